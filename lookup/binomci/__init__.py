@@ -1,0 +1,47 @@
+"""The best confidence intervals for a binomial proportion, at once."""
+
+import importlib as _importlib
+import typing as _typing_module
+
+from binomci._errors import (
+    DamagedTableError,
+    DamagedTableWarning,
+    FormatVersionError,
+    OutOfRangeError,
+)
+from binomci._method import Method
+from binomci._minimize import minimize_rmse
+from binomci._procedure import Interval, Procedure, linear_combination, mixture
+from binomci._registry import methods
+from binomci._tables import Holding, Tables, interval, procedure
+
+if _typing_module.TYPE_CHECKING:
+    from binomci import evaluation as evaluation
+    from binomci import plot as plot
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DamagedTableError",
+    "DamagedTableWarning",
+    "FormatVersionError",
+    "Holding",
+    "Interval",
+    "Method",
+    "OutOfRangeError",
+    "Procedure",
+    "Tables",
+    "interval",
+    "linear_combination",
+    "methods",
+    "minimize_rmse",
+    "mixture",
+    "procedure",
+]
+
+
+def __getattr__(name: str) -> object:
+    # These load SciPy and matplotlib, which a table lookup must not wait for.
+    if name in ("evaluation", "plot"):
+        return _importlib.import_module(f"binomci.{name}")
+    raise AttributeError(f"module 'binomci' has no attribute {name!r}")

@@ -1,0 +1,60 @@
+"""From the ways of stating a confidence level to one value of alpha."""
+
+from numbers import Real
+
+import numpy as np
+
+MIN_ALPHA = 1e-12
+MAX_ALPHA = 0.5
+DEFAULT_ALPHA = 0.05
+
+
+def resolve_alpha(confidence_level: object = None, alpha: object = None) -> float:
+    """Alpha as the decimal that was meant: 0.05 for a level of 0.95 and for ``1 - 0.95``."""
+    if confidence_level is None and alpha is None:
+        return DEFAULT_ALPHA
+    if confidence_level is not None and alpha is not None:
+        raise ValueError(
+            f"got both confidence_level={confidence_level!r} and alpha={alpha!r}; give one of them"
+        )
+    name, given = ("alpha", alpha) if alpha is not None else ("confidence_level", confidence_level)
+    value = _as_written(name, given)
+    result = _without_rounding_error(value if name == "alpha" else 1 - value)
+    if not MIN_ALPHA <= result <= MAX_ALPHA:
+        allowed = "1e-12 to 0.5" if name == "alpha" else "0.5 to 1 - 1e-12"
+        raise ValueError(f"{name}={value:.15g} is outside {allowed}{_probably_meant(name, value)}")
+    return result
+
+
+def percent(alpha: float) -> str:
+    """The confidence level as text, such as ``95%``."""
+    return f"{100 * (1 - alpha):.13g}%"
+
+
+def _as_written(name: str, value: object) -> float:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, np.float32 | np.float16):
+        short = round(float(value), np.finfo(value).precision - 1)
+        complement = 1 - (1 - value) == value and abs(short - float(value)) <= np.finfo(value).epsneg
+        return short if complement and 0 < short < 0.5 else float(str(value))
+    if isinstance(value, bool) or not (isinstance(value, Real) or hasattr(value, "as_tuple")):
+        example = "0.05" if name == "alpha" else "0.95"
+        raise TypeError(f"{name} must be one number, such as {example}; got {value!r}")
+    return float(value)  # type: ignore[arg-type]
+
+
+def _without_rounding_error(alpha: float) -> float:
+    """Undo the error of a subtraction from 1, which leaves a multiple of 2^-53."""
+    short = round(alpha, 12)
+    tolerance = 2.0**-53 if 1 - (1 - alpha) == alpha else 1e-15 * alpha
+    return short if abs(short - alpha) <= tolerance else alpha
+
+
+def _probably_meant(name: str, value: float) -> str:
+    if 1 < value < 100 or (name == "alpha" and value == 1):
+        value /= 100
+    if not MIN_ALPHA <= min(value, 1 - value):
+        return ""
+    small, large = sorted((value, 1 - value))
+    return f"; did you mean confidence_level={large:.12g} (that is, alpha={small:.12g})?"

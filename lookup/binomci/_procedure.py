@@ -1,0 +1,259 @@
+"""The results: one interval, or the intervals for every outcome of n trials."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from binomci._counts import read_counts
+from binomci._levels import resolve_alpha
+from binomci._registry import find_method
+from binomci._typing import Floats
+
+
+class Interval(NamedTuple):
+    """The limits of a closed confidence interval.
+
+    Attributes
+    ----------
+    low, high : float, numpy.ndarray or pandas.Series
+        In the form of the counts that were given.
+    """
+
+    low: Any
+    high: Any
+
+
+def _read_only(values: Floats) -> Floats:
+    values.flags.writeable = False
+    return values
+
+
+class Procedure:
+    """The intervals for every outcome x = 0..n.
+
+    `binomci.procedure` returns one for a known method. Construct one to measure your own.
+
+    Parameters
+    ----------
+    low, high : array_like
+        The limits for x = 0..n, with ``0 <= low <= high <= 1``. They need not be monotone.
+    confidence_level, alpha : float, optional
+        The level that the intervals claim; 95% if neither is given.
+    method : str, default "custom"
+        A name for plots and tables.
+
+    Attributes
+    ----------
+    n : int
+    alpha : float
+    method : str
+    low, high : numpy.ndarray
+        Read-only.
+    source : {"table", "live", "user"}
+    adjusted_level : float or None
+
+    Examples
+    --------
+    >>> import binomci
+    >>> binomci.Procedure([0, 0.05], [0.95, 1], confidence_level=0.95)
+    Procedure(method='custom', n=1, alpha=0.05, source='user')
+    """
+
+    # One row of limits for each outcome of the random draw; a single row if there is none.
+    _lows: Floats
+    _highs: Floats
+    _weights: Floats
+    n: int
+    alpha: float
+    method: str
+    source: str
+
+    def __init__(
+        self,
+        low: ArrayLike,
+        high: ArrayLike,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "custom",
+    ) -> None:
+        lows, highs = np.array(low, dtype=np.float64), np.array(high, dtype=np.float64)
+        if lows.ndim != 1 or lows.shape != highs.shape or lows.size < 2:
+            raise ValueError(
+                f"low and high have shapes {lows.shape} and {highs.shape}; "
+                "give each one limit for every x = 0..n, with n at least 1"
+            )
+        if not (valid := (lows >= 0) & (lows <= highs) & (highs <= 1)).all():
+            x = int(valid.argmin())
+            raise ValueError(
+                f"the limits at x={x} are ({lows[x]}, {highs[x]}); "
+                "they must satisfy 0 <= low <= high <= 1"
+            )
+        self._set(lows, highs, resolve_alpha(confidence_level, alpha), method, "user")
+
+    def _set(
+        self, low: Floats, high: Floats, alpha: float, method: str, source: str, weights: Any = None
+    ) -> None:
+        low, high = np.atleast_2d(low), np.atleast_2d(high)
+        weights = np.full(len(low), 1 / len(low)) if weights is None else weights
+        vars(self).update(
+            _lows=_read_only(low),
+            _highs=_read_only(high),
+            _weights=weights,
+            n=low.shape[1] - 1,
+            alpha=alpha,
+            method=method,
+            source=source,
+        )
+
+    @classmethod
+    def _trusted(cls, *args: Any, **kwargs: Any) -> "Procedure":
+        procedure = object.__new__(cls)
+        procedure._set(*args, **kwargs)
+        return procedure
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"a Procedure is read-only; construct a new one to change {name}")
+
+    def __repr__(self) -> str:
+        fields = (f"{name}={getattr(self, name)!r}" for name in ("method", "n", "alpha", "source"))
+        return f"Procedure({', '.join(fields)})"
+
+    @property
+    def randomized(self) -> bool:
+        """Whether the interval depends on a random draw, so that `low` and `high` do not exist."""
+        return len(self._weights) > 1
+
+    def _only(self, rows: Floats) -> Floats:
+        if self.randomized:
+            raise AttributeError(
+                f"{self.method} is randomized, so its limits are not fixed; draw them with "
+                ".interval(x, rng=...), or pass the procedure to binomci.evaluation"
+            )
+        return rows[0]  # type: ignore[no-any-return]
+
+    @property
+    def low(self) -> Floats:
+        """The lower limits for x = 0..n."""
+        return self._only(self._lows)
+
+    @property
+    def high(self) -> Floats:
+        """The upper limits for x = 0..n."""
+        return self._only(self._highs)
+
+    @cached_property
+    def adjusted_level(self) -> float | None:
+        """The level that ``lco-adjusted`` settled on, which is its minimum coverage; else None."""
+        if self.method != "lco-adjusted":
+            return None
+        from binomci.evaluation import summarize
+
+        return summarize(self).min_coverage
+
+    def interval(self, x: ArrayLike, *, rng: Any = None) -> Interval:
+        """The interval for x successes.
+
+        Parameters
+        ----------
+        x : int or array_like
+            Successes out of this procedure's n trials.
+        rng : int or numpy.random.Generator, optional
+            Seeds a randomized procedure, which draws afresh for each element of `x`.
+
+        Returns
+        -------
+        Interval
+        """
+        counts = read_counts(x, self.n, find_method("lco"))
+        draws = np.random.default_rng(rng).choice(len(self._weights), counts.x.size, p=self._weights)
+        return Interval(
+            counts.restore(self._lows[draws, counts.x], "low"),
+            counts.restore(self._highs[draws, counts.x], "high"),
+        )
+
+
+def _shares(procedures: Sequence[Procedure], weights: ArrayLike | None) -> Floats:
+    if not procedures or not all(isinstance(p, Procedure) for p in procedures):
+        raise TypeError(f"give a list of results of binomci.procedure(); got {procedures!r}")
+    if len(kinds := sorted({(p.n, p.alpha) for p in procedures})) > 1:
+        raise ValueError(f"the procedures must share one n and alpha; they have {kinds}")
+    count = len(procedures)
+    shares = np.full(count, 1 / count) if weights is None else np.array(weights, dtype=np.float64)
+    if shares.shape != (count,) or not (shares.min() >= 0 and abs(shares.sum() - 1) < 1e-9):
+        raise ValueError(f"weights={weights!r} must be {count} numbers from 0 up that add up to 1")
+    return shares / shares.sum()  # type: ignore[no-any-return]
+
+
+def mixture(procedures: Sequence[Procedure], weights: ArrayLike | None = None) -> Procedure:
+    """The randomized procedure that picks one of several by chance (Song and Chang).
+
+    Parameters
+    ----------
+    procedures : sequence of Procedure
+        With the same n and alpha.
+    weights : array_like, optional
+        The chance of each; equal by default.
+
+    Returns
+    -------
+    Procedure
+        Draw intervals with its `interval` method. `binomci.evaluation` averages over the draw.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> both = [binomci.procedure(20, method=name) for name in ("wald", "clopper-pearson")]
+    >>> round(binomci.evaluation.coverage(binomci.mixture(both), 0.5), 4)
+    0.9586
+    """
+    shares = _shares(procedures, weights)
+    return Procedure._trusted(
+        np.vstack([p._lows for p in procedures]),
+        np.vstack([p._highs for p in procedures]),
+        procedures[0].alpha,
+        f"mixture({', '.join(p.method for p in procedures)})",
+        "live",
+        np.concatenate([share * p._weights for share, p in zip(shares, procedures, strict=True)]),
+    )
+
+
+def linear_combination(
+    procedures: Sequence[Procedure], weights: ArrayLike | None = None
+) -> Procedure:
+    """The procedure whose limits are weighted means of those of several (Song and Chang).
+
+    Parameters
+    ----------
+    procedures : sequence of Procedure
+        With the same n and alpha. Randomized ones draw independently of each other.
+    weights : array_like, optional
+        The share of each; equal by default.
+
+    Returns
+    -------
+    Procedure
+
+    Examples
+    --------
+    >>> import binomci
+    >>> both = [binomci.procedure(20, method=name) for name in ("wald", "wilson")]
+    >>> round(binomci.linear_combination(both).interval(10).low, 4)
+    0.2901
+    """
+    shares = _shares(procedures, weights)
+    n = procedures[0].n
+    if (draws := np.prod([float(len(p._weights)) for p in procedures])) > max(1, 2e7 / n):
+        raise ValueError(f"the combination has {draws:.0f} draws; use fewer randomized procedures")
+    limits, chances, total = np.zeros((2, 1, n + 1)), np.ones(1), 0.0
+    for share, p in zip(shares, procedures, strict=True):
+        term = share * np.array((p._lows, p._highs))
+        limits = (limits[:, :, None] + term[:, None]).reshape(2, -1, n + 1)
+        chances, total = np.outer(chances, p._weights).ravel(), total + share
+    # Dividing by the rounded total keeps a limit of exactly 1.
+    low, high = limits / total
+    name = f"linear_combination({', '.join(p.method for p in procedures)})"
+    return Procedure._trusted(low, high, procedures[0].alpha, name, "live", chances)

@@ -1,0 +1,332 @@
+"""The entry points: intervals and procedures, from tables where possible."""
+
+import os
+import struct
+import threading
+from pathlib import Path
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._counts import read_counts, whole_number
+from binomci._errors import OutOfRangeError
+from binomci._levels import resolve_alpha
+from binomci._live import solve_every_draw, solve_one, solve_procedures, solve_rows
+from binomci._manifest import shipped_folder
+from binomci._method import Method
+from binomci._procedure import Interval, Procedure
+from binomci._registry import check_n, find_method, resolve_request
+from binomci._shelf import Shelf
+from binomci._typing import Floats, Limits
+
+MAX_PROCEDURE_N = 10**7
+_MAX_RANDOMIZED_LIMITS = 2 * 10**7
+
+_unpack_pair = struct.Struct("dd").unpack_from
+_new_tuple = tuple.__new__
+
+
+class Holding(NamedTuple):
+    """A range of n that the tables hold for one method and alpha."""
+
+    method: str
+    alpha: float
+    n_min: int
+    n_max: int
+
+
+class Tables:
+    """Folders of tables, followed by the shipped tables, followed by the live solvers.
+
+    Nothing is read until it is needed. One instance may be shared between threads.
+
+    Parameters
+    ----------
+    *folders : path-like
+        Folders written by ``binomci generate``. The first that holds a request answers it.
+    live : bool, default True
+        Whether to compute what no table holds. If False such a request raises
+        `OutOfRangeError`, and a damaged file raises `DamagedTableError` instead of a warning.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> tables = binomci.Tables(live=False).preload(method="lco", alpha=0.05)
+    >>> round(tables.interval(3, 20).high, 4)
+    0.3722
+    """
+
+    def __init__(self, *folders: str | os.PathLike[str], live: bool = True) -> None:
+        self._folders = [Path(folder).absolute() for folder in folders]
+        for folder in self._folders:
+            if not folder.is_dir():
+                raise FileNotFoundError(
+                    f"{folder} is not a folder; give the --out folder of `binomci generate`"
+                )
+        self._live = live
+        self._lock = threading.RLock()
+        self._opened: Shelf | None = None
+        # The loaded rows of a table, under each spelling of its options that has been seen.
+        self._hot: dict[tuple[Any, ...], dict[int, memoryview]] = {}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _reopen, (type(self), self._folders, self._live)
+
+    def __repr__(self) -> str:
+        arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live}"]
+        return f"Tables({', '.join(arguments)})"
+
+    def interval(
+        self,
+        x: Any,
+        n: Any,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "lco",
+        side: str = "two-sided",
+        rng: Any = None,
+    ) -> Interval:
+        """The confidence interval for a proportion, from x successes in n trials.
+
+        Parameters
+        ----------
+        x, n : number or array_like
+            Successes and trials, broadcast against each other. A row with n = 0 or a missing
+            count gets NaN limits. Two pandas Series are paired by label.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given. Alpha may be from 1e-12 to 0.5.
+        method : str, default "lco"
+            A name or alias from `binomci.methods`.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, 1] and "upper" gives [0, U], with all of alpha in one tail. A strict
+            method without equal tails then gives Clopper-Pearson's bound, the shortest strict one.
+        rng : int or numpy.random.Generator, optional
+            Seeds the randomized methods, which draw afresh for each row.
+
+        Returns
+        -------
+        Interval
+            The named tuple ``(low, high)``, of floats, arrays or Series as the counts were.
+
+        Raises
+        ------
+        ValueError, TypeError
+            For an impossible count or option.
+        OutOfRangeError
+            If no table holds the request and ``live=False``.
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.interval(3, 20)
+        >>> print(f"{low:.4f} to {high:.4f}")
+        0.0422 to 0.3722
+        >>> binomci.interval([0, 5], 10, confidence_level=0.9, method="wilson").high.round(4)
+        array([0.2129, 0.7307])
+        """
+        if type(x) is int and type(n) is int and 0 <= x <= n:
+            try:
+                rows = self._hot[method, confidence_level, alpha, side][n]
+                return _new_tuple(Interval, _unpack_pair(rows, 16 * x))
+            except (KeyError, TypeError):
+                pass
+        elif isinstance(x, np.integer) or isinstance(n, np.integer):
+            x, n = (int(v) if isinstance(v, np.integer) else v for v in (x, n))
+            return self.interval(
+                x, n, confidence_level=confidence_level, alpha=alpha, method=method, side=side, rng=rng
+            )
+        return self._interval(x, n, (method, confidence_level, alpha, side), rng)
+
+    def _interval(self, x: Any, n: Any, options: tuple[Any, ...], rng: Any) -> Interval:
+        method, alpha, side = resolve_request(*options)
+        plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
+        if plain and not method.randomized:
+            if (rows := self._rows(method, alpha, n, options)) is None:
+                low, high = solve_one(method, alpha, x, n)
+            else:
+                low, high = rows[x].tolist()
+            return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
+        counts = read_counts(x, n, method)
+        lows, highs = self._limits(method, alpha, counts.x, counts.n, rng)
+        if side == "upper":
+            lows[:] = 0
+        elif side == "lower":
+            highs[:] = 1
+        return Interval(counts.restore(lows, "low"), counts.restore(highs, "high"))
+
+    def procedure(
+        self,
+        n: int,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "lco",
+    ) -> Procedure:
+        """The intervals for every outcome of n trials.
+
+        Parameters
+        ----------
+        n : int
+            Trials, up to the method's `max_n` and at most 10^7.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "lco"
+            A name or alias from `binomci.methods`.
+
+        Returns
+        -------
+        Procedure
+
+        Examples
+        --------
+        >>> import binomci
+        >>> binomci.procedure(4).low.round(3)
+        array([0.   , 0.013, 0.098, 0.249, 0.473])
+        """
+        record, alpha, _ = resolve_request(method, confidence_level, alpha)
+        n = whole_number("n", n, least=1)
+        check_procedure_n(record, n)
+        if (rows := self._rows(record, alpha, n)) is not None:
+            return Procedure._trusted(*rows.T.copy(), alpha, record.name, "table")
+        if record.randomized:
+            limits = solve_every_draw(record, alpha, np.arange(n + 1), n)
+        else:
+            limits = solve_procedures(record, alpha, n, n)
+        return Procedure._trusted(*limits, alpha, record.name, "live")
+
+    def holdings(self) -> list[Holding]:
+        """What the manifests list, the shipped tables included.
+
+        Returns
+        -------
+        list of Holding
+            Named tuples ``(method, alpha, n_min, n_max)``, sorted, with adjoining ranges joined.
+        """
+        with self._lock:
+            listed = [s.entry[1:5] for found in self._shelf().sources.values() for s in found]
+        joined: list[Holding] = []
+        for held in map(Holding._make, sorted(listed)):
+            if joined and joined[-1][:2] == held[:2] and held.n_min <= joined[-1].n_max + 1:
+                joined[-1] = joined[-1]._replace(n_max=max(held.n_max, joined[-1].n_max))
+            else:
+                joined.append(held)
+        return joined
+
+    def preload(
+        self,
+        *,
+        method: str | None = None,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+    ) -> Self:
+        """Read and check tables now, and keep them, so that no later lookup touches the disk.
+
+        Parameters
+        ----------
+        method : str, optional
+            Only this method; all by default.
+        confidence_level, alpha : float, optional
+            Only this level; all by default.
+
+        Returns
+        -------
+        Tables
+            This instance. Each row takes 16 bytes of memory.
+        """
+        wanted = self.holdings()
+        if method is not None:
+            wanted = [held for held in wanted if held.method == find_method(method).name]
+        if (confidence_level, alpha) != (None, None):
+            alpha = resolve_alpha(confidence_level, alpha)
+            wanted = [held for held in wanted if held.alpha == alpha]
+        if not wanted:
+            raise OutOfRangeError(f"no table has {method=}, {alpha=}; see Tables.holdings()")
+        with self._lock:
+            for held in wanted:
+                if table := self._shelf().table(held.method, held.alpha):
+                    table.preload(list(range(held.n_min, held.n_max + 1)))
+        return self
+
+    def _search_path(self) -> list[Path]:
+        return [*self._folders, shipped_folder()]
+
+    def _shelf(self) -> Shelf:
+        if self._opened is None:
+            self._opened = Shelf(self._search_path(), tolerate_damage=self._live)
+        return self._opened
+
+    def _rows(
+        self, method: Method, alpha: float, n: int, options: tuple[Any, ...] = ()
+    ) -> Floats | None:
+        """The tabled (low, high) rows of one n, or None if they may be computed instead."""
+        with self._lock:
+            shelf = self._shelf()
+            table = shelf.table(method.name, alpha)
+            tabled = table and n <= shelf.n_max.get((method.name, alpha), 0)
+            rows = table.rows(n) if table and tabled else None
+        if rows is None:
+            self._check_live(method, alpha, n)
+        elif table and options and options[3] == "two-sided" and len(self._hot) < 1024:
+            # A float32 equals the double it widens to, but stands for a different decimal.
+            if all(v is None or isinstance(v, float) for v in options[1:3]):
+                self._hot[options] = table.packed
+        return rows
+
+    def _limits(
+        self, method: Method, alpha: float, x: NDArray[Any], n: NDArray[Any], rng: Any
+    ) -> Limits:
+        if not x.size:
+            return np.empty(0), np.empty(0)
+        with self._lock:
+            shelf = self._shelf()
+            table = shelf.table(method.name, alpha) if x.dtype == np.int64 else None
+        if table is None:
+            self._check_live(method, alpha, n[0], weighted=x.dtype != np.int64)
+            return solve_rows(method, alpha, x, n, rng)
+        if table.has_all(n):
+            return table.gather(x, n)
+        with self._lock:
+            low, high, held = table.lookup(x, n, shelf.n_max.get((method.name, alpha), 0))
+        if (rest := np.flatnonzero(~held)).size:
+            self._check_live(method, alpha, n[rest[0]])
+            low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest])
+        return low, high
+
+    def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
+        if not self._live:
+            counts = "weighted counts" if weighted else f"n={n}"
+            raise OutOfRangeError(
+                f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
+                "make one with `binomci generate`, or pass live=True"
+            )
+
+
+def check_procedure_n(method: Method, n: int) -> None:
+    """Refuse a whole procedure that is beyond the method or would not fit in memory."""
+    check_n(method, n)
+    first, last = method._solver.draws(n) if method.randomized else (0, 0)
+    if n > MAX_PROCEDURE_N or (last - first + 1) * n > _MAX_RANDOMIZED_LIMITS:
+        raise ValueError(
+            f"n={n} is too large for a whole procedure of {method.name}: the limit is "
+            f"n={MAX_PROCEDURE_N}, and {_MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
+            "use interval() for the outcomes you need"
+        )
+
+
+def _reopen(kind: type[Tables], folders: list[Path], live: bool) -> Tables:
+    return default_tables if kind is _EnvironmentTables else kind(*folders, live=live)
+
+
+class _EnvironmentTables(Tables):
+    """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
+
+    def _search_path(self) -> list[Path]:
+        named = os.environ.get("BINOMCI_TABLES", "").split(os.pathsep)
+        return [*(Path(name).absolute() for name in named if name), shipped_folder()]
+
+
+default_tables = _EnvironmentTables()
+interval = default_tables.interval
+procedure = default_tables.procedure

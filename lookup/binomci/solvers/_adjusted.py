@@ -1,0 +1,32 @@
+"""LCO at the level that makes its mean coverage nominal (Schilling and Doi 2014, section 6)."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+
+from binomci._typing import Floats
+from binomci.solvers._kinds import WholeProcedure
+from binomci.solvers._lco import lco
+from binomci.solvers._special import betainc, expit
+
+_LARGEST_ALPHA = 0.999
+
+
+@WholeProcedure
+def lco_adjusted(n: int, alpha: float) -> Floats:
+    """LCO at the lowest level whose mean coverage is still at least 1 - alpha."""
+    x = np.arange(n + 1.0)
+    sufficient: dict[float, Floats] = {}
+
+    def excess(log_alpha: float) -> float:
+        t = lco.procedure_logits(n, math.exp(log_alpha))
+        mean_miss = 2 * betainc(x + 1, n - x + 1, expit(t)).mean()
+        if mean_miss <= alpha:
+            sufficient[log_alpha] = t
+        return math.log(mean_miss / alpha)
+
+    # The mean coverage has jumps, so the answer is the sufficient end of the last bracket.
+    if excess(math.log(_LARGEST_ALPHA)) > 0:
+        brentq(excess, math.log(alpha), math.log(_LARGEST_ALPHA), xtol=1e-14, maxiter=500)
+    return sufficient[max(sufficient)]

@@ -1,0 +1,94 @@
+"""The beta distribution, accurate near 0 and near 1.
+
+Points are logits t: expit(t) and expit(-t) give both p and 1 - p to full relative precision.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from binomci._typing import Floats
+from binomci.solvers._search import find_root
+from binomci.solvers._special import betainc, betaln, exp, expit, log, log_expit, ndtri, xlogy
+
+_UNDERFLOW = -600.0
+
+
+def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+    """The Beta(a, b) distribution function and density at p = 1 - q.
+
+    The density is good to about 1e-5 when a + b = 1e9: enough for a slope. It also restores
+    what a p near 1 has lost to rounding, at a fifth of the cost of `betaincc`.
+    """
+    density = exp(xlogy(a - 1, p) + xlogy(b - 1, q) - betaln(a, b))
+    lost = ((1 - p) - q) * (q < 0.5)
+    return betainc(a, b, p) + density * lost, density
+
+
+def quantile_bracket(probability: Any, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
+    """A guess at the logit of a quantile below the median, and logits on either side of it."""
+    # The distribution function is at most exp(a t) / (a B(a, b)), and tends to that at -inf.
+    left = (log(probability * a) + betaln(a, b)) / a
+    centre = log(a / b)
+    # Abramowitz and Stegun 26.5.22.
+    z = -ndtri(probability)
+    shape = (z * z - 3) / 6
+    r, s = 1 / np.maximum(2 * a - 1, 1), 1 / np.maximum(2 * b - 1, 1)
+    h = 2 / (r + s)
+    w = z * np.sqrt(h + shape) / h - (s - r) * (shape + 5 / 6 - 2 / (3 * h))
+    return np.maximum(centre - 2 * w, left), left - 1e-3, centre + 3
+
+
+def quantile_logit(probability: Any, a: Floats, b: Floats) -> Floats:
+    """The logit of a Beta(a, b) quantile, for a probability of at most 1/2.
+
+    `betaincinv` is not used: it is wrong by a factor of two at a = 1000, b = 1e9.
+    """
+    t, left, right = quantile_bracket(probability, a, b)
+    probability = np.broadcast_to(probability, t.shape)
+    rows = left > _UNDERFLOW
+    t[~rows] = -np.inf
+    t[rows] = find_root(_excess, *(v[rows] for v in (t, left, right, probability, a, b)))
+    return t
+
+
+def _excess(t: Floats, probability: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+    """The log ratio of the tail to its target, and the slope that makes Newton's step Halley's."""
+    p, q = expit(t), expit(-t)
+    tail, density = beta_tail(a, b, p, q)
+    value, slope = log(tail / probability), density * p * q / tail
+    halley = slope - value * (a * q - b * p - slope) / 2
+    return value, np.minimum(np.maximum(halley, slope / 2), 2 * slope)
+
+
+def shortest_logits(
+    alpha: float, a: Floats, b: Floats, c: Floats, d: Floats, log_scale: Any = 0.0
+) -> tuple[Floats, Floats]:
+    """The shortest interval with tails under Beta(a, b) and Beta(c, d) that add up to alpha.
+
+    The two densities are equal at its ends. `log_scale` is ln B(c, d) - ln B(a, b), which
+    callers know in closed form. The unknown is the logit of the left tail's share of alpha.
+    """
+
+    def ends(share: Floats, a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, Floats]:
+        low = quantile_logit(alpha * expit(share), a, b)
+        return low, -quantile_logit(alpha * expit(-share), d, c)
+
+    def log_density(t: Floats, a: Floats, b: Floats) -> tuple[Floats, Floats]:
+        """The log density up to its constant, and its slope against the tail probability."""
+        p, q = expit(t), expit(-t)
+        height = (a - 1) * log_expit(t) + (b - 1) * log_expit(-t)
+        return height, ((a - 1) / p - (b - 1) / q) / exp(height - betaln(a, b))
+
+    def imbalance(
+        share: Floats, a: Floats, b: Floats, c: Floats, d: Floats, log_scale: Floats
+    ) -> tuple[Floats, Floats]:
+        low, high = ends(share, a, b, c, d)
+        (left, rise), (right, fall) = log_density(low, a, b), log_density(high, c, d)
+        return left - right + log_scale, (rise - fall) * alpha * expit(share) * expit(-share)
+
+    zero = np.zeros_like(a)
+    share = find_root(
+        imbalance, zero, zero - 100, zero + 100, a, b, c, d, zero + log_scale, precision=1e-13
+    )
+    return ends(share, a, b, c, d)

@@ -1,0 +1,92 @@
+"""The kinds of solver other than a plain formula for both limits.
+
+Rules for lower limits return logits, so the upper limit 1 - L(n - x) loses no digits. Limits are moved
+outward by a few rounding steps: more than the error of a root, so that the coverage of the
+returned doubles is never below that of the exact limits, and shared limits overlap.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci._rows import blocks, complement_down, complement_up, mirrored, outcomes
+from binomci._typing import Floats, Limits
+from binomci.solvers._special import expit
+
+
+def limits_from_logits(t: Floats) -> Limits:
+    """For each logit of a lower limit, that limit and the upper limit of the mirror outcome."""
+    t = t * (1 - np.copysign(2.0**-50, t)) - 2.0**-48
+    small, left = expit(-np.abs(t)), t < 0
+    return np.where(left, small, complement_down(small)), np.where(
+        left, complement_up(small), small
+    )
+
+
+class LimitByLimit:
+    """A solver from ``rule(successes, failures, alpha)``, the lower limit's logit for x > 0."""
+
+    def __init__(self, rule: Callable[[Floats, Floats, float], Floats]) -> None:
+        self.rule = rule
+        self.__doc__ = rule.__doc__
+
+    def logits(self, x: Floats, y: Floats, alpha: float) -> Floats:
+        """The logits of the lower limits for x successes and y failures."""
+        t = np.full(x.size, -np.inf)
+        positive = np.flatnonzero(x)
+        for block in blocks(positive.size):
+            rows = positive[block]
+            t[rows] = self.rule(x[rows], y[rows], alpha)
+        return t
+
+    def procedure_logits(self, n: int, alpha: float) -> Floats:
+        """The logits of the lower limits for x = 0..n."""
+        x = np.arange(n + 1.0)
+        return self.logits(x, n - x, alpha)
+
+    def procedures(self, n_min: int, n_max: int, alpha: float) -> Limits:
+        """Whole procedures, at half the cost of their rows one by one."""
+        x, n = outcomes(n_min, n_max)
+        low, high = limits_from_logits(self.logits(x * 1.0, (n - x) * 1.0, alpha))
+        return low, mirrored(high, n_min, n_max)
+
+    def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        y = n - x
+        t = self.logits(np.concatenate((x, y)), np.concatenate((y, x)), alpha)
+        low, high = limits_from_logits(t)
+        return low[: x.size], high[x.size :]
+
+
+class WholeProcedure:
+    """A solver from ``rule(n, alpha)``, the logits of the lower limits for x = 0..n."""
+
+    whole = True
+
+    def __init__(self, rule: Callable[[int, float], Floats]) -> None:
+        self.procedure_logits = lru_cache(maxsize=128)(rule)
+        self.__doc__ = rule.__doc__
+
+    def procedures(self, n_min: int, n_max: int, alpha: float) -> Limits:
+        """Whole procedures, in rows sorted by n and then x."""
+        t = np.concatenate([self.procedure_logits(n, alpha) for n in range(n_min, n_max + 1)])
+        low, high = limits_from_logits(t)
+        return low, mirrored(high, n_min, n_max)
+
+    def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        own, mirror = np.empty_like(x), np.empty_like(x)
+        order = np.argsort(n)
+        sizes, starts = np.unique(n[order], return_index=True)
+        for size, rows in zip(sizes, np.split(order, starts[1:]), strict=False):
+            t, outcome = self.procedure_logits(int(size), alpha), x[rows].astype(np.intp)
+            own[rows], mirror[rows] = t[outcome], t[::-1][outcome]
+        return limits_from_logits(own)[0], limits_from_logits(mirror)[1]
+
+
+class Randomized(NamedTuple):
+    """A solver whose limits also depend on a whole number drawn uniformly from a range."""
+
+    limits: Callable[[Floats, Floats, float, Any], Limits]
+    draws: Callable[[Any], tuple[Any, Any]]
+    """The least and the greatest draw for a given n."""

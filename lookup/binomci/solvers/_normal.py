@@ -1,0 +1,98 @@
+"""Intervals from the normal approximation: Wald, Wilson and their relatives."""
+
+from typing import Any
+
+import numpy as np
+
+from binomci._typing import Floats, Limits
+from binomci.solvers._special import critical_z, gammaincinv
+from binomci.solvers._tails import clopper_pearson_where
+
+
+def around(centre: Floats, half_width: Any) -> Limits:
+    """The interval with a given centre and half-width."""
+    return centre - half_width, centre + half_width
+
+
+def standard_error(x: Any, n: Floats) -> Floats:
+    """sqrt(p (1 - p) / n) at p = x / n."""
+    return np.sqrt(x * (n - x) / n) / n  # type: ignore[no-any-return]
+
+
+def on_edge(x: Floats, n: Floats) -> Any:
+    """Whether all trials failed or all succeeded."""
+    return (x == 0) | (x == n)
+
+
+def wald(x: Floats, n: Floats, alpha: float) -> Limits:
+    """The estimate plus or minus z standard errors."""
+    return around(x / n, critical_z(alpha) * standard_error(x, n))
+
+
+def wald_cc(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wald, widened by half a step."""
+    return around(x / n, critical_z(alpha) * standard_error(x, n) + 0.5 / n)
+
+
+def _recentered(x: Floats, n: Floats, alpha: float, correction: float) -> Limits:
+    z = critical_z(alpha)
+    low, high = around((x + z * z / 2) / (n + z * z), z * standard_error(x, n) + correction / n)
+    return np.minimum(low, x / n), np.maximum(high, x / n)
+
+
+def wald_recentered(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wald's width about Wilson's centre."""
+    return _recentered(x, n, alpha, 0.0)
+
+
+def wald_recentered_cc(x: Floats, n: Floats, alpha: float) -> Limits:
+    """The recentered interval, widened by half a step."""
+    return _recentered(x, n, alpha, 0.5)
+
+
+def agresti_coull(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wald after adding z^2 / 2 successes and as many failures."""
+    z = critical_z(alpha)
+    successes, trials = x + z * z / 2, n + z * z
+    return around(successes / trials, z * standard_error(successes, trials))
+
+
+def wilson(x: Floats, n: Floats, alpha: float) -> Limits:
+    """The roots of the score equation; the smaller comes from their product, which cannot cancel."""
+    z = critical_z(alpha)
+    larger = x + z * z / 2 + z * np.sqrt(x * (n - x) / n + z * z / 4)
+    return x * x / (n * larger), larger / (n + z * z)
+
+
+def wilson_cc(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wilson's limits for x - 1/2 and x + 1/2."""
+    return wilson(np.maximum(x - 0.5, 0), n, alpha)[0], wilson(np.minimum(x + 0.5, n), n, alpha)[1]
+
+
+def wilson_modified(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wilson, with one-sided Poisson bounds for the outcomes next to 0 and n."""
+    low, high = wilson(x, n, alpha)
+    few = np.where(n <= 50, 2, 3)
+    rows = (x >= 1) & (x <= few)
+    low[rows] = gammaincinv(x[rows], alpha) / n[rows]
+    rows = (n - x >= 1) & (n - x <= few)
+    high[rows] = 1 - gammaincinv((n - x)[rows], alpha) / n[rows]
+    return low, high
+
+
+def borkowf(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wald with one imagined failure for the lower limit and one success for the upper."""
+    z = critical_z(alpha) * np.sqrt((n + 1) / n)
+    return (
+        x / (n + 1) - z * standard_error(x, n + 1),
+        (x + 1) / (n + 1) + z * standard_error(x + 1, n + 1),
+    )
+
+
+def kim_jang(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Wald with pseudo-counts that depend on n."""
+    root = 1 / np.sqrt(n)
+    a, c, d = 2.1 - root, 1.7 - 2 * root, 4 - root
+    spread = np.sqrt((x + c) * (n - x + c) / (n + d)) / (n + 2 * c)
+    limits = around((x + a) / (n + 2 * a), critical_z(alpha) * spread)
+    return clopper_pearson_where(n == 1, limits, x, n, alpha)

@@ -1,0 +1,81 @@
+"""The integral of (coverage - level)^2 and its gradient, for monotone limits.
+
+This is the optimisers' inner loop. `binomci.evaluation` measures any procedure, more slowly.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from binomci._typing import Floats, Integers
+from binomci.solvers._beta import beta_tail
+from binomci.solvers._binomial import mass
+from binomci.solvers._special import betainc
+
+_INNER, _OUTER = (math.sqrt(5 + sign * 2 * math.sqrt(10 / 7)) / 3 for sign in (-1, 1))
+_HEAVY, _LIGHT = ((322 + sign * 13 * math.sqrt(70)) / 900 for sign in (1, -1))
+# Five-point Gauss-Legendre on (0, 1), in closed form so that no LAPACK result enters a table.
+_NODES = (1 + np.array([-_OUTER, -_INNER, 0, _INNER, _OUTER])) / 2
+_NODE_WEIGHTS = np.array([_LIGHT, _HEAVY, 128 / 225, _HEAVY, _LIGHT]) / 2
+
+
+class Weight(NamedTuple):
+    """A Beta(a, b) density on p."""
+
+    a: float
+    b: float
+
+    @property
+    def symmetric(self) -> bool:
+        """Whether p and 1 - p weigh the same."""
+        return self.a == self.b
+
+    def density(self, p: Floats) -> Floats:
+        """The density, kept finite at 0 and 1."""
+        p = np.clip(p, 1e-100, 1 - 1e-16)
+        return beta_tail(self.a, self.b, p, 1 - p)[1]
+
+
+UNIFORM = Weight(1.0, 1.0)
+
+
+def run_miss(l: Integers, u: Integers, n: int, p: Floats) -> Floats:
+    """P(X < l) + P(X > u), with an absolute error of about n rounding steps."""
+    below = betainc(n - l + 1.0, np.maximum(l, 1.0), 1 - p) * (l > 0)
+    return below + betainc(u + 1.0, np.maximum(n - u, 1.0), p) * (u < n)
+
+
+def squared_error(low: Floats, high: Floats, alpha: float, weight: Weight = UNIFORM) -> float:
+    """The weighted integral over p of (coverage - (1 - alpha))^2."""
+    n = low.size - 1
+    cuts = np.square(np.linspace(0, 1, 4 + int(3 * math.sqrt(n + sum(weight))))) / 2
+    if weight != UNIFORM:
+        cuts = np.append(cuts, np.ldexp(1.0, np.arange(-40, -1)))
+    edges = np.unique(np.concatenate((low, high, cuts, 1 - cuts)))
+    start, width = edges[:-1, None], np.diff(edges)[:, None]
+    l, u = np.searchsorted(high, start, "right"), np.searchsorted(low, start, "right") - 1
+    p = start + width * _NODES
+    masses = width * _NODE_WEIGHTS
+    if weight != UNIFORM:
+        # Scaling to each piece's exact mass copes with a density that is infinite at an end.
+        masses = masses * weight.density(p) + 1e-300
+        masses *= np.diff(betainc(*weight, edges))[:, None] / masses.sum(axis=1, keepdims=True)
+    return math.fsum((masses * np.square(run_miss(l, u, n, p) - alpha)).ravel())
+
+
+def lower_limit_gradient(low: Floats, high: Floats, alpha: float, weight: Weight) -> Floats:
+    """The derivatives of `squared_error` by L(1), ..., L(n), with the upper limits held."""
+    n, p = low.size - 1, low[1:]
+    x = np.arange(1, n + 1)
+    surplus = alpha - run_miss(np.searchsorted(high, p), x - 1, n, p)
+    jump = mass(x, n, p)
+    return -jump * (2 * surplus + jump) * weight.density(p)
+
+
+def smoothness_index(low: Floats) -> float:
+    """The least ratio of a step between lower limits to the step before it."""
+    steps = np.diff(low)
+    with np.errstate(all="ignore"):
+        ratios = steps[1:] / steps[:-1]
+    return float(ratios[~np.isnan(ratios)].min(initial=np.inf))
