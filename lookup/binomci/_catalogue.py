@@ -60,7 +60,7 @@ CATALOGUE = (
            aliases=("midp",)),
     _tails("zielinski", "Clopper-Pearson with the shortest split of alpha", "Zieliński (2009)",
            equal_tailed=False, _cost=10),
-    _tails("pratt", "Closed approximation to Clopper-Pearson", "Pratt (1968)", **_FORMULA),
+    _tails("pratt", "Closed approximation to Clopper-Pearson", "Pratt (1968)"),
     _tails("pratt-mean", "Closed approximation to mid-p", "Vollset (1993)"),
     _tails("pratt-mean-modified", "The same, averaged on the logit scale", _APPENDIX),
 

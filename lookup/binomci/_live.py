@@ -28,7 +28,7 @@ def solve_rows(
                 limits = solver.limits(successes, trials, alpha, draws[rows])
             else:
                 limits = solver(successes, trials, alpha)
-            _finish(method, limits, successes, trials, out=(low[rows], high[rows]))
+            _finish(method, alpha, limits, successes, trials, out=(low[rows], high[rows]))
     return low, high
 
 
@@ -46,7 +46,7 @@ def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Li
         return solve_rows(method, alpha, x, n)
     with np.errstate(all="ignore"):
         limits: Limits = solver.procedures(n_min, n_max, alpha)
-    return _finish(method, limits, x, n, out=limits)
+    return _finish(method, alpha, limits, x, n, out=limits)
 
 
 def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> Limits:
@@ -59,15 +59,16 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
     with np.errstate(all="ignore"):
         draws = np.arange(first, last + 1)[:, None]
         limits: Limits = method._solver.limits(x * 1.0, trials * 1.0, alpha, draws)
-    return _finish(method, limits, x, trials, out=limits)
+    return _finish(method, alpha, limits, x, trials, out=limits)
 
 
-def _finish(method: Method, limits: Limits, x: Any, n: Any, out: tuple[Floats, Floats]) -> Limits:
+def _finish(method: Method, alpha: float, limits: Limits, x: Any, n: Any, out: tuple[Floats, Floats]) -> Limits:
     """Apply the rules that hold for every method: the edges, and the range [0, 1]."""
     low, high = limits[0].clip(0, 1, out=out[0]), limits[1].clip(0, 1, out=out[1])
     np.copyto(low, 0.0, where=x == 0)
     np.copyto(high, 1.0, where=x == n)
-    if not (ordered := low <= high).all():
+    # An alpha above 1/2 is a doubled one: only one of the limits is wanted, and they may cross.
+    if not (ordered := low <= (high if alpha <= 0.5 else high + 1)).all():
         row = int(ordered.argmin()) % x.size
         raise ValueError(
             f"the formula of {method.name} gives no interval for x={x[row]:.15g}, "

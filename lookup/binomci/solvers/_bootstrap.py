@@ -1,5 +1,6 @@
 """Bootstrap intervals with infinitely many resamples: the resampled count is Binomial(n, x/n)."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -36,21 +37,19 @@ def _quantile(score: Any, x: Floats, n: Floats) -> Floats:
     return first_true(reaches, guess, 0, n, x, n, score)
 
 
-def _percentiles(x: Floats, n: Floats, alpha: float) -> Limits:
-    z = critical_z(alpha)
-    return _quantile(-z, x, n), _quantile(z, x, n)
+def _equivariant(lower_count: Callable[[Floats], Floats], x: Floats, n: Floats) -> Limits:
+    """Limits from n times the lower one, so that a multiple of 1/n is the nearest double."""
+    return lower_count(x) / n, (n - lower_count(n - x)) / n
 
 
 def bootstrap_percentile(x: Floats, n: Floats, alpha: float) -> Limits:
     """Quantiles of the resampled proportion."""
-    low, high = _percentiles(x, n, alpha)
-    return low / n, high / n
+    return _equivariant(lambda x: _quantile(-critical_z(alpha), x, n), x, n)
 
 
 def bootstrap_basic(x: Floats, n: Floats, alpha: float) -> Limits:
     """Those quantiles reflected in the estimate."""
-    low, high = _percentiles(x, n, alpha)
-    return (2 * x - high) / n, (2 * x - low) / n
+    return _equivariant(lambda x: 2 * x - _quantile(critical_z(alpha), x, n), x, n)
 
 
 def too_often_degenerate(x: Floats, n: Floats, alpha: float) -> Mask:
@@ -61,12 +60,12 @@ def too_often_degenerate(x: Floats, n: Floats, alpha: float) -> Mask:
 def bootstrap_t(x: Floats, n: Floats, alpha: float) -> Limits:
     """Quantiles of the studentized resampled proportion."""
 
-    def limit(k: Floats) -> Floats:
-        return (x - (k - x) * np.sqrt(x * (n - x) / (k * (n - k)))) / n
+    def lower_count(x: Floats) -> Floats:
+        k = _quantile(critical_z(alpha), x, n)
+        return x - (k - x) * np.sqrt(x * (n - x) / (k * (n - k)))
 
-    low, high = _percentiles(x, n, alpha)
     rows = (np.minimum(x, n - x) <= 4) | too_often_degenerate(x, n, alpha)
-    return clopper_pearson_where(rows, (limit(high), limit(low)), x, n, alpha)
+    return clopper_pearson_where(rows, _equivariant(lower_count, x, n), x, n, alpha)
 
 
 def _corrected_score(score: float, below: Floats, x: Floats, n: Floats) -> Floats:
@@ -77,21 +76,21 @@ def _corrected_score(score: float, below: Floats, x: Floats, n: Floats) -> Float
     return bias + w / np.maximum(1 - acceleration * w, 0)
 
 
-def _bca(x: Floats, n: Floats, alpha: float, share_of_ties: float) -> Limits:
-    z = critical_z(alpha)
-    below = _resampled_cdf(x - 1, x, n) + share_of_ties * mass(x, n, x / n)
+def bootstrap_bca(x: Floats, n: Floats, alpha: float) -> Limits:
+    """Bias-corrected and accelerated percentiles."""
+    z, below = critical_z(alpha), _resampled_cdf(x - 1, x, n)
     low, high = (_quantile(_corrected_score(s, below, x, n), x, n) / n for s in (-z, z))
     return clopper_pearson_where(on_edge(x, n), (low, high), x, n, alpha)
 
 
-def bootstrap_bca(x: Floats, n: Floats, alpha: float) -> Limits:
-    """Bias-corrected and accelerated percentiles."""
-    return _bca(x, n, alpha, share_of_ties=0.0)
-
-
 def bootstrap_bca_modified(x: Floats, n: Floats, alpha: float) -> Limits:
     """BCa with half of the ties counted as below the estimate."""
-    return _bca(x, n, alpha, share_of_ties=0.5)
+
+    def lower_count(x: Floats) -> Floats:
+        below = _resampled_cdf(x - 1, x, n) + mass(x, n, x / n) / 2
+        return _quantile(_corrected_score(-critical_z(alpha), below, x, n), x, n)
+
+    return clopper_pearson_where(on_edge(x, n), _equivariant(lower_count, x, n), x, n, alpha)
 
 
 def _smoothed_cdf(s: Floats, x: Floats, n: Floats) -> tuple[Floats, Floats]:

@@ -24,15 +24,16 @@ def crow(n: int, alpha: float) -> Floats:
         lower[new_u + 1 : u + 1] = t
         lower[n - l + 1 : n - new_l + 1] = -t
 
-    for start, span, least_l in reversed(stretches):
+    for start, span, first_l, last_l in reversed(stretches):
         new_l = min(l, u - span)
         while True:
             move_to(new_l, new_l + span)
             l, u = new_l, new_l + span
             curve = AcceptanceCurve(l, u, n)
-            if l <= least_l:
+            if l <= first_l:
                 break
-            if curve.miss(t) <= alpha:
+            # LCO's own runs are acceptable, even where rounding puts one a hair short.
+            if l <= last_l or curve.miss(t) <= alpha:
                 t = -curve.mirror().last_acceptable(alpha, -t, -start)
                 if t == start:
                     break
@@ -42,8 +43,8 @@ def crow(n: int, alpha: float) -> Floats:
     return lower
 
 
-def _stretches_of_equal_span(n: int, alpha: float) -> list[tuple[float, int, int]]:
-    """The logit at which each stretch below 1/2 starts, its least span, and LCO's l there."""
+def _stretches_of_equal_span(n: int, alpha: float) -> list[tuple[float, int, int, int]]:
+    """For each stretch below 1/2: the logit of its start, its span, LCO's first and last l."""
     lower = lco.procedure_logits(n, alpha)
     upper = -lower[::-1]
     starts = np.unique(np.concatenate((lower, upper)))
@@ -51,4 +52,8 @@ def _stretches_of_equal_span(n: int, alpha: float) -> list[tuple[float, int, int
     l = np.searchsorted(upper, starts, side="right")
     span = np.searchsorted(lower, starts, side="right") - 1 - l
     changes = np.flatnonzero(np.diff(span, prepend=-1))
-    return [(float(starts[i]), int(span[i]), int(l[i])) for i in changes]
+    ends = np.append(changes[1:], starts.size) - 1
+    return [
+        (float(starts[i]), int(span[i]), int(l[i]), int(l[j]))
+        for i, j in zip(changes, ends, strict=True)
+    ]

@@ -66,7 +66,8 @@ def wilson(x: Floats, n: Floats, alpha: float) -> Limits:
 
 def wilson_cc(x: Floats, n: Floats, alpha: float) -> Limits:
     """Wilson's limits for x - 1/2 and x + 1/2."""
-    return wilson(np.maximum(x - 0.5, 0), n, alpha)[0], wilson(np.minimum(x + 0.5, n), n, alpha)[1]
+    low = np.where(x > 0.5, wilson(x - 0.5, n, alpha)[0], 0.0)
+    return low, wilson(np.minimum(x + 0.5, n), n, alpha)[1]
 
 
 def wilson_modified(x: Floats, n: Floats, alpha: float) -> Limits:

@@ -15,6 +15,8 @@ from binomci.solvers._squared_error import run_miss, smoothness_index, squared_e
 from binomci.solvers._transformed import angle
 
 _ALL_PATHS_UP_TO = 15
+# Two steps at the ends of adjoining windows are equal. This keeps rounding from reversing them.
+_SLACK = 1e-13
 
 
 @WholeProcedure
@@ -93,7 +95,8 @@ def _place_limits(paths: Integers, step_bounds: Floats, alpha: float) -> Floats:
     lower = np.zeros((len(paths), n + 1))
     for k in range(1, n + 1):
         l, (first, second) = paths[:, k - 1], roots[:, :, k - 1]
-        left, right = (np.minimum(lower[:, k - 1] + step, 1) for step in step_bounds[k - 1 : k + 1])
+        left = np.minimum(lower[:, k - 1] * (1 + _SLACK) + step_bounds[k - 1], 1)
+        right = np.minimum(lower[:, k - 1] * (1 - _SLACK) + step_bounds[k], 1)
         smallest = np.fmin(first, second)
         go_left = np.abs(smallest - left) <= np.abs(smallest - right)
         if (rows := np.isnan(smallest)).any():

@@ -1,4 +1,4 @@
-"""The integral of (coverage - level)^2 and its gradient, for monotone limits.
+"""The integral of (coverage - level)^2 and its derivatives, for monotone limits.
 
 This is the optimisers' inner loop. `binomci.evaluation` measures any procedure, more slowly.
 """
@@ -10,7 +10,7 @@ import numpy as np
 
 from binomci._typing import Floats, Integers
 from binomci.solvers._beta import beta_tail
-from binomci.solvers._binomial import mass
+from binomci.solvers._binomial import at_least, at_most, mass
 from binomci.solvers._special import betainc
 
 _INNER, _OUTER = (math.sqrt(5 + sign * 2 * math.sqrt(10 / 7)) / 3 for sign in (-1, 1))
@@ -64,13 +64,21 @@ def squared_error(low: Floats, high: Floats, alpha: float, weight: Weight = UNIF
     return math.fsum((masses * np.square(run_miss(l, u, n, p) - alpha)).ravel())
 
 
-def lower_limit_gradient(low: Floats, high: Floats, alpha: float, weight: Weight) -> Floats:
-    """The derivatives of `squared_error` by L(1), ..., L(n), with the upper limits held."""
-    n, p = low.size - 1, low[1:]
-    x = np.arange(1, n + 1)
-    surplus = alpha - run_miss(np.searchsorted(high, p), x - 1, n, p)
-    jump = mass(x, n, p)
-    return -jump * (2 * surplus + jump) * weight.density(p)
+def derivatives(
+    p: Floats, l: Integers, alpha: float, weight: Weight
+) -> tuple[Floats, Floats]:
+    """The first and second derivatives of `squared_error` by each of L(1), ..., L(n).
+
+    The limits are at p, with l upper limits below each.
+    """
+    n, q = p.size, 1 - p
+    x = np.arange(1.0, n + 1)
+    (below, fall), (above, rise) = at_most(l - 1.0, n, p, q), at_least(x, n, p, q)
+    jump, density = mass(x, n, p), weight.density(p)
+    balance = 2 * (alpha - below - above) + jump
+    growth = x / p - (n - x) / q
+    bend = balance * (growth + (weight.a - 1) / p - (weight.b - 1) / q) + jump * growth
+    return -jump * density * balance, jump * density * (2 * (rise - fall) - bend)
 
 
 def smoothness_index(low: Floats) -> float:

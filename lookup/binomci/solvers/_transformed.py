@@ -13,7 +13,8 @@ from binomci.solvers._tails import clopper_pearson_where
 
 def angle(x: Floats, n: Floats, added: float = 0.0, moved: float = 0.0) -> Floats:
     """arcsin(sqrt(p)) after adding to both counts and moving part of a failure to the successes."""
-    return np.arctan2(np.sqrt(x + added + moved), np.sqrt(n - x + added - moved))
+    successes, failures = np.maximum((x + added + moved, n - x + added - moved), 0)
+    return np.arctan2(np.sqrt(successes), np.sqrt(failures))  # type: ignore[no-any-return]
 
 
 def _from_angles(low: Floats, high: Floats, alpha: float, trials: Floats) -> Limits:

@@ -1,0 +1,128 @@
+"""Methods side by side, and one interval in words."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from binomci._counts import whole_number
+from binomci._decimals import format_interval
+from binomci._levels import percent
+from binomci._live import solve_every_draw
+from binomci._procedure import Procedure
+from binomci._registry import Request, find_method, resolve_request
+from binomci._tables import check_procedure_n, interval, procedure
+from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
+
+# The strict default, and the six methods of Schilling and Doi's Table 1.
+_COMPARED = ("lco", "lco-adjusted", "jeffreys", "wilson", "mid-p", "agresti-coull", "wald")
+_MAX_EXPLAINED_N = 100_000
+_MAX_EXPLAINED_RANDOMIZED_N = 500
+
+
+def compare(
+    n: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+) -> dict[str, Summary]:
+    """The `Summary` of several methods at one n.
+
+    Parameters
+    ----------
+    n : int
+        Trials, up to 10^6.
+    methods : iterable of str, optional
+        By default LCO and the methods of Schilling and Doi's Table 1, as far as they reach n.
+    confidence_level, alpha : float, optional
+
+    Returns
+    -------
+    dict of str to Summary
+
+    Examples
+    --------
+    >>> from binomci.evaluation import compare
+    >>> {name: round(s.mean_length, 3) for name, s in compare(20, ["lco", "exact"]).items()}
+    {'lco': 0.343, 'clopper-pearson': 0.366}
+    """
+    n = whole_number("n", n, least=1)
+    if n >= MAX_SUMMARY_LIMITS:
+        raise ValueError(f"n={n} is above 10^6, the limit for measures over all p; use a smaller n")
+    if methods is None:
+        methods = [name for name in _COMPARED if n <= find_method(name).max_n]
+    names = [methods] if isinstance(methods, str) else methods
+    requests = [resolve_request(name, confidence_level, alpha) for name in names]
+    for request in requests:
+        check_procedure_n(request.method, n)
+    return {
+        record.name: summarize(procedure(n, alpha=value, method=record.name))
+        for record, value, _ in requests
+    }
+
+
+def explain(
+    x: int,
+    n: int,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    side: str = "two-sided",
+    rng: Any = None,
+) -> str:
+    """An interval with the method's true coverage, in words fit for a report.
+
+    Parameters
+    ----------
+    x, n : int
+        Successes and trials. Coverage is computed for n up to 100,000.
+    confidence_level, alpha, method, side, rng
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    str
+
+    Examples
+    --------
+    >>> from binomci.evaluation import explain
+    >>> print(explain(3, 20))  # doctest: +NORMALIZE_WHITESPACE
+    With 3 successes in 20 trials, the 95% confidence interval for the proportion is 0.04216 to
+    0.3723 (method: lco). At this sample size the method's coverage is at least 95.00% whatever
+    the true proportion, and 96.66% on average.
+    """
+    request = resolve_request(method, confidence_level, alpha, side)
+    x, n = whole_number("x", x, least=0), whole_number("n", n, least=1)
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha}
+    limits = interval(x, n, method=method, side=side, rng=rng, **options)
+    low, high = format_interval(*limits, outward=request.method.strict, digits=4)
+    stated = request.alpha if side == "two-sided" else request.alpha / 2
+    level = percent(stated)
+    claim = {
+        "two-sided": f"{level} confidence interval for the proportion is {low} to {high}",
+        "lower": f"one-sided {level} lower confidence bound for the proportion is {low}",
+        "upper": f"one-sided {level} upper confidence bound for the proportion is {high}",
+    }[side]
+    counts = f"{x} success{'es' * (x != 1)} in {n} trial{'s' * (n != 1)}"
+    opening = f"With {counts}, the {claim} (method: {request.method.name})."
+    return f"{opening} {_coverage_in_words(request, n, stated)}"
+
+
+def _coverage_in_words(request: Request, n: int, alpha: float) -> str:
+    method, _, side = request
+    if n > (most := _MAX_EXPLAINED_RANDOMIZED_N if method.randomized else _MAX_EXPLAINED_N):
+        promise = f"at least {percent(alpha)}" if method.strict else "not guaranteed"
+        return f"The method's coverage is {promise}; exact figures are computed up to n = {most}."
+    low, high = solve_every_draw(method, request.alpha, np.arange(n + 1), n)
+    low, high = low * (side != "upper"), np.maximum(high, side == "lower")
+    summary = summarize(Procedure._trusted(low, high, alpha, method.name, "live"))
+    decimals = min(max(2, math.ceil(-math.log10(alpha))), 11)
+    # "At least" has to be rounded down.
+    least = math.floor((summary.min_coverage + 1e-14) * 10 ** (decimals + 2)) / 10**decimals
+    return (
+        f"At this sample size the method's coverage is at least {least:.{decimals}f}% whatever "
+        f"the true proportion, and {100 * summary.mean_coverage:.{decimals}f}% on average."
+    )

@@ -1,0 +1,233 @@
+"""How many trials a study needs."""
+
+import math
+from collections.abc import Callable, Iterator
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from binomci._counts import whole_number
+from binomci._live import solve_every_draw
+from binomci._registry import Request, check_n, resolve_request
+from binomci._tables import interval
+from binomci._typing import Floats, Limits
+from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._sides import at_size
+from binomci.solvers._special import critical_z
+
+# The work of one search: beyond this many trials a width takes too long to evaluate.
+_MAX_SEARCHED_N = 10**7
+_MAX_RANDOMIZED_N = 20_000
+
+
+def _fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
+    if not isinstance(value, Real):
+        raise TypeError(f"{name} must be one number, such as {example}; got {value!r}")
+    if not (0 < float(value) < 1 or (closed and value in (0, 1))):
+        raise ValueError(f"{name}={value} must be between 0 and 1, such as {example}")
+    return float(value)
+
+
+def _limits(request: Request, x: Any, n: int) -> Limits:
+    """A row of limits for each random draw, from the tables where they reach."""
+    method, alpha, _ = request
+    if method.randomized:
+        return solve_every_draw(method, alpha, x, n)
+    low, high = interval(x, n, alpha=alpha, method=method.name)
+    return low[None], high[None]
+
+
+def _widths(request: Request, x: Any, n: int) -> Floats:
+    low, high = _limits(request, x, n)
+    return high - low
+
+
+def _outcomes_from_the_middle(n: int, equivariant: bool) -> Iterator[Any]:
+    """Every outcome, those likeliest to have the widest interval first."""
+    half = n // 2
+    for start, stop in ((0, 2), (2, 64), (64, 4096), (4096, half + 1)):
+        x = half - np.arange(start, min(stop, half + 1))
+        if x.size:
+            yield x if equivariant else np.concatenate((x, n - x))
+
+
+def _reach(request: Request) -> int:
+    return min(request.method.max_n, _MAX_RANDOMIZED_N if request.method.randomized else _MAX_SEARCHED_N)
+
+
+def _crossing(meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str) -> int:
+    """An n that meets the goal while n - 1 does not."""
+    reach = _reach(request)
+    fails, n = least - 1, min(max(guess, least), reach)
+    while n < least or not meets(n):
+        if n >= reach:
+            raise ValueError(
+                f"{goal} needs more than {reach} trials, the limit of this search with "
+                f"{request.method.name}; relax the goal, or use lco or wilson, which reach 10^7"
+            )
+        fails, n = n, min(n + 1 + n // 4, reach)
+    step = 1 + n // 16
+    while n - fails > 1:
+        probe = max(n - step, (fails + n) // 2)
+        fails, n, step = (fails, probe, 2 * step) if meets(probe) else (probe, n, step)
+    return n
+
+
+def _first(meets: Callable[[int], bool], least: int, crossing: int, patience: int) -> int:
+    """Walk down from a crossing until `patience` sizes in a row fail."""
+    best = n = crossing
+    while n > max(least, best - patience):
+        n -= 1
+        if meets(n):
+            best = n
+    return best
+
+
+def sample_size(
+    width: float,
+    *,
+    p: float | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+) -> int:
+    """The smallest n whose interval is no wider than a target.
+
+    Width is not monotone in n, so a slightly larger n may miss the target again. The search
+    brackets a size that meets the target and then checks every size below it until
+    ``10 + 2 sqrt(n)`` in a row have failed, several times the longest zigzag seen. So the
+    zero-width intervals that Wald gives for tiny samples do not count.
+
+    Parameters
+    ----------
+    width : float
+        The target for ``high - low``: twice the margin of error.
+    p : float, optional
+        Bound the expected width at this proportion. By default, bound the width for every
+        outcome and every random draw.
+    confidence_level, alpha : float, optional
+    method : str, default "lco"
+
+    Returns
+    -------
+    int
+        At most 10^7.
+
+    Examples
+    --------
+    >>> from binomci.evaluation import sample_size
+    >>> sample_size(0.1, method="wilson")
+    381
+    """
+    request = resolve_request(method, confidence_level, alpha)
+    target = _fraction("width", width, 0.1)
+    mean = None if p is None else _fraction("p", p, 0.2, closed=True)
+
+    def meets(n: int) -> bool:
+        if mean is None:
+            parts = _outcomes_from_the_middle(n, request.method.equivariant)
+            return all(_widths(request, x, n).max() <= target for x in parts)
+        x = Binomial(n).likely(mean, mean)
+        chances = Binomial(n).mass(x, mean)
+        x, chances = x[chances > 1e-17], chances[chances > 1e-17]
+        return bool(_widths(request, x, n).mean(axis=0) @ chances <= target)
+
+    variance = 0.25 if mean is None else mean * (1 - mean)
+    z = critical_z(request.alpha)
+    guess = math.ceil(min(4 * z * z * variance / target / target + z * z / target / 2, 1e18))
+    crossing = _crossing(meets, 1, guess, request, f"width={target}")
+    return _first(meets, 1, crossing, patience=10 + int(2 * math.sqrt(crossing)))
+
+
+def trials_to_demonstrate(
+    bound: float,
+    *,
+    failures: int = 0,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    side: str = "lower",
+) -> int:
+    """The fewest trials in which at most so many failures show that p is above a bound.
+
+    Parameters
+    ----------
+    bound : float
+        The lower limit must be at least this, for every number of failures that is allowed.
+    failures : int, default 0
+    confidence_level, alpha : float, optional
+    method : str, default "lco"
+        One-sided, every strict method gives the exact Clopper-Pearson answer.
+    side : {"lower", "two-sided"}
+        Use a one-sided bound, or the lower limit of the two-sided interval.
+
+    Returns
+    -------
+    int
+
+    Examples
+    --------
+    >>> from binomci.evaluation import trials_to_demonstrate
+    >>> trials_to_demonstrate(0.95), trials_to_demonstrate(0.95, failures=1)
+    (59, 93)
+    """
+    if side == "upper":
+        raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
+    request = resolve_request(method, confidence_level, alpha, side)
+    bound, failures = _fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
+
+    def meets(n: int) -> bool:
+        def reaches(x: Any) -> bool:
+            # The limits are rounded outward, which must not cost a trial when they are exact.
+            return bool(solve_every_draw(request.method, request.alpha, x, n)[0].min() >= bound - 1e-14)
+
+        return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
+
+    guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
+    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}")
+    return _first(meets, failures + 1, crossing, patience=1 if request.method.equal_tailed else 100)
+
+
+def smallest_n_for_coverage(
+    p: float,
+    floor: float,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    min_n: int = 2,
+    max_n: int = 1000,
+) -> int | None:
+    """The smallest n from which the coverage at p stays at or above a floor.
+
+    Parameters
+    ----------
+    p, floor : float
+    confidence_level, alpha : float, optional
+    method : str, default "lco"
+    min_n, max_n : int, default 2 and 1000
+        The sizes that are examined, up to 100,000. Nothing is claimed beyond them.
+
+    Returns
+    -------
+    int or None
+        None if the coverage is below the floor at `max_n`.
+
+    Examples
+    --------
+    >>> from binomci.evaluation import smallest_n_for_coverage
+    >>> smallest_n_for_coverage(0.2, 0.92, method="wald")
+    80
+    """
+    request = resolve_request(method, confidence_level, alpha)
+    p, floor = _fraction("p", p, 0.2, closed=True), _fraction("floor", floor, 0.92)
+    min_n = whole_number("min_n", min_n, least=1)
+    max_n = whole_number("max_n", max_n, least=min_n)
+    check_n(request.method, max_n)
+    if max_n > (most := min(_reach(request), 10**5)):
+        raise ValueError(f"max_n={max_n} is above {most}, the limit of this search")
+    for n in range(max_n, min_n - 1, -1):
+        if 1 - at_size(request, n, p)[:2].sum() < floor:
+            return n + 1 if n < max_n else None
+    return min_n
