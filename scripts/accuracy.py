@@ -33,7 +33,9 @@ def error_of_row(method: str, x: int, n: int, alpha: float) -> float:
 def error_of_procedure(method: str, n: int, alpha: float) -> float:
     """The worst error of any limit."""
     found = binomci.procedure(n, alpha=alpha, method=method)
-    rows = zip(found.low, found.high[::-1], exact.refined(method, n, exact.mp.mpf(alpha)), strict=True)
+    rows = zip(
+        found.low, found.high[::-1], exact.refined(method, n, exact.mp.mpf(alpha)), strict=True
+    )
     return max(max(relative_error(a, t), relative_error(b, 1 - t)) for a, b, t in rows)
 
 
@@ -57,7 +59,9 @@ def main(count: int) -> bool:
         for index, (least, greatest) in enumerate(RANGES):
             if method in REFINED:
                 sizes = REFINED[method][index : index + 1]
-                jobs = [delayed(error_of_procedure)(method, n, a) for n in sizes for a in ALPHAS[1::2]]
+                jobs = [
+                    delayed(error_of_procedure)(method, n, a) for n in sizes for a in ALPHAS[1::2]
+                ]
             else:
                 # Zieliński's reference nests one root search in another.
                 rows = cases(least, greatest, count // (8 if method == "zielinski" else 1))

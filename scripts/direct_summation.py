@@ -60,7 +60,7 @@ def expit(t: Number) -> Number:
 
 
 def crossing(rising: Callable[[Number], Number], target: Number, low: Number, high: Number) -> Any:
-    """Where a positive function rises through a target: Illinois' method on logit and log scales."""
+    """Where a positive function rises through a target, by the Illinois method on log scales."""
     a, b = (mp.log(p / (1 - p)) for p in (max(low, _TINY), min(high, 1 - mp.mpf(10) ** -30)))
     fa, fb = (mp.log(rising(expit(t)) / target) for t in (a, b))
     if fa >= 0 or fb <= 0:
@@ -125,9 +125,8 @@ def zielinski(x: int, n: int, alpha: Number) -> Number:
 
 
 def _equal_tails(k: int, x: int, n: int) -> Number:
-    return crossing(
-        lambda p: at_least(x, n, p) / at_most(k, n, p), 1, mp.mpf(k) / n, mp.mpf(x) / n
-    )
+    ends = mp.mpf(max(k, 0.1)) / n, mp.mpf(x) / n
+    return crossing(lambda p: at_least(x, n, p) / at_most(k, n, p), 1, *ends)
 
 
 def _equal_distances(k: int, x: int, n: int) -> Number:
@@ -159,7 +158,9 @@ def hull(
         if k == x - 1 or (low > 0 and miss(k + 1, x - 1, n, low) > alpha):
             return low
         if miss(k + 1, x - 1, n, high := at(k + 1)) > alpha:
-            return crossing(partial(miss, k + 1, x - 1, n), alpha, max(low, peak(k + 1, x - 1, n)), high)
+            return crossing(
+                partial(miss, k + 1, x - 1, n), alpha, max(low, peak(k + 1, x - 1, n)), high
+            )
         k += 1
 
 

@@ -1,9 +1,12 @@
-"""One record for each method. Its solver is the function of the same name in the family's module."""
+"""One record for each method. Its solver has the same name, in the family's module."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 from binomci._method import Method
+
+_Family: TypeAlias = Callable[..., Method]
 
 _FORMULA: dict[str, Any] = {"fractional": True, "max_n": 10**15}
 _REAL: dict[str, Any] = {"fractional": True}
@@ -28,10 +31,10 @@ _student = partial(Method, family="Student", _module="_student")
 _transformed = partial(Method, family="transformed", _module="_transformed")
 _bayesian = partial(Method, family="Bayesian", _module="_bayesian")
 _bootstrap = partial(Method, family="bootstrap", _module="_bootstrap", _cost=2)
-_skewness = partial(Method, family="skewness", _module="_skewness", **_REAL)
-_likelihood = partial(Method, family="likelihood", _module="_likelihood", **_REAL)
+_skewness: _Family = partial(Method, family="skewness", _module="_skewness", **_REAL)
+_likelihood: _Family = partial(Method, family="likelihood", _module="_likelihood", **_REAL)
 _hybrid = partial(Method, family="hybrid", _module="_hybrids")
-_song_chang = partial(Method, citation=_SC, family="Song-Chang", _module="_song_chang")
+_song_chang = partial(Method, family="Song-Chang", _module="_song_chang")
 
 # fmt: off
 CATALOGUE = (
@@ -144,9 +147,10 @@ CATALOGUE = (
     _hybrid("wald-clopper-pearson-hybrid", "Wald if both counts reach 100, else Clopper-Pearson",
             _APPENDIX, **_REAL),
 
-    _song_chang("song-chang-a", "Laplace's estimate with a t quantile", **_REAL),
-    _song_chang("song-chang-r", "Procedure A with a random size in its variance", randomized=True),
-    _song_chang("song-chang-m", "A coin picks procedure A or Wilson", randomized=True),
-    _song_chang("song-chang-l", "The mean of procedure A and Wilson", **_REAL),
+    _song_chang("song-chang-a", "Laplace's estimate with a t quantile", _SC, **_REAL),
+    _song_chang("song-chang-r", "Procedure A with a random size in its variance", _SC,
+                randomized=True),
+    _song_chang("song-chang-m", "A coin picks procedure A or Wilson", _SC, randomized=True),
+    _song_chang("song-chang-l", "The mean of procedure A and Wilson", _SC, **_REAL),
 )
 # fmt: on

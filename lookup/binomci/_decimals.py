@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 
 
 def format_interval(low: float, high: float, *, outward: bool, digits: int) -> tuple[str, str]:
-    """Both limits, with `digits` significant digits, or more where they lie close to 1 or together."""
+    """Both limits to `digits` significant digits, or more if they lie near 1 or together."""
 
     def text(limit: float, rounding: str) -> str:
         if limit != limit or limit in (0, 1):

@@ -36,7 +36,9 @@ def _as_written(name: str, value: object) -> float:
         value = value[()]
     if isinstance(value, np.float32 | np.float16):
         short = round(float(value), np.finfo(value).precision - 1)
-        complement = 1 - (1 - value) == value and abs(short - float(value)) <= np.finfo(value).epsneg
+        complement = (
+            1 - (1 - value) == value and abs(short - float(value)) <= np.finfo(value).epsneg
+        )
         return short if complement and 0 < short < 0.5 else float(str(value))
     if isinstance(value, bool) or not (isinstance(value, Real) or hasattr(value, "as_tuple")):
         example = "0.05" if name == "alpha" else "0.95"
@@ -54,7 +56,7 @@ def _without_rounding_error(alpha: float) -> float:
 def _probably_meant(name: str, value: float) -> str:
     if 1 < value < 100 or (name == "alpha" and value == 1):
         value /= 100
-    if not MIN_ALPHA <= min(value, 1 - value):
+    if not min(value, 1 - value) >= MIN_ALPHA:
         return ""
     small, large = sorted((value, 1 - value))
     return f"; did you mean confidence_level={large:.12g} (that is, alpha={small:.12g})?"

@@ -17,7 +17,8 @@ def solve_rows(
     """The limits for flat arrays of valid counts."""
     solver = method._solver
     if method.randomized:
-        draws = np.random.default_rng(rng).integers(*solver.draws(n), endpoint=True)
+        first, last = solver.draws(n)
+        draws = np.random.default_rng(rng).integers(first, last, x.size, endpoint=True)
     low, high = np.empty(x.size), np.empty(x.size)
     # A solver of whole procedures must see all rows together, to solve each n once.
     parts = [slice(None)] if getattr(solver, "whole", False) else blocks(x.size)
@@ -62,7 +63,9 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
     return _finish(method, alpha, limits, x, trials, out=limits)
 
 
-def _finish(method: Method, alpha: float, limits: Limits, x: Any, n: Any, out: tuple[Floats, Floats]) -> Limits:
+def _finish(
+    method: Method, alpha: float, limits: Limits, x: Any, n: Any, out: tuple[Floats, Floats]
+) -> Limits:
     """Apply the rules that hold for every method: the edges, and the range [0, 1]."""
     low, high = limits[0].clip(0, 1, out=out[0]), limits[1].clip(0, 1, out=out[1])
     np.copyto(low, 0.0, where=x == 0)

@@ -169,7 +169,9 @@ class Procedure:
         Interval
         """
         counts = read_counts(x, self.n, find_method("lco"))
-        draws = np.random.default_rng(rng).choice(len(self._weights), counts.x.size, p=self._weights)
+        draws = np.random.default_rng(rng).choice(
+            len(self._weights), counts.x.size, p=self._weights
+        )
         return Interval(
             counts.restore(self._lows[draws, counts.x], "low"),
             counts.restore(self._highs[draws, counts.x], "high"),

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 from binomci._errors import DamagedTableError, DamagedTableWarning
@@ -39,16 +40,17 @@ class Shelf:
     def table(self, method: str, alpha: float) -> Table | None:
         """The table of a method at an alpha, if any file belongs to it."""
         key = method, alpha
-
-        def find(n: int) -> Source | None:
-            holding = (s for s in self.sources.get(key, ()) if s.entry.n_min <= n <= s.entry.n_max)
-            return next(holding, None)
-
         if key in self.sources and key not in self._tables:
-            self._tables[key] = Table(find, self._read)
+            self._tables[key] = Table(partial(self.find, method, alpha), self.read)
         return self._tables.get(key)
 
-    def _read(self, source: Source) -> Floats | None:
+    def find(self, method: str, alpha: float, n: int) -> Source | None:
+        """The first file that holds an n."""
+        sources = self.sources.get((method, alpha), ())
+        return next((s for s in sources if s.entry.n_min <= n <= s.entry.n_max), None)
+
+    def read(self, source: Source) -> Floats | None:
+        """A file's (low, high) rows, or None after which `find` no longer returns the file."""
         from binomci._parquet import read_limits
 
         try:

@@ -135,7 +135,13 @@ class Tables:
         elif isinstance(x, np.integer) or isinstance(n, np.integer):
             x, n = (int(v) if isinstance(v, np.integer) else v for v in (x, n))
             return self.interval(
-                x, n, confidence_level=confidence_level, alpha=alpha, method=method, side=side, rng=rng
+                x,
+                n,
+                confidence_level=confidence_level,
+                alpha=alpha,
+                method=method,
+                side=side,
+                rng=rng,
             )
         return self._interval(x, n, (method, confidence_level, alpha, side), rng)
 
@@ -268,10 +274,8 @@ class Tables:
             rows = table.rows(n) if table and tabled else None
         if rows is None:
             self._check_live(method, alpha, n)
-        elif table and options and options[3] == "two-sided" and len(self._hot) < 1024:
-            # A float32 equals the double it widens to, but stands for a different decimal.
-            if all(v is None or isinstance(v, float) for v in options[1:3]):
-                self._hot[options] = table.packed
+        elif table and options and _is_a_key(options) and len(self._hot) < 1024:
+            self._hot[options] = table.packed
         return rows
 
     def _limits(
@@ -301,6 +305,12 @@ class Tables:
                 f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
                 "make one with `binomci generate`, or pass live=True"
             )
+
+
+def _is_a_key(options: tuple[Any, ...]) -> bool:
+    # A float32 equals the double it widens to, but stands for a different decimal.
+    _, *levels, side = options
+    return side == "two-sided" and all(v is None or isinstance(v, float) for v in levels)
 
 
 def check_procedure_n(method: Method, n: int) -> None:

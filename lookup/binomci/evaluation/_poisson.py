@@ -29,7 +29,11 @@ def _mid_p(x: Floats, alpha: float) -> Limits:
     inner, outer = _gamma(x + 1, np.maximum(x, 1e-9), alpha), _gamma(x, x + 1, alpha)
     return (
         bisect(lambda m: at_least(x, m) + at_least(x + 1, m) > alpha, outer[0], inner[0], 80),
-        bisect(lambda m: at_most(x, m) + (x > 0) * at_most(np.maximum(x - 1, 0), m) < alpha, inner[1], outer[1]),
+        bisect(
+            lambda m: at_most(x, m) + (x > 0) * at_most(np.maximum(x - 1, 0), m) < alpha,
+            inner[1],
+            outer[1],
+        ),
     )
 
 

@@ -53,10 +53,14 @@ def _outcomes_from_the_middle(n: int, equivariant: bool) -> Iterator[Any]:
 
 
 def _reach(request: Request) -> int:
-    return min(request.method.max_n, _MAX_RANDOMIZED_N if request.method.randomized else _MAX_SEARCHED_N)
+    return min(
+        request.method.max_n, _MAX_RANDOMIZED_N if request.method.randomized else _MAX_SEARCHED_N
+    )
 
 
-def _crossing(meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str) -> int:
+def _crossing(
+    meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str
+) -> int:
     """An n that meets the goal while n - 1 does not."""
     reach = _reach(request)
     fails, n = least - 1, min(max(guess, least), reach)
@@ -180,7 +184,9 @@ def trials_to_demonstrate(
     def meets(n: int) -> bool:
         def reaches(x: Any) -> bool:
             # The limits are rounded outward, which must not cost a trial when they are exact.
-            return bool(solve_every_draw(request.method, request.alpha, x, n)[0].min() >= bound - 1e-14)
+            return bool(
+                solve_every_draw(request.method, request.alpha, x, n)[0].min() >= bound - 1e-14
+            )
 
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 

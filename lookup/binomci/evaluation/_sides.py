@@ -123,7 +123,8 @@ def at_size(request: Request, n: int, p: float) -> Floats:
     x = Binomial(n).likely(p, p)
     low, high = solve_every_draw(request.method, request.alpha, x, n)
     terms = [(low > p), (high < p), (x / n - low), (high - x / n)]
-    return np.array([term.mean(axis=0) for term in terms]) @ Binomial(n).mass(x, p)
+    means: Floats = np.array([term.mean(axis=0) for term in terms])
+    return means @ Binomial(n).mass(x, p)
 
 
 def conditional(procedure: ProcedureLike, p: ArrayLike) -> Sides:
@@ -166,7 +167,7 @@ def local_average(procedure: ProcedureLike, p: ArrayLike, *, odds_ratio: float =
     """
     values, intervals = probabilities(p), Intervals.of(as_procedure(procedure))
     spread = log_spread("odds_ratio", odds_ratio)
-    return as_sides([averaged(intervals, mean, spread) for mean in values.flat], values)
+    return as_sides([averaged(intervals, mean, spread) for mean in map(float, values.flat)], values)
 
 
 def random_sample_size(
@@ -209,7 +210,7 @@ def random_sample_size(
         cells = np.diff(ndtr((np.log(np.append(sizes, largest + 1) - 0.5) - middle) / spread))
         return cells / cells.sum()  # type: ignore[no-any-return]
 
-    weights = np.ones(1)
+    weights: Floats = np.ones(1)
     if spread:
         # The rounding shifts the mean of a small n. One of exactly 1 cannot be reached.
         middle = math.log(n) - spread * spread / 2
@@ -218,7 +219,9 @@ def random_sample_size(
         weights = chances(middle)
     sizes, weights = sizes[weights > 1e-13], weights[weights > 1e-13]
     check_n(request.method, sizes[-1])
-    by_size = [[at_size(request, size, mean) for mean in values.flat] for size in sizes.tolist()]
+    by_size = [
+        [at_size(request, size, float(mean)) for mean in values.flat] for size in sizes.tolist()
+    ]
     return as_sides(np.tensordot(weights, by_size, axes=1), values)
 
 

@@ -143,7 +143,7 @@ def summarize(
         worst = max(worst, missed.max(), (peaks + alpha)[turns > _NODES[:-1]].max(initial=0))
         mean += widths @ series[0]
         square += widths @ (series**2 / (2 * np.arange(len(series)) + 1)[:, None]).sum(axis=0)
-        deficit += widths @ _positive_part(series, turns)
+        deficit += float(widths @ _positive_part(series, turns))
     return Summary(
         mean_length=float(intervals.weights @ (intervals.high - intervals.low).mean(axis=1)),
         min_coverage=float(max(1 - worst, 0)),

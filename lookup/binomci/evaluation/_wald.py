@@ -120,7 +120,8 @@ def _check_kind(kind: str) -> None:
 def _hybrid(n: float, exact: str) -> _Hybrid:
     if n == math.inf:
         x = np.arange(_POISSON_COUNTS + 1.0)
-        return _Hybrid(Poisson(), *(limits_of_mean(m, x, _ALPHA) for m in ("wald", exact)), x)
+        wald, stand_in = (limits_of_mean(m, x, _ALPHA) for m in ("wald", exact))
+        return _Hybrid(Poisson(), wald, stand_in, x)
     n = whole_number("n", n, least=1)
     if n > _MAX_N:
         raise ValueError(f"n={n} is above {_MAX_N}; use n=math.inf, whose threshold is the largest")

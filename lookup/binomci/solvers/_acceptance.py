@@ -59,4 +59,5 @@ def guess_run_start(x: Floats, n: Floats, alpha: float) -> Floats:
     edge = np.minimum(np.maximum(edge - (1 - 2 * p) * (zz - 3) / 6, 0), n)
     p = (edge + zz / 2 - z * np.sqrt(edge * (n - edge) / n + zz / 4)) / (n + zz)
     span = np.ceil(2 * z * np.sqrt(np.abs(n * p * (1 - p))))
-    return np.maximum(x - np.maximum(span, 1), 0)
+    start: Floats = np.maximum(x - np.maximum(span, 1), 0)
+    return start

@@ -76,7 +76,7 @@ def mass(k: Any, n: Any, p: Any) -> Floats:
         surplus = np.where(p < 0.5, x - n * p, n * (1 - p) - y)
         deviance = xlog1py(x, surplus / (n * p)) + xlog1py(y, -surplus / (n * (1 - p)))
         error = stirling_error(n) - stirling_error(x) - stirling_error(y)
-        inner = exp(error - deviance) * np.sqrt(n / (2 * np.pi * x * y)) 
+        inner = exp(error - deviance) * np.sqrt(n / (2 * np.pi * x * y))
         edge = exp(xlogy(k, p) + xlog1py(n - k, -p))
     inside = (k > 0) & (k < n) & (p > 0) & (p < 1)
     return np.where(inside, inner, np.where((k == 0) | (k == n), edge, 0.0))

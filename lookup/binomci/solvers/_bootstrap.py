@@ -73,7 +73,8 @@ def _corrected_score(score: float, below: Floats, x: Floats, n: Floats) -> Float
     bias = ndtri(below)
     acceleration = (n - 2 * x) / (6 * np.sqrt(n * x * (n - x)))
     w = bias + score
-    return bias + w / np.maximum(1 - acceleration * w, 0)
+    corrected: Floats = bias + w / np.maximum(1 - acceleration * w, 0)
+    return corrected
 
 
 def bootstrap_bca(x: Floats, n: Floats, alpha: float) -> Limits:

@@ -34,7 +34,9 @@ class AcceptanceCurve(NamedTuple):
         l, u, n = self
         if l == 0 or u == n:
             return -math.inf if l == 0 else math.inf
-        log_ratio = math.lgamma(u + 1) - math.lgamma(l) - (math.lgamma(n - l + 1) - math.lgamma(n - u))
+        log_ratio = (
+            math.lgamma(u + 1) - math.lgamma(l) - (math.lgamma(n - l + 1) - math.lgamma(n - u))
+        )
         return log_ratio / (u - l + 1)
 
     def last_acceptable(self, alpha: float, start: float, stop: float) -> float:

@@ -66,13 +66,20 @@ def newton_step(
     position = np.argsort(order)[rows.columns]
     matrix = np.diag(curvature[order])
     products = rows.coefficients[:, :, None] * rows.coefficients[:, None, :]
-    np.add.at(matrix, (position[:, :, None], position[:, None, :]), products * stiffness[:, None, None])
+    np.add.at(
+        matrix, (position[:, :, None], position[:, None, :]), products * stiffness[:, None, None]
+    )
     force = rows.transposed_times(penalty * share + stiffness * shortfall, v.size) - slope
     move = np.empty_like(v)
     move[order] = _solve_banded(matrix, force[order], int(np.ptp(position, axis=1).max()))
 
     gain = stiffness * (shortfall - rows.times(move)) / penalty
-    changes = (scale - above * gain) / share - above, (scale + below * gain) / rest - below, gain, -gain
+    changes = (
+        (scale - above * gain) / share - above,
+        (scale + below * gain) / rest - below,
+        gain,
+        -gain,
+    )
     pressure = max((-change / value).max() for change, value in zip(changes, duals, strict=True))
     length = 1 / max(1, pressure / 0.99, (np.abs(move) / reach).max())
     return v + length * move, Duals(*(d + length * c for d, c in zip(duals, changes, strict=True)))

@@ -66,7 +66,7 @@ def _equal_tails(k: Floats, x: Floats, n: Floats) -> Floats:
     side = np.sign(n - k - x)
     k, x = np.minimum(k, n - x), np.minimum(x, n - k)
     guess = _equal_likelihood_ratios(k + 1 / 3, x - 1 / 3, n)
-    return side * find_root(imbalance, guess, guess - 3, guess + 3, k, x, n)  # type: ignore[no-any-return]
+    return side * find_root(imbalance, guess, guess - 3, guess + 3, k, x, n)
 
 
 @LimitByLimit

@@ -1,8 +1,8 @@
 """The kinds of solver other than a plain formula for both limits.
 
-Rules for lower limits return logits, so the upper limit 1 - L(n - x) loses no digits. Limits are moved
-outward by a few rounding steps: more than the error of a root, so that the coverage of the
-returned doubles is never below that of the exact limits, and shared limits overlap.
+Rules for lower limits return logits, so the upper limit 1 - L(n - x) loses no digits. Limits
+are moved outward by a few rounding steps: more than the error of a root, so that the coverage
+of the returned doubles is never below that of the exact limits, and shared limits overlap.
 """
 
 from collections.abc import Callable

@@ -58,7 +58,7 @@ def agresti_coull(x: Floats, n: Floats, alpha: float) -> Limits:
 
 
 def wilson(x: Floats, n: Floats, alpha: float) -> Limits:
-    """The roots of the score equation; the smaller comes from their product, which cannot cancel."""
+    """The roots of the score equation. Taking the smaller from their product avoids cancelling."""
     z = critical_z(alpha)
     larger = x + z * z / 2 + z * np.sqrt(x * (n - x) / n + z * z / 4)
     return x * x / (n * larger), larger / (n + z * z)

@@ -1,5 +1,6 @@
 """The smoothed RMSE-minimizing procedure of Feng, Leemis and Sasinowska (2022)."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +11,7 @@ from binomci.solvers._kinds import WholeProcedure
 from binomci.solvers._normal import agresti_coull, wilson
 from binomci.solvers._rmse_unsmoothed import rmse_unsmoothed
 from binomci.solvers._search import bisect
-from binomci.solvers._special import critical_z, expit, logit, xlogy, gammaln
+from binomci.solvers._special import critical_z, expit, gammaln, logit, xlogy
 from binomci.solvers._squared_error import run_miss, smoothness_index, squared_error
 from binomci.solvers._transformed import angle
 
@@ -75,8 +76,9 @@ def _balance_points(l: Integers, k: Integers, n: int, alpha: float) -> Floats:
         return xlogy(i, p) + xlogy(n - 1 - i, 1 - p) - gammaln(i + 1) - gammaln(n - i)
 
     def rising(p: Floats) -> Floats:
-        rise = np.logaddexp(log_mass(k - 1, p), np.where(k < n, log_mass(k, p), -np.inf))
-        return rise - np.log(2) - np.where(l > 0, log_mass(l - 1, p), -np.inf)
+        rise: Floats = np.logaddexp(log_mass(k - 1, p), np.where(k < n, log_mass(k, p), -np.inf))
+        fall: Floats = np.where(l > 0, log_mass(l - 1, p), -np.inf)
+        return rise - math.log(2) - fall
 
     zero, one = np.zeros(l.size), np.ones(l.size)
     top = bisect(lambda p: rising(p) > 0, zero, one)

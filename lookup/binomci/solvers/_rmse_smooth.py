@@ -59,7 +59,9 @@ def least_smooth_error(n: int, alpha: float, smoothness: float, weight: Weight) 
     ends = [_descend(start, heat, alpha, smoothness, weight) for start, heat in runs]
     best = min(starts + ends, key=error)
     for _ in range(10):
-        if not error(again := _descend(best, _COLD, alpha, smoothness, weight)) < 0.9999 * error(best):
+        if not error(again := _descend(best, _COLD, alpha, smoothness, weight)) < 0.9999 * error(
+            best
+        ):
             break
         best = again
     return best[0], best[-1]
@@ -117,7 +119,7 @@ def _descend(start: Floats, heat: float, alpha: float, smoothness: float, weight
     pairs = np.column_stack((x - 1, v.size - 1 - j, x - 1))
     kinks = Rows(pairs, np.tile([-1.0, -1.0, 0.0], (x.size, 1)), np.ones(x.size))
     bounds = _smoothness_rows(count, n, smoothness)
-    rows = Rows(*(np.concatenate(parts) for parts in zip(kinks, bounds, strict=True)))
+    rows = Rows._make(np.concatenate(parts) for parts in zip(kinks, bounds, strict=True))
     # A limit is tied to its neighbours and to those near its mirror image.
     folded = np.minimum(v, 1 - v) if count == 1 else np.append(v[:n], 1 - v[n:])
     order = np.argsort(folded, kind="stable")
@@ -144,7 +146,9 @@ def _descend(start: Floats, heat: float, alpha: float, smoothness: float, weight
             values = rows.times(v) + rows.offsets
             values[x.size :] = np.maximum(values[x.size :], 0.01 / n)
             duals = Duals.central(values, penalty, barrier)
-        v, duals = newton_step(v, slope, curvature, rows, penalty, duals, barrier, spread / 2, order)
+        v, duals = newton_step(
+            v, slope, curvature, rows, penalty, duals, barrier, spread / 2, order
+        )
         if not np.isfinite(v).all():
             break
         best = np.insert(v.clip(0, 1).reshape(count, n), 0, 0.0, axis=1)

@@ -84,7 +84,9 @@ def find_root(
     raise ArithmeticError(f"no root was found for the arguments {[a[0] for a in args]}")
 
 
-def bisect(is_past: Callable[[Floats], Mask], left: Floats, right: Floats, steps: int = 54) -> Floats:
+def bisect(
+    is_past: Callable[[Floats], Mask], left: Floats, right: Floats, steps: int = 54
+) -> Floats:
     """The point of each bracket at which `is_past` turns true, or the end nearest to it."""
     for _ in range(steps):
         middle = (left + right) / 2

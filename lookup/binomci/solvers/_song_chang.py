@@ -21,7 +21,7 @@ def interpolated_t(degrees: Floats, alpha: float) -> Floats:
     """Student's quantile, linear between whole degrees of freedom and constant below one."""
     whole, fraction = np.divmod(np.maximum(degrees, 1), 1)
     below, above = critical_t(whole, alpha), critical_t(whole + 1, alpha)
-    return below + fraction * (above - below)  # type: ignore[no-any-return]
+    return below + fraction * (above - below)
 
 
 def _procedure_a(x: Floats, n: Floats, alpha: float, size: Any) -> Limits:

@@ -1,6 +1,6 @@
 """SciPy's special functions, with types.
 
-numpy picks its `exp` and `log` by the processor's vector instructions, and the last bit
+numpy picks `exp`, `log` and `arctan2` by the processor's vector instructions, and the last bit
 differs between them. The ones here call the C library, so that the nodes of a mixed
 cluster write the same bytes.
 """
@@ -8,6 +8,7 @@ cluster write the same bytes.
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from scipy import special
 
 from binomci._typing import Floats
@@ -45,6 +46,12 @@ def log(value: Any) -> Floats:
 def exp(value: Any) -> Floats:
     """The exponential."""
     return _inv_boxcox(value, 0.0)
+
+
+def arctan2(y: Floats, x: Floats) -> Floats:
+    """The angle of the point (x, y)."""
+    angle: Floats = np.log(x + 1j * y).imag
+    return angle
 
 
 def critical_z(alpha: float) -> float:

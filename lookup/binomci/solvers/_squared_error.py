@@ -64,9 +64,7 @@ def squared_error(low: Floats, high: Floats, alpha: float, weight: Weight = UNIF
     return math.fsum((masses * np.square(run_miss(l, u, n, p) - alpha)).ravel())
 
 
-def derivatives(
-    p: Floats, l: Integers, alpha: float, weight: Weight
-) -> tuple[Floats, Floats]:
+def derivatives(p: Floats, l: Integers, alpha: float, weight: Weight) -> tuple[Floats, Floats]:
     """The first and second derivatives of `squared_error` by each of L(1), ..., L(n).
 
     The limits are at p, with l upper limits below each.

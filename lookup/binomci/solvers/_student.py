@@ -16,7 +16,9 @@ _OFFSETS = np.arange(-100.0, 101.0)
 
 def critical_t(freedom: Floats, alpha: float) -> Floats:
     """The 1 - alpha/2 quantile of Student's distribution, for real or infinite degrees."""
-    return np.where((freedom > 1e15) | (alpha == 1), critical_z(alpha), -stdtrit(freedom, alpha / 2))
+    return np.where(
+        (freedom > 1e15) | (alpha == 1), critical_z(alpha), -stdtrit(freedom, alpha / 2)
+    )
 
 
 def _unbiased_error(x: Any, n: Floats) -> Floats:

@@ -7,14 +7,14 @@ import numpy as np
 from binomci._typing import Floats, Limits
 from binomci.solvers._binomial import log_ratio
 from binomci.solvers._normal import on_edge, standard_error
-from binomci.solvers._special import critical_z, exp, expit, log1p, ndtr, ndtri
+from binomci.solvers._special import arctan2, critical_z, exp, expit, log1p, ndtr, ndtri
 from binomci.solvers._tails import clopper_pearson_where
 
 
 def angle(x: Floats, n: Floats, added: float = 0.0, moved: float = 0.0) -> Floats:
     """arcsin(sqrt(p)) after adding to both counts and moving part of a failure to the successes."""
     successes, failures = np.maximum((x + added + moved, n - x + added - moved), 0)
-    return np.arctan2(np.sqrt(successes), np.sqrt(failures))  # type: ignore[no-any-return]
+    return arctan2(np.sqrt(successes), np.sqrt(failures))
 
 
 def _from_angles(low: Floats, high: Floats, alpha: float, trials: Floats) -> Limits:

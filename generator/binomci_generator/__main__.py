@@ -1,0 +1,43 @@
+"""The `binomci` command. Each subcommand imports its work when it runs, so that all start fast."""
+
+import logging
+import sys
+import warnings
+
+import typer
+
+from binomci_generator._commands import choosing, files, tables
+from binomci_generator._commands.terminal import in_words
+
+_app = typer.Typer(
+    help="The best confidence intervals for a binomial proportion, at once.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+# A negative count should be told that it is negative, not that it is an unknown option.
+_app.command(context_settings={"ignore_unknown_options": True})(choosing.interval)
+for _command in (
+    *(choosing.methods, choosing.compare, choosing.plot, choosing.sample_size),
+    *(tables.generate, tables.verify),
+    *(files.export, files.publish, files.annotate),
+):
+    _app.command()(_command)
+
+
+def main() -> None:
+    """Run the command line, and turn a user's mistake into one message."""
+    log = logging.getLogger("binomci")
+    log.addHandler(logging.StreamHandler())
+    log.setLevel(logging.INFO)
+    warnings.showwarning = lambda message, *_, **__: log.warning("Warning: %s", message)
+    try:
+        _app(prog_name="binomci")
+    except (ValueError, OSError, ModuleNotFoundError) as error:
+        sys.exit(f"Error: {in_words(error)}")
+
+
+if __name__ == "__main__":
+    main()

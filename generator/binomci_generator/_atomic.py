@@ -1,0 +1,48 @@
+"""Writing a file so that it appears whole or not at all."""
+
+import os
+import re
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+_UNFINISHED = re.compile(r"\.(?P<name>.+)\.[0-9a-f]{12}\.tmp")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose content takes the place of `path` if the block ends without an error."""
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path} exists and is not a regular file; choose another name")
+    target = path.resolve()
+    temporary = target.with_name(f".{target.name[:200]}.{os.urandom(6).hex()}.tmp")
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with temporary.open("xb") as stream:
+            if target.exists():
+                shutil.copymode(target, temporary)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        temporary.replace(target)
+    except OSError as error:
+        if error.errno and error.filename in (None, str(temporary)):
+            raise OSError(error.errno, error.strerror, str(path)) from None
+        raise
+    finally:
+        if temporary.exists():
+            temporary.unlink()
+
+
+def write_file(path: Path, content: bytes) -> None:
+    """Replace a file's content in one step."""
+    with replacing(path) as stream:
+        stream.write(content)
+
+
+def intended_name(name: str) -> str | None:
+    """If this is a temporary file that a killed writer left, the name it was to get."""
+    match = _UNFINISHED.fullmatch(name)
+    return match["name"] if match else None

@@ -1,0 +1,117 @@
+"""Solving pieces on a Dask cluster, through joblib's Dask backend."""
+
+import logging
+import queue
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from distributed import Client
+from joblib import Parallel, delayed, parallel_config
+from joblib._dask import DaskDistributedBackend
+
+from binomci_generator._plan import Piece
+from binomci_generator._workers import GenerationError, Store, solve, wave_size
+
+_log = logging.getLogger("binomci")
+
+
+class _Backend(DaskDistributedBackend):  # type: ignore[misc]
+    def effective_n_jobs(self, n_jobs: int) -> int:
+        # With one core in the cluster joblib would solve here instead, and with none it would
+        # give up. A whole wave is submitted at once, so the number has no other effect.
+        return 2
+
+
+class _Task:
+    """A piece to solve. Dask names the task after it."""
+
+    def __init__(self, piece: Piece) -> None:
+        self.piece, self.__name__ = piece, piece.path
+
+    def __call__(self) -> tuple[Piece, bytes]:
+        return solve(self.piece)
+
+
+def solve_on_cluster(pieces: list[Piece], store: Store, address: str, timeout: float) -> None:
+    """Solve on the workers of a scheduler, giving up after `timeout` seconds without a result."""
+    try:
+        client = Client(address, timeout=min(timeout, 30), set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise GenerationError(
+            f"no Dask scheduler answers at {address!r} ({error}); "
+            "give its address, such as tcp://10.0.0.5:8786"
+        ) from None
+    try:
+        left = list(pieces)
+        while left:
+            # Asked for each wave, so that workers that were queued at first get their share.
+            cores = 0
+            with suppress(OSError):
+                cores = sum(client.nthreads().values())
+            if not cores:
+                _log.info("Waiting up to %g s for workers to join %s.", timeout, address)
+            wave, left = left[: wave_size(cores)], left[wave_size(cores) :]
+            _solve_wave(client, wave, store, timeout)
+    finally:
+        with suppress(Exception):
+            client.close(timeout=5)
+
+
+def _solve_wave(client: Any, wave: list[Piece], store: Store, timeout: float) -> None:
+    """Run joblib in a thread and watch the cluster from this one.
+
+    joblib never learns that Dask has given up on a task or has lost its scheduler.
+    """
+    arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    def run() -> None:
+        try:
+            with parallel_config(_Backend(client=client)):
+                parallel = Parallel(
+                    batch_size=1, pre_dispatch="all", return_as="generator_unordered"
+                )
+                for result in parallel(delayed(_Task(piece))() for piece in wave):
+                    arrivals.put(result)
+            arrivals.put(None)
+        except BaseException as error:
+            arrivals.put(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    deadline = time.monotonic() + timeout
+    while True:
+        try:
+            arrival = arrivals.get(timeout=0.5)
+        except queue.Empty:
+            _check(client, wave)
+            if time.monotonic() > deadline:
+                raise GenerationError(
+                    f"no piece was finished in {timeout:g} s; check that the cluster has workers, "
+                    "or raise --timeout"
+                ) from None
+            continue
+        if arrival is None:
+            return
+        if isinstance(arrival, GenerationError):
+            raise arrival
+        if isinstance(arrival, BaseException):
+            _check(client, wave)
+            raise GenerationError(f"the cluster failed with {arrival!r}") from arrival
+        store(*arrival)
+        deadline = time.monotonic() + timeout
+
+
+def _check(client: Any, wave: list[Piece]) -> None:
+    if client.status != "running":
+        raise GenerationError("the connection to the Dask scheduler was lost; restart it")
+    for key, state in list(client.futures.items()):
+        if state.status in ("error", "cancelled"):
+            name = next((piece.path for piece in wave if piece.path in key), "a piece")
+            cause = type(state.exception).__name__
+            if cause == "KilledWorker":
+                raise GenerationError(f"{name} keeps killing its worker; give workers more memory")
+            raise GenerationError(
+                f"Dask gave up on {name} ({cause}: {state.exception}); "
+                "check that the scheduler is up and that its workers have this binomci"
+            )

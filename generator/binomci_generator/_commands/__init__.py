@@ -1,0 +1,1 @@
+"""The subcommands: each parses its options, calls one library function and prints."""

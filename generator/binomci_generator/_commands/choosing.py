@@ -1,0 +1,153 @@
+"""The commands for one interval, and for choosing a method and a sample size."""
+
+import json
+import math
+import os
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from binomci_generator._commands import options
+from binomci_generator._commands.options import level_options
+from binomci_generator._commands.terminal import aligned
+
+_Trials = Annotated[int, Argument(metavar="N", help="Trials.")]
+
+
+def _count(value: float) -> Any:
+    return int(value) if value.is_integer() else value
+
+
+def _as_json(record: dict[str, Any]) -> dict[str, Any]:
+    """JSON has neither NaN nor infinity."""
+    return {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in record.items()
+    }
+
+
+def interval(
+    x: Annotated[float, Argument(metavar="X", help="Successes.")],
+    n: Annotated[float, Argument(metavar="N", help="Trials.")],
+    method: options.Method = "lco",
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: options.Side = "two-sided",
+    seed: options.Seed = None,
+    explain: Annotated[bool, Option("--explain", help="Say it with its true coverage.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print the interval for X successes in N trials."""
+    import binomci
+    from binomci._decimals import format_interval
+    from binomci._levels import resolve_alpha
+    from binomci._registry import find_method
+
+    counts, record = (_count(x), _count(n)), find_method(method)
+    alpha = resolve_alpha(**level_options(level, alpha))
+    # One seed for both calls, so that they make the same draw.
+    rng = int.from_bytes(os.urandom(8)) if seed is None else seed
+    asked: dict[str, Any] = {"method": record.name, "alpha": alpha, "side": side}
+    low, high = binomci.interval(*counts, rng=rng, **asked)
+    words = (
+        {"explanation": binomci.evaluation.explain(*counts, rng=rng, **asked)} if explain else {}
+    )
+    if as_json:
+        numbers = {"x": counts[0], "n": counts[1], "low": low, "high": high}
+        print(json.dumps(_as_json({**asked, "confidence_level": 1 - alpha, **numbers, **words})))
+    else:
+        print(*words.values() or format_interval(low, high, outward=record.strict, digits=10))
+
+
+def methods(as_json: options.Json = False) -> None:
+    """List the methods."""
+    import binomci
+
+    records = binomci.methods().values()
+    if as_json:
+        public = ({k: v for k, v in vars(m).items() if not k.startswith("_")} for m in records)
+        print(json.dumps(list(public), indent=1))
+        return
+    rows = [("method", "strict", "max n", "summary")]
+    for m in records:
+        aliases = f" (also {', '.join(m.aliases)})" if m.aliases else ""
+        reach = f"{m.max_n:g}".replace("e+0", "e").replace("e+", "e")
+        rows.append((m.name, "yes" if m.strict else "", reach, m.summary + aliases))
+    print(aligned(rows))
+
+
+def compare(
+    n: _Trials,
+    method: options.Methods = None,
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    as_csv: Annotated[bool, Option("--csv", help="Print CSV, with every digit.")] = False,
+    as_json: options.Json = False,
+) -> None:
+    """Compare methods by length and coverage at N trials."""
+    from binomci import evaluation
+    from binomci._levels import resolve_alpha
+
+    if as_csv and as_json:
+        raise ValueError("got both --csv and --json; give one of them")
+    alpha = resolve_alpha(**level_options(level, alpha))
+    summaries = evaluation.compare(n, method or None, alpha=alpha)
+    records = [{"method": m, "alpha": alpha, "n": n, **s._asdict()} for m, s in summaries.items()]
+    if as_json:
+        print(json.dumps(list(map(_as_json, records)), indent=1))
+    elif as_csv:
+        print(",".join(records[0]), *(",".join(map(str, r.values())) for r in records), sep="\n")
+    else:
+        decimals = max(2, math.ceil(-math.log10(alpha)))
+        rows: list[tuple[str, ...]] = [
+            ("method", "mean length", "min coverage", "mean coverage", "deficit", "RMSE")
+        ]
+        for name, s in summaries.items():
+            shares = (f"{share:.{decimals}%}" for share in s[1:4])
+            rows.append((name, f"{s.mean_length:#.3g}", *shares, f"{s.rmse:#.3g}"))
+        print(aligned(rows, numeric=True))
+
+
+def plot(
+    n: _Trials,
+    out: Annotated[Path, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
+    kind: Annotated[str, Option(metavar="K", help="coverage, ladder or errors.")] = "coverage",
+    method: options.Methods = None,
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    odds_ratio: Annotated[float, Option(help="Above 1, errors are local averages.")] = 1.0,
+) -> None:
+    """Draw coverage, intervals or one-sided errors at N trials."""
+    from binomci import plot
+    from binomci_generator._atomic import replacing
+
+    if (extension := out.suffix.lower()) not in (".png", ".svg", ".pdf"):
+        raise ValueError(f"{out} has no known extension; use .png, .svg or .pdf")
+    figure = plot.side_by_side(
+        n, method or "lco", kind=kind, odds_ratio=odds_ratio, **level_options(level, alpha)
+    )
+    with replacing(out) as stream:
+        figure.savefig(stream, format=extension[1:], dpi=200)
+
+
+def sample_size(
+    width: Annotated[float | None, Option(help="The target for high - low.")] = None,
+    p: Annotated[float | None, Option("--p", help="Bound the expected width at this p.")] = None,
+    above: Annotated[float | None, Option(help="Instead, show that p is above this.")] = None,
+    failures: Annotated[int | None, Option(help="Failures to allow with --above.")] = None,
+    method: options.Method = "lco",
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: Annotated[str | None, Option(help="With --above: lower (default) or two-sided.")] = None,
+) -> None:
+    """Print the number of trials that a study needs."""
+    from binomci import evaluation
+
+    asked = {"method": method, **level_options(level, alpha)}
+    if width is not None and (above, failures) == (None, None) and side in (None, "two-sided"):
+        print(evaluation.sample_size(width, p=p, **asked))
+    elif above is not None and (width, p) == (None, None):
+        allowed, side = failures or 0, side or "lower"
+        print(evaluation.trials_to_demonstrate(above, failures=allowed, side=side, **asked))
+    else:
+        raise ValueError("give either --width W [--p P], or --above B [--failures K] [--side S]")

@@ -1,0 +1,44 @@
+"""The options that several subcommands share."""
+
+from decimal import Decimal
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+_LEVEL = "such as 0.95 or 95%"
+
+Method = Annotated[str, Option(metavar="NAME", help="A name from `binomci methods`.")]
+Methods = Annotated[list[str] | None, Option(metavar="NAME", help="A method; repeat for more.")]
+Level = Annotated[str | None, Option(metavar="L", help=f"The level, {_LEVEL}.  [default: 95%]")]
+Levels = Annotated[
+    list[str] | None, Option(metavar="L", help=f"A level, {_LEVEL}; repeat for more.")
+]
+Alpha = Annotated[float | None, Option(metavar="A", help="One minus the level.")]
+Alphas = Annotated[list[float] | None, Option(metavar="A", help="An alpha; repeat for more.")]
+Side = Annotated[str, Option(metavar="S", help="two-sided, lower for [L, 1], or upper for [0, U].")]
+Seed = Annotated[int | None, Option(min=0, help="Seeds a randomized method.")]
+MaxN = Annotated[int | None, Option(metavar="N", help="The largest number of trials.")]
+Jobs = Annotated[int | None, Option(metavar="J", help="Processes.  [default: one for each core]")]
+Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]
+Folder = Annotated[Path | None, Option(metavar="DIR", help="A folder made by `binomci generate`.")]
+
+
+def _confidence_level(text: str) -> float:
+    try:
+        number = Decimal(text.strip().removesuffix("%"))
+        return float(number / 100 if text.strip().endswith("%") else number)
+    except ArithmeticError:
+        raise ValueError(f"--level {text!r} is not a level, {_LEVEL}") from None
+
+
+def level_options(level: str | None, alpha: float | None) -> dict[str, Any]:
+    """The keyword arguments for --level and --alpha."""
+    return {"confidence_level": None if level is None else _confidence_level(level), "alpha": alpha}
+
+
+def all_alphas(levels: list[str] | None, alphas: list[float] | None) -> list[float]:
+    """The values of alpha from repeated --level and --alpha options."""
+    from binomci._levels import resolve_alpha
+
+    return [*(resolve_alpha(_confidence_level(text)) for text in levels or ()), *(alphas or ())]

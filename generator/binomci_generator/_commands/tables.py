@@ -1,0 +1,96 @@
+"""The commands that make and check folders of tables."""
+
+import re
+import signal
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from binomci_generator._commands import options
+from binomci_generator._commands.terminal import in_words, note, progress_bar
+
+_RESUME = "Finished files are kept: run the same command again to resume."
+
+
+def _shard(text: str | None) -> tuple[int, int] | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"(\d+)/(\d+)", text.strip())):
+        raise ValueError(f"--shard {text!r} is not I/K; the first of four shards is 0/4")
+    return int(match[1]), int(match[2])
+
+
+def generate(
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to make, resume or extend.")],
+    method: options.Methods = None,
+    alpha: options.Alphas = None,
+    level: options.Levels = None,
+    max_n: options.MaxN = None,
+    spec: Annotated[Path | None, Option(metavar="FILE", help="A TOML list of tables.")] = None,
+    compact: Annotated[bool, Option("--compact", help="Leave out mirrored limits.")] = False,
+    jobs: options.Jobs = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
+    timeout: Annotated[float, Option(help="Seconds to wait for Dask's next result.")] = 3600,
+    shard: Annotated[str | None, Option(metavar="I/K", help="Solve share I (from 0) of K.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Only list what is to be solved.")] = False,
+) -> None:
+    """Write every interval up to some n to a folder.
+
+    By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01.
+    """
+    from binomci_generator import GenerationError, generate
+
+    # A batch system ends a job with SIGTERM, which deserves the same words as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        with progress_bar("Solving") as progress:
+            report = generate(
+                out,
+                methods=method,
+                alphas=options.all_alphas(level, alpha),
+                max_n=max_n,
+                spec=spec,
+                compact=compact,
+                jobs=jobs,
+                scheduler=scheduler,
+                timeout=timeout,
+                shard=_shard(shard),
+                dry_run=dry_run,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        note(f"Interrupted. {_RESUME}")
+        sys.exit(130)
+    except (GenerationError, OSError) as error:
+        if isinstance(error, OSError) and error.filename == str(spec):
+            raise
+        sys.exit(f"Error: {in_words(error)}. {_RESUME}")
+    work = f"{len(report.solved):,} pieces, {sum(report.solved.values()):,} rows"
+    size, kept = f"{report.size / 1e6:,.1f} MB", f"{report.kept:,} pieces are already in {out}"
+    if dry_run:
+        for path, rows in report.solved.items():
+            print(f"{path}  {rows:,} rows")
+        print(f"To solve: {work}, about {size}; {kept}.")
+    else:
+        note(f"Solved {work}, {size}; {kept.replace(' are ', ' were ', 1)}.")
+        if shard:
+            note("When all shards are done, run the command without --shard to write the manifest.")
+
+
+def verify(
+    folder: Annotated[
+        Path | None, Argument(metavar="[DIR]", help="The shipped tables by default.")
+    ] = None,
+    jobs: options.Jobs = None,
+) -> None:
+    """Check tables against the definitions of their methods."""
+    from binomci_generator import verify
+
+    with progress_bar("Checking") as progress:
+        verdict = verify(folder, jobs=jobs, progress=progress)
+    if verdict.problems:
+        print(*verdict.problems, sep="\n")
+        sys.exit("Error: the tables failed the check; delete the files named, and generate again.")
+    print(f"OK: {verdict.rows:,} rows in {verdict.files:,} files.")

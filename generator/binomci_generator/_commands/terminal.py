@@ -1,0 +1,52 @@
+"""Progress, tables and messages for the terminal."""
+
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from typing import Any
+
+import typer
+
+
+def note(message: str) -> None:
+    """Print a message to standard error."""
+    print(message, file=sys.stderr, flush=True)
+
+
+def in_words(error: BaseException) -> str:
+    """An error without its class and its number."""
+    if isinstance(error, OSError) and error.strerror:
+        return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
+    return str(error) or type(error).__name__
+
+
+def aligned(rows: Sequence[Sequence[str]], numeric: bool = False) -> str:
+    """Rows as columns. In a numeric table all but the first are set flush right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    sides = ["<", *("<>"[numeric] * len(widths))]
+    lines = (
+        "  ".join(f"{cell:{side}{w}}" for cell, side, w in zip(row, sides, widths, strict=False))
+        for row in rows
+    )
+    return "\n".join(line.rstrip() for line in lines)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """A callback for (done, total) rows. A log file gets a line for each tenth instead of a bar."""
+    with ExitStack() as stack:
+        bar: Any = None
+        shown = -1
+
+        def advance(done: int, total: int) -> None:
+            nonlocal bar, shown
+            if sys.stderr.isatty():
+                bar = bar or stack.enter_context(
+                    typer.progressbar(length=total, label=label, file=sys.stderr)
+                )
+                bar.update(done - bar.pos)
+            elif (tenths := 10 * done // total) > shown:
+                shown = tenths
+                note(f"{label} [{'#' * tenths:-<10}] {100 * done // total:3}% of {total:,} rows")
+
+        yield advance

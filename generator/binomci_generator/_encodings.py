@@ -1,0 +1,61 @@
+"""The text encoding of a user's file."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+
+# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
+_UNICODE = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+_CODE_PAGES = [*(f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259))), "cp874"]
+_CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
+_SAMPLE_BYTES = 1 << 16
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The encoding that a byte-order mark names. Decoding with it keeps the mark."""
+    return next((name for name in _UNICODE if start.startswith("\ufeff".encode(name))), None)
+
+
+def possible_encodings(path: Path) -> Iterator[str]:
+    """The encoding of a file if it is Unicode; else the code pages that fit, likeliest first."""
+    with path.open("rb") as stream:
+        start = stream.read(4096)
+    if name := marked_encoding(start):
+        yield name
+    elif start.count(0) > len(start) // 8:
+        yield "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    elif _decodes(path, "utf-8"):
+        yield "utf-8"
+    else:
+        ranked = dict.fromkeys((*_guesses(path), *_CODE_PAGES, "latin-1"))
+        yield from (name for name in ranked if _decodes(path, name))
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as stream:
+        yield from iter(partial(stream.read, 1 << 20), b"")
+
+
+def _decodes(path: Path, encoding: str) -> bool:
+    try:
+        for _ in codecs.iterdecode(_chunks(path), encoding):
+            pass
+    except UnicodeError:
+        return False
+    return True
+
+
+def _guesses(path: Path) -> list[str]:
+    from charset_normalizer import from_bytes
+
+    # Only the cells with special characters are evidence; columns of digits would drown them.
+    cells: dict[bytes, None] = {}
+    for chunk in _chunks(path):
+        if not chunk.isascii() and sum(map(len, cells)) < _SAMPLE_BYTES:
+            cells |= dict.fromkeys(c for c in re.split(rb'[,;\t\r\n"]', chunk) if not c.isascii())
+    sample = b" ".join(cells)[:_SAMPLE_BYTES]
+    # A few words fit many code pages equally well, and then the commonest is the best bet.
+    western = from_bytes(sample, cp_isolation=["cp1252"])
+    return [match.encoding for match in (*western, *from_bytes(sample, cp_isolation=_CODE_PAGES))]

@@ -1,0 +1,114 @@
+"""The site's descriptions of its tables: the page for people, the data package for programs."""
+
+import json
+from html import escape
+from importlib import resources
+from itertools import groupby
+from pathlib import PurePosixPath
+from string import Template
+from typing import NamedTuple
+
+from binomci._levels import percent
+from binomci._method import Method
+
+_COLUMNS = (
+    ("method", "string", "The name of the method."),
+    ("alpha", "number", "One minus the two-sided confidence level."),
+    ("n", "integer", "The number of trials."),
+    ("x", "integer", "The number of successes, from 0 to n."),
+    ("low", "number", "The lower limit of the closed interval."),
+    ("high", "number", "The upper limit of the closed interval."),
+)
+_MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
+
+
+class Download(NamedTuple):
+    """One method at one level, as one file."""
+
+    path: str
+    method: Method
+    alpha: float
+    max_n: int
+    size: int
+    sha256: str
+
+    @property
+    def name(self) -> str:
+        """The file's name."""
+        return PurePosixPath(self.path).name
+
+    @property
+    def kind(self) -> str:
+        """The file's extension, without the dot."""
+        return self.path.rpartition(".")[2]
+
+
+def data_package(title: str, downloads: list[Download]) -> str:
+    """A Frictionless Data Package."""
+    fields = [
+        dict(zip(("name", "type", "description"), column, strict=True)) for column in _COLUMNS
+    ]
+    files = [
+        {
+            "name": d.name,
+            "path": d.path,
+            "title": f"{d.method.name} at {percent(d.alpha)}, for n up to {d.max_n}",
+            "description": d.method.summary,
+            "sources": [{"title": d.method.citation}],
+            "format": d.kind,
+            "mediatype": _MEDIA_TYPES[d.kind],
+            "bytes": d.size,
+            "hash": f"sha256:{d.sha256}",
+            "schema": {"fields": fields, "primaryKey": ["n", "x"]},
+        }
+        for d in downloads
+    ]
+    return (
+        json.dumps({"name": "binomci-tables", "title": title, "resources": files}, indent=1) + "\n"
+    )
+
+
+def _size(count: int) -> str:
+    return f"{count / 1e6:,.1f} MB" if count >= 1e6 else f"{count / 1e3:.1f} kB"
+
+
+def _section(method: Method, downloads: list[Download]) -> str:
+    rows = "\n".join(
+        f'<tr><td>{percent(d.alpha)}</td><td>{d.max_n:,}</td><td><a href="{d.path}" download '
+        f'aria-label="{d.name}">{"CSV" if d.kind == "csv" else "Parquet"}</a></td>'
+        f'<td>{_size(d.size)}</td><td class="hash">{d.sha256}</td></tr>'
+        for d in downloads
+    )
+    head = "".join(f"<th>{name}</th>" for name in ("Level", "n up to", "File", "Size", "SHA-256"))
+    return (
+        f"<h3>{method.name}</h3>\n<p>{escape(method.summary)}. Source: {escape(method.citation)}."
+        f'</p>\n<table class="files"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
+    )
+
+
+def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
+    """The HTML of the one page. All of it but the lookup works without JavaScript."""
+    by_method = {method: list(files) for method, files in groupby(downloads, lambda d: d.method)}
+    methods = [
+        {
+            "name": method.name,
+            "summary": method.summary,
+            "strict": method.strict,
+            "levels": [
+                {"alpha": repr(d.alpha), "label": percent(d.alpha), "maxN": d.max_n}
+                for d in files
+                if d.kind == "csv"
+            ],
+        }
+        for method, files in by_method.items()
+    ]
+    catalogue = json.dumps({"methods": methods, "chunkStarts": chunk_starts}, separators=(",", ":"))
+    template = resources.files(__package__).joinpath("index.html").read_text(encoding="utf-8")
+    return Template(template).substitute(
+        title=escape(title),
+        catalogue=catalogue.replace("<", r"\u003c"),
+        downloads="\n".join(_section(method, files) for method, files in by_method.items()),
+        columns="\n".join(f"<dt>{name}</dt><dd>{text}</dd>" for name, _, text in _COLUMNS),
+        csv=downloads[0].name,
+        parquet=downloads[1].name,
+    )

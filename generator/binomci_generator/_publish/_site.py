@@ -1,0 +1,153 @@
+"""Writing the files of the site."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator
+from importlib import resources
+from pathlib import Path
+
+import numpy as np
+
+from binomci._manifest import shipped_folder
+from binomci._registry import find_method
+from binomci._rows import by_sample_size, row_count
+from binomci_generator._atomic import replacing, write_file
+from binomci_generator._export import write_csv, write_parquet
+from binomci_generator._publish._descriptions import Download, data_package, page
+from binomci_generator._request import Alphas, Extents, Methods
+from binomci_generator._rounding import Rounding
+from binomci_generator._selection import Block, Selection
+
+_FORMAT = "binomci-site"
+_INDEX = "site.json"
+_ASSETS = ("lookup.js", "coverage.js", "style.css")
+_PAGES = (*_ASSETS, "datapackage.json", "SHA256SUMS", "index.html")
+# The page fetches one chunk for a lookup: about 64 kB, or a single n.
+_CHUNK_ROWS = 4096
+
+
+def publish(
+    out: str | os.PathLike[str],
+    *,
+    tables: str | os.PathLike[str] | None = None,
+    methods: Methods = None,
+    alphas: Alphas = None,
+    max_n: int | None = None,
+    title: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> None:
+    """Write a static site with a lookup page, and CSV and Parquet downloads.
+
+    Parameters
+    ----------
+    out : path-like
+        The folder. An earlier site in it is replaced; other files are never overwritten.
+    tables : path-like, optional
+        A folder written by `generate`; the shipped tables by default.
+    methods, alphas, max_n : optional
+        Publish this selection instead of all that the tables hold.
+    title : str, optional
+        The heading of the page, as plain text.
+    progress : callable, optional
+        Called with the number of rows written so far and their total.
+    """
+    folder, source = Path(out), shipped_folder() if tables is None else Path(tables)
+    title = title or "Confidence intervals for a binomial proportion"
+    selection = Selection(source, methods, alphas, max_n)
+    if folder.resolve().is_relative_to(source.resolve()):
+        raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
+    keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
+    extents = {key: selection.extents[key] for key in keys}
+    starts = _chunk_starts(max(extents.values()))
+    paths = {*_PAGES, *_table_paths(extents, starts)}
+    earlier = _claim(folder, paths)
+
+    downloads, done, total = [], 0, sum(row_count(1, last) for last in extents.values())
+    for (method, alpha), last in extents.items():
+        parquet, csv = (folder / _download(method, alpha, kind) for kind in ("parquet", "csv"))
+        blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)
+        with replacing(parquet) as stream:
+            write_parquet(stream, blocks, Rounding())
+        with replacing(csv) as stream:
+            write_csv(stream, selection.blocks(method, alpha), Rounding())
+        downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
+        done += row_count(1, last)
+        if progress:
+            progress(done, total)
+
+    for name in _ASSETS:
+        write_file(folder / name, resources.files(__package__).joinpath(name).read_bytes())
+    sums = "".join(f"{download.sha256}  {download.path}\n" for download in downloads)
+    write_file(folder / "SHA256SUMS", sums.encode())
+    write_file(folder / "datapackage.json", data_package(title, downloads).encode())
+    write_file(folder / "index.html", page(title, downloads, starts).encode(errors="replace"))
+    for path in earlier - paths:
+        (folder / path).unlink(missing_ok=True)
+    _list_files(folder, paths)
+
+
+def _chunk_starts(max_n: int) -> list[int]:
+    starts = [1]
+    for n in range(1, max_n):
+        if row_count(starts[-1], n) >= _CHUNK_ROWS:
+            starts.append(n + 1)
+    return starts
+
+
+def _download(method: str, alpha: float, kind: str) -> str:
+    return f"downloads/{method}-alpha-{alpha!r}.{kind}"
+
+
+def _chunk(method: str, alpha: float, start: int) -> str:
+    return f"data/{method}-alpha-{alpha!r}/{start}.bin"
+
+
+def _table_paths(extents: Extents, starts: list[int]) -> Iterator[str]:
+    for key, last in extents.items():
+        yield from (_download(*key, kind) for kind in ("csv", "parquet"))
+        yield from (_chunk(*key, start) for start in starts if start <= last)
+
+
+def _list_files(folder: Path, paths: set[str]) -> None:
+    listing = json.dumps({"format": _FORMAT, "files": sorted(paths)}, indent=0)
+    write_file(folder / _INDEX, listing.encode())
+
+
+def _claim(folder: Path, paths: set[str]) -> set[str]:
+    """Record the files that are about to be written, and return those of an earlier site."""
+    try:
+        index = json.loads((folder / _INDEX).read_bytes())
+        listed = {_INDEX, *map(str, index["files"])} if index["format"] == _FORMAT else set()
+    except (FileNotFoundError, ValueError, KeyError, TypeError):
+        listed = set()
+    for path in sorted({_INDEX, *paths} - listed):
+        if (folder / path).exists():
+            raise ValueError(
+                f"{folder / path} was not written by binomci; move it away, or choose another --out"
+            )
+    inside = {p for p in listed if (folder / p).resolve().is_relative_to(folder.resolve())}
+    _list_files(folder, (inside - {_INDEX}) | paths)
+    return inside - {_INDEX}
+
+
+def _saving_chunks(
+    blocks: Iterable[Block], folder: Path, starts: list[int], max_n: int
+) -> Iterator[Block]:
+    """Pass blocks on, and write their rows as little-endian (low, high) doubles for the page."""
+    boundaries, start, pending = {*starts, max_n + 1}, 1, []
+    for block in blocks:
+        limits = np.column_stack((block.low, block.high)).astype("<f8")
+        for n, rows in enumerate(by_sample_size(limits, block.n_min, block.n_max), block.n_min):
+            pending.append(rows.tobytes())
+            if n + 1 in boundaries:
+                write_file(folder / _chunk(block.method, block.alpha, start), b"".join(pending))
+                start, pending = n + 1, []
+        yield block
+
+
+def _described(folder: Path, file: Path, method: str, alpha: float, max_n: int) -> Download:
+    with file.open("rb") as stream:
+        digest = hashlib.file_digest(stream, "sha256").hexdigest()
+    path = file.relative_to(folder).as_posix()
+    return Download(path, find_method(method), alpha, max_n, file.stat().st_size, digest)

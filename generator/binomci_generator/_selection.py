@@ -1,0 +1,77 @@
+"""Streaming a selection of intervals: from tables where they reach, else from the solvers."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from binomci._live import solve_procedures
+from binomci._manifest import MANIFEST, read_manifest, shipped_folder
+from binomci._registry import find_method
+from binomci._rows import row_count
+from binomci._shelf import Shelf
+from binomci._typing import Floats
+from binomci_generator._plan import ranges
+from binomci_generator._request import (
+    DEFAULT_ALPHAS,
+    DEFAULT_METHODS,
+    Alphas,
+    Extents,
+    Methods,
+    as_list,
+    requested,
+)
+
+
+class Block(NamedTuple):
+    """The limits for every outcome of a range of n."""
+
+    method: str
+    alpha: float
+    n_min: int
+    n_max: int
+    low: Floats
+    high: Floats
+
+
+class Selection:
+    """Some tables, with what is left unsaid filled in from a folder, or else by the defaults."""
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str] | None,
+        methods: Methods,
+        alphas: Alphas,
+        max_n: int | None,
+    ) -> None:
+        held: list[tuple[str, float]] = []
+        if folder is not None:
+            if not (Path(folder) / MANIFEST).is_file():
+                raise FileNotFoundError(
+                    f"{folder} has no {MANIFEST}; give the --out of a finished `binomci generate`"
+                )
+            held = [entry[1:3] for entry in read_manifest(Path(folder))]
+        own = Shelf([] if folder is None else [Path(folder)], tolerate_damage=True)
+        self._shelf = Shelf([*map(Path, filter(None, [folder])), shipped_folder()], True)
+        self.extents: Extents = {}
+        for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
+            name = find_method(name).name
+            levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
+            for key in requested(name, as_list(alphas) or levels or DEFAULT_ALPHAS, 1):
+                reach = own.n_max.get(key, self._shelf.n_max.get(key))
+                self.extents |= requested(*key, reach if max_n is None else max_n)
+
+    def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
+        """One table in order of n, a file's worth at a time."""
+        record, n, max_n = find_method(method), min_n, self.extents[method, alpha]
+        while n <= max_n:
+            if (source := self._shelf.find(method, alpha, n)) is None:
+                _, last = next(ranges(record._cost, n, max_n))
+                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
+            elif (limits := self._shelf.read(source)) is not None:
+                first, last = source.entry.n_min, min(source.entry.n_max, max_n)
+                low, high = limits[row_count(first, n - 1) : row_count(first, last)].T
+                yield Block(method, alpha, n, last, low, high)
+            else:
+                continue
+            n = last + 1

@@ -1,0 +1,197 @@
+"""One panel for each kind of picture, and a figure of several."""
+
+import math
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from binomci._counts import whole_number
+from binomci._levels import percent
+from binomci._procedure import Procedure
+from binomci._tables import procedure as look_up
+from binomci.evaluation._sides import local_average, log_spread
+from binomci.evaluation._summary import ProcedureLike, as_procedure
+from binomci.plot._curves import acceptance_curves, errors, points_around_jumps
+
+# From Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
+_BLUE, _VERMILION = "#0072B2", "#D55E00"
+_MAX_N, _MAX_RANDOMIZED_N, _MAX_CURVES_N = 10_000, 500, 100
+
+
+def _check_size(n: int, randomized: bool = False) -> None:
+    if n > (most := _MAX_RANDOMIZED_N if randomized else _MAX_N):
+        raise ValueError(f"n={n} is above {most}, the limit for this picture; use a smaller n")
+
+
+def _begin(procedure: ProcedureLike, ax: Axes | None) -> tuple[Procedure, Axes]:
+    own = as_procedure(procedure)
+    _check_size(own.n, own.randomized)
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    # A user's own name for a procedure must not be set as mathematics.
+    title = f"{own.method}, n = {own.n}, {percent(own.alpha)}"
+    ax.set_title(title, fontsize="medium", parse_math=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    return own, ax
+
+
+def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool = True) -> Axes:
+    """Draw the coverage function over its acceptance curves.
+
+    Parameters
+    ----------
+    procedure : Procedure or (low, high)
+        With n up to 10,000.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default.
+    curves : bool, default True
+        Draw in grey the curves that the coverage is pieced from, if n is at most 100.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The view reaches down to ``1 - 4 alpha`` at most; `set_ylim` shows more.
+    """
+    own, ax = _begin(procedure, ax)
+    p = points_around_jumps(own)
+    missed = errors(own, p).sum(axis=0)
+    if curves and own.n <= _MAX_CURVES_N and not own.randomized:
+        ax.add_collection(LineCollection(acceptance_curves(own, p), colors="0.82", linewidths=0.5))
+    ax.plot(p, 1 - missed, color=_BLUE, linewidth=1.1 if own.n <= 50 else 0.6)
+    ax.axhline(1 - own.alpha, color=_VERMILION, linewidth=0.9, linestyle="--")
+    depth = min(np.clip(1.08 * missed.max(), 1.5 * own.alpha, 4 * own.alpha), 1)
+    ax.set(xlim=(0, 1), ylim=(1 - depth, 1 + depth / 50), xlabel="$p$", ylabel="Coverage")
+    return ax
+
+
+def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
+    """Draw the interval of each outcome as a rung, with a dot at x / n.
+
+    Parameters
+    ----------
+    procedure : Procedure or (low, high)
+        Not randomized, with n up to 10,000.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if (own := as_procedure(procedure)).randomized:
+        raise ValueError(f"{own.method} is randomized, so it has no ladder; plot its coverage")
+    own, ax = _begin(own, ax)
+    x, weight = np.arange(own.n + 1), float(np.clip(60 / own.n, 0.4, 2))
+    ax.hlines(x, own.low, own.high, color=_BLUE, linewidth=weight)
+    ax.plot(x / own.n, x, "o", color="black", markersize=1.5 * weight, clip_on=False)
+    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins=6))
+    ax.set(xlim=(0, 1), xlabel="$p$", ylabel="Successes $x$")
+    return ax
+
+
+def one_sided_errors(
+    procedure: ProcedureLike, *, ax: Axes | None = None, odds_ratio: float = 1.0
+) -> Axes:
+    """Draw the chance of missing p on each side, against np up to n / 2.
+
+    Parameters
+    ----------
+    procedure : Procedure or (low, high)
+        With n up to 10,000.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default.
+    odds_ratio : float, default 1
+        Above 1, draw the errors of `binomci.evaluation.local_average`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    averaged = log_spread("odds_ratio", odds_ratio) > 0
+    own, ax = _begin(procedure, ax)
+    p = np.geomspace(0.05 / own.n, 0.5, 150 if averaged else 1500)
+    if averaged:
+        left, right = local_average(own, p, odds_ratio=odds_ratio)[:2]
+    else:
+        jumps = points_around_jumps(own, 0.5)
+        p = np.union1d(p, jumps[jumps > p[0]])
+        left, right = errors(own, p)
+    ax.plot(own.n * p, left, color=_BLUE, linewidth=1, label="Lower limit above $p$")
+    ax.plot(own.n * p, right, color=_VERMILION, linewidth=1, label="Upper limit below $p$")
+    ax.axhline(own.alpha / 2, color="0.3", linewidth=0.8, linestyle="--", label=r"$\alpha/2$")
+    top = np.clip(1.1 * max(left.max(), right.max()), own.alpha, 2 * own.alpha)
+    ax.set(xscale="log", xlim=(0.05, own.n / 2), ylim=(0, 1.25 * top), xlabel="$np$")
+    ax.set_ylabel("Local average error" if averaged else "Error")
+    ax.xaxis.set_major_formatter("{x:g}")
+    ax.legend(frameon=False, fontsize="small", loc="upper left")
+    return ax
+
+
+def side_by_side(
+    n: int,
+    methods: str | Iterable[str] = "lco",
+    *,
+    kind: str = "coverage",
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    odds_ratio: float = 1.0,
+) -> Figure:
+    """Draw one kind of picture for several methods, on common scales.
+
+    Parameters
+    ----------
+    n : int
+        Trials, up to 10,000.
+    methods : str or iterable of str, default "lco"
+    kind : {"coverage", "ladder", "errors"}
+    confidence_level, alpha : float, optional
+    odds_ratio : float, default 1
+        For the kind "errors", as in `one_sided_errors`.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        It needs no display; write it with `savefig`.
+    """
+    draw: dict[str, Callable[..., Axes]] = {
+        "coverage": coverage,
+        "ladder": ladder,
+        "errors": partial(one_sided_errors, odds_ratio=odds_ratio),
+    }
+    if kind not in draw:
+        raise ValueError(f"kind={kind!r} must be one of {', '.join(draw)}")
+    if kind != "errors" and odds_ratio != 1:
+        raise ValueError(f"odds_ratio={odds_ratio} applies only to the kind 'errors'")
+    _check_size(whole_number("n", n, least=1))
+    if not (names := [methods] if isinstance(methods, str) else list(methods)):
+        raise ValueError("methods is empty; give at least one, such as 'lco'")
+    procedures = [
+        look_up(n, confidence_level=confidence_level, alpha=alpha, method=m) for m in names
+    ]
+    columns = 2 if len(names) == 4 else min(len(names), 3)
+    rows = math.ceil(len(names) / columns)
+    figure = Figure(figsize=(1.2 + 3.6 * columns, 0.3 + 3 * rows), layout="constrained")
+    panels = [
+        draw[kind](own, ax=figure.add_subplot(rows, columns, place))
+        for place, own in enumerate(procedures, 1)
+    ]
+    bottoms, tops = zip(*(ax.get_ylim() for ax in panels), strict=True)
+    for place, ax in enumerate(panels):
+        ax.set_ylim(min(bottoms), max(tops))
+        if place % columns:
+            ax.set_ylabel("")
+            ax.tick_params(labelleft=False)
+        if legend := ax.get_legend():
+            figure.legends = []
+            figure.legend(
+                *ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
+            )
+            legend.remove()
+    return figure
