@@ -8,10 +8,10 @@ import random
 import sys
 from typing import Any
 
-import direct_summation as exact
 from joblib import Parallel, delayed
 
 import binomci
+import direct_summation as exact
 
 RANGES = ((1, 100), (101, 1000), (1001, 10**6), (10**6 + 1, 10**9))
 ALPHAS = (0.5, 0.3173, 0.1, 0.05, 0.01, 1e-4, 1e-8, 1e-12)

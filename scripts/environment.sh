@@ -16,7 +16,7 @@ provide() {
         }
         "$python" -m venv "$venv"
     fi
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --editable "$root[$1]" >&2 < /dev/null
     echo "$wanted" > "$venv/installed-$1"
 }

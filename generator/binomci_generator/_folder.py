@@ -31,12 +31,13 @@ class Folder:
         named = (Piece.at(file.relative_to(path).as_posix()) for file in path.glob("*/*/*.parquet"))
         self.found = {piece for piece in named if piece}
         self.listed = {entry.path: entry for entry in self._entries()}
-        for record in (*self.found, *self.listed.values()):
+        records: list[Piece | Entry] = [*self.found, *self.listed.values()]
+        for record in records:
             method = methods().get(record.method)
             if method is None or record.revision > method.revision:
                 raise ValueError(
                     f"{path / record.path} is revision {record.revision} of {record.method}, which "
-                    f"this binomci does not have; upgrade binomci, or delete {MANIFEST} if it is wrong"
+                    "this binomci does not have; upgrade binomci, or choose another --out folder"
                 )
 
     def _entries(self) -> list[Entry]:

@@ -120,6 +120,8 @@ def _mean_coverage(low: Floats, high: Floats, alpha: float, missed: float) -> Co
     if alpha * (1 - 1e-8) - 1e-15 <= mean_miss <= alpha * (1 + 1e-11):
         return
     if mean_miss < alpha:
+        if (high - low).sum() < 1 + 1e-12:
+            return  # each p is in one interval only, so no level gives less
         l, u = _run_after(np.append(low, high[high < 1]), low, high)
         l, u = np.concatenate((l, l + 1, l)), np.concatenate((u, u, u - 1))
         inner = (l > 0) & (l <= u) & (u < n)

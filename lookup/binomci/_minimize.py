@@ -35,7 +35,8 @@ def minimize_rmse(
         ``rmse-unsmoothed``.
     weight : (a, b), optional
         Weigh the squared error at p by the Beta(a, b) density, with a and b from 0.1 to 1000.
-        Unless a = b, the result is not equivariant.
+        Unless a = b, the result need not be equivariant. Without smoothness a weight changes
+        little, since each limit can then settle where its own neighbourhood wants it.
 
     Returns
     -------

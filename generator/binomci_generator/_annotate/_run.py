@@ -114,7 +114,7 @@ def _seekable(file: str | os.PathLike[str] | IO[bytes], stack: ExitStack) -> Pat
     if isinstance(file, str | os.PathLike):
         if Path(file).is_file():
             return Path(file)
-        file = stack.enter_context(Path(file).open("rb"))
+        file = stack.enter_context(Path(file).open("rb"))  # noqa: SIM115
     path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
     with path.open("wb") as copy:
         shutil.copyfileobj(file, copy)

@@ -55,8 +55,13 @@ def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str,
             yield {"delimiter": candidate, "skipinitialspace": True}
 
     from clevercsv import Detector
+    from clevercsv.exceptions import Error
 
-    guess = Detector().detect("".join(lines[-50:])[:20_000], delimiters=delimiter and [delimiter])
+    try:
+        sample = "".join(lines[-50:])[:20_000]
+        guess = Detector().detect(sample, delimiters=delimiter and [delimiter])
+    except Error:
+        return
     if guess and guess.delimiter:
         quoting = {"quotechar": guess.quotechar or '"', "escapechar": guess.escapechar or None}
         yield {"delimiter": guess.delimiter, **quoting}

@@ -9,10 +9,10 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.options import level_options
+from binomci_generator._commands.options import level_options, number, whole
 from binomci_generator._commands.terminal import aligned
 
-_Trials = Annotated[int, Argument(metavar="N", help="Trials.")]
+_Trials = Annotated[int, Argument(parser=whole, metavar="N", help="Trials.")]
 
 
 def _count(value: float) -> Any:
@@ -27,8 +27,8 @@ def _as_json(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def interval(
-    x: Annotated[float, Argument(metavar="X", help="Successes.")],
-    n: Annotated[float, Argument(metavar="N", help="Trials.")],
+    x: Annotated[float, Argument(parser=number, metavar="X", help="Successes.")],
+    n: Annotated[float, Argument(parser=number, metavar="N", help="Trials.")],
     method: options.Method = "lco",
     level: options.Level = None,
     alpha: options.Alpha = None,
@@ -115,7 +115,9 @@ def plot(
     method: options.Methods = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
-    odds_ratio: Annotated[float, Option(help="Above 1, errors are local averages.")] = 1.0,
+    odds_ratio: Annotated[
+        float, Option(parser=number, metavar="NUMBER", help="Above 1, errors are local averages.")
+    ] = 1.0,
 ) -> None:
     """Draw coverage, intervals or one-sided errors at N trials."""
     from binomci import plot
@@ -131,10 +133,20 @@ def plot(
 
 
 def sample_size(
-    width: Annotated[float | None, Option(help="The target for high - low.")] = None,
-    p: Annotated[float | None, Option("--p", help="Bound the expected width at this p.")] = None,
-    above: Annotated[float | None, Option(help="Instead, show that p is above this.")] = None,
-    failures: Annotated[int | None, Option(help="Failures to allow with --above.")] = None,
+    width: Annotated[
+        float | None, Option(parser=number, metavar="NUMBER", help="The target for high - low.")
+    ] = None,
+    p: Annotated[
+        float | None,
+        Option("--p", parser=number, metavar="NUMBER", help="Bound the expected width at this p."),
+    ] = None,
+    above: Annotated[
+        float | None,
+        Option(parser=number, metavar="NUMBER", help="Instead, show that p is above this."),
+    ] = None,
+    failures: Annotated[
+        int | None, Option(parser=whole, metavar="NUMBER", help="Failures to allow with --above.")
+    ] = None,
     method: options.Method = "lco",
     level: options.Level = None,
     alpha: options.Alpha = None,

@@ -7,6 +7,7 @@ from typing import Annotated
 from typer import Argument, Option
 
 from binomci_generator._commands import options
+from binomci_generator._commands.options import whole
 from binomci_generator._commands.terminal import note, progress_bar
 
 
@@ -16,9 +17,13 @@ def export(
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
-    min_n: Annotated[int, Option(metavar="N", help="The smallest number of trials.")] = 1,
+    min_n: Annotated[
+        int, Option(parser=whole, metavar="N", help="The smallest number of trials.")
+    ] = 1,
     max_n: options.MaxN = None,
-    decimals: Annotated[int | None, Option(metavar="D", help="Round to so many places.")] = None,
+    decimals: Annotated[
+        int | None, Option(parser=whole, metavar="D", help="Round to so many places.")
+    ] = None,
     rounding: Annotated[
         str | None, Option(metavar="R", help="outward (default for strict methods) or nearest.")
     ] = None,

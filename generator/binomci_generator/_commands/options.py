@@ -4,9 +4,31 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
-from typer import Option
+from typer import BadParameter, Option
 
 _LEVEL = "such as 0.95 or 95%"
+
+
+def number(text: str) -> float:
+    """A number. Typer's own parser does not say which text it refused."""
+    try:
+        return float(text)
+    except ValueError:
+        raise BadParameter(f"{text!r} is not a number; write it like 20 or 0.05") from None
+
+
+def whole(text: str) -> int:
+    """A whole number, which may be written like 1e4."""
+    if not number(text).is_integer():
+        raise BadParameter(f"{text!r} is not a whole number")
+    return int(Decimal(text))
+
+
+def _seed(text: str) -> int:
+    if (seed := whole(text)) < 0:
+        raise BadParameter(f"{text!r} is negative; use 0 or more")
+    return seed
+
 
 Method = Annotated[str, Option(metavar="NAME", help="A name from `binomci methods`.")]
 Methods = Annotated[list[str] | None, Option(metavar="NAME", help="A method; repeat for more.")]
@@ -14,20 +36,26 @@ Level = Annotated[str | None, Option(metavar="L", help=f"The level, {_LEVEL}.  [
 Levels = Annotated[
     list[str] | None, Option(metavar="L", help=f"A level, {_LEVEL}; repeat for more.")
 ]
-Alpha = Annotated[float | None, Option(metavar="A", help="One minus the level.")]
-Alphas = Annotated[list[float] | None, Option(metavar="A", help="An alpha; repeat for more.")]
+Alpha = Annotated[float | None, Option(parser=number, metavar="A", help="One minus the level.")]
+Alphas = Annotated[
+    list[float] | None, Option(parser=number, metavar="A", help="An alpha; repeat for more.")
+]
 Side = Annotated[str, Option(metavar="S", help="two-sided, lower for [L, 1], or upper for [0, U].")]
-Seed = Annotated[int | None, Option(min=0, help="Seeds a randomized method.")]
-MaxN = Annotated[int | None, Option(metavar="N", help="The largest number of trials.")]
-Jobs = Annotated[int | None, Option(metavar="J", help="Processes.  [default: one for each core]")]
+Seed = Annotated[int | None, Option(parser=_seed, metavar="S", help="Seeds a randomized method.")]
+MaxN = Annotated[
+    int | None, Option(parser=whole, metavar="N", help="The largest number of trials.")
+]
+Jobs = Annotated[
+    int | None, Option(parser=whole, metavar="J", help="Processes.  [default: one for each core]")
+]
 Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]
 Folder = Annotated[Path | None, Option(metavar="DIR", help="A folder made by `binomci generate`.")]
 
 
 def _confidence_level(text: str) -> float:
     try:
-        number = Decimal(text.strip().removesuffix("%"))
-        return float(number / 100 if text.strip().endswith("%") else number)
+        value = Decimal(text.strip().removesuffix("%"))
+        return float(value / 100 if text.strip().endswith("%") else value)
     except ArithmeticError:
         raise ValueError(f"--level {text!r} is not a level, {_LEVEL}") from None
 

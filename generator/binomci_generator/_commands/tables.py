@@ -1,5 +1,6 @@
 """The commands that make and check folders of tables."""
 
+import logging
 import re
 import signal
 import sys
@@ -9,8 +10,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 from binomci_generator._commands import options
+from binomci_generator._commands.options import number
 from binomci_generator._commands.terminal import in_words, note, progress_bar
 
+_DASK_LOGGERS = ("distributed.client", "distributed.core", "asyncio", "tornado.application")
 _RESUME = "Finished files are kept: run the same command again to resume."
 
 
@@ -32,7 +35,10 @@ def generate(
     compact: Annotated[bool, Option("--compact", help="Leave out mirrored limits.")] = False,
     jobs: options.Jobs = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler.")] = None,
-    timeout: Annotated[float, Option(help="Seconds to wait for Dask's next result.")] = 3600,
+    timeout: Annotated[
+        float,
+        Option(parser=number, metavar="NUMBER", help="Seconds to wait for Dask's next result."),
+    ] = 3600,
     shard: Annotated[str | None, Option(metavar="I/K", help="Solve share I (from 0) of K.")] = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only list what is to be solved.")] = False,
 ) -> None:
@@ -42,6 +48,9 @@ def generate(
     """
     from binomci_generator import GenerationError, generate
 
+    # Dask logs a traceback for each lost connection; the one message below says it instead.
+    for name in _DASK_LOGGERS:
+        logging.getLogger(name).disabled = True
     # A batch system ends a job with SIGTERM, which deserves the same words as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

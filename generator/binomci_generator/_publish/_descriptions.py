@@ -81,8 +81,9 @@ def _section(method: Method, downloads: list[Download]) -> str:
     )
     head = "".join(f"<th>{name}</th>" for name in ("Level", "n up to", "File", "Size", "SHA-256"))
     return (
-        f"<h3>{method.name}</h3>\n<p>{escape(method.summary)}. Source: {escape(method.citation)}."
-        f'</p>\n<table class="files"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
+        f"<h3>{method.name}</h3>\n"
+        f"<p>{escape(method.summary)}. Source: {escape(method.citation)}.</p>\n"
+        f'<table class="files"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
     )
 
 

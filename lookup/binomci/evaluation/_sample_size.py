@@ -100,8 +100,8 @@ def sample_size(
 
     Width is not monotone in n, so a slightly larger n may miss the target again. The search
     brackets a size that meets the target and then checks every size below it until
-    ``10 + 2 sqrt(n)`` in a row have failed, several times the longest zigzag seen. So the
-    zero-width intervals that Wald gives for tiny samples do not count.
+    ``10 + 2 sqrt(n)`` in a row have failed, over twice the longest zigzag seen for n up to
+    1000. So the zero-width intervals that Wald gives for tiny samples do not count.
 
     Parameters
     ----------
@@ -184,9 +184,8 @@ def trials_to_demonstrate(
     def meets(n: int) -> bool:
         def reaches(x: Any) -> bool:
             # The limits are rounded outward, which must not cost a trial when they are exact.
-            return bool(
-                solve_every_draw(request.method, request.alpha, x, n)[0].min() >= bound - 1e-14
-            )
+            low, _ = solve_every_draw(request.method, request.alpha, x, n)
+            return bool((low >= bound - 1e-14).all())
 
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 

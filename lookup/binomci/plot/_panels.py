@@ -126,11 +126,11 @@ def one_sided_errors(
     ax.plot(own.n * p, left, color=_BLUE, linewidth=1, label="Lower limit above $p$")
     ax.plot(own.n * p, right, color=_VERMILION, linewidth=1, label="Upper limit below $p$")
     ax.axhline(own.alpha / 2, color="0.3", linewidth=0.8, linestyle="--", label=r"$\alpha/2$")
-    top = np.clip(1.1 * max(left.max(), right.max()), own.alpha, 2 * own.alpha)
-    ax.set(xscale="log", xlim=(0.05, own.n / 2), ylim=(0, 1.25 * top), xlabel="$np$")
+    top = np.clip(1.1 * max(left.max(), right.max()), own.alpha, 4 * own.alpha)
+    ax.set(xscale="log", xlim=(0.05, own.n / 2), ylim=(0, top), xlabel="$np$")
     ax.set_ylabel("Local average error" if averaged else "Error")
     ax.xaxis.set_major_formatter("{x:g}")
-    ax.legend(frameon=False, fontsize="small", loc="upper left")
+    ax.legend(frameon=False, fontsize="small", loc="upper right")
     return ax
 
 

@@ -1,0 +1,36 @@
+import os
+
+import pytest
+
+from binomci_generator import generate
+from running import LARGE, contents
+
+_FAULTY_SOLVER = """
+import os, binomci._live as live
+solve = live.solve_procedures
+def faulty(method, alpha, n_min, n_max):
+    if alpha == 0.07 and n_min > 1:
+        {fault}
+    return solve(method, alpha, n_min, n_max)
+live.solve_procedures = faulty
+"""
+
+
+@pytest.fixture(scope="session")
+def one_worker(tmp_path_factory):
+    """What one process writes for LARGE."""
+    folder = tmp_path_factory.mktemp("one-worker")
+    generate(folder, **LARGE, jobs=1)
+    return contents(folder)
+
+
+@pytest.fixture
+def with_fault(tmp_path):
+    """An environment whose Python processes run a statement when they reach a later piece."""
+
+    def environment(fault):
+        (tmp_path / "site").mkdir()
+        (tmp_path / "site" / "sitecustomize.py").write_text(_FAULTY_SOLVER.format(fault=fault))
+        return {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+
+    return environment

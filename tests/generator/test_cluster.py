@@ -1,0 +1,116 @@
+"""Runs on a real Dask scheduler and real workers, all on loopback."""
+
+import json
+import os
+import signal
+import socket
+import subprocess
+import sys
+from contextlib import suppress
+
+import pytest
+
+from running import LARGE_OPTIONS, binomci, contents, start, table_files, wait_until
+
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        file = folder / "scheduler.json"
+        self.scheduler = self.launch("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def launch(self, kind, *arguments, env=None):
+        command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", *LOOPBACK, *arguments]
+        # Its own folder: a relative --out means nothing to the cluster.
+        process = subprocess.Popen(command, cwd=self.folder, env=env, start_new_session=True)
+        self.processes.append(process)
+        return process
+
+    def worker(self, nanny=False, env=None):
+        options = ["--nthreads", "1", "--nanny" if nanny else "--no-nanny"]
+        return self.launch("worker", self.address, *options, "--local-directory", ".", env=env)
+
+    def generate(self, out, *options):
+        options = [*LARGE_OPTIONS, "--scheduler", self.address, *options]
+        return start("generate", "--out", out.name, *options, cwd=out.parent)
+
+
+@pytest.fixture
+def cluster(tmp_path):
+    (tmp_path / "cluster").mkdir()
+    cluster = Cluster(tmp_path / "cluster")
+    yield cluster
+    for process in cluster.processes:
+        with suppress(ProcessLookupError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def finish(process):
+    _, said = process.communicate(timeout=200)
+    assert "Traceback" not in said
+    return process.returncode, said
+
+
+def test_two_queued_workers_write_the_same_bytes(cluster, tmp_path, one_worker):
+    run = cluster.generate(tmp_path / "out")
+    assert any("Waiting" in line for line in run.stderr)
+    cluster.worker(), cluster.worker()
+    assert finish(run)[0] == 0
+    assert contents(tmp_path / "out") == one_worker
+    assert not table_files(cluster.folder)
+
+
+def test_a_killed_worker_changes_nothing(cluster, tmp_path, one_worker, with_fault):
+    busy = tmp_path / "busy"
+    doomed = cluster.worker(
+        env=with_fault(f"import time; os.mkdir({str(busy)!r}); time.sleep(600)")
+    )
+    run = cluster.generate(tmp_path / "out")
+    wait_until(busy.exists)
+    cluster.worker()
+    doomed.kill()
+    assert finish(run)[0] == 0
+    assert contents(tmp_path / "out") == one_worker
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [("os._exit(9)", "keeps killing its worker"), ("1 / 0", "ZeroDivisionError")],
+)
+def test_a_piece_that_cannot_be_solved_is_named(cluster, tmp_path, with_fault, fault, words):
+    cluster.worker(nanny=True, env=with_fault(fault))
+    status, said = finish(cluster.generate(tmp_path / "out"))
+    assert status == 1
+    assert words in said
+    assert "lco/alpha-0.0" in said
+    assert "again to resume" in said
+
+
+@pytest.mark.parametrize("stop", ["scheduler", "interrupt", "timeout"])
+def test_waiting_ends(cluster, tmp_path, stop):
+    run = cluster.generate(tmp_path / "out", "--timeout", 5 if stop == "timeout" else 600)
+    assert any("Waiting" in line for line in run.stderr)
+    if stop == "scheduler":
+        cluster.scheduler.kill()
+    elif stop == "interrupt":
+        run.send_signal(signal.SIGINT)
+    status, said = finish(run)
+    assert status != 0
+    assert {"scheduler": "scheduler", "interrupt": "Interrupted", "timeout": "--timeout"}[
+        stop
+    ] in said
+
+
+def test_an_address_where_nothing_listens(tmp_path):
+    with socket.socket() as reserved:
+        reserved.bind(("127.0.0.1", 0))
+        options = ["--scheduler", f"tcp://127.0.0.1:{reserved.getsockname()[1]}", "--timeout", 1]
+        assert (
+            "no Dask scheduler"
+            in binomci("generate", "--out", tmp_path, *options, fails=True).stderr
+        )

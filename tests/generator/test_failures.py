@@ -1,0 +1,88 @@
+"""Local runs that are stopped or go wrong, with real processes."""
+
+import os
+import resource
+import signal
+
+import psutil
+import pytest
+
+from binomci_generator import generate
+from running import LARGE, LARGE_OPTIONS, binomci, contents, start, table_files, wait_until
+
+
+def resumes(folder, one_worker):
+    done = contents(folder)
+    assert "manifest.json" not in done
+    assert all(one_worker[path] == digest for path, digest in done.items() if path[-4:] != ".tmp")
+    finished = len(table_files(folder))
+    assert generate(folder, **LARGE, jobs=1).kept == finished
+    return contents(folder) == one_worker
+
+
+def is_alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, one_worker, with_fault, stop):
+    out, stalling = tmp_path / "out", with_fault("import time; time.sleep(600)")
+    process = start(
+        "generate", "--out", out, *LARGE_OPTIONS, "--jobs", 2, env=stalling, process_group=0
+    )
+    wait_until(lambda: len(table_files(out)) >= 2)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    # A terminal sends Ctrl-C to the whole group.
+    (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
+    _, said = process.communicate(timeout=60)
+    assert process.returncode != 0
+    assert stop == signal.SIGKILL or ("again to resume" in said and "Traceback" not in said)
+    wait_until(lambda: not any(map(is_alive, workers)))
+    assert resumes(out, one_worker)
+
+
+def test_shards_share_a_folder(tmp_path, one_worker):
+    shards = [
+        start("generate", "--out", tmp_path, *LARGE_OPTIONS, "--shard", f"{i}/3", "--jobs", 1)
+        for i in range(3)
+    ]
+    for shard in shards:
+        assert "Solved" in shard.communicate(timeout=200)[1]
+    assert "Solved 0 pieces" in binomci("generate", "--out", tmp_path, *LARGE_OPTIONS).stderr
+    assert contents(tmp_path) == one_worker
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [("1 / 0", "failed: ZeroDivisionError"), ("os._exit(9)", "a worker died 3 times")],
+)
+def test_a_piece_that_cannot_be_solved_is_named(tmp_path, one_worker, with_fault, fault, words):
+    options = [*LARGE_OPTIONS, "--jobs", 2]
+    done = binomci(
+        "generate", "--out", tmp_path / "out", *options, fails=True, env=with_fault(fault)
+    )
+    assert words in done.stderr
+    assert "lco/alpha-0.07/n-0000" in done.stderr
+    assert resumes(tmp_path / "out", one_worker)
+
+
+def test_a_worker_that_dies_once_is_replaced(tmp_path, one_worker, with_fault):
+    mark = str(tmp_path / "died")
+    once = with_fault(f"os.path.exists({mark!r}) or (os.mkdir({mark!r}), os._exit(9))")
+    done = binomci("generate", "--out", tmp_path / "out", *LARGE_OPTIONS, "--jobs", 2, env=once)
+    assert "A worker died" in done.stderr
+    assert contents(tmp_path / "out") == one_worker
+
+
+def test_a_write_that_fails_midway_leaves_nothing_behind(tmp_path, one_worker):
+    def no_room():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
+
+    options = [*LARGE_OPTIONS, "--jobs", 2]
+    done = binomci("generate", "--out", tmp_path, *options, fails=True, preexec_fn=no_room)
+    assert ".parquet: File too large" in done.stderr
+    assert not [*tmp_path.rglob("*.tmp")]
+    assert resumes(tmp_path, one_worker)

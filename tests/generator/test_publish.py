@@ -1,0 +1,177 @@
+"""The site, in headless Chromium against a server on loopback."""
+
+import hashlib
+import json
+import re
+import shutil
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import frictionless
+import polars as pl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+import binomci
+import slow
+from binomci_generator import publish
+from running import binomci as run
+from running import contents
+
+TITLE = '<img src=x onerror="document.title=1"> $x & </title></script> “tables”'
+QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
+
+
+@pytest.fixture(scope="module")
+def site(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("www") / "some" / "path"
+    options = ["--method", "lco", "--method", "cloglog", "--alpha", 0.05, "--alpha", 1e-7]
+    run("publish", "--out", folder, *options, "--max-n", 150, "--title", TITLE)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def address(site):
+    handler = partial(SimpleHTTPRequestHandler, directory=site.parent.parent)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/some/path/"
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        program = shutil.which("chromium") or shutil.which("google-chrome")
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(browser, address):
+    page, faults = browser.new_page(), []
+    expect.set_options(timeout=30_000)
+    page.on("pageerror", lambda error: faults.append(error))
+    page.on("request", lambda request: request.url.startswith(address) or faults.append(request))
+    yield page
+    page.close()
+    assert faults == []
+
+
+def shown_digits(page, x, n):
+    expect(page.locator("#details")).to_contain_text(f"{x} of {n} at")
+    return tuple(map(float, page.inner_text("#details").split("All digits: ")[1].split(" to ")))
+
+
+@pytest.mark.parametrize(
+    ("method", "alpha", "x", "n"),
+    [
+        ("lco", 0.05, 3, 20),
+        ("lco", 1e-7, 150, 150),
+        ("cloglog", 0.05, 0, 1),
+        ("cloglog", 1e-7, 7, 91),
+    ],
+)
+def test_the_numbers_are_binomcis(page, address, method, alpha, x, n):
+    page.goto(f"{address}?method={method}&alpha={alpha}&x={x}&n={n}")
+    own = binomci.procedure(n, method=method, alpha=alpha)
+    assert shown_digits(page, x, n) == binomci.interval(x, n, method=method, alpha=alpha)
+    table = [row.split("\t") for row in page.locator("#rows tr").all_inner_texts()]
+    assert page.inner_text("#interval") == " to ".join(table[x][1:])
+    _, low, high = ([float(cell) for cell in column] for column in zip(*table, strict=True))
+    assert [*low, *high] == pytest.approx([*own.low, *own.high], abs=1e-6)
+    assert method != "lco" or ((low <= own.low).all() and (high >= own.high).all())
+    least = float(re.search(r"minimum is ([\d.]+)%", page.inner_text("#caption"))[1])
+    assert least == pytest.approx(100 * slow.least_coverage(own.low, own.high), abs=0.006)
+    assert page.get_attribute("#plot .curve", "d").count("L") > 4 * n
+
+
+def test_the_keyboard_is_enough_and_the_address_can_be_shared(page, address):
+    page.goto(address)
+    for key in ("Tab", "Tab", "c", "Tab", "Tab", "4", "1", "Tab", "9", "9", "Enter"):
+        page.keyboard.press(key)
+    expected = binomci.interval(41, 99, method="cloglog")
+    assert shown_digits(page, 41, 99) == expected
+    assert page.url == f"{address}?method=cloglog&alpha=0.05&x=41&n=99"
+    page.reload()
+    assert shown_digits(page, 41, 99) == expected
+
+
+def test_only_the_data_needed_is_fetched(page, address):
+    fetched = []
+    page.on("response", lambda response: fetched.append(response))
+    page.goto(f"{address}?x=5&n=140")
+    shown_digits(page, 5, 140)
+    assert sum(".bin" in response.url for response in fetched) == 1
+    assert sum(int(response.headers["content-length"]) for response in fetched) < 100_000
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("x=21&n=20", "more successes (21) than trials (20)"),
+        ("x=2.5&n=20", "whole number"),
+        ("x=-1&n=20", "whole number"),
+        ("x=&n=20", "Type the number of successes"),
+        ("x=1&n=151", "n from 1 to 150"),
+        ("x=0&n=0", "n from 1 to 150"),
+        ("x=<b>1</b>&n=5", "<b>1</b>"),
+        ("method=constructor", "no method “constructor”"),
+        ("alpha=0.5", "at alpha “0.5”"),
+    ],
+)
+def test_wrong_input_gets_a_plain_message(page, address, query, words):
+    page.goto(f"{address}?{query}")
+    expect(page.locator("#message")).to_contain_text(words)
+    expect(page.locator("#interval")).to_be_hidden()
+
+
+def test_a_cut_file_shows_no_number(page, address):
+    page.route("**/*.bin", lambda route: route.fulfill(body=bytes(4096)))
+    page.goto(address)
+    expect(page.locator("#message")).to_contain_text("could not be loaded")
+
+
+def test_the_title_stays_text_and_a_phone_needs_no_sideways_scroll(page, address):
+    page.set_viewport_size({"width": 340, "height": 700})
+    page.goto(address)
+    shown_digits(page, 3, 20)
+    assert page.title() == page.inner_text("h1") == TITLE
+    assert page.evaluate("document.documentElement.scrollWidth") <= 340
+
+
+def test_downloads_are_as_described(site):
+    described = json.loads((site / "datapackage.json").read_text())["resources"]
+    html, sums = (site / "index.html").read_text(), (site / "SHA256SUMS").read_text()
+    assert len(described) == 8
+    for resource in described:
+        content = (site / resource["path"]).read_bytes()
+        digest = hashlib.sha256(content).hexdigest()
+        assert (resource["bytes"], resource["hash"]) == (len(content), f"sha256:{digest}")
+        assert f"{digest}  {resource['path']}" in sums
+        assert digest in html
+        table = getattr(pl, f"read_{resource['format']}")(content)
+        asked = {"method": table["method"][0], "alpha": table["alpha"][0]}
+        assert (
+            table["low"].to_list() == binomci.interval(table["x"], table["n"], **asked).low.tolist()
+        )
+    assert "Schilling and Doi (2014)" in html
+    assert frictionless.Package.validate_descriptor(str(site / "datapackage.json")).valid
+
+
+def test_publishing_again_replaces_the_site_and_nothing_else(tmp_path):
+    publish(tmp_path / "fresh", methods="lco", alphas=0.05, max_n=5)
+    publish(tmp_path / "used", methods="wald", max_n=100)
+    for folder in tmp_path.iterdir():
+        (folder / "CNAME").write_text("mine")
+    publish(tmp_path / "used", methods="lco", alphas=0.05, max_n=5)
+    assert contents(tmp_path / "used") == contents(tmp_path / "fresh")
+
+
+def test_the_page_of_another_site_is_not_overwritten(tmp_path):
+    (tmp_path / "index.html").write_text("mine")
+    with pytest.raises(ValueError, match=r"index\.html was not written by binomci"):
+        publish(tmp_path, max_n=5)
+    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]

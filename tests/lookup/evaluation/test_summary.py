@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from scipy.special import betainc
+
+import binomci
+import slow
+from binomci.evaluation import compare, coverage, explain, summarize
+
+
+def disordered(seed, n=7):
+    return np.sort(np.random.default_rng(seed).random((2, n + 1)), axis=0)
+
+
+def named(method, n):
+    own = binomci.procedure(n, method=method)
+    return np.array((own.low, own.high))
+
+
+PROCEDURES = {
+    "lco": named("lco", 15),
+    "wald": named("wald", 9),
+    "not monotone": named("logit-wald", 40),
+    "not equivariant": named("cloglog", 12),
+    **{f"random {seed}": disordered(seed) for seed in range(4)},
+}
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_measures_match_a_dense_sum(name):
+    low, high = PROCEDURES[name]
+    edges = np.unique(np.concatenate((low, high, np.linspace(0, 1, 50_001))))
+    widths, covered = np.diff(edges), slow.coverage(low, high, (edges[1:] + edges[:-1]) / 2)
+    found, steps = summarize((low, high), confidence_level=0.9), np.diff(low)
+    assert found.mean_length == pytest.approx((high - low).mean())
+    assert found.mean_coverage == pytest.approx(widths @ covered, abs=1e-7)
+    assert found.deficit == pytest.approx(widths @ np.maximum(0.9 - covered, 0), abs=1e-7)
+    assert found.rmse == pytest.approx(np.sqrt(widths @ (covered - 0.9) ** 2), abs=1e-7)
+    least = min(covered.min(), slow.least_coverage(low, high))
+    assert found.min_coverage == pytest.approx(least, abs=1e-8)
+    if (steps > 0).all():
+        assert found.smoothness == pytest.approx((steps[1:] / steps[:-1]).min())
+
+
+@pytest.mark.parametrize("name", PROCEDURES)
+def test_coverage_counts_the_limits_as_inside(name):
+    low, high = PROCEDURES[name]
+    p = np.concatenate((low, high, np.linspace(0, 1, 101)))
+    assert coverage((low, high), p) == pytest.approx(slow.coverage(low, high, p), abs=1e-13)
+
+
+def test_a_minimum_between_limits_is_found():
+    # Only x = 0 and x = 2 cover, so coverage is 1 - 2p(1 - p).
+    assert summarize(([0, 0, 0], [1, 0, 1])).min_coverage == pytest.approx(0.5, abs=1e-14)
+
+
+def test_mean_coverage_at_large_n_matches_its_closed_form():
+    low, high = named("wilson", 10_000)
+    a, b = np.arange(1, 10_002), np.arange(10_001, 0, -1)
+    exact = (betainc(a, b, high) - betainc(a, b, low)).mean()
+    assert summarize((low, high)).mean_coverage == pytest.approx(exact, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: summarize(([0, 0.5], [1])), "shapes"),
+        (lambda: summarize(([0, 0.9], [0.5, 0.8])), "x=1"),
+        (lambda: summarize(([0, np.nan], [0.5, 1])), "x=1"),
+        (lambda: coverage(binomci.procedure(5), 1.5), "p=1.5"),
+        (lambda: compare(10**7), "10\\^6"),
+        (lambda: binomci.procedure(10**9), "interval"),
+    ],
+)
+def test_refusals(call, words):
+    with pytest.raises(ValueError, match=words):
+        call()
+
+
+def test_explain_gives_the_true_coverage():
+    # Schilling and Doi (2014), Table 1: 83.66% and 95.30%.
+    words = explain(3, 20, method="wilson")
+    assert "at least 83.65%" in words or "at least 83.66%" in words
+    assert "95.30% on average" in words
+    assert "upper confidence bound for the proportion is 0.4398" in explain(3, 15, side="upper")
+    assert "coverage is at least 95%" in explain(3, 10**8)

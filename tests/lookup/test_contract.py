@@ -1,0 +1,91 @@
+"""What every registered method promises."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import binomci
+import binomci_generator
+from binomci._live import solve_rows
+from binomci._rows import outcomes
+
+pytestmark = pytest.mark.parametrize("method", binomci.methods().values(), ids=lambda m: m.name)
+
+
+@st.composite
+def requests(draw, method):
+    # Whole procedures cost more the larger n is.
+    largest = {300: 12, 20_000: 60}.get(method.max_n, method.max_n)
+    n = draw(st.integers(1, min(largest, 30)) | st.integers(1, largest))
+    few = draw(st.integers(0, min(n, 6)) | st.integers(0, n))
+    exponents = st.floats(np.log10(method.min_alpha), np.log10(method.max_alpha))
+    alpha = draw(st.sampled_from([0.1, 0.05, 0.01]) | exponents.map(lambda e: 10**e))
+    return (
+        draw(st.sampled_from([few, n - few])),
+        n,
+        min(max(alpha, method.min_alpha), method.max_alpha),
+    )
+
+
+@settings(max_examples=20)
+@given(data=st.data())
+def test_contract(method, data):
+    x, n, alpha = data.draw(requests(method))
+
+    def interval(x):
+        return binomci.interval(x, n, alpha=alpha, method=method.name, rng=1)
+
+    low, high = interval(x)
+    assert type(low) is type(high) is float
+    assert 0 <= low <= high <= 1
+    assert interval(0).low == 0
+    assert interval(n).high == 1
+    assert [limits[0] for limits in interval([x, 0, n // 2])] == [low, high]
+    assert_allclose(
+        solve_rows(method, alpha, np.array([x]), np.array([n]), 1), [[low], [high]], 1e-12
+    )
+    if method.equivariant:
+        assert 1 - interval(n - x).low == pytest.approx(high, abs=1e-13)
+
+
+@pytest.mark.parametrize("compact", [False, True])
+def test_a_table_equals_live_and_verifies(method, compact, tmp_path):
+    options = {"methods": method.name, "alphas": 0.07, "max_n": 9, "compact": compact, "jobs": 1}
+    if method.randomized:
+        with pytest.raises(ValueError, match="randomized"):
+            binomci_generator.generate(tmp_path, **options)
+        return
+    binomci_generator.generate(tmp_path, **options)
+    assert binomci_generator.verify(tmp_path, jobs=1).problems == []
+    asked = {"alpha": 0.07, "method": method.name}
+    tabled = binomci.Tables(tmp_path, live=False).interval(*outcomes(1, 9), **asked)
+    assert_allclose(tabled, binomci.interval(*outcomes(1, 9), **asked), rtol=1e-12, atol=1e-15)
+
+
+def test_the_record_is_true(method):
+    assert method.summary
+    assert method.citation
+    with pytest.raises(ValueError, match=f"max_n={method.max_n}"):
+        binomci.interval(1, method.max_n + 1, method=method.name)
+    if method.fractional:
+        low, high = binomci.interval([40, 40.001], 100, method=method.name)
+        assert 0 < high[1] - high[0] < 1e-3
+        assert 0 < low[1] - low[0] < 1e-3
+    else:
+        with pytest.raises(ValueError, match=r"x=4\.5 is not a whole number.*wilson"):
+            binomci.interval(4.5, 10, method=method.name)
+
+
+def test_one_sided_bounds(method):
+    def interval(name, alpha, side="two-sided"):
+        return binomci.interval(7, 20, alpha=alpha, method=name, side=side, rng=3)
+
+    if not (method.equal_tailed or method.strict):
+        with pytest.raises(ValueError, match="does not split alpha"):
+            interval(method.name, 0.05, "lower")
+        return
+    low, high = interval(method.name if method.equal_tailed else "clopper-pearson", 0.1)
+    assert interval(method.name, 0.05, "lower") == (low, 1)
+    assert interval(method.name, 0.05, "upper") == (0, high)

@@ -1,0 +1,74 @@
+"""Running binomci as a user does, and looking at what it leaves."""
+
+import hashlib
+import json
+import subprocess
+import sys
+import time
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+COMMAND = [sys.executable, "-m", "binomci_generator"]
+
+# A request of six pieces, as keywords and as options.
+LARGE = {"alphas": [0.07, 0.03], "max_n": 760}
+LARGE_OPTIONS = ["--alpha", "0.07", "--alpha", "0.03", "--max-n", "760"]
+
+
+def binomci(*arguments, fails=False, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert (done.returncode != 0) == fails, done.stderr
+    assert "Traceback" not in done.stderr
+    return done
+
+
+def python(code, **options):
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def start(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options)
+
+
+def wait_until(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(0.02)
+    return result
+
+
+def contents(folder):
+    """The SHA-256 of every file, hidden ones too, by relative path."""
+    return {
+        file.relative_to(folder).as_posix(): hashlib.sha256(file.read_bytes()).hexdigest()
+        for file in folder.rglob("*")
+        if file.is_file()
+    }
+
+
+def table_files(folder):
+    return sorted(folder.rglob("*.parquet"))
+
+
+def edit_manifest(folder, change):
+    manifest = json.loads((folder / "manifest.json").read_text())
+    change(manifest)
+    (folder / "manifest.json").write_text(json.dumps(manifest))
+
+
+def forge(folder, changes):
+    """Add to limits of a one-file folder, by (column, n, x), and make its hash match."""
+    (file,) = table_files(folder)
+    columns = pq.ParquetFile(file).read().to_pydict()
+    outcomes = list(zip(columns["n"], columns["x"], strict=True))
+    for (column, n, x), amount in changes.items():
+        columns[column][outcomes.index((n, x))] += amount
+    pq.write_table(pa.table(columns), file)
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()
+    edit_manifest(folder, lambda manifest: manifest["files"][0].update(sha256=digest))

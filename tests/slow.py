@@ -1,0 +1,75 @@
+"""Plain, slow computations from the definitions. They use nothing of binomci."""
+
+from itertools import combinations
+
+import numpy as np
+from scipy.stats import binom
+
+
+def coverage(low, high, p):
+    """The total probability of the outcomes whose intervals hold each p."""
+    x, p = np.arange(len(low))[:, None], np.atleast_1d(p)
+    holds = (np.asarray(low)[:, None] <= p) & (p <= np.asarray(high)[:, None])
+    return (binom.pmf(x, len(low) - 1, p) * holds).sum(axis=0)
+
+
+def least_coverage(low, high):
+    """The least coverage at any limit or one double either side of it."""
+    limits = np.append(low, high)
+    p = np.concatenate((limits, np.nextafter(limits, 0), np.nextafter(limits, 1)))
+    # SciPy's probability mass overflows at the denormal next to 0.
+    return coverage(low, high, np.unique(p[p > 1e-300])).min()
+
+
+def lco_on_a_grid(n, level, steps):
+    """Schilling and Doi (2014), section 4: choose an acceptance run for each p up to 1/2."""
+    p = np.linspace(0, 0.5, steps + 1)
+    cumulative = np.vstack((np.zeros(p.size), binom.cdf(np.arange(n + 1)[:, None], n, p)))
+    runs = np.full((p.size, 2), -1)
+    # Step 1: of the shortest runs that reach the level, take the most probable.
+    for span in range(n + 1):
+        chances = cumulative[span + 1 :] - cumulative[: n + 1 - span]
+        first = n - span - chances[::-1].argmax(axis=0)
+        chosen = (runs[:, 0] < 0) & (chances.max(axis=0) >= level)
+        runs[chosen] = np.column_stack((first, first + span))[chosen]
+    # Step 2: a run that would step back, and so leave a gap, moves one to the right.
+    gaps = 0
+    for i in range(1, p.size):
+        if runs[i, 0] < runs[i - 1, 0]:
+            runs[i] += 1
+            gaps += 1
+    # Step 3: mirror, and read off the intervals.
+    p, runs = np.append(p, 1 - p), np.vstack((runs, n - runs[:, ::-1]))
+    accepted = [p[(runs[:, 0] <= x) & (x <= runs[:, 1])] for x in range(n + 1)]
+    return [a.min() for a in accepted], [a.max() for a in accepted], gaps
+
+
+def symmetric_dyck_paths(n):
+    """Each path's runs (l, u) from p = 0 to 1/2, where n of the 2n limits have been passed."""
+    for count in range(n // 2 + 1):
+        for leaving in combinations(range(n), count):
+            runs = [(0, 0)]
+            for step in range(n):
+                l, u = runs[-1]
+                runs.append((l + 1, u) if step in leaving else (l, u + 1))
+            if all(l <= u for l, u in runs):
+                yield runs
+
+
+def least_rmse_of_all_paths(n, level, cells=4000):
+    """Try every path, with its limits placed as well as a grid allows."""
+    nodes, weights = np.polynomial.legendre.leggauss(4)
+    p = (np.arange(cells)[:, None] + (nodes + 1) / 2) / (2 * cells)
+    cumulative = binom.cdf(np.arange(-1, n + 1)[:, None, None], n, p)
+    integral = {
+        (l, u): np.append(0, ((cumulative[u + 1] - cumulative[l] - level) ** 2 @ weights).cumsum())
+        for u in range(n + 1)
+        for l in range(u + 1)
+    }
+    best = np.inf
+    for runs in symmetric_dyck_paths(n):
+        cost = integral[runs[0]]
+        for run in runs[1:]:
+            cost = integral[run] + np.minimum.accumulate(cost - integral[run])
+        best = min(best, cost[-1])
+    return np.sqrt(best / (2 * cells))

@@ -1,0 +1,68 @@
+"""The shipped tables and the wheel."""
+
+import os
+import subprocess
+import sys
+import sysconfig
+import zipfile
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import binomci
+from binomci._live import solve_rows
+from binomci._manifest import read_manifest, shipped_folder
+from binomci_generator import generate
+from expected import ROOT
+from running import contents
+
+
+def test_the_files_are_those_of_the_manifest_and_of_the_spec():
+    found = {
+        p: digest for p, digest in contents(shipped_folder()).items() if p.endswith(".parquet")
+    }
+    assert found == {entry.path: entry.sha256 for entry in read_manifest(shipped_folder())}
+    spec = ROOT / "tables" / "shipped.toml"
+    assert generate(shipped_folder(), spec=spec, dry_run=True).solved == {}
+    planned = generate(ROOT / "no-such-folder", spec=spec, dry_run=True).solved
+    assert set(planned) == set(found)
+
+
+@pytest.mark.parametrize("held", binomci.Tables().holdings(), ids=lambda h: f"{h.method}-{h.alpha}")
+def test_a_sample_matches_the_solver(held):
+    method, rng = binomci.methods()[held.method], np.random.default_rng(held.n_max)
+    sizes = [3, 17] if method.max_n == 300 else rng.integers(1, held.n_max + 1, 5)
+    n = rng.choice(sizes, 200)
+    x = rng.integers(0, n + 1)
+    tabled = binomci.Tables(live=False).interval(x, n, method=held.method, alpha=held.alpha)
+    assert_allclose(tabled, solve_rows(method, held.alpha, x, n), rtol=1e-12)
+
+
+def test_the_wheel_works_outside_the_checkout(tmp_path):
+    def run(*command, **options):
+        return subprocess.run(
+            command, check=True, stdout=subprocess.PIPE, text=True, **options
+        ).stdout
+
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
+    (wheel,) = tmp_path.glob("*.whl")
+    assert wheel.stat().st_size < 15_000_000
+    with zipfile.ZipFile(wheel) as archive:
+        assert "binomci/py.typed" in archive.namelist()
+        assert any(name.endswith("LICENSE") for name in archive.namelist())
+
+    run(sys.executable, "-m", "venv", tmp_path / "env")
+    programs = tmp_path / "env" / "bin"
+    run(programs / "pip", "install", "--quiet", "--no-index", "--no-deps", wheel)
+    # The dependencies are borrowed. A folder on this path does not activate the editable install.
+    elsewhere = {
+        "cwd": tmp_path,
+        "env": {**os.environ, "PYTHONPATH": sysconfig.get_path("purelib")},
+    }
+    code = "import binomci; print(binomci.__file__, binomci.procedure(1000).source)"
+    file, source = run(programs / "python", "-c", code, **elsewhere).split()
+    assert (file.startswith(str(tmp_path)), source) == (True, "table")
+    assert run(programs / "binomci", "interval", "3", "20", **elsewhere).startswith("0.0421")
+    run(programs / "binomci", "publish", "--out", "site", "--max-n", "2", **elsewhere)
+    assert (tmp_path / "site" / "lookup.js").exists()
