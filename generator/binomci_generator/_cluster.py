@@ -1,18 +1,24 @@
-"""Solving pieces on a Dask cluster, through joblib's Dask backend."""
+"""Solving pieces on a Dask cluster, through joblib's Dask backend.
+
+Workers send their files back, so they need no access to the folder.
+"""
 
 import logging
 import queue
 import threading
 import time
+from collections.abc import Iterator
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
 from distributed import Client
 from joblib import Parallel, delayed, parallel_config
 from joblib._dask import DaskDistributedBackend
 
+from binomci_generator._folder import write_piece
 from binomci_generator._plan import Piece
-from binomci_generator._workers import GenerationError, Store, solve, wave_size
+from binomci_generator._workers import Done, GenerationError, solve
 
 _log = logging.getLogger("binomci")
 
@@ -34,7 +40,9 @@ class _Task:
         return solve(self.piece)
 
 
-def solve_on_cluster(pieces: list[Piece], store: Store, address: str, timeout: float) -> None:
+def solve_on_cluster(
+    pieces: list[Piece], folder: Path, done: Done, address: str, timeout: float
+) -> None:
     """Solve on the workers of a scheduler, giving up after `timeout` seconds without a result."""
     try:
         client = Client(address, timeout=min(timeout, 30), set_as_default=False)
@@ -52,14 +60,17 @@ def solve_on_cluster(pieces: list[Piece], store: Store, address: str, timeout: f
                 cores = sum(client.nthreads().values())
             if not cores:
                 _log.info("Waiting up to %g s for workers to join %s.", timeout, address)
-            wave, left = left[: wave_size(cores)], left[wave_size(cores) :]
-            _solve_wave(client, wave, store, timeout)
+            # However slow the disk is, no more than one wave of files piles up in memory.
+            size = max(64, 4 * cores)
+            wave, left = left[:size], left[size:]
+            for piece, content in _solved(client, wave, timeout):
+                done(write_piece(folder, piece, content))
     finally:
         with suppress(Exception):
             client.close(timeout=5)
 
 
-def _solve_wave(client: Any, wave: list[Piece], store: Store, timeout: float) -> None:
+def _solved(client: Any, wave: list[Piece], timeout: float) -> Iterator[tuple[Piece, bytes]]:
     """Run joblib in a thread and watch the cluster from this one.
 
     joblib never learns that Dask has given up on a task or has lost its scheduler.
@@ -98,7 +109,7 @@ def _solve_wave(client: Any, wave: list[Piece], store: Store, timeout: float) ->
         if isinstance(arrival, BaseException):
             _check(client, wave)
             raise GenerationError(f"the cluster failed with {arrival!r}") from arrival
-        store(*arrival)
+        yield arrival
         deadline = time.monotonic() + timeout
 
 

@@ -104,6 +104,12 @@ class Folder:
                     file.unlink()
 
 
+def write_piece(folder: Path, piece: Piece, content: bytes) -> Entry:
+    """Put a piece's file in its place, and return its record."""
+    write_file(folder / piece.path, content)
+    return piece.entry(hashlib.sha256(content).hexdigest())
+
+
 def _is_another_document(content: bytes) -> bool:
     try:
         document = json.loads(content)

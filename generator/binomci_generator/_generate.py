@@ -1,6 +1,5 @@
 """Bringing a folder of tables up to a request."""
 
-import hashlib
 import logging
 import os
 from collections.abc import Callable
@@ -11,9 +10,8 @@ from typing import NamedTuple
 from joblib import Parallel, delayed
 
 from binomci._manifest import Entry
-from binomci_generator._atomic import write_file
 from binomci_generator._extras import require
-from binomci_generator._folder import Folder, reserved
+from binomci_generator._folder import Folder, reserved, write_piece
 from binomci_generator._plan import Piece, plan, share
 from binomci_generator._request import Alphas, Methods, read_spec, requested, widest
 from binomci_generator._workers import solve_locally, worker_count
@@ -129,31 +127,27 @@ def generate(
         if dry_run:
             return Report(solved, len(entries), sum(piece.expected_bytes for piece in missing))
 
-        total, done, size = sum(solved.values()), 0, 0
+        total, rows = sum(solved.values()), 0
 
-        def store(piece: Piece, content: bytes) -> None:
-            nonlocal done, size
-            entries.append(_write(folder, piece, content))
-            done, size = done + piece.rows, size + len(content)
+        def done(entry: Entry) -> None:
+            nonlocal rows
+            entries.append(entry)
+            rows += entry.rows
             if progress:
-                progress(done, total)
+                progress(rows, total)
 
         if missing and progress:
             progress(0, total)
         if missing and scheduler is not None:
             from binomci_generator._cluster import solve_on_cluster
 
-            solve_on_cluster(missing, store, scheduler, timeout)
+            solve_on_cluster(missing, folder.path, done, scheduler, timeout)
         else:
-            solve_locally(missing, store, jobs)
+            solve_locally(missing, folder.path, done, jobs)
         if shard is None:
             folder.commit(entries)
+        size = sum((folder.path / path).stat().st_size for path in solved)
         return Report(solved, len(pieces) - len(missing), size)
-
-
-def _write(folder: Folder, piece: Piece, content: bytes) -> Entry:
-    write_file(folder.path / piece.path, content)
-    return piece.entry(hashlib.sha256(content).hexdigest())
 
 
 def _kept(folder: Folder, piece: Piece, dry_run: bool) -> Entry | None:
@@ -168,4 +162,4 @@ def _kept(folder: Folder, piece: Piece, dry_run: bool) -> Entry | None:
     from binomci._parquet import read_limits
     from binomci_generator._arrow import encode
 
-    return _write(folder, piece, encode(piece, *read_limits(folder.path, plain).T))
+    return write_piece(folder.path, piece, encode(piece, *read_limits(folder.path, plain).T))

@@ -61,10 +61,10 @@ def read_spec(path: Path) -> tuple[Extents, bool]:
     from binomci_generator._encodings import marked_encoding
 
     content = path.read_bytes()
+    # Only a comment can need more than ASCII, so its code page does not matter.
+    text = content.decode(marked_encoding(content) or "utf-8", errors="replace")
     try:
-        document = tomllib.loads(
-            content.decode(marked_encoding(content) or "utf-8").lstrip("\ufeff")
-        )
+        document = tomllib.loads("\n".join(text.lstrip("\ufeff").splitlines()))
         sections, compact = document.pop("tables", None), document.pop("compact", False)
         if document:
             raise ValueError(f"it has the unknown key {next(iter(document))!r}")

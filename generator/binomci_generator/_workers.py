@@ -1,4 +1,4 @@
-"""Solving pieces in joblib's workers. They return bytes, so they need no access to the folder."""
+"""Solving pieces in joblib's workers."""
 
 import logging
 import os
@@ -9,16 +9,20 @@ import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing, contextmanager
+from pathlib import Path
 from typing import Any, TypeAlias
 
 from joblib import Parallel, cpu_count, delayed, parallel_config
 
 from binomci._counts import whole_number
 from binomci._live import solve_procedures
+from binomci._manifest import Entry
 from binomci._registry import find_method
+from binomci_generator._folder import write_piece
 from binomci_generator._plan import Piece
 
-Store: TypeAlias = Callable[[Piece, bytes], None]
+# Told of each file that has been written.
+Done: TypeAlias = Callable[[Entry], None]
 
 _ATTEMPTS = 3
 
@@ -42,9 +46,9 @@ def solve(piece: Piece) -> tuple[Piece, bytes]:
         raise GenerationError(f"solving {piece.path} failed: {error!r}") from error
 
 
-def wave_size(workers: int) -> int:
-    """How many pieces to hand out at once. A slow disk lets no more results pile up than this."""
-    return max(64, 8 * workers)
+def _solve_and_write(folder: Path, piece: Piece) -> Entry:
+    # The parent would wait for ever on a worker that was killed halfway through a long reply.
+    return write_piece(folder, *solve(piece))
 
 
 def worker_count(jobs: int | None) -> int:
@@ -76,24 +80,23 @@ def local_results(jobs: int, tasks: list[Any], ordered: bool = False) -> Iterato
             yield results
 
 
-def solve_locally(pieces: list[Piece], store: Store, jobs: int) -> None:
+def solve_locally(pieces: list[Piece], folder: Path, done: Done, jobs: int) -> None:
     """Solve on local cores, replacing workers that die."""
-    jobs = min(jobs, len(pieces))
-    for start in range(0, len(pieces), wave_size(jobs)):
-        left, deaths = pieces[start : start + wave_size(jobs)], 0
-        while left:
-            try:
-                with local_results(jobs, [delayed(solve)(piece) for piece in left]) as results:
-                    for piece, content in results:
-                        store(piece, content)
-                        left.remove(piece)
-                        deaths = 0
-            except BrokenProcessPool:
-                deaths += 1
-                if deaths == _ATTEMPTS:
-                    suspects = " or ".join(piece.path for piece in left[: min(jobs, 4)])
-                    raise GenerationError(
-                        f"a worker died {deaths} times in a row, at {suspects}; "
-                        "if memory ran out, lower --jobs"
-                    ) from None
-                _log.warning("A worker died; starting new ones.")
+    left, deaths = {piece.path: piece for piece in pieces}, 0
+    jobs = min(jobs, len(left))
+    while left:
+        tasks = [delayed(_solve_and_write)(folder.absolute(), piece) for piece in left.values()]
+        try:
+            with local_results(jobs, tasks) as entries:
+                for entry in entries:
+                    done(entry)
+                    del left[entry.path]
+                    deaths = 0
+        except BrokenProcessPool:
+            deaths += 1
+            if deaths == _ATTEMPTS:
+                raise GenerationError(
+                    f"a worker died {deaths} times in a row, at {' or '.join([*left][:jobs])}; "
+                    "if memory ran out, lower --jobs"
+                ) from None
+            _log.warning("A worker died; starting new ones.")

@@ -158,10 +158,10 @@ def test_the_names_of_pieces_never_change():
     assert [*_plan.ranges(1, 1, 1000)] == [(1, 511), (512, 723), (724, 886), (887, 1000)]
 
 
-SPEC = '[[tables]]\r\nmethods = ["Wilson"]\r\nalphas = [0.2]\r\nmax_n = 4\r\n'
+SPEC = '# café\r[[tables]]\r\nmethods = ["Wilson"]\r\nalphas = [0.2]\r\nmax_n = 4\r\n'
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 def test_a_spec(tmp_path, encoding):
     (tmp_path / "spec.toml").write_bytes(SPEC.encode(encoding))
     report = generate(tmp_path / "out", spec=tmp_path / "spec.toml", jobs=1)

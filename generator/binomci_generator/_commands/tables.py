@@ -4,6 +4,7 @@ import logging
 import re
 import signal
 import sys
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -12,8 +13,8 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import number
 from binomci_generator._commands.terminal import in_words, note, progress_bar
+from binomci_generator._extras import require
 
-_DASK_LOGGERS = ("distributed.client", "distributed.core", "asyncio", "tornado.application")
 _RESUME = "Finished files are kept: run the same command again to resume."
 
 
@@ -23,6 +24,15 @@ def _shard(text: str | None) -> tuple[int, int] | None:
     if not (match := re.fullmatch(r"(\d+)/(\d+)", text.strip())):
         raise ValueError(f"--shard {text!r} is not I/K; the first of four shards is 0/4")
     return int(match[1]), int(match[2])
+
+
+def _silence_dask() -> None:
+    """Dask logs a traceback for each lost connection, where one message is enough."""
+    require("cluster", "--scheduler")
+    import_module("distributed")  # which sets its own levels
+    for name in [*logging.root.manager.loggerDict]:
+        if name.startswith(("distributed", "tornado", "asyncio")):
+            logging.getLogger(name).setLevel(logging.CRITICAL)
 
 
 def generate(
@@ -48,9 +58,8 @@ def generate(
     """
     from binomci_generator import GenerationError, generate
 
-    # Dask logs a traceback for each lost connection; the one message below says it instead.
-    for name in _DASK_LOGGERS:
-        logging.getLogger(name).disabled = True
+    if scheduler is not None:
+        _silence_dask()
     # A batch system ends a job with SIGTERM, which deserves the same words as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

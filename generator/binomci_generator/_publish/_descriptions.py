@@ -104,12 +104,12 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         for method, files in by_method.items()
     ]
     catalogue = json.dumps({"methods": methods, "chunkStarts": chunk_starts}, separators=(",", ":"))
+    examples = sorted(downloads, key=lambda d: d.alpha != 0.05)
     template = resources.files(__package__).joinpath("index.html").read_text(encoding="utf-8")
     return Template(template).substitute(
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),
         downloads="\n".join(_section(method, files) for method, files in by_method.items()),
         columns="\n".join(f"<dt>{name}</dt><dd>{text}</dd>" for name, _, text in _COLUMNS),
-        csv=downloads[0].name,
-        parquet=downloads[1].name,
+        **{d.kind: d.name for d in examples[:2]},
     )

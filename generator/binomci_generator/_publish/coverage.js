@@ -39,7 +39,7 @@ function drawCoverage(svg, low, high, alpha) {
   const steps = Math.min(Math.max(Math.ceil((2 * (1 - least)) / alpha + 0.01), 3), 8);
   const depth = Math.min((steps * alpha) / 2, 1);
   const decimals = Math.max(Math.ceil(-Math.log10(alpha / 2)) - 1, 1);
-  const [left, right, top, bottom] = [44 + 9 * decimals, 470, 10, 256];
+  const [left, right, top, bottom] = [54 + 9 * decimals, 470, 10, 256];
   const across = (p) => (left + (right - left) * p).toFixed(1);
   const down = (c) => (top + (bottom - top) * Math.min((1 - c) / depth, 1)).toFixed(1);
   const add = (tag, attributes, text = "") => {

@@ -8,7 +8,7 @@ from binomci._rows import blocks
 from binomci._typing import Floats, Limits
 from binomci.solvers._binomial import mass
 from binomci.solvers._normal import around, on_edge, standard_error
-from binomci.solvers._special import critical_z, stdtrit
+from binomci.solvers._special import betaln, critical_z, exp, stdtr, stdtrit, xlog1py
 from binomci.solvers._tails import clopper_pearson_where
 
 _OFFSETS = np.arange(-100.0, 101.0)
@@ -16,9 +16,12 @@ _OFFSETS = np.arange(-100.0, 101.0)
 
 def critical_t(freedom: Floats, alpha: float) -> Floats:
     """The 1 - alpha/2 quantile of Student's distribution, for real or infinite degrees."""
-    return np.where(
-        (freedom > 1e15) | (alpha == 1), critical_z(alpha), -stdtrit(freedom, alpha / 2)
-    )
+    t = -stdtrit(freedom, alpha / 2)
+    # Older releases of SciPy give the quantile to 8 digits only. One Newton step gives the rest.
+    log_density = -xlog1py((freedom + 1) / 2, t * t / freedom) - betaln(freedom / 2, 0.5)
+    step = (stdtr(freedom, -t) - alpha / 2) * np.sqrt(freedom) / exp(log_density)
+    t = np.where(np.abs(step) < 1e-4 * t, t + step, t)
+    return np.where((freedom > 1e15) | (alpha == 1), critical_z(alpha), t)
 
 
 def _unbiased_error(x: Any, n: Floats) -> Floats:

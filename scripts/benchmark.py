@@ -1,0 +1,233 @@
+"""Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
+
+Usage: python scripts/benchmark.py [speed] [memory] [scale]
+Each time is the least of a few runs, taken in turn with its peer's. Memory needs Linux.
+"""
+
+import compileall
+import itertools
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+import psutil
+from astropy.stats import binom_conf_interval
+from scipy.stats import binomtest
+from statsmodels.stats.proportion import proportion_confint
+
+import binomci
+import binomci_generator
+
+Work: TypeAlias = Callable[[], object]
+Rows: TypeAlias = Iterator[tuple[str, ...]]
+
+RNG = np.random.default_rng(0)
+COMMAND = [sys.executable, "-m", "binomci_generator"]
+STATSMODELS_ROWS = """
+import numpy as np
+from statsmodels.stats.proportion import proportion_confint
+sizes = np.arange(1, 1501)
+x = np.concatenate([np.arange(n + 1) for n in sizes])
+proportion_confint(x, np.repeat(sizes, sizes + 1), method="beta")
+"""
+IMPORTS = "import timeit, pyarrow.parquet, binomci"
+RESIDENT = """
+import numpy as np, psutil, pyarrow.parquet, binomci
+{before}
+start = psutil.Process().memory_info().rss
+for work in ({works},):
+    work()
+    print((psutil.Process().memory_info().rss - start) / 1e6)
+"""
+
+
+def counts(size: int, least: float, greatest: float, spread: str = "even") -> tuple[Any, Any]:
+    """Random x and n."""
+    if spread == "even":
+        n = RNG.integers(int(least), int(greatest), size, endpoint=True)
+    else:
+        n = np.exp(RNG.uniform(np.log(least), np.log(greatest), size)).astype(int)
+    return RNG.integers(0, n, endpoint=True), n
+
+
+def seconds(work: Work) -> float:
+    """The wall time of one run."""
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def duration(value: float) -> str:
+    """Seconds in a fitting unit."""
+    scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
+    return f"{value * scale:.3g} {unit}"
+
+
+def race(
+    label: str, ours: Work, peer: str, theirs: Work, calls: tuple[int, int] = (1, 1), runs: int = 5
+) -> tuple[str, ...]:
+    """One row of the table of speed."""
+    own, other = np.min([(seconds(ours), seconds(theirs)) for _ in range(runs)], axis=0) / calls
+    return label, duration(own), peer, duration(other), f"{other / own:,.{2 * (other < 10 * own)}f}"
+
+
+def one_by_one(call: Callable[[int, int], object], size: int, *sizes: Any) -> Work:
+    """Scalar calls on counts that are new in each of five runs, so that no cache answers."""
+    runs = [list(zip(*(v.tolist() for v in counts(size, *sizes)), strict=True)) for _ in range(5)]
+
+    def work() -> None:
+        for x, n in runs.pop():
+            call(x, n)
+
+    return work
+
+
+def python(code: str) -> str:
+    """What a new process prints."""
+    return subprocess.check_output([sys.executable, "-c", code], text=True)
+
+
+def generate(max_n: int, jobs: int) -> None:
+    """A whole process that builds LCO at one level."""
+    with tempfile.TemporaryDirectory() as out:
+        options = f"generate --alpha 0.05 --max-n {max_n} --jobs {jobs} --out".split()
+        subprocess.run([*COMMAND, *options, out], check=True, capture_output=True)
+
+
+def speed() -> Rows:
+    """Time against the peers."""
+    yield "Work", "binomci", "Peer", "Its time", "Times faster"
+    beta = partial(proportion_confint, method="beta")
+    ours, theirs = one_by_one(binomci.interval, 100_000, 1, 1000), one_by_one(beta, 1000, 1, 1000)
+    yield race("One table hit", ours, "statsmodels `beta`", theirs, (100_000, 1000))
+
+    x, n = counts(10**6, 1, 1000)
+    ours, flat = partial(binomci.interval, x, n), RNG.random((2, 502_000))
+    yield race("A million hits", ours, "statsmodels `beta`", partial(beta, x, n), runs=3)
+
+    def indexing() -> object:
+        rows = n * (n + 1) // 2 + x
+        return flat[0][rows], flat[1][rows]
+
+    yield race("A million hits", ours, "bare numpy indexing", indexing, runs=20)
+    for name, peer in (
+        ("wald", "normal"),
+        ("wilson", "wilson"),
+        ("agresti-coull", "agresti_coull"),
+    ):
+        ours = partial(binomci.interval, x, n, method=name)
+        theirs = partial(proportion_confint, x, n, method=peer)
+        yield race(f"A million `{name}`", ours, "statsmodels", theirs, runs=20)
+    ours = partial(binomci.interval, x, n, method="wilson")
+    yield race("A million `wilson`", ours, "astropy", partial(binom_conf_interval, x, n, 0.95))
+
+    ours = partial(python, "import binomci; binomci.interval(3, 20)")
+    theirs = partial(python, "import scipy.stats as s; s.binomtest(3, 20).proportion_ci()")
+    yield race("New process, first answer", ours, "SciPy `binomtest`", theirs, runs=9)
+
+    ours = one_by_one(binomci.interval, 500, 1001, 1e9, "log")
+    theirs = one_by_one(lambda x, n: binomtest(x, n).proportion_ci(), 100, 1001, 1e9, "log")
+    yield race("Live LCO, n from 10³ to 10⁹", ours, "SciPy `binomtest`", theirs, (500, 100))
+    for name in ("sterne", "blaker"):
+        ours = one_by_one(partial(binomci.interval, method=name), 300, 201, 10**4, "log")
+        theirs = one_by_one(partial(proportion_confint, method="binom_test"), 10, 201, 10**4, "log")
+        label = f"Live `{name}`, n from 200 to 10⁴"
+        yield race(label, ours, "statsmodels `binom_test`", theirs, (300, 10))
+
+    label, ours = "`generate` to n = 1500, one core", partial(generate, 1500, 1)
+    yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
+    yield race(label, ours, "the same, whole process", partial(python, STATSMODELS_ROWS))
+    label, ours = "`generate` to n = 3000, two cores", partial(generate, 3000, 2)
+    yield race(label, ours, "one core", partial(generate, 3000, 1))
+
+
+def memory() -> Rows:
+    """Resident memory above that of the imports."""
+    yield "After", "Added memory"
+    first = python(RESIDENT.format(before="", works="lambda: binomci.interval(3, 20)"))
+    yield "The first lookup", f"{float(first):.1f} MB"
+    live = "lambda: all(binomci.interval(7, n) for n in range(2000 + {}, 2000 + {}))"
+    works = f"{live.format(0, 10**5)}, {live.format(10**5, 10**6)}"
+    added = python(RESIDENT.format(before="binomci.interval(3, 1001)", works=works)).split()
+    for count, size in zip((10**5, 10**6), added, strict=True):
+        yield f"{count:,} live lookups at distinct n", f"{float(size):.1f} MB"
+
+
+def cost(*arguments: object) -> str:
+    """The wall time of a command, and the peak memory of its largest process."""
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen(
+        [*COMMAND, *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+    ) as process:
+        while process.poll() is None:
+            try:
+                for member in (process, *process.children(recursive=True)):
+                    status = Path(f"/proc/{member.pid}/status").read_text()
+                    peak = max(peak, int(status.split("VmHWM:")[1].split()[0]))
+            except (psutil.Error, OSError, IndexError):
+                pass  # it has just ended
+            time.sleep(0.1)
+        if process.returncode:
+            raise RuntimeError(f"binomci {arguments} failed")
+    return f"{duration(time.perf_counter() - start)}, {peak * 1024 / 1e6:.0f} MB"
+
+
+def scale() -> Rows:
+    """Time and memory at one size and at ten times that size."""
+    yield "Work", "Usual size", "Ten times the size"
+    columns = []
+    for rows, max_n in ((10**6, 3161), (10**7, 10_000)):
+        x, n = counts(rows, 1, 1000)
+        took = min(seconds(partial(binomci.interval, x, n)) for _ in range(5))
+        with tempfile.TemporaryDirectory() as name:
+            tables, file, out = (Path(name) / part for part in ("tables", "in.csv", "out.csv"))
+            with file.open("w") as stream:
+                stream.write("id,x,n\n")
+                stream.writelines(map("{},{},{}\n".format, itertools.count(), x, n))
+            cells = [
+                duration(took),
+                cost("generate", "--out", tables, "--alpha", 0.05, "--max-n", max_n),
+            ]
+            call = f"binomci.Tables({str(tables)!r}, live=False).interval(77, {max_n - 50})"
+            timed = f"{IMPORTS}; print(timeit.timeit(lambda: {call}, number=1))"
+            cells += [duration(float(python(timed))), cost("verify", tables)]
+            cells += [cost("export", "--tables", tables, "--out", out)]
+            shutil.rmtree(tables)
+            cells += [cost("annotate", file, "--successes", "x", "--trials", "n", "--out", out)]
+        columns.append(cells)
+    labels = (
+        "An array of 1 and 10 million hits",
+        "`generate`, 5 and 50 million rows (n ≤ 10,000)",
+        "The first lookup in that folder",
+        "`verify` of that folder",
+        "`export` of that folder to CSV",
+        "`annotate`, 1 and 10 million CSV rows",
+    )
+    yield from zip(labels, *columns, strict=True)
+
+
+def main(names: list[str]) -> None:
+    """Print the tables that are asked for, or all."""
+    parts = {part.__name__: part for part in (speed, memory, scale)}
+    if unknown := set(names) - set(parts):
+        sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
+    # The peers were compiled when they were installed; a checkout may not be.
+    for package in (binomci, binomci_generator):
+        compileall.compile_dir(package.__path__[0], quiet=1)
+    for name in names or parts:
+        for number, row in enumerate(parts[name]()):
+            print("|", " | ".join(row), "|", flush=True)
+            if number == 0:
+                print("|---" * len(row) + "|")
+        print()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
