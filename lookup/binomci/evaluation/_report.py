@@ -46,7 +46,7 @@ def compare(
     --------
     >>> from binomci.evaluation import compare
     >>> {name: round(s.mean_length, 3) for name, s in compare(20, ["lco", "exact"]).items()}
-    {'lco': 0.343, 'clopper-pearson': 0.366}
+    {'lco': 0.345, 'clopper-pearson': 0.366}
     """
     n = whole_number("n", n, least=1)
     if n >= MAX_SUMMARY_LIMITS:

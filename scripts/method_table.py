@@ -1,0 +1,51 @@
+"""Write docs/methods.md from the registry."""
+
+from itertools import groupby
+from pathlib import Path
+
+import binomci
+
+_INTRODUCTION = """\
+# All methods
+
+<!-- Written by scripts/method_table.py. -->
+
+[Which method?](choosing.md) picks among them. Alpha may be from 1e-12 to 0.5 unless stated.
+
+- *strict*: coverage is at least the level at every p.
+- *equal tails*: it aims at alpha / 2 on each side, so it has one-sided bounds of its own.
+- *weights*: the counts need not be whole.
+- *asymmetric*: high(x) is not 1 - low(n - x).
+- *random*: it takes `rng`, and has no table.
+
+Where a formula is undefined, as most on a logit or log scale are at x = 0, the method gives the
+Clopper-Pearson interval.
+"""
+
+
+def _row(method: binomci.Method) -> str:
+    flags = {
+        "strict": method.strict,
+        "equal tails": method.equal_tailed,
+        "weights": method.fractional,
+        "asymmetric": not method.equivariant,
+        "random": method.randomized,
+        f"alpha {method.min_alpha:g} to {method.max_alpha:g}": method.min_alpha > 1e-12,
+    }
+    reach = f"{method.max_n:,}" if method.max_n < 10**6 else f"10^{len(str(method.max_n)) - 1}"
+    names = ", ".join(f"`{name}`" for name in (method.name, *method.aliases))
+    properties = ", ".join(flag for flag, holds in flags.items() if holds)
+    return f"| {names} | {method.summary} | {properties} | {reach} | {method.citation} |\n"
+
+
+def page() -> str:
+    """The whole page."""
+    head = "| Name, aliases | Interval | Properties | Max n | Source |\n|---|---|---|---|---|\n"
+    return _INTRODUCTION + "".join(
+        f"\n## {family[0].upper()}{family[1:]}\n\n{head}{''.join(map(_row, members))}"
+        for family, members in groupby(binomci.methods().values(), lambda method: method.family)
+    )
+
+
+if __name__ == "__main__":
+    (Path(__file__).parent.parent / "docs" / "methods.md").write_text(page(), encoding="utf-8")

@@ -1,0 +1,111 @@
+"""The manual's examples run, and its lists are complete."""
+
+import doctest
+import importlib
+import inspect
+import os
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import method_table
+import pytest
+
+import binomci
+import binomci_generator
+from expected import ROOT
+from running import binomci as run
+from running import contents
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+PUBLIC = (binomci, binomci.evaluation, binomci.plot, binomci_generator)
+ENVIRONMENT = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def blocks(page):
+    return re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S)
+
+
+def shell(command, **variables):
+    done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT | variables)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+@each_page
+def test_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    for language, text in blocks(page):
+        if language == "pycon":
+            example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
+            assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            names = example.globs
+        elif language == "console":
+            for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
+                said = shell(command)
+                assert doctest.OutputChecker().check_output(expected, said, FLAGS), said
+        else:
+            # These install, run these tests, benchmark or need SLURM; see the next tests.
+            assert language == "sh"
+            assert all(re.search("scripts/|pip install", line) for line in text.splitlines())
+
+
+@each_page
+def test_scripts_and_links_exist(page):
+    text = page.read_text(encoding="utf-8")
+    for script in re.findall(r"scripts/[\w.-]*\w", text):
+        assert (ROOT / script).exists()
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", text):
+        file = page.parent / target if target else page
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.M)
+            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_readmes_first_command(tmp_path, monkeypatch):
+    if not (Path(sys.prefix) / "installed-dev").exists():
+        pytest.skip("this environment was not made by scripts/test")
+    command = "scripts/binomci generate --out build/tables"
+    assert command in (ROOT / "README.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    shell(f"{ROOT}/{command}", BINOMCI_VENV=sys.prefix)
+    assert "15,450 rows" in run("verify", "build/tables").stdout
+
+
+def test_the_array_script_with_slurms_variables(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = f"{ROOT}/scripts/slurm-array.sbatch --out array --max-n 9"
+    for task in "12":
+        shell(command, SLURM_ARRAY_TASK_ID=task, SLURM_ARRAY_TASK_MIN="1", SLURM_ARRAY_TASK_MAX="2")
+    assert len(contents(tmp_path / "array")) == 3
+    shell(command)
+    binomci_generator.generate("local", max_n=9, jobs=1)
+    assert contents(tmp_path / "array") == contents(tmp_path / "local")
+
+
+def test_docstring_examples():
+    modules = [module.name for module in pkgutil.walk_packages(binomci.__path__, "binomci.")]
+    results = [doctest.testmod(importlib.import_module(name)) for name in modules]
+    assert sum(result.failed for result in results) == 0
+    assert sum(result.attempted for result in results) > 40
+
+
+def test_the_list_of_methods_is_current():
+    assert (ROOT / "docs" / "methods.md").read_text(encoding="utf-8") == method_table.page()
+
+
+@pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
+def test_every_public_name_is_documented(module):
+    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    for name in module.__all__:
+        assert re.search(rf"`{name}[`(]", api), name
+        if inspect.isroutine(value := getattr(module, name)):
+            for parameter in inspect.signature(value).parameters:
+                assert re.search(rf"^ *(\w+, )*{parameter}(,| :|$)", value.__doc__, re.M), (name, parameter)
