@@ -153,7 +153,7 @@ def memory() -> Rows:
     yield "After", "Added memory"
     first = python(RESIDENT.format(before="", works="lambda: binomci.interval(3, 20)"))
     yield "The first lookup", f"{float(first):.1f} MB"
-    live = "lambda: all(binomci.interval(7, n) for n in range(2000 + {}, 2000 + {}))"
+    live = "lambda: all(binomci.interval(n // 3, n) for n in range(2000 + {}, 2000 + {}))"
     works = f"{live.format(0, 10**5)}, {live.format(10**5, 10**6)}"
     added = python(RESIDENT.format(before="binomci.interval(3, 1001)", works=works)).split()
     for count, size in zip((10**5, 10**6), added, strict=True):

@@ -10,11 +10,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import method_table
 import pytest
 
 import binomci
 import binomci_generator
+import method_table
 from expected import ROOT
 from running import binomci as run
 from running import contents
@@ -22,7 +22,10 @@ from running import contents
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 PUBLIC = (binomci, binomci.evaluation, binomci.plot, binomci_generator)
-ENVIRONMENT = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+ENVIRONMENT = {
+    **os.environ,
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+}
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
@@ -32,7 +35,9 @@ def blocks(page):
 
 
 def shell(command, **variables):
-    done = subprocess.run(command, shell=True, capture_output=True, text=True, env=ENVIRONMENT | variables)
+    done = subprocess.run(
+        command, shell=True, capture_output=True, text=True, env=ENVIRONMENT | variables
+    )
     assert done.returncode == 0, done.stderr
     return done.stdout
 
@@ -44,7 +49,9 @@ def test_examples(page, tmp_path, monkeypatch):
     for language, text in blocks(page):
         if language == "pycon":
             example = doctest.DocTestParser().get_doctest(text, names, page.name, None, 0)
-            assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            )
             names = example.globs
         elif language == "console":
             for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
@@ -108,4 +115,7 @@ def test_every_public_name_is_documented(module):
         assert re.search(rf"`{name}[`(]", api), name
         if inspect.isroutine(value := getattr(module, name)):
             for parameter in inspect.signature(value).parameters:
-                assert re.search(rf"^ *(\w+, )*{parameter}(,| :|$)", value.__doc__, re.M), (name, parameter)
+                assert re.search(rf"^ *(\w+, )*{parameter}(,| :|$)", value.__doc__, re.M), (
+                    name,
+                    parameter,
+                )

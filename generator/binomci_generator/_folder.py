@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 import sys
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -135,14 +136,21 @@ def reserved(path: Path, shared: bool) -> Iterator[None]:
         return
     import fcntl
 
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
+    def locked() -> bool:
         try:
             fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise ValueError(f"another generate is writing to {path}; wait until it ends") from None
-        except OSError:
-            pass  # some network file systems have no locks
+        except OSError as error:
+            # Any other error is a network file system that has no locks.
+            return not isinstance(error, BlockingIOError)
+        return True
+
+    # The workers of a killed run hold its lock for a moment longer.
+    descriptor, deadline = os.open(path, os.O_RDONLY), time.monotonic() + 2
+    try:
+        while not locked():
+            if time.monotonic() > deadline:
+                raise ValueError(f"another generate is writing to {path}; wait until it ends")
+            time.sleep(0.05)
         yield
     finally:
         os.close(descriptor)

@@ -13,8 +13,9 @@ from binomci._manifest import Entry
 from binomci_generator._extras import require
 from binomci_generator._folder import Folder, reserved, write_piece
 from binomci_generator._plan import Piece, plan, share
+from binomci_generator._processes import worker_count
 from binomci_generator._request import Alphas, Methods, read_spec, requested, widest
-from binomci_generator._workers import solve_locally, worker_count
+from binomci_generator._workers import solve_locally
 
 _log = logging.getLogger("binomci")
 
@@ -118,7 +119,7 @@ def generate(
             # Dealt from the request alone, on which all shards agree whatever their folders hold.
             mine = {piece[:3] for piece in share(plan(extents, compact), *shard)}
             pieces = [piece for piece in pieces if piece[:3] in mine]
-        kept = Parallel(jobs, prefer="threads")(
+        kept = Parallel(jobs if folder.found else 1, prefer="threads")(
             delayed(_kept)(folder, piece, dry_run) for piece in pieces
         )
         entries = [entry for entry in kept if entry]

@@ -16,7 +16,7 @@ from binomci._method import Method
 from binomci._registry import methods
 from binomci._rows import by_sample_size, outcomes, row_count
 from binomci._typing import Floats
-from binomci_generator._workers import local_results, worker_count
+from binomci_generator._processes import local_results, worker_count
 
 _PROBLEMS_PER_FILE = 5
 _SAMPLED_ROWS = 256
@@ -103,7 +103,7 @@ def _file_problems(folder: Path, entry: Entry) -> list[str]:
     from binomci._parquet import read_limits
 
     try:
-        limits = read_limits(folder, entry)
+        limits = read_limits(folder, entry, every_key=True)
     except DamagedTableError as error:
         return [str(error)]
     file, method = folder / entry.path, methods().get(entry.method)

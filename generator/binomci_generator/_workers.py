@@ -1,25 +1,19 @@
 """Solving pieces in joblib's workers."""
 
 import logging
-import os
-import signal
-import threading
-import time
-import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
-from joblib import Parallel, cpu_count, delayed, parallel_config
+from joblib import delayed
 
-from binomci._counts import whole_number
 from binomci._live import solve_procedures
 from binomci._manifest import Entry
 from binomci._registry import find_method
 from binomci_generator._folder import write_piece
 from binomci_generator._plan import Piece
+from binomci_generator._processes import local_results
 
 # Told of each file that has been written.
 Done: TypeAlias = Callable[[Entry], None]
@@ -49,35 +43,6 @@ def solve(piece: Piece) -> tuple[Piece, bytes]:
 def _solve_and_write(folder: Path, piece: Piece) -> Entry:
     # The parent would wait for ever on a worker that was killed halfway through a long reply.
     return write_piece(folder, *solve(piece))
-
-
-def worker_count(jobs: int | None) -> int:
-    """The number of processes; None and -1 mean one for each core."""
-    return int(cpu_count()) if jobs in (None, -1) else whole_number("jobs", jobs, least=1)
-
-
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it ends, even by SIGKILL."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def local_results(jobs: int, tasks: list[Any], ordered: bool = False) -> Iterator[Any]:
-    """The results of joblib tasks on local cores, as they arrive."""
-    config = parallel_config("loky", initializer=_follow, initargs=(os.getpid(),))
-    with config, warnings.catch_warnings():
-        # joblib remarks on results that an error has left unused.
-        warnings.filterwarnings("ignore", module="joblib.parallel")
-        order = "generator" if ordered else "generator_unordered"
-        with closing(Parallel(jobs, batch_size=1, return_as=order)(tasks)) as results:
-            yield results
 
 
 def solve_locally(pieces: list[Piece], folder: Path, done: Done, jobs: int) -> None:

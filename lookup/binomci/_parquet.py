@@ -1,6 +1,7 @@
 """Reading one table file, with every check that keeps a wrong number out."""
 
 import hashlib
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,14 @@ from numpy.typing import NDArray
 
 from binomci._errors import DamagedTableError
 from binomci._manifest import Entry
-from binomci._rows import by_sample_size, complement_up
-from binomci._typing import Floats
+from binomci._rows import BLOCK, by_sample_size, complement_up, outcomes
+from binomci._typing import Floats, Mask
 
 _DTYPES = {"int32": np.int32, "int64": np.int64, "double": np.float64}
 
 
-def read_limits(folder: Path, entry: Entry, out: Floats | None = None) -> Floats:
-    """The (low, high) rows of a listed file. On failure `out` holds nothing of use."""
+def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
+    """The (low, high) rows of a listed file."""
     path = folder / entry.path
     try:
         content = path.read_bytes()
@@ -27,67 +28,85 @@ def read_limits(folder: Path, entry: Entry, out: Floats | None = None) -> Floats
     if hashlib.sha256(content).hexdigest() != entry.sha256:
         raise DamagedTableError(f"{path} does not have the SHA-256 that its manifest lists")
     try:
-        return decode_limits(content, entry, out)
+        return decode_limits(content, entry, every_key)
     except ValueError as error:
         raise DamagedTableError(f"{path} is not the table its manifest lists: {error}") from None
 
 
-def decode_limits(content: bytes, entry: Entry, out: Floats | None = None) -> Floats:
-    """The (low, high) rows of a file's bytes; ValueError unless it holds what `entry` says."""
+def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floats:
+    """The (low, high) rows of a file's bytes; ValueError unless it holds what `entry` says.
+
+    The key columns are read only if `every_key` is set, or if the footer does not vouch for them.
+    """
     try:
-        file = pq.ParquetFile(
-            pa.BufferReader(content), read_dictionary=["method"], page_checksum_verification=True
-        )
+        # Arrow's default allocator would claim 15 MB of huge pages, and keep them.
+        file = pq.ParquetReader(memory_pool=pa.system_memory_pool())
+        file.open(pa.BufferReader(content), pre_buffer=False, page_checksum_verification=True)
         if file.metadata.num_rows != entry.rows:
             raise ValueError(f"it has {file.metadata.num_rows} rows, not {entry.rows}")
-        _check_keys(file, entry)
-        limits = np.empty((entry.rows, 2)) if out is None else out
-        limits[:, 0] = _column(file, "low")
-        if "high" in file.schema_arrow.names:
-            limits[:, 1] = _column(file, "high")
+        if every_key or not _footer_agrees(file.metadata, entry):
+            _check_keys(file, entry)
+        limits = np.empty((entry.rows, 2))
+        _fill(limits[:, 0], file, "low")
+        if "high" in file.metadata.schema.names:
+            _fill(limits[:, 1], file, "high")
         else:
             for rows in by_sample_size(limits, entry.n_min, entry.n_max):
                 rows[:, 1] = complement_up(rows[::-1, 0])
     except (pa.ArrowException, OSError, LookupError) as error:
         raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
     low, high = limits.T
-    if not (valid := (low >= 0) & (low <= high) & (high <= 1)).all():
-        n, x = entry.n_min, int(valid.argmin())
-        while x > n:
-            n, x = n + 1, x - n - 1
-        raise ValueError(f"n={n}, x={x}: the limits are not 0 <= low <= high <= 1")
+    _require(
+        (low >= 0) & (low <= high) & (high <= 1), entry, "limits are not 0 <= low <= high <= 1"
+    )
     return limits
 
 
-def _chunks(file: Any, name: str) -> list[Any]:
-    column = file.read([name], use_threads=False).column(0)
-    if column.null_count:
-        raise ValueError(f"its column {name} has nulls")
-    return list(column.chunks)
+def _require(holds: Mask, entry: Entry, complaint: str) -> None:
+    if not holds.all():
+        x, n = (column[holds.argmin()] for column in outcomes(entry.n_min, entry.n_max))
+        raise ValueError(f"n={n}, x={x}: the {complaint}")
 
 
-def _column(file: Any, name: str) -> NDArray[Any]:
-    # pyarrow's own to_numpy() would import pandas.
-    parts = [
-        np.frombuffer(chunk.buffers()[1], _DTYPES[str(chunk.type)], chunk.offset + len(chunk))[
-            chunk.offset :
-        ]
-        for chunk in _chunks(file, name)
-    ]
-    if name in ("low", "high") and parts[0].dtype != np.float64:
-        raise ValueError(f"its column {name} is not float64")
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
+def _footer_agrees(metadata: Any, entry: Entry) -> bool:
+    """Whether the least and greatest method, alpha and n are those of the entry."""
+    expected = [(entry.method.encode(),) * 2, (entry.alpha,) * 2, (entry.n_min, entry.n_max)]
+    if metadata.num_row_groups != 1 or metadata.schema.names[:3] != ["method", "alpha", "n"]:
+        return False
+    statistics = [metadata.row_group(0).column(i).statistics for i in range(3)]
+    return [s and s.has_min_max and (s.min_raw, s.max_raw) for s in statistics] == expected
+
+
+def _chunks(file: Any, name: str) -> Iterator[Any]:
+    """A column in small parts, so that little memory is needed."""
+    if name not in (names := file.metadata.schema.names):
+        raise ValueError(f"it has no column {name}")
+    for batch in file.iter_batches(BLOCK, range(file.num_row_groups), [names.index(name)], False):
+        if batch.column(0).null_count:
+            raise ValueError(f"its column {name} has nulls")
+        yield batch.column(0)
+
+
+def _fill(column: NDArray[Any], file: Any, name: str) -> NDArray[Any]:
+    start = 0
+    for chunk in _chunks(file, name):
+        # pyarrow's own to_numpy() would import pandas.
+        values = np.frombuffer(
+            chunk.buffers()[1], _DTYPES[str(chunk.type)], chunk.offset + len(chunk)
+        )
+        if values.dtype.kind != column.dtype.kind:
+            raise ValueError(f"its column {name} has the type {chunk.type}")
+        column[start : start + len(chunk)] = values[chunk.offset :]
+        start += len(chunk)
+    if start != column.size:
+        raise ValueError(f"its column {name} has {start} rows, not {column.size}")
+    return column
 
 
 def _check_keys(file: Any, entry: Entry) -> None:
-    """One column at a time, so that little memory is needed."""
-    names = {name for chunk in _chunks(file, "method") for name in chunk.dictionary.to_pylist()}
-    if names != {entry.method} or not (_column(file, "alpha") == entry.alpha).all():
+    names = {name for chunk in _chunks(file, "method") for name in chunk.unique().to_pylist()}
+    if names != {entry.method} or (_fill(np.empty(entry.rows), file, "alpha") != entry.alpha).any():
         raise ValueError(f"it is not {entry.method} at alpha={entry.alpha}")
-    sizes, counting = range(entry.n_min, entry.n_max + 1), np.arange(entry.n_max + 1)
-    for name in ("n", "x"):
-        parts = by_sample_size(_column(file, name), entry.n_min, entry.n_max)
-        for n, part in zip(sizes, parts, strict=True):
-            if not (right := part == (n if name == "n" else counting[: n + 1])).all():
-                raise ValueError(f"n={n}, x={right.argmin()}: this row is missing or out of order")
-        del parts, part
+    for name, expected in zip("xn", outcomes(entry.n_min, entry.n_max), strict=True):
+        found = _fill(np.empty_like(expected), file, name)
+        _require(found == expected, entry, "row is missing or out of order")

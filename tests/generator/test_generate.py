@@ -2,6 +2,7 @@ import dataclasses
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
 import polars as pl
@@ -37,6 +38,12 @@ def test_the_default_is_the_papers_table_and_opens_without_binomci(tmp_path):
 
 def test_two_workers_write_the_same_bytes(tmp_path, one_worker):
     run("generate", "--out", tmp_path, *LARGE_OPTIONS, "--jobs", 2)
+    assert contents(tmp_path) == one_worker
+
+
+def test_a_program_with_threads_gets_the_same_bytes_without_forking(tmp_path, one_worker):
+    with ThreadPoolExecutor() as pool:
+        pool.submit(generate, tmp_path, **LARGE, jobs=2).result()
     assert contents(tmp_path) == one_worker
 
 
