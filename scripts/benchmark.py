@@ -1,7 +1,8 @@
 """Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
 
 Usage: python scripts/benchmark.py [speed] [memory] [scale]
-Each time is the least of a few runs, taken in turn with its peer's. Memory needs Linux.
+Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
+are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
 
 import compileall
@@ -74,8 +75,13 @@ def race(
     label: str, ours: Work, peer: str, theirs: Work, calls: tuple[int, int] = (1, 1), runs: int = 5
 ) -> tuple[str, ...]:
     """One row of the table of speed."""
-    own, other = np.min([(seconds(ours), seconds(theirs)) for _ in range(runs)], axis=0) / calls
-    return label, duration(own), peer, duration(other), f"{other / own:,.{2 * (other < 10 * own)}f}"
+    times = np.array([(seconds(ours), seconds(theirs)) for _ in range(runs)]) / calls
+    own, other = np.median(times, axis=0)
+    least, middle, greatest = (
+        f"{ratio:.{2 * int(ratio < 10)}f}"
+        for ratio in np.quantile(times[:, 1] / times[:, 0], (0, 0.5, 1))
+    )
+    return label, duration(own), peer, duration(other), f"**{middle}** ({least} to {greatest})"
 
 
 def one_by_one(call: Callable[[int, int], object], size: int, *sizes: Any) -> Work:
@@ -104,6 +110,7 @@ def generate(max_n: int, jobs: int) -> None:
 def speed() -> Rows:
     """Time against the peers."""
     yield "Work", "binomci", "Peer", "Its time", "Times faster"
+    binomci.interval(0, np.arange(1, 1002))  # loading is timed in a row of its own
     beta = partial(proportion_confint, method="beta")
     ours, theirs = one_by_one(binomci.interval, 100_000, 1, 1000), one_by_one(beta, 1000, 1, 1000)
     yield race("One table hit", ours, "statsmodels `beta`", theirs, (100_000, 1000))
@@ -145,7 +152,7 @@ def speed() -> Rows:
     yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
     yield race(label, ours, "the same, whole process", partial(python, STATSMODELS_ROWS))
     label, ours = "`generate` to n = 3000, two cores", partial(generate, 3000, 2)
-    yield race(label, ours, "one core", partial(generate, 3000, 1))
+    yield race(label, ours, "one core", partial(generate, 3000, 1), runs=11)
 
 
 def memory() -> Rows:

@@ -55,11 +55,7 @@ def solve_on_cluster(
         left = list(pieces)
         while left:
             # Asked for each wave, so that workers that were queued at first get their share.
-            cores = 0
-            with suppress(OSError):
-                cores = sum(client.nthreads().values())
-            if not cores:
-                _log.info("Waiting up to %g s for workers to join %s.", timeout, address)
+            cores = _cores(client)
             # However slow the disk is, no more than one wave of files piles up in memory.
             size = max(64, 4 * cores)
             wave, left = left[:size], left[size:]
@@ -90,12 +86,15 @@ def _solved(client: Any, wave: list[Piece], timeout: float) -> Iterator[tuple[Pi
             arrivals.put(error)
 
     threading.Thread(target=run, daemon=True).start()
-    deadline = time.monotonic() + timeout
+    deadline, staffed = time.monotonic() + timeout, True
     while True:
         try:
             arrival = arrivals.get(timeout=0.5)
         except queue.Empty:
             _check(client, wave)
+            was_staffed, staffed = staffed, _cores(client) > 0
+            if was_staffed and not staffed:
+                _log.info("Waiting for workers, up to the --timeout of %g s.", timeout)
             if time.monotonic() > deadline:
                 raise GenerationError(
                     f"no piece was finished in {timeout:g} s; check that the cluster has workers, "
@@ -111,6 +110,13 @@ def _solved(client: Any, wave: list[Piece], timeout: float) -> Iterator[tuple[Pi
             raise GenerationError(f"the cluster failed with {arrival!r}") from arrival
         yield arrival
         deadline = time.monotonic() + timeout
+
+
+def _cores(client: Any) -> int:
+    try:
+        return int(sum(client.nthreads().values()))
+    except Exception:  # a lost scheduler, in one of many forms; `_check` reports it
+        return 0
 
 
 def _check(client: Any, wave: list[Piece]) -> None:

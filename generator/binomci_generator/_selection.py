@@ -35,7 +35,10 @@ class Block(NamedTuple):
 
 
 class Selection:
-    """Some tables, with what is left unsaid filled in from a folder, or else by the defaults."""
+    """Some tables, with what is left unsaid filled in from a folder, or else by the defaults.
+
+    With `only_held`, the options can only narrow what the folder holds.
+    """
 
     def __init__(
         self,
@@ -43,23 +46,32 @@ class Selection:
         methods: Methods,
         alphas: Alphas,
         max_n: int | None,
+        only_held: bool = False,
     ) -> None:
-        held: list[tuple[str, float]] = []
+        held: Extents = {}
         if folder is not None:
             if not (Path(folder) / MANIFEST).is_file():
                 raise FileNotFoundError(
                     f"{folder} has no {MANIFEST}; give the --out of a finished `binomci generate`"
                 )
-            held = [entry[1:3] for entry in read_manifest(Path(folder))]
-        own = Shelf([] if folder is None else [Path(folder)], tolerate_damage=True)
+            entries = sorted(read_manifest(Path(folder)), key=lambda entry: entry.n_max)
+            held = {(entry.method, entry.alpha): entry.n_max for entry in entries}
         self._shelf = Shelf([*map(Path, filter(None, [folder])), shipped_folder()], True)
         self.extents: Extents = {}
         for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
             name = find_method(name).name
             levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
             for key in requested(name, as_list(alphas) or levels or DEFAULT_ALPHAS, 1):
-                reach = own.n_max.get(key, self._shelf.n_max.get(key))
-                self.extents |= requested(*key, reach if max_n is None else max_n)
+                reach = held.get(key, self._shelf.n_max.get(key))
+                last = reach if max_n is None else max_n
+                if not only_held:
+                    self.extents |= requested(*key, last)
+                elif key in held:
+                    self.extents |= requested(
+                        *key, min(held[key], held[key] if last is None else last)
+                    )
+        if not self.extents:
+            raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
 
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
         """One table in order of n, a file's worth at a time."""

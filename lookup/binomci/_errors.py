@@ -15,3 +15,8 @@ class FormatVersionError(ValueError):
 
 class DamagedTableWarning(UserWarning):
     """A table file or manifest could not be used, and the answer came from elsewhere."""
+
+
+# Tracebacks and pickles should carry the public names.
+for _kind in (OutOfRangeError, DamagedTableError, FormatVersionError, DamagedTableWarning):
+    _kind.__module__ = "binomci"

@@ -170,6 +170,17 @@ def test_publishing_again_replaces_the_site_and_nothing_else(tmp_path):
     assert contents(tmp_path / "used") == contents(tmp_path / "fresh")
 
 
+def test_without_a_method_the_options_only_narrow(tmp_path):
+    publish(tmp_path, alphas=0.2, max_n=500)
+    described = json.loads((tmp_path / "datapackage.json").read_text())["resources"]
+    assert {resource["title"] for resource in described} == {
+        "lco at 80%, for n up to 200",
+        "clopper-pearson at 80%, for n up to 200",
+    }
+    with pytest.raises(ValueError, match="holds no table"):
+        publish(tmp_path, alphas=0.123)
+
+
 def test_the_page_of_another_site_is_not_overwritten(tmp_path):
     (tmp_path / "index.html").write_text("mine")
     with pytest.raises(ValueError, match=r"index\.html was not written by binomci"):

@@ -36,6 +36,11 @@ def test_errors_are_drawn_against_np(ax):
     assert right[clear] == pytest.approx(1 - slow.coverage([0] * 21, OWN.high, mean[clear] / 20))
 
 
+def test_local_averages_are_drawn(ax):
+    mean, left = plot.one_sided_errors(OWN, ax=ax, odds_ratio=1.2).lines[0].get_data()
+    assert left[::10] == pytest.approx(binomci.evaluation.local_average(OWN, mean[::10] / 20)[0])
+
+
 def test_panels_share_their_scale():
     figure = plot.side_by_side(20, ["lco", "wald", "song-chang-m"])
     assert len(figure.axes) == 3

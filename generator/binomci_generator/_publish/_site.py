@@ -46,7 +46,7 @@ def publish(
     tables : path-like, optional
         A folder written by `generate`; the shipped tables by default.
     methods, alphas, max_n : optional
-        Publish this selection instead of all that the tables hold.
+        Publish only these of the tables. What they lack is computed if `methods` is given.
     title : str, optional
         The heading of the page, as plain text.
     progress : callable, optional
@@ -54,7 +54,7 @@ def publish(
     """
     folder, source = Path(out), shipped_folder() if tables is None else Path(tables)
     title = title or "Confidence intervals for a binomial proportion"
-    selection = Selection(source, methods, alphas, max_n)
+    selection = Selection(source, methods, alphas, max_n, only_held=not methods)
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -19,6 +20,7 @@ from binomci.solvers._special import critical_z
 # The work of one search: beyond this many trials a width takes too long to evaluate.
 _MAX_SEARCHED_N = 10**7
 _MAX_RANDOMIZED_N = 20_000
+_MAX_FAILURES = 100_000
 
 
 def _fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
@@ -43,32 +45,31 @@ def _widths(request: Request, x: Any, n: int) -> Floats:
     return high - low
 
 
-def _outcomes_from_the_middle(n: int, equivariant: bool) -> Iterator[Any]:
-    """Every outcome, those likeliest to have the widest interval first."""
+def _outcomes_from_the_middle(n: int, equivariant: bool, every: bool) -> Iterator[Any]:
+    """The outcomes likeliest to have the widest interval, and then perhaps all others."""
     half = n // 2
-    for start, stop in ((0, 2), (2, 64), (64, 4096), (4096, half + 1)):
+    for start, stop in ((0, 2), (2, 64), (64, 4096), (4096, every * (half + 1))):
         x = half - np.arange(start, min(stop, half + 1))
         if x.size:
             yield x if equivariant else np.concatenate((x, n - x))
 
 
-def _reach(request: Request) -> int:
-    return min(
-        request.method.max_n, _MAX_RANDOMIZED_N if request.method.randomized else _MAX_SEARCHED_N
-    )
+def _reach(request: Request, most: int) -> int:
+    return min(request.method.max_n, _MAX_RANDOMIZED_N if request.method.randomized else most)
 
 
 def _crossing(
-    meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str
+    meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str, most: int
 ) -> int:
     """An n that meets the goal while n - 1 does not."""
-    reach = _reach(request)
+    reach = _reach(request, most)
+    other = ", or use lco or wilson" if reach < most else ""
     fails, n = least - 1, min(max(guess, least), reach)
     while n < least or not meets(n):
         if n >= reach:
             raise ValueError(
                 f"{goal} needs more than {reach} trials, the limit of this search with "
-                f"{request.method.name}; relax the goal, or use lco or wilson, which reach 10^7"
+                f"{request.method.name}; relax the goal{other}"
             )
         fails, n = n, min(n + 1 + n // 4, reach)
     step = 1 + n // 16
@@ -128,9 +129,9 @@ def sample_size(
     target = _fraction("width", width, 0.1)
     mean = None if p is None else _fraction("p", p, 0.2, closed=True)
 
-    def meets(n: int) -> bool:
+    def meets(n: int, every: bool) -> bool:
         if mean is None:
-            parts = _outcomes_from_the_middle(n, request.method.equivariant)
+            parts = _outcomes_from_the_middle(n, request.method.equivariant, every)
             return all(_widths(request, x, n).max() <= target for x in parts)
         x = Binomial(n).likely(mean, mean)
         chances = Binomial(n).mass(x, mean)
@@ -140,8 +141,14 @@ def sample_size(
     variance = 0.25 if mean is None else mean * (1 - mean)
     z = critical_z(request.alpha)
     guess = math.ceil(min(4 * z * z * variance / target / target + z * z / target / 2, 1e18))
-    crossing = _crossing(meets, 1, guess, request, f"width={target}")
-    return _first(meets, 1, crossing, patience=10 + int(2 * math.sqrt(crossing)))
+
+    def search(every: bool) -> int:
+        check = partial(meets, every=every)
+        crossing = _crossing(check, 1, guess, request, f"width={target}", _MAX_SEARCHED_N)
+        return _first(check, 1, crossing, patience=10 + int(2 * math.sqrt(crossing)))
+
+    n = search(every=False)
+    return n if meets(n, every=True) else search(every=True)
 
 
 def trials_to_demonstrate(
@@ -160,6 +167,7 @@ def trials_to_demonstrate(
     bound : float
         The lower limit must be at least this, for every number of failures that is allowed.
     failures : int, default 0
+        Up to 100,000.
     confidence_level, alpha : float, optional
     method : str, default "lco"
         One-sided, every strict method gives the exact Clopper-Pearson answer.
@@ -169,6 +177,7 @@ def trials_to_demonstrate(
     Returns
     -------
     int
+        At most 10^9.
 
     Examples
     --------
@@ -180,6 +189,8 @@ def trials_to_demonstrate(
         raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
     request = resolve_request(method, confidence_level, alpha, side)
     bound, failures = _fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
+    if failures > _MAX_FAILURES:
+        raise ValueError(f"failures={failures} is above {_MAX_FAILURES}, the limit; allow fewer")
 
     def meets(n: int) -> bool:
         def reaches(x: Any) -> bool:
@@ -190,7 +201,7 @@ def trials_to_demonstrate(
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
-    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}")
+    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**9)
     return _first(meets, failures + 1, crossing, patience=1 if request.method.equal_tailed else 100)
 
 
@@ -230,7 +241,7 @@ def smallest_n_for_coverage(
     min_n = whole_number("min_n", min_n, least=1)
     max_n = whole_number("max_n", max_n, least=min_n)
     check_n(request.method, max_n)
-    if max_n > (most := min(_reach(request), 10**5)):
+    if max_n > (most := _reach(request, 10**5)):
         raise ValueError(f"max_n={max_n} is above {most}, the limit of this search")
     for n in range(max_n, min_n - 1, -1):
         if 1 - at_size(request, n, p)[:2].sum() < floor:

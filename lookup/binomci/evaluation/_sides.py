@@ -102,11 +102,11 @@ def centre(outcomes: Outcomes, mean: float, spread: float) -> float:
     return float(brentq(excess, middle - 1, middle + 1, xtol=1e-15))
 
 
-def averaged(intervals: Intervals, mean: float, spread: float) -> Floats:
-    """The four measures, averaged over a parameter that is normal on the link scale."""
+def quadrature(intervals: Intervals, mean: float, spread: float) -> tuple[Floats, Floats]:
+    """Points and weights that average over a parameter that is normal on the link scale."""
     outcomes = intervals.outcomes
     if spread == 0 or not np.isfinite(outcomes.link(mean)):
-        return at_points(intervals, np.array([mean]))[:, 0]
+        return np.array([mean]), np.ones(1)
     middle = centre(outcomes, mean, spread)
     # The errors jump at every limit, so the integral is split there.
     with np.errstate(all="ignore"):
@@ -115,7 +115,13 @@ def averaged(intervals: Intervals, mean: float, spread: float) -> Floats:
     half = np.diff(edges)[:, None] / 2
     scores = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
     weights = (half * _GAUSS[1]).ravel() * np.exp(-scores * scores / 2)
-    return at_points(intervals, outcomes.unlink(middle + spread * scores)) @ weights / weights.sum()  # type: ignore[no-any-return]
+    return outcomes.unlink(middle + spread * scores), weights / weights.sum()
+
+
+def averaged(intervals: Intervals, mean: float, spread: float) -> Floats:
+    """The four measures, averaged over such a parameter."""
+    points, weights = quadrature(intervals, mean, spread)
+    return at_points(intervals, points) @ weights
 
 
 def at_size(request: Request, n: int, p: float) -> Floats:

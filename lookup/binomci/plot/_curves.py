@@ -6,6 +6,7 @@ from binomci._procedure import Procedure
 from binomci._typing import Floats
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._sides import quadrature
 
 
 def points_around_jumps(procedure: Procedure, greatest: float = 1.0) -> Floats:
@@ -24,6 +25,13 @@ def points_around_jumps(procedure: Procedure, greatest: float = 1.0) -> Floats:
 def errors(procedure: Procedure, p: Floats) -> Floats:
     """The left and the right error at each p."""
     return Intervals.of(procedure).errors(p)
+
+
+def average_errors(procedure: Procedure, p: Floats, spread: float) -> Floats:
+    """Their local averages, without the half-widths, which cost far more."""
+    intervals = Intervals.of(procedure)
+    rules = (quadrature(intervals, mean, spread) for mean in p.tolist())
+    return np.column_stack([intervals.errors(points) @ weights for points, weights in rules])
 
 
 def acceptance_curves(procedure: Procedure, used_at: Floats) -> list[Floats]:

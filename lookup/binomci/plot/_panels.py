@@ -14,9 +14,9 @@ from binomci._counts import whole_number
 from binomci._levels import percent
 from binomci._procedure import Procedure
 from binomci._tables import procedure as look_up
-from binomci.evaluation._sides import local_average, log_spread
+from binomci.evaluation._sides import log_spread
 from binomci.evaluation._summary import ProcedureLike, as_procedure
-from binomci.plot._curves import acceptance_curves, errors, points_around_jumps
+from binomci.plot._curves import acceptance_curves, average_errors, errors, points_around_jumps
 
 # From Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
 _BLUE, _VERMILION = "#0072B2", "#D55E00"
@@ -114,11 +114,11 @@ def one_sided_errors(
     -------
     matplotlib.axes.Axes
     """
-    averaged = log_spread("odds_ratio", odds_ratio) > 0
+    spread = log_spread("odds_ratio", odds_ratio)
     own, ax = _begin(procedure, ax)
-    p = np.geomspace(0.05 / own.n, 0.5, 150 if averaged else 1500)
-    if averaged:
-        left, right = local_average(own, p, odds_ratio=odds_ratio)[:2]
+    p = np.geomspace(0.05 / own.n, 0.5, 150 if spread else 1500)
+    if spread:
+        left, right = average_errors(own, p, spread)
     else:
         jumps = points_around_jumps(own, 0.5)
         p = np.union1d(p, jumps[jumps > p[0]])
@@ -128,7 +128,7 @@ def one_sided_errors(
     ax.axhline(own.alpha / 2, color="0.3", linewidth=0.8, linestyle="--", label=r"$\alpha/2$")
     top = np.clip(1.1 * max(left.max(), right.max()), own.alpha, 4 * own.alpha)
     ax.set(xscale="log", xlim=(0.05, own.n / 2), ylim=(0, top), xlabel="$np$")
-    ax.set_ylabel("Local average error" if averaged else "Error")
+    ax.set_ylabel("Local average error" if spread else "Error")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.legend(frameon=False, fontsize="small", loc="upper right")
     return ax

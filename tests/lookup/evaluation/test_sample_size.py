@@ -28,7 +28,9 @@ def test_a_randomized_method_must_meet_the_target_for_every_draw():
     assert sample_size(0.3, method="song-chang-r") > sample_size(0.3, method="song-chang-a")
 
 
-@pytest.mark.parametrize(("bound", "failures"), [(0.9, 0), (0.95, 1), (0.99, 3), (0.999, 10)])
+@pytest.mark.parametrize(
+    ("bound", "failures"), [(0.9, 0), (0.95, 1), (0.99, 3), (0.999, 10), (1 - 1e-7, 0)]
+)
 def test_demonstration_is_the_binomial_test(bound, failures):
     n = trials_to_demonstrate(bound, failures=failures)
     assert binom.cdf(failures, n, 1 - bound) <= 0.05 < binom.cdf(failures, n - 1, 1 - bound)

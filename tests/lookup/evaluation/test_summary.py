@@ -77,9 +77,9 @@ def test_refusals(call, words):
 
 
 def test_explain_gives_the_true_coverage():
-    # Schilling and Doi (2014), Table 1: 83.66% and 95.30%.
+    # Schilling and Doi (2014), Table 1: 83.66%, which "at least" must round down, and 95.30%.
     words = explain(3, 20, method="wilson")
-    assert "at least 83.65%" in words or "at least 83.66%" in words
+    assert "at least 83.65%" in words
     assert "95.30% on average" in words
     assert "upper confidence bound for the proportion is 0.4398" in explain(3, 15, side="upper")
     assert "coverage is at least 95%" in explain(3, 10**8)
