@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,8 @@ from binomci._typing import Floats, Integers, Limits, Mask
 _HEAD = 2048
 # The files beyond it are kept up to this many bytes, unless they are preloaded.
 _TAIL_BYTES = 128 << 20
+# Where each n starts in that array.
+_FIRST_ROW = np.arange(_HEAD + 2).cumsum() - 1
 
 
 class Source(NamedTuple):
@@ -22,10 +24,6 @@ class Source(NamedTuple):
 
     folder: Path
     entry: Entry
-
-
-def _first_row(n: Any) -> Any:
-    return (n * (n + 1) >> 1) - 1
 
 
 class Table:
@@ -74,8 +72,9 @@ class Table:
             start = row_count(entry.n_min, n - 1)
             rows = limits[start : start + n + 1]
             if n <= _HEAD:
-                self._head[_first_row(n) : _first_row(n + 1)] = rows
-                rows, self._in_head[n] = self._head[_first_row(n) : _first_row(n + 1)], True
+                place = self._head[_FIRST_ROW[n] : _FIRST_ROW[n + 1]]
+                place[:] = rows
+                rows, self._in_head[n] = place, True
             self.packed[n] = rows.data
 
     def _make_room(self, needed: int) -> None:
@@ -94,9 +93,9 @@ class Table:
     def gather(self, x: Integers, n: Integers) -> Limits:
         """The limits of rows that are all in the shared array."""
         pairs = self._head.view(np.complex128).ravel()
-        low, high = np.empty(x.size), np.empty(x.size)
+        low, high = np.empty((2, x.size))
         for rows in blocks(x.size):
-            found = pairs.take(_first_row(n[rows]) + x[rows], mode="clip")
+            found = pairs.take(_FIRST_ROW.take(n[rows], mode="clip") + x[rows], mode="clip")
             low[rows], high[rows] = found.real, found.imag
         return low, high
 

@@ -196,7 +196,7 @@ def trials_to_demonstrate(
         def reaches(x: Any) -> bool:
             # The limits are rounded outward, which must not cost a trial when they are exact.
             low, _ = solve_every_draw(request.method, request.alpha, x, n)
-            return bool((low >= bound - 1e-14).all())
+            return bool((low >= bound - 1e-13 * min(bound, 1 - bound)).all())
 
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 
