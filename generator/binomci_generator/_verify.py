@@ -20,6 +20,8 @@ from binomci_generator._processes import local_results, worker_count
 
 _PROBLEMS_PER_FILE = 5
 _SAMPLED_ROWS = 256
+# A descent magnifies the last-bit differences between releases of SciPy, to 1e-9 at n = 100.
+_TOLERANCE, _TOLERANCES = 1e-12, {"rmse-convex": 1e-7}
 
 
 class Verdict(NamedTuple):
@@ -139,6 +141,7 @@ def _differences(method: Method, entry: Entry, limits: Floats) -> Iterator[tuple
         rows = np.sort(rng.choice(entry.rows, min(entry.rows, _SAMPLED_ROWS), replace=False))
     x, n = (column[rows] for column in outcomes(entry.n_min, entry.n_max))
     solved = np.column_stack(solve_rows(method, entry.alpha, x, n))
-    for i in np.flatnonzero(np.abs(solved - limits[rows]).max(axis=1) > 1e-12):
+    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
+    for i in np.flatnonzero(np.abs(solved - limits[rows]).max(axis=1) > tolerance):
         stored = limits[rows[i]].tolist()
         yield int(n[i]), int(x[i]), f"the table has {stored}, the solver {solved[i].tolist()}"

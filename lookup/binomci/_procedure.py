@@ -133,7 +133,8 @@ class Procedure:
                 f"{self.method} is randomized, so its limits are not fixed; draw them with "
                 ".interval(x, rng=...), or pass the procedure to binomci.evaluation"
             )
-        return rows[0]  # type: ignore[no-any-return]
+        row: Floats = rows[0]
+        return row
 
     @property
     def low(self) -> Floats:
@@ -187,7 +188,8 @@ def _shares(procedures: Sequence[Procedure], weights: ArrayLike | None) -> Float
     shares = np.full(count, 1 / count) if weights is None else np.array(weights, dtype=np.float64)
     if shares.shape != (count,) or not (shares.min() >= 0 and abs(shares.sum() - 1) < 1e-9):
         raise ValueError(f"weights={weights!r} must be {count} numbers from 0 up that add up to 1")
-    return shares / shares.sum()  # type: ignore[no-any-return]
+    exact: Floats = shares / shares.sum()
+    return exact
 
 
 def mixture(procedures: Sequence[Procedure], weights: ArrayLike | None = None) -> Procedure:

@@ -30,7 +30,7 @@ def _rows(names: list[str], batches: Iterable[list[Any]]) -> Iterator[Iterable[A
 def _write_text(
     delimiter: str, stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]
 ) -> None:
-    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")  # type: ignore[type-var,unused-ignore]
+    text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     writer, warned = csv.writer(text, delimiter=delimiter), False
     try:
         for row in _rows(names, batches):

@@ -214,7 +214,8 @@ def random_sample_size(
 
     def chances(middle: float) -> Floats:
         cells = np.diff(ndtr((np.log(np.append(sizes, largest + 1) - 0.5) - middle) / spread))
-        return cells / cells.sum()  # type: ignore[no-any-return]
+        shares: Floats = cells / cells.sum()
+        return shares
 
     weights: Floats = np.ones(1)
     if spread:

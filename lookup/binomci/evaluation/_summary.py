@@ -140,7 +140,7 @@ def summarize(
         series = _TO_SERIES @ (missed - alpha).T
         turns = _turning_points(series)
         peaks = legendre.legval(turns, series[:, :, None], tensor=False)
-        worst = max(worst, missed.max(), (peaks + alpha)[turns > _NODES[:-1]].max(initial=0))
+        worst = float((peaks + alpha)[turns > _NODES[:-1]].max(initial=missed.max(initial=worst)))
         mean += widths @ series[0]
         square += widths @ (series**2 / (2 * np.arange(len(series)) + 1)[:, None]).sum(axis=0)
         deficit += float(widths @ _positive_part(series, turns))

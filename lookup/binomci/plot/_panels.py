@@ -66,7 +66,7 @@ def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool =
         ax.add_collection(LineCollection(acceptance_curves(own, p), colors="0.82", linewidths=0.5))
     ax.plot(p, 1 - missed, color=_BLUE, linewidth=1.1 if own.n <= 50 else 0.6)
     ax.axhline(1 - own.alpha, color=_VERMILION, linewidth=0.9, linestyle="--")
-    depth = min(np.clip(1.08 * missed.max(), 1.5 * own.alpha, 4 * own.alpha), 1)
+    depth = min(float(np.clip(1.08 * missed.max(), 1.5 * own.alpha, 4 * own.alpha)), 1)
     ax.set(xlim=(0, 1), ylim=(1 - depth, 1 + depth / 50), xlabel="$p$", ylabel="Coverage")
     return ax
 

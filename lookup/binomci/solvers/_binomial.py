@@ -48,7 +48,8 @@ def cusp(k: Floats, x: Floats, n: Any) -> Floats:
     z = np.array(((k + 1, n - x + 1), (x + 1, n - k + 1)))
     error = stirling_error(z)
     rest = (z[0] - 0.5) * log1p(gap / z[0]) + (error[1] - error[0])
-    return log_ratio(z[1, 0], z[1, 1]) + (rest[0] - rest[1]) / gap  # type: ignore[no-any-return]
+    t: Floats = log_ratio(z[1, 0], z[1, 1]) + (rest[0] - rest[1]) / gap
+    return t
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:

@@ -21,11 +21,13 @@ class Rows(NamedTuple):
 
     def times(self, v: Floats) -> Floats:
         """The rows' change for a change v of the variables."""
-        return (self.coefficients * v[self.columns]).sum(axis=1)  # type: ignore[no-any-return]
+        sums: Floats = (self.coefficients * v[self.columns]).sum(axis=1)
+        return sums
 
     def transposed_times(self, y: Floats, size: int) -> Floats:
         """The gradient of the sum of the rows weighted by y."""
-        return np.bincount(self.columns.ravel(), (self.coefficients * y[:, None]).ravel(), size)  # type: ignore[return-value]
+        terms = (self.coefficients * y[:, None]).ravel()
+        return np.asarray(np.bincount(self.columns.ravel(), terms, size), np.float64)
 
 
 class Duals(NamedTuple):

@@ -16,7 +16,8 @@ def around(centre: Floats, half_width: Any) -> Limits:
 
 def standard_error(x: Any, n: Floats) -> Floats:
     """sqrt(p (1 - p) / n) at p = x / n."""
-    return np.sqrt(x * (n - x) / n) / n  # type: ignore[no-any-return]
+    error: Floats = np.sqrt(x * (n - x) / n) / n
+    return error
 
 
 def on_edge(x: Floats, n: Floats) -> Any:

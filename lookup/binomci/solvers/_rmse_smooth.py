@@ -101,7 +101,8 @@ def _smoothness_rows(count: int, n: int, smoothness: float) -> Rows:
 
 def _passed(own: Floats, other: Floats) -> Integers:
     """For each lower limit, the number of upper limits below it."""
-    return (own[:, None] + other > 1).sum(axis=1)  # type: ignore[no-any-return]
+    counts: Integers = (own[:, None] + other > 1).sum(axis=1)
+    return counts
 
 
 def _descend(start: Floats, heat: float, alpha: float, smoothness: float, weight: Weight) -> Floats:
