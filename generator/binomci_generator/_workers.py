@@ -11,7 +11,7 @@ from joblib import delayed
 from binomci._live import solve_procedures
 from binomci._manifest import Entry
 from binomci._registry import find_method
-from binomci_generator._folder import write_piece
+from binomci_generator._folder import Folder, write_piece
 from binomci_generator._plan import Piece
 from binomci_generator._processes import local_results
 
@@ -59,6 +59,11 @@ def solve_locally(pieces: list[Piece], folder: Path, done: Done, jobs: int) -> N
                     deaths = 0
         except BrokenProcessPool:
             deaths += 1
+            # A file can be finished although the news of it went down with the pool.
+            for entry in filter(None, map(Folder(folder).sound_entry, [*left.values()])):
+                done(entry)
+                del left[entry.path]
+                deaths = 0
             if deaths == _ATTEMPTS:
                 raise GenerationError(
                     f"a worker died {deaths} times in a row, at {' or '.join([*left][:jobs])}; "

@@ -87,7 +87,7 @@ def test_a_piece_that_cannot_be_solved_is_named(cluster, tmp_path, with_fault, f
     status, said = finish(cluster.generate(tmp_path / "out"))
     assert status == 1
     assert words in said
-    assert "lco/alpha-0.0" in said
+    assert "lco/alpha-0.07/n-0000" in said
     assert "again to resume" in said
 
 

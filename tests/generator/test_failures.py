@@ -1,6 +1,7 @@
 """Local runs that are stopped or go wrong, with real processes."""
 
 import os
+import re
 import resource
 import signal
 
@@ -65,7 +66,7 @@ def test_a_piece_that_cannot_be_solved_is_named(tmp_path, one_worker, with_fault
         "generate", "--out", tmp_path / "out", *options, fails=True, env=with_fault(fault)
     )
     assert words in done.stderr
-    assert "lco/alpha-0.07/n-0000" in done.stderr
+    assert re.search("lco/alpha-0.07/n-0000(512|724)", done.stderr)
     assert resumes(tmp_path / "out", one_worker)
 
 
