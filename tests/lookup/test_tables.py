@@ -1,5 +1,6 @@
 """Finding, loading and distrusting table files."""
 
+import hashlib
 import os
 import pickle
 import shutil
@@ -7,6 +8,7 @@ import warnings
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -175,6 +177,15 @@ def test_no_flipped_bit_of_the_manifest_gives_a_wrong_number(folder):
             except binomci.FormatVersionError:
                 assert b'"format_version": 1' not in manifest.read_bytes()
         flip(manifest, position)
+
+
+def test_limits_of_single_precision_are_not_believed(folder):
+    (file,) = table_files(folder)
+    table = pq.ParquetFile(file).read()
+    pq.write_table(table.set_column(4, "low", table["low"].cast("float32")), file)
+    in_entry(sha256=hashlib.sha256(file.read_bytes()).hexdigest())(folder)
+    with pytest.raises(binomci.DamagedTableError):
+        binomci.Tables(folder, live=False).interval(2, 5, **ASKED)
 
 
 def test_a_newer_format_is_refused_by_name(folder):

@@ -3,7 +3,7 @@
 import pytest
 
 import binomci
-from direct_summation import LOWER_LIMITS
+from direct_summation import LOWER_LIMITS, mp
 
 CASES = [(1, 7, 0.5), (13, 13, 0.05), (999, 1000, 1e-12), (1000, 10**9, 0.05), (3, 10**9, 1e-12)]
 
@@ -17,3 +17,38 @@ def test_both_limits_keep_their_digits(method, x, n, alpha):
         assert high == pytest.approx(
             float(1 - LOWER_LIMITS[method](n - x, n, alpha)), rel=1e-12, abs=0
         )
+
+
+def closed_form(method, x, n, alpha):
+    """Both limits from the textbook formula, at 40 digits."""
+    z, x = mp.sqrt(2) * mp.erfinv(1 - mp.mpf(alpha)), mp.mpf(x)
+    size = n if method == "wald" else n + z * z
+    centre = (x + (size - n) / 2) / size
+    if method == "wilson":
+        half = z * mp.sqrt(x * (n - x) / n + z * z / 4) / size
+    else:
+        half = z * mp.sqrt(centre * (1 - centre) / size)
+    return float(max(centre - half, 0)), float(min(centre + half, 1))
+
+
+@pytest.mark.parametrize("method", ["wald", "wilson", "agresti-coull"])
+@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+def test_closed_formulas_keep_their_digits(method, alpha):
+    for n in (70, 1000, 10**9):
+        for x in (*range(1, 60), n // 2, n - 1):
+            found = binomci.interval(x, n, alpha=alpha, method=method)
+            assert found == pytest.approx(closed_form(method, x, n, alpha), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(("x", "n", "alpha"), [case for case in CASES if case[0] < case[1]])
+def test_jeffreys_keeps_its_digits(x, n, alpha):
+    def below(a, b, p):
+        # The hypergeometric series of the incomplete beta function (DLMF 8.17.8).
+        series = mp.hyp2f1(a + b, 1, a + 1, p, maxterms=10**6)
+        return p**a * (1 - p) ** b * series / (a * mp.beta(a, b))
+
+    low, high = map(mp.mpf, binomci.interval(x, n, alpha=alpha, method="jeffreys"))
+    a, b, step = mp.mpf(x) + 0.5, mp.mpf(n - x) + 0.5, mp.mpf("1e-11")
+    assert below(a, b, low * (1 - step)) < alpha / 2 < below(a, b, low * (1 + step))
+    assert 1 - below(a, b, high * (1 - step)) > alpha / 2
+    assert high * (1 + step) >= 1 or 1 - below(a, b, high * (1 + step)) < alpha / 2
