@@ -32,9 +32,9 @@ def as_list(values: Any) -> list[Any]:
 def requested(methods: Methods, alphas: Alphas, max_n: int | None) -> Extents:
     """The checked extents for every combination of the options."""
     max_n = DEFAULT_MAX_N if max_n is None else whole_number("max_n", max_n, least=1)
-    extents = {}
+    extents, levels = {}, as_list(alphas) or DEFAULT_ALPHAS
     for name in as_list(methods) or DEFAULT_METHODS:
-        for level in as_list(alphas) or DEFAULT_ALPHAS:
+        for level in levels:
             method, alpha, _ = resolve_request(name, None, level)
             if method.randomized:
                 raise ValueError(

@@ -58,10 +58,11 @@ class Selection:
             held = {(entry.method, entry.alpha): entry.n_max for entry in entries}
         self._shelf = Shelf([*map(Path, filter(None, [folder])), shipped_folder()], True)
         self.extents: Extents = {}
+        alphas = as_list(alphas)
         for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
             name = find_method(name).name
             levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
-            for key in requested(name, as_list(alphas) or levels or DEFAULT_ALPHAS, 1):
+            for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1):
                 reach = held.get(key, self._shelf.n_max.get(key))
                 last = reach if max_n is None else max_n
                 if not only_held:

@@ -12,7 +12,7 @@ import pytest
 
 import binomci
 from binomci import _registry
-from binomci_generator import _generate, _plan, generate, verify
+from binomci_generator import _generate, _plan, export, generate, verify
 from running import LARGE, LARGE_OPTIONS, contents, table_files
 from running import binomci as run
 
@@ -64,6 +64,13 @@ def test_shards_are_disjoint_and_of_similar_cost(tmp_path):
     )
     rows = [sum(shard.values()) for shard in shards]
     assert max(rows) < 1.05 * min(rows)
+
+
+def test_alphas_may_be_an_iterator(tmp_path):
+    asked = {"methods": ["lco", "wald"], "max_n": 2}
+    solved = generate(tmp_path, **asked, alphas=iter([0.2]), dry_run=True).solved
+    assert [path.split("/")[1] for path in solved] == ["alpha-0.2"] * 2
+    assert export(tmp_path / "t.csv", **asked, alphas=iter([0.2])) == 2 * 5
 
 
 def test_a_dry_run_lists_the_work_and_writes_nothing(tmp_path):
