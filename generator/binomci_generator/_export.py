@@ -71,13 +71,10 @@ def export(
     write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
     if write is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
-    digits, selection = (
-        Rounding.checked(decimals, rounding),
-        Selection(tables, methods, alphas, max_n),
-    )
-    if (min_n := whole_number("min_n", min_n, least=1)) > (
-        reach := min(selection.extents.values())
-    ):
+    digits = Rounding.checked(decimals, rounding)
+    selection = Selection(tables, methods, alphas, max_n)
+    min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
+    if min_n > reach:
         raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
     total = sum(row_count(min_n, last) for last in selection.extents.values())
 
@@ -107,19 +104,27 @@ def _csv_lines(block: Block, rounding: Rounding) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def write_csv(
+def copying_to_csv(
     stream: IO[bytes] | gzip.GzipFile, blocks: Iterable[Block], rounding: Rounding
-) -> None:
-    """CSV with a header."""
+) -> Iterator[Block]:
+    """Write blocks as CSV with a header, and pass each one on."""
     stream.write(",".join(SCHEMA.names).encode() + b"\n")
     for block in blocks:
         stream.write(_csv_lines(block, rounding))
+        yield block
+
+
+def _write_csv(
+    stream: IO[bytes] | gzip.GzipFile, blocks: Iterable[Block], rounding: Rounding
+) -> None:
+    for _ in copying_to_csv(stream, blocks, rounding):
+        pass
 
 
 def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
     # With no name and no time in its header, the same request gives the same bytes.
     with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as zipped:
-        write_csv(zipped, blocks, rounding)
+        _write_csv(zipped, blocks, rounding)
 
 
 def write_parquet(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
@@ -145,7 +150,7 @@ def _write_markup(
 
 
 _WRITERS: dict[str, Callable[[Any, Iterable[Block], Rounding], None]] = {
-    ".csv": write_csv,
+    ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,
     ".md": partial(_write_markup, (_MARKDOWN_HEAD, b""), (b"| ", b" | ", b" |\n")),

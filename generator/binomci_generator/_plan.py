@@ -62,12 +62,14 @@ class Piece(NamedTuple):
         return Entry(self.path, *self[:5], self.rows, sha256)
 
 
-def ranges(cost_per_row: int, n_min: int, n_max: int) -> Iterator[tuple[int, int]]:
+def ranges(
+    cost_per_row: int, n_min: int, n_max: int, enough: int = PIECE_COST
+) -> Iterator[tuple[int, int]]:
     """Consecutive ranges of n of similar cost. Only the last depends on `n_max`."""
     start, cost = n_min, 0
     for n in range(n_min, n_max + 1):
         cost += (n + 1) * cost_per_row
-        if cost >= PIECE_COST or n == n_max:
+        if cost >= enough or n == n_max:
             yield start, n
             start, cost = n + 1, 0
 

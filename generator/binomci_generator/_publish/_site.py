@@ -13,7 +13,8 @@ from binomci._manifest import shipped_folder
 from binomci._registry import find_method
 from binomci._rows import by_sample_size, row_count
 from binomci_generator._atomic import replacing, write_file
-from binomci_generator._export import write_csv, write_parquet
+from binomci_generator._export import copying_to_csv, write_parquet
+from binomci_generator._plan import ranges
 from binomci_generator._publish._descriptions import Download, data_package, page
 from binomci_generator._request import Alphas, Extents, Methods
 from binomci_generator._rounding import Rounding
@@ -59,7 +60,7 @@ def publish(
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
-    starts = _chunk_starts(max(extents.values()))
+    starts = [start for start, _ in ranges(1, 1, max(extents.values()), _CHUNK_ROWS)]
     paths = {*_PAGES, *_table_paths(extents, starts)}
     earlier = _claim(folder, paths)
 
@@ -67,10 +68,9 @@ def publish(
     for (method, alpha), last in extents.items():
         parquet, csv = (folder / _download(method, alpha, kind) for kind in ("parquet", "csv"))
         blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)
-        with replacing(parquet) as stream:
-            write_parquet(stream, blocks, Rounding())
-        with replacing(csv) as stream:
-            write_csv(stream, selection.blocks(method, alpha), Rounding())
+        # One pass feeds all three, because a block may have to be solved.
+        with replacing(parquet) as binary, replacing(csv) as text:
+            write_parquet(binary, copying_to_csv(text, blocks, Rounding()), Rounding())
         downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
         done += row_count(1, last)
         if progress:
@@ -85,14 +85,6 @@ def publish(
     for path in earlier - paths:
         (folder / path).unlink(missing_ok=True)
     _list_files(folder, paths)
-
-
-def _chunk_starts(max_n: int) -> list[int]:
-    starts = [1]
-    for n in range(1, max_n):
-        if row_count(starts[-1], n) >= _CHUNK_ROWS:
-            starts.append(n + 1)
-    return starts
 
 
 def _download(method: str, alpha: float, kind: str) -> str:
