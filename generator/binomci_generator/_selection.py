@@ -63,14 +63,13 @@ class Selection:
             name = find_method(name).name
             levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
             for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1):
-                reach = held.get(key, self._shelf.n_max.get(key))
-                last = reach if max_n is None else max_n
-                if not only_held:
-                    self.extents |= requested(*key, last)
-                elif key in held:
-                    self.extents |= requested(
-                        *key, min(held[key], held[key] if last is None else last)
-                    )
+                if only_held and key not in held:
+                    continue
+                if max_n is None:
+                    last = held.get(key, self._shelf.n_max.get(key))
+                else:
+                    last = min(max_n, held[key]) if only_held else max_n
+                self.extents |= requested(*key, last)
         if not self.extents:
             raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
 

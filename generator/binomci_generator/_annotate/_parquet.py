@@ -18,6 +18,12 @@ def _is_number(kind: Any) -> bool:
     )
 
 
+def _doubles(column: Any) -> Any:
+    if pa.types.is_decimal(column.type):
+        column = column.cast(pa.string())  # the direct cast can miss a whole number by a bit
+    return column.cast(pa.float64(), safe=False)
+
+
 class ParquetSource:
     """A Parquet file, whose column types and metadata are kept."""
 
@@ -52,15 +58,13 @@ class ParquetSource:
     def _cells(self) -> Iterator[tuple[int, Any, Any]]:
         for places, table in self._tables():
             x, n = (table.column(i) for i in self._counts)
-            x, n = (c.cast(pa.float64(), safe=False) if _is_number(c.type) else c for c in (x, n))
+            x, n = (_doubles(c) if _is_number(c.type) else c for c in (x, n))
             yield from zip(places, x.to_pylist(), n.to_pylist(), strict=True)
 
     def _numbers(self, table: Any, i: int, places: range) -> Floats:
         if not _is_number((column := table.column(i)).type):
             return self._numerals.read(column.to_pylist(), places, self.names[i])
-        if pa.types.is_decimal(column.type):
-            column = column.cast(pa.string())  # the direct cast can miss a whole number by a bit
-        numbers: Floats = column.cast(pa.float64(), safe=False).to_numpy()
+        numbers: Floats = _doubles(column).to_numpy()
         return numbers
 
     def batches(self) -> Iterator[Batch]:

@@ -86,13 +86,13 @@ def generate(
             raise
         sys.exit(f"Error: {in_words(error)}. {_RESUME}")
     work = f"{len(report.solved):,} pieces, {sum(report.solved.values()):,} rows"
-    size, kept = f"{report.size / 1e6:,.1f} MB", f"{report.kept:,} pieces are already in {out}"
+    size, kept = f"{report.size / 1e6:,.1f} MB", f"{report.kept:,} pieces"
     if dry_run:
         for path, rows in report.solved.items():
             print(f"{path}  {rows:,} rows")
-        print(f"To solve: {work}, about {size}; {kept}.")
+        print(f"To solve: {work}, about {size}; {kept} are already in {out}.")
     else:
-        note(f"Solved {work}, {size}; {kept.replace(' are ', ' were ', 1)}.")
+        note(f"Solved {work}, {size}; {kept} were already in {out}.")
         if shard:
             note("When all shards are done, run the command without --shard to write the manifest.")
 

@@ -189,9 +189,8 @@ def side_by_side(
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
         if legend := ax.get_legend():
-            figure.legends = []
-            figure.legend(
-                *ax.get_legend_handles_labels(), loc="outside lower center", ncols=3, frameon=False
-            )
             legend.remove()
+    handles, labels = panels[0].get_legend_handles_labels()
+    if handles:
+        figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
     return figure
