@@ -1,4 +1,4 @@
-"""The shipped tables and the wheel."""
+"""The shipped tables, and each way to install them."""
 
 import os
 import subprocess
@@ -39,27 +39,39 @@ def test_a_sample_matches_the_solver(held):
     assert_allclose(tabled, solve_rows(method, held.alpha, x, n), rtol=1e-12)
 
 
-def test_the_wheel_works_outside_the_checkout(tmp_path):
-    def run(*command, **options):
-        return subprocess.run(
-            command, check=True, stdout=subprocess.PIPE, text=True, **options
-        ).stdout
+def run(*command, **options):
+    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
 
-    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path, cwd=ROOT)
-    (wheel,) = tmp_path.glob("*.whl")
+
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    run(sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", folder, cwd=ROOT)
+    (file,) = folder.glob("*.whl")
+    return file
+
+
+def test_the_wheel_is_small_typed_and_licensed(wheel):
     assert wheel.stat().st_size < 15_000_000
     with zipfile.ZipFile(wheel) as archive:
         assert "binomci/py.typed" in archive.namelist()
         assert any(name.endswith("LICENSE") for name in archive.namelist())
 
+
+@pytest.mark.parametrize("kind", ["wheel", "folder", "git"])
+def test_an_installation_works_outside_the_checkout(kind, wheel, tmp_path):
+    if kind == "git" and not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    target = {"wheel": wheel, "folder": ROOT, "git": f"git+{ROOT.as_uri()}"}[kind]
     run(sys.executable, "-m", "venv", tmp_path / "env")
     programs = tmp_path / "env" / "bin"
-    run(programs / "pip", "install", "--quiet", "--no-index", "--no-deps", wheel)
     # The dependencies are borrowed. A folder on this path does not activate the editable install.
     elsewhere = {
         "cwd": tmp_path,
         "env": {**os.environ, "PYTHONPATH": sysconfig.get_path("purelib")},
     }
+    offline = "--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"
+    run(programs / "pip", "install", *offline, target, **elsewhere)
     code = "import binomci; print(binomci.__file__, binomci.procedure(1000).source)"
     file, source = run(programs / "python", "-c", code, **elsewhere).split()
     assert (file.startswith(str(tmp_path)), source) == (True, "table")

@@ -8,7 +8,9 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import duckdb
 import frictionless
+import pandas
 import polars as pl
 import pytest
 from playwright.sync_api import expect, sync_playwright
@@ -159,6 +161,17 @@ def test_downloads_are_as_described(site):
         )
     assert "Schilling and Doi (2014)" in html
     assert frictionless.Package.validate_descriptor(str(site / "datapackage.json")).valid
+
+
+def test_the_lines_for_duckdb_and_pandas_read_the_downloads(page, address, site, monkeypatch):
+    page.goto(address)
+    lines = page.locator("pre").inner_text().splitlines()
+    monkeypatch.chdir(site / "downloads")
+    tables = [duckdb.sql(line).df() for line in lines if line.startswith("SELECT")]
+    tables += [eval(line, {"pandas": pandas}) for line in lines if line.startswith("pandas.")]
+    assert len(tables) == 3
+    for table in tables:
+        assert table[table.n == 20].high.tolist() == binomci.procedure(20).high.tolist()
 
 
 def test_publishing_again_replaces_the_site_and_nothing_else(tmp_path):
