@@ -15,7 +15,7 @@ import direct_summation as exact
 
 RANGES = ((1, 100), (101, 1000), (1001, 10**6), (10**6 + 1, 10**9))
 ALPHAS = (0.5, 0.3173, 0.1, 0.05, 0.01, 1e-4, 1e-8, 1e-12)
-REFINED = {"blyth-still-casella": (37, 300, 1200), "wang": (38, 301, 1201)}
+PROCEDURE_SIZES = (37, 300, 1201)  # one in each range that a whole procedure can afford
 
 
 def relative_error(value: float, truth: Any) -> float:
@@ -33,9 +33,8 @@ def error_of_row(method: str, x: int, n: int, alpha: float) -> float:
 def error_of_procedure(method: str, n: int, alpha: float) -> float:
     """The worst error of any limit."""
     found = binomci.procedure(n, alpha=alpha, method=method)
-    rows = zip(
-        found.low, found.high[::-1], exact.refined(method, n, exact.mp.mpf(alpha)), strict=True
-    )
+    truth = exact.PROCEDURES[method](n, exact.mp.mpf(alpha))
+    rows = zip(found.low, found.high[::-1], truth, strict=True)
     return max(max(relative_error(a, t), relative_error(b, 1 - t)) for a, b, t in rows)
 
 
@@ -54,11 +53,11 @@ def main(count: int) -> bool:
     print("| Method |", " | ".join(f"n ≤ {greatest:,}" for _, greatest in RANGES), "|")
     print("|---" * (len(RANGES) + 1) + "|")
     within = True
-    for method in (*exact.LOWER_LIMITS, *REFINED):
+    for method in (*exact.LOWER_LIMITS, *exact.PROCEDURES):
         cells = []
         for index, (least, greatest) in enumerate(RANGES):
-            if method in REFINED:
-                sizes = REFINED[method][index : index + 1]
+            if method in exact.PROCEDURES:
+                sizes = PROCEDURE_SIZES[index : index + 1]
                 jobs = [
                     delayed(error_of_procedure)(method, n, a) for n in sizes for a in ALPHAS[1::2]
                 ]

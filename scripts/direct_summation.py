@@ -4,8 +4,8 @@ This follows the definitions and shares nothing with the solvers: no incomplete 
 no Stirling series, no starting guess.
 """
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
+from functools import cache, partial
 from typing import Any, TypeAlias
 
 import mpmath
@@ -16,6 +16,7 @@ mp = mpmath.mp.clone()
 mp.dps = 40
 _BITS = 160
 _TINY, _HALF = mp.mpf(10) ** -60, mp.mpf(1) / 2
+_EDGE = mp.mpf(10) ** -30  # 1 - _EDGE is still below 1
 
 
 def log_choose(n: int, k: int) -> Number:
@@ -61,7 +62,7 @@ def expit(t: Number) -> Number:
 
 def crossing(rising: Callable[[Number], Number], target: Number, low: Number, high: Number) -> Any:
     """Where a positive function rises through a target, by the Illinois method on log scales."""
-    a, b = (mp.log(p / (1 - p)) for p in (max(low, _TINY), min(high, 1 - mp.mpf(10) ** -30)))
+    a, b = (mp.log(p / (1 - p)) for p in (max(low, _TINY), min(high, 1 - _EDGE)))
     fa, fb = (mp.log(rising(expit(t)) / target) for t in (a, b))
     if fa >= 0 or fb <= 0:
         return low if fa >= 0 else high
@@ -202,3 +203,65 @@ def refined(method: str, n: int, alpha: Number) -> list[Number]:
             p, l = upper, l + 1
         low[k:] = [max(limit, p) for limit in low[k:]]
     return low
+
+
+def crow(n: int, alpha: Number) -> list[Number]:
+    """Down from p = 1/2, the shortest acceptable run, as far right as the last one allows."""
+
+    @cache
+    def ends(l: int, u: int) -> tuple[Number, Number]:
+        """The range of p in which a run is acceptable; (0, 0) if there is none."""
+        top = min(max(peak(l, u, n), _EDGE), 1 - _EDGE)
+        if miss(l, u, n, top) > alpha:
+            return mp.mpf(0), mp.mpf(0)
+        left = crossing(lambda p: 1 / miss(l, u, n, p), 1 / alpha, _EDGE, top) if l else mp.mpf(0)
+        return left, crossing(partial(miss, l, u, n), alpha, top, 1) if u < n else mp.mpf(1)
+
+    def runs(span: int, l: int, u: int, p: Number) -> Iterator[tuple[int, int]]:
+        """From (l, u) leftward, the runs of a span that are not too far left for p."""
+        for k in range(min(l, u - span), -1, -1) if span >= 0 else ():
+            if p > 0 and at_least(k + span + 1, n, p) > 2 * alpha:
+                return
+            yield k, k + span
+
+    span = first(lambda s: miss((n - s) // 2, (n - s) // 2 + s, n, _HALF) <= alpha, 0, n)
+    l, u, p = (n - span) // 2, (n - span) // 2 + span, _HALF
+    low = [mp.mpf(0)] + [p] * n
+    while u > 0:
+        end = ends(l, u)[0]
+        shorter = (ends(*run)[1] for run in runs(u - l - 1, l, u, end))
+        p = max([end, *(right for right in shorter if right < p)])
+        new_l, new_u = next(
+            run
+            for span in (u - l - 1, u - l, u - l + 1)
+            for run in runs(span, l, u, p)
+            if ends(*run)[0] < p <= ends(*run)[1]
+        )
+        low[new_u + 1 : u + 1] = [p] * (u - new_u)
+        low[n - l + 1 : n - new_l + 1] = [1 - p] * (l - new_l)
+        l, u = new_l, new_u
+    return low
+
+
+def lco_adjusted(n: int, alpha: Number) -> list[Number]:
+    """LCO at the largest alpha whose mean chance of a miss is at most the nominal one."""
+    sufficient = {}
+
+    def mean_miss(trial: Number) -> Number:
+        low = [mp.mpf(0)] + [lco(x, n, trial) for x in range(1, n + 1)]
+        # P(X = x) integrates from 0 to p to P(Y > x) / (n + 1), with Y out of n + 1 trials.
+        mean = 2 * sum(at_least(x + 1, n + 1, low[x]) for x in range(1, n + 1)) / (n + 1)
+        if mean <= alpha * (1 + mp.mpf(10) ** -25):
+            sufficient[trial] = low
+        return mean
+
+    crossing(mean_miss, alpha, alpha, mp.mpf("0.999"))
+    return sufficient[max(sufficient)]
+
+
+PROCEDURES: dict[str, Callable[[int, Number], list[Number]]] = {
+    "blyth-still-casella": partial(refined, "blyth-still-casella"),
+    "wang": partial(refined, "wang"),
+    "crow": crow,
+    "lco-adjusted": lco_adjusted,
+}

@@ -3,7 +3,7 @@
 import pytest
 
 import binomci
-from direct_summation import LOWER_LIMITS, mp
+from direct_summation import LOWER_LIMITS, PROCEDURES, mp
 
 CASES = [(1, 7, 0.5), (13, 13, 0.05), (999, 1000, 1e-12), (1000, 10**9, 0.05), (3, 10**9, 1e-12)]
 
@@ -17,6 +17,14 @@ def test_both_limits_keep_their_digits(method, x, n, alpha):
         assert high == pytest.approx(
             float(1 - LOWER_LIMITS[method](n - x, n, alpha)), rel=1e-12, abs=0
         )
+
+
+@pytest.mark.parametrize("method", PROCEDURES)
+@pytest.mark.parametrize(("n", "alpha"), [(2, 0.5), (7, 0.05), (20, 0.1), (25, 1e-12)])
+def test_whole_procedures_keep_their_digits(method, n, alpha):
+    found, truth = binomci.procedure(n, alpha=alpha, method=method), PROCEDURES[method](n, alpha)
+    assert found.low == pytest.approx([float(low) for low in truth], rel=1e-11, abs=0)
+    assert found.high[::-1] == pytest.approx([float(1 - low) for low in truth], rel=1e-11, abs=0)
 
 
 def closed_form(method, x, n, alpha):
