@@ -117,7 +117,7 @@ def speed() -> Rows:
 
     x, n = counts(10**6, 1, 1000)
     ours, flat = partial(binomci.interval, x, n), RNG.random((2, 502_000))
-    yield race("A million hits", ours, "statsmodels `beta`", partial(beta, x, n), runs=3)
+    yield race("A million hits", ours, "statsmodels `beta`", partial(beta, x, n), runs=11)
 
     def indexing() -> object:
         rows = n * (n + 1) // 2 + x
@@ -152,7 +152,7 @@ def speed() -> Rows:
     yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
     yield race(label, ours, "the same, whole process", partial(python, STATSMODELS_ROWS))
     label, ours = "`generate` to n = 3000, two cores", partial(generate, 3000, 2)
-    yield race(label, ours, "one core", partial(generate, 3000, 1), runs=11)
+    yield race(label, ours, "one core", partial(generate, 3000, 1), runs=41)
 
 
 def memory() -> Rows:
