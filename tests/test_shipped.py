@@ -40,7 +40,7 @@ def test_a_sample_matches_the_solver(held):
 
 
 def run(*command, **options):
-    return subprocess.run(command, check=True, stdout=subprocess.PIPE, text=True, **options).stdout
+    return subprocess.check_output(command, text=True, **options)
 
 
 @pytest.fixture(scope="module")
