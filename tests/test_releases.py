@@ -1,0 +1,74 @@
+"""Programs written against a release keep working.
+
+Each folder of releases/ was written by scripts/record_release.py at the commit that names it,
+and is never written again.
+"""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+
+import binomci
+import record_release as current
+from expected import ROOT
+
+pytestmark = pytest.mark.parametrize(
+    "release", sorted((ROOT / "tests" / "releases").iterdir()), ids=lambda folder: folder.name
+)
+
+
+def recorded(release, part):
+    entries = json.loads((release / f"{part}.json").read_text())
+    assert entries
+    return entries.items()
+
+
+def accepts_every_call(now, then):
+    """Positions and defaults stay, a required parameter may become optional, and new ones are."""
+    by_name = {name: (kind, default) for name, kind, default in now}
+    for position, (name, kind, default) in enumerate(then):
+        assert by_name[name][0] == kind, name
+        assert default in ("required", by_name.pop(name)[1]), name
+        assert kind == "KEYWORD_ONLY" or now[position][0] == name, name
+    return all(default != "required" for _, default in by_name.values())
+
+
+def test_names_parameters_and_fields(release):
+    now = current.names()
+    for name, then in recorded(release, "names"):
+        assert now[name].get("fields") == then.get("fields"), name
+        assert set(now[name].get("bases", ())) >= set(then.get("bases", ())), name
+        assert accepts_every_call(now[name].get("parameters", []), then.get("parameters", [])), name
+
+
+def test_commands_and_options(release):
+    now = current.commands()
+    for command, options in recorded(release, "commands"):
+        assert set(now[command]) >= set(options), command
+
+
+def test_methods_and_aliases(release):
+    for name, aliases in recorded(release, "methods"):
+        assert set(binomci.methods()[name].aliases) >= set(aliases)
+
+
+def test_result_types(release):
+    for call, types in recorded(release, "results"):
+        assert current.result_type(call) == types, call
+
+
+def test_pickles_load(release):
+    for made, content in recorded(release, "pickles"):
+        then, now = pickle.loads(bytes.fromhex(content)), current.evaluate(made)
+        assert type(then) is type(now), made
+        if isinstance(now, tuple):
+            close = (pytest.approx(v, 1e-12, 1e-15) if type(v) is float else v for v in now)
+            assert then == tuple(close), made
+        elif isinstance(now, binomci.Procedure):
+            assert np.array_equal(then.interval(range(5)), (now.low, now.high))
+        elif isinstance(now, binomci.Tables):
+            assert (repr(then), then.interval(3, 20)) == (repr(now), now.interval(3, 20))
+        else:
+            assert repr(then) == repr(now)
