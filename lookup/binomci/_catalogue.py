@@ -24,38 +24,40 @@ _APPENDIX = "Unsigned appendix comparing binomial intervals"
 
 _shortest = partial(Method, family="shortest")
 _rmse = partial(Method, family="least RMSE")
-_tails = partial(Method, family="exact tails", _module="_tails")
-_inversion = partial(Method, family="inverted test", _module="_inversion", _cost=2)
-_normal = partial(Method, family="normal", _module="_normal")
-_student = partial(Method, family="Student", _module="_student")
-_transformed = partial(Method, family="transformed", _module="_transformed")
-_bayesian = partial(Method, family="Bayesian", _module="_bayesian")
-_bootstrap = partial(Method, family="bootstrap", _module="_bootstrap", _cost=2)
-_skewness: _Family = partial(Method, family="skewness", _module="_skewness", **_REAL)
-_likelihood: _Family = partial(Method, family="likelihood", _module="_likelihood", **_REAL)
-_hybrid = partial(Method, family="hybrid", _module="_hybrids")
-_song_chang = partial(Method, family="Song-Chang", _module="_song_chang")
+_tails = partial(Method, family="exact tails", _module="_exact._tails")
+_inversion = partial(Method, family="inverted test", _module="_exact._inversion", _cost=2)
+_normal = partial(Method, family="normal", _module="_approximate._normal")
+_student = partial(Method, family="Student", _module="_approximate._student")
+_transformed = partial(Method, family="transformed", _module="_approximate._transformed")
+_bayesian = partial(Method, family="Bayesian", _module="_exact._bayesian")
+_bootstrap = partial(Method, family="bootstrap", _module="_approximate._bootstrap", _cost=2)
+_skewness: _Family = partial(Method, family="skewness", _module="_approximate._skewness", **_REAL)
+_likelihood: _Family = partial(
+    Method, family="likelihood", _module="_approximate._likelihood", **_REAL
+)
+_hybrid = partial(Method, family="hybrid", _module="_approximate._hybrids")
+_song_chang = partial(Method, family="Song-Chang", _module="_approximate._song_chang")
 
 # fmt: off
 CATALOGUE = (
     _shortest("lco", "Least total length with guaranteed coverage", _SD,
-              _module="_lco", aliases=("schilling-doi",), **_STRICT),
+              _module="_shortest._lco", aliases=("schilling-doi",), **_STRICT),
     _shortest("lco-adjusted", "LCO at the level that makes mean coverage nominal", _SD,
-              _module="_adjusted", _cost=20, **_WHOLE),
+              _module="_shortest._adjusted", _cost=20, **_WHOLE),
     _shortest("crow", "Shortest acceptance runs, kept toward the middle", "Crow (1956)",
-              _module="_crow", strict=True, _cost=20, **_WHOLE),
+              _module="_shortest._crow", strict=True, _cost=20, **_WHOLE),
     _shortest("blyth-still-casella", "Clopper-Pearson refined from the last limit to the first",
               "Blyth and Still (1983); Casella (1986)",
-              _module="_refinement", strict=True, _cost=20, **_WHOLE),
+              _module="_shortest._refinement", strict=True, _cost=20, **_WHOLE),
     _shortest("wang", "Clopper-Pearson refined from the middle outward", "Wang (2014)",
-              _module="_refinement", strict=True, _cost=20, **_WHOLE),
+              _module="_shortest._refinement", strict=True, _cost=20, **_WHOLE),
 
     _rmse("rmse", "Coverage near the level, with smooth limits, as published", _FLS,
-          _module="_rmse_published", min_alpha=0.001, max_alpha=0.2, _cost=20, **_WHOLE),
+          _module="_rmse._published", min_alpha=0.001, max_alpha=0.2, _cost=20, **_WHOLE),
     _rmse("rmse-unsmoothed", "Coverage as near the level as any monotone limits allow", _FLS,
-          _module="_rmse_unsmoothed", _cost=100, **_OPTIMISER),
+          _module="_rmse._unsmoothed", _cost=100, **_OPTIMISER),
     _rmse("rmse-convex", "Least RMSE found with a smoothness index of at least 1", _FLS,
-          _module="_rmse_smooth", _cost=100, **_OPTIMISER),
+          _module="_rmse._smooth", _cost=100, **_OPTIMISER),
 
     _tails("clopper-pearson", "Each exact tail is at most alpha/2", "Clopper and Pearson (1934)",
            aliases=("exact", "beta"), strict=True, **_REAL),

@@ -51,10 +51,10 @@ def minimize_rmse(
     >>> binomci.evaluation.summarize(rare_events).smoothness >= 0.5
     True
     """
-    from binomci.solvers._kinds import limits_from_logits
-    from binomci.solvers._rmse_smooth import least_smooth_error
-    from binomci.solvers._special import logit
-    from binomci.solvers._squared_error import Weight
+    from binomci.solvers._numerics._kinds import limits_from_logits
+    from binomci.solvers._numerics._special import logit
+    from binomci.solvers._rmse._smooth import least_smooth_error
+    from binomci.solvers._rmse._squared_error import Weight
 
     method, alpha, _ = resolve_request("rmse-convex", confidence_level, alpha)
     n = whole_number("n", n, least=1)

@@ -12,10 +12,10 @@ from binomci._typing import Floats, Limits
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson
 from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spread
-from binomci.solvers._likelihood import poisson_likelihood_limits
-from binomci.solvers._normal import around
-from binomci.solvers._search import bisect
-from binomci.solvers._special import critical_z, gammainccinv, gammaincinv
+from binomci.solvers._approximate._likelihood import poisson_likelihood_limits
+from binomci.solvers._approximate._normal import around
+from binomci.solvers._numerics._search import bisect
+from binomci.solvers._numerics._special import critical_z, gammainccinv, gammaincinv
 
 _MAX_COUNT = 10**5
 

@@ -15,7 +15,7 @@ from binomci._tables import interval
 from binomci._typing import Floats, Limits
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import at_size
-from binomci.solvers._special import critical_z
+from binomci.solvers._numerics._special import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
 _MAX_SEARCHED_N = 10**7

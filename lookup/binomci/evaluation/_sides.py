@@ -17,7 +17,7 @@ from binomci._typing import Floats
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like
-from binomci.solvers._special import ndtr
+from binomci.solvers._numerics._special import ndtr
 
 # A normal density is cut off this many standard deviations from its mean.
 REACH = 8.0

@@ -12,8 +12,8 @@ from binomci._procedure import Procedure
 from binomci._rows import blocks
 from binomci._typing import Floats
 from binomci.evaluation._misses import Intervals
-from binomci.solvers._search import bisect
-from binomci.solvers._squared_error import smoothness_index
+from binomci.solvers._numerics._search import bisect
+from binomci.solvers._rmse._squared_error import smoothness_index
 
 ProcedureLike: TypeAlias = Procedure | tuple[ArrayLike, ArrayLike]
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from binomci._rows import blocks, complement_down, complement_up, mirrored, outcomes
 from binomci._typing import Floats, Limits
-from binomci.solvers._special import expit
+from binomci.solvers._numerics._special import expit
 
 
 def limits_from_logits(t: Floats) -> Limits:

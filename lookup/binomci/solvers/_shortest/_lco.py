@@ -3,11 +3,11 @@
 import numpy as np
 
 from binomci._typing import Floats, Mask
-from binomci.solvers._acceptance import TIE, guess_run_start, last_acceptable, miss, peak
-from binomci.solvers._binomial import at_least, at_most, cusp
-from binomci.solvers._kinds import LimitByLimit
-from binomci.solvers._search import first_true
-from binomci.solvers._special import expit, expm1
+from binomci.solvers._numerics._acceptance import TIE, guess_run_start, last_acceptable, miss, peak
+from binomci.solvers._numerics._binomial import at_least, at_most, cusp
+from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._search import first_true
+from binomci.solvers._numerics._special import expit, expm1
 
 
 @LimitByLimit

@@ -8,11 +8,11 @@ import numpy as np
 
 from binomci._rows import blocks
 from binomci._typing import Floats, Integers, Limits, Mask
-from binomci.solvers._binomial import at_least, at_most
-from binomci.solvers._kinds import WholeProcedure
-from binomci.solvers._search import bisect
-from binomci.solvers._special import betainc, logit
-from binomci.solvers._squared_error import UNIFORM, Weight
+from binomci.solvers._numerics._binomial import at_least, at_most
+from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._search import bisect
+from binomci.solvers._numerics._special import betainc, logit
+from binomci.solvers._rmse._squared_error import UNIFORM, Weight
 
 # A tail this far below alpha is as good as none.
 _NEGLIGIBLE = 1e-5

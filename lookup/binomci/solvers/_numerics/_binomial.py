@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._beta import beta_tail
-from binomci.solvers._special import exp, log, log1p, xlog1py, xlogy
+from binomci.solvers._numerics._beta import beta_tail
+from binomci.solvers._numerics._special import exp, log, log1p, xlog1py, xlogy
 
 _SERIES_FROM = 32
 

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from binomci._typing import Floats, Integers
-from binomci.solvers._beta import beta_tail
-from binomci.solvers._binomial import at_least, at_most, mass
-from binomci.solvers._special import betainc
+from binomci.solvers._numerics._beta import beta_tail
+from binomci.solvers._numerics._binomial import at_least, at_most, mass
+from binomci.solvers._numerics._special import betainc
 
 _INNER, _OUTER = (math.sqrt(5 + sign * 2 * math.sqrt(10 / 7)) / 3 for sign in (-1, 1))
 _HEAVY, _LIGHT = ((322 + sign * 13 * math.sqrt(70)) / 900 for sign in (1, -1))

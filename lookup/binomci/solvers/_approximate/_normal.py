@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats, Limits
-from binomci.solvers._special import critical_z, gammaincinv
-from binomci.solvers._tails import clopper_pearson_where
+from binomci.solvers._exact._tails import clopper_pearson_where
+from binomci.solvers._numerics._special import critical_z, gammaincinv
 
 
 def around(centre: Floats, half_width: Any) -> Limits:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats, Limits
-from binomci.solvers._binomial import log_ratio
-from binomci.solvers._normal import on_edge, standard_error
-from binomci.solvers._special import arctan2, critical_z, exp, expit, log1p, ndtr, ndtri
-from binomci.solvers._tails import clopper_pearson_where
+from binomci.solvers._approximate._normal import on_edge, standard_error
+from binomci.solvers._exact._tails import clopper_pearson_where
+from binomci.solvers._numerics._binomial import log_ratio
+from binomci.solvers._numerics._special import arctan2, critical_z, exp, expit, log1p, ndtr, ndtri
 
 
 def angle(x: Floats, n: Floats, added: float = 0.0, moved: float = 0.0) -> Floats:

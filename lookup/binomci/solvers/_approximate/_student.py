@@ -6,10 +6,10 @@ import numpy as np
 
 from binomci._rows import blocks
 from binomci._typing import Floats, Limits
-from binomci.solvers._binomial import mass
-from binomci.solvers._normal import around, on_edge, standard_error
-from binomci.solvers._special import betaln, critical_z, exp, stdtr, stdtrit, xlog1py
-from binomci.solvers._tails import clopper_pearson_where
+from binomci.solvers._approximate._normal import around, on_edge, standard_error
+from binomci.solvers._exact._tails import clopper_pearson_where
+from binomci.solvers._numerics._binomial import mass
+from binomci.solvers._numerics._special import betaln, critical_z, exp, stdtr, stdtrit, xlog1py
 
 _OFFSETS = np.arange(-100.0, 101.0)
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._beta import quantile_logit, shortest_logits
-from binomci.solvers._kinds import LimitByLimit
-from binomci.solvers._tails import root_logit
+from binomci.solvers._exact._tails import root_logit
+from binomci.solvers._numerics._beta import quantile_logit, shortest_logits
+from binomci.solvers._numerics._kinds import LimitByLimit
 
 
 @LimitByLimit

@@ -3,9 +3,9 @@
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._curve import AcceptanceCurve
-from binomci.solvers._kinds import WholeProcedure
-from binomci.solvers._lco import lco
+from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._shortest._curve import AcceptanceCurve
+from binomci.solvers._shortest._lco import lco
 
 
 @WholeProcedure

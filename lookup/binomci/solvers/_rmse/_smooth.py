@@ -3,19 +3,19 @@
 import numpy as np
 
 from binomci._typing import Floats, Integers, Limits
-from binomci.solvers._binomial import mass
-from binomci.solvers._interior_point import Duals, Rows, newton_step
-from binomci.solvers._kinds import WholeProcedure
-from binomci.solvers._rmse_published import classical_lower_limits, rmse
-from binomci.solvers._rmse_unsmoothed import least_squared_error
-from binomci.solvers._special import expit, logit
-from binomci.solvers._squared_error import (
+from binomci.solvers._numerics._binomial import mass
+from binomci.solvers._numerics._interior_point import Duals, Rows, newton_step
+from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._special import expit, logit
+from binomci.solvers._rmse._published import classical_lower_limits, rmse
+from binomci.solvers._rmse._squared_error import (
     UNIFORM,
     Weight,
     derivatives,
     smoothness_index,
     squared_error,
 )
+from binomci.solvers._rmse._unsmoothed import least_squared_error
 
 # The barrier's first size, as a share of the error for each limit. A high one forgets the
 # start and finds its own valley; a low one stays in the start's.

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats, Limits
-from binomci.solvers._beta import quantile_bracket, quantile_logit, shortest_logits
-from binomci.solvers._binomial import at_least
-from binomci.solvers._kinds import LimitByLimit
-from binomci.solvers._search import find_root
-from binomci.solvers._special import critical_z, expit, expm1, log
+from binomci.solvers._numerics._beta import quantile_bracket, quantile_logit, shortest_logits
+from binomci.solvers._numerics._binomial import at_least
+from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._search import find_root
+from binomci.solvers._numerics._special import critical_z, expit, expm1, log
 
 
 @LimitByLimit

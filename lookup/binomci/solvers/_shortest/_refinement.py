@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._curve import AcceptanceCurve
-from binomci.solvers._kinds import WholeProcedure
-from binomci.solvers._tails import clopper_pearson
+from binomci.solvers._exact._tails import clopper_pearson
+from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._shortest._curve import AcceptanceCurve
 
 
 @WholeProcedure

@@ -6,10 +6,10 @@ Everything is stated for the miss, 1 - A, because alpha may be as small as 1e-12
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._beta import quantile_logit
-from binomci.solvers._binomial import at_least, at_most, cusp
-from binomci.solvers._search import find_root
-from binomci.solvers._special import critical_z, expit, log
+from binomci.solvers._numerics._beta import quantile_logit
+from binomci.solvers._numerics._binomial import at_least, at_most, cusp
+from binomci.solvers._numerics._search import find_root
+from binomci.solvers._numerics._special import critical_z, expit, log
 
 # A miss within this factor of alpha counts as equal to it. At p = 1/2 the two can be truly
 # equal, where the curve is flat and a root would keep only half its digits.

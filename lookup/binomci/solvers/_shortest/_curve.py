@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from scipy.optimize import brentq
 
-from binomci.solvers._special import betainc, betaincc
+from binomci.solvers._numerics._special import betainc, betaincc
 
 
 class AcceptanceCurve(NamedTuple):

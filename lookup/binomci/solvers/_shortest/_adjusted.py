@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import brentq
 
 from binomci._typing import Floats
-from binomci.solvers._kinds import WholeProcedure
-from binomci.solvers._lco import lco
-from binomci.solvers._special import betainc, expit
+from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._special import betainc, expit
+from binomci.solvers._shortest._lco import lco
 
 _LARGEST_ALPHA = 0.999
 

@@ -8,8 +8,17 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats
-from binomci.solvers._search import find_root
-from binomci.solvers._special import betainc, betaln, exp, expit, log, log_expit, ndtri, xlogy
+from binomci.solvers._numerics._search import find_root
+from binomci.solvers._numerics._special import (
+    betainc,
+    betaln,
+    exp,
+    expit,
+    log,
+    log_expit,
+    ndtri,
+    xlogy,
+)
 
 _UNDERFLOW = -600.0
 

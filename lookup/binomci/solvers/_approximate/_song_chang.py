@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from binomci._typing import Floats, Limits
-from binomci.solvers._kinds import Randomized
-from binomci.solvers._normal import around, on_edge, wilson
-from binomci.solvers._student import critical_t
+from binomci.solvers._approximate._normal import around, on_edge, wilson
+from binomci.solvers._approximate._student import critical_t
+from binomci.solvers._numerics._kinds import Randomized
 
 
 def freedom(x: Floats, n: Floats) -> Floats:

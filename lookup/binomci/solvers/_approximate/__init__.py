@@ -1,0 +1,1 @@
+"""Formulas that rest on an approximation."""

@@ -1,0 +1,1 @@
+"""Roots of binomial and beta tails, and hulls of inverted exact tests."""

@@ -1,0 +1,1 @@
+"""What the methods share: tails, cusps, searches and the interior-point step."""

@@ -1,0 +1,1 @@
+"""Procedures whose coverage stays nearest to the level."""

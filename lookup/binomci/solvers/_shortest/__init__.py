@@ -1,0 +1,1 @@
+"""Strict procedures of least, or nearly least, total length."""
