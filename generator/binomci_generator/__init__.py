@@ -4,12 +4,12 @@ import importlib as _importlib
 import typing as _typing
 
 if _typing.TYPE_CHECKING:
-    from binomci_generator._annotate import annotate
-    from binomci_generator._export import export
-    from binomci_generator._generate import Report, generate
-    from binomci_generator._publish import publish
-    from binomci_generator._verify import Verdict, verify
-    from binomci_generator._workers import GenerationError
+    from binomci_generator._annotate._run import annotate
+    from binomci_generator._generate._run import Report, generate
+    from binomci_generator._generate._workers import GenerationError
+    from binomci_generator._publish._export import export
+    from binomci_generator._publish._site import publish
+    from binomci_generator._verify._run import Verdict, verify
 
 __all__ = [
     "GenerationError",
@@ -22,12 +22,20 @@ __all__ = [
     "verify",
 ]
 
-_MODULES = {"GenerationError": "workers", "Report": "generate", "Verdict": "verify"}
+_MODULES = {
+    "GenerationError": "_generate._workers",
+    "Report": "_generate._run",
+    "Verdict": "_verify._run",
+    "annotate": "_annotate._run",
+    "export": "_publish._export",
+    "generate": "_generate._run",
+    "publish": "_publish._site",
+    "verify": "_verify._run",
+}
 
 
 def __getattr__(name: str) -> object:
     # Loaded on demand, so that each command imports only what it uses.
-    if name in __all__:
-        module = _importlib.import_module(f"binomci_generator._{_MODULES.get(name, name)}")
-        return getattr(module, name)
+    if name in _MODULES:
+        return getattr(_importlib.import_module(f"binomci_generator.{_MODULES[name]}"), name)
     raise AttributeError(f"module 'binomci_generator' has no attribute {name!r}")

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._method import Method
-from binomci._rows import blocks, outcomes
-from binomci._typing import Floats, Limits
+from binomci._arrays import Floats, Limits
+from binomci._methods._record import Method
+from binomci._storage._rows import blocks, outcomes
 
 
 def solve_rows(

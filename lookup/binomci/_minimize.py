@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from binomci._counts import whole_number
+from binomci._counts._checks import whole_number
+from binomci._methods._registry import check_n, resolve_request
 from binomci._procedure import Procedure
-from binomci._registry import check_n, resolve_request
 
 _MAX_SMOOTHNESS = 5
 _WEIGHT_RANGE = (0.1, 1000)

@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from binomci._counts import read_counts
-from binomci._levels import resolve_alpha
-from binomci._registry import find_method
-from binomci._typing import Floats
+from binomci._arrays import Floats
+from binomci._counts._checks import read_counts
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import find_method
 
 
 class Interval(NamedTuple):

@@ -9,16 +9,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._counts import read_counts, whole_number
+from binomci._arrays import Floats, Limits
+from binomci._counts._checks import read_counts, whole_number
 from binomci._errors import OutOfRangeError
-from binomci._levels import resolve_alpha
 from binomci._live import solve_every_draw, solve_one, solve_procedures, solve_rows
-from binomci._manifest import shipped_folder
-from binomci._method import Method
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._record import Method
+from binomci._methods._registry import check_n, find_method, resolve_request
 from binomci._procedure import Interval, Procedure
-from binomci._registry import check_n, find_method, resolve_request
-from binomci._shelf import Shelf
-from binomci._typing import Floats, Limits
+from binomci._storage._folders import Shelf
+from binomci._storage._manifest import shipped_folder
 
 MAX_PROCEDURE_N = 10**7
 _MAX_RANDOMIZED_LIMITS = 2 * 10**7

@@ -39,9 +39,9 @@ def interval(
 ) -> None:
     """Print the interval for X successes in N trials."""
     import binomci
-    from binomci._decimals import format_interval
-    from binomci._levels import resolve_alpha
-    from binomci._registry import find_method
+    from binomci._methods._decimals import format_interval
+    from binomci._methods._levels import resolve_alpha
+    from binomci._methods._registry import find_method
 
     counts, record = (_count(x), _count(n)), find_method(method)
     alpha = resolve_alpha(**level_options(level, alpha))
@@ -86,7 +86,7 @@ def compare(
 ) -> None:
     """Compare methods by length and coverage at N trials."""
     from binomci import evaluation
-    from binomci._levels import resolve_alpha
+    from binomci._methods._levels import resolve_alpha
 
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")

@@ -1,5 +1,1 @@
-"""A static site of tables."""
-
-from binomci_generator._publish._site import publish
-
-__all__ = ["publish"]
+"""Tables for other programs and other people: single files, and a static site."""

@@ -8,8 +8,8 @@ from pathlib import PurePosixPath
 from string import Template
 from typing import NamedTuple
 
-from binomci._levels import percent
-from binomci._method import Method
+from binomci._methods._levels import percent
+from binomci._methods._record import Method
 
 _COLUMNS = (
     ("method", "string", "The name of the method."),
@@ -105,7 +105,9 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
     ]
     catalogue = json.dumps({"methods": methods, "chunkStarts": chunk_starts}, separators=(",", ":"))
     examples = sorted(downloads, key=lambda d: d.alpha != 0.05)
-    template = resources.files(__package__).joinpath("index.html").read_text(encoding="utf-8")
+    template = (
+        resources.files(__package__).joinpath("page", "index.html").read_text(encoding="utf-8")
+    )
     return Template(template).substitute(
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),

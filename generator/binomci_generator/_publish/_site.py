@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from binomci._manifest import shipped_folder
-from binomci._registry import find_method
-from binomci._rows import by_sample_size, row_count
+from binomci._methods._registry import find_method
+from binomci._storage._manifest import shipped_folder
+from binomci._storage._rows import by_sample_size, row_count
 from binomci_generator._atomic import replacing, write_file
-from binomci_generator._export import copying_to_csv, write_parquet
-from binomci_generator._plan import ranges
+from binomci_generator._generate._plan import ranges
+from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._publish._descriptions import Download, data_package, page
-from binomci_generator._request import Alphas, Extents, Methods
-from binomci_generator._rounding import Rounding
-from binomci_generator._selection import Block, Selection
+from binomci_generator._publish._export import copying_to_csv, write_parquet
+from binomci_generator._publish._rounding import Rounding
+from binomci_generator._publish._selection import Block, Selection
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"
@@ -77,7 +77,7 @@ def publish(
             progress(done, total)
 
     for name in _ASSETS:
-        write_file(folder / name, resources.files(__package__).joinpath(name).read_bytes())
+        write_file(folder / name, resources.files(__package__).joinpath("page", name).read_bytes())
     sums = "".join(f"{download.sha256}  {download.path}\n" for download in downloads)
     write_file(folder / "SHA256SUMS", sums.encode())
     write_file(folder / "datapackage.json", data_package(title, downloads).encode())

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from binomci._arrays import Floats, Integers
 from binomci._procedure import Procedure
-from binomci._typing import Floats, Integers
 from binomci.evaluation._outcomes import Binomial, Outcomes
 
 _TERMS_AT_ONCE = 8192

@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from binomci._counts import read_counts
+from binomci._arrays import Floats, Limits
+from binomci._counts._checks import read_counts
+from binomci._methods._registry import find_method, resolve_request
 from binomci._procedure import Interval
-from binomci._registry import find_method, resolve_request
-from binomci._typing import Floats, Limits
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson
 from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spread

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from binomci._counts import whole_number
-from binomci._decimals import format_interval
-from binomci._levels import percent
+from binomci._counts._checks import whole_number
 from binomci._live import solve_every_draw
+from binomci._methods._decimals import format_interval
+from binomci._methods._levels import percent
+from binomci._methods._registry import Request, find_method, resolve_request
 from binomci._procedure import Procedure
-from binomci._registry import Request, find_method, resolve_request
 from binomci._tables import check_procedure_n, interval, procedure
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
 

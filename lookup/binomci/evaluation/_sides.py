@@ -8,12 +8,12 @@ from numpy.polynomial import hermite_e, legendre
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from binomci._counts import whole_number
+from binomci._arrays import Floats
+from binomci._counts._checks import whole_number
 from binomci._live import solve_every_draw
-from binomci._registry import Request, check_n, resolve_request
-from binomci._rows import blocks
+from binomci._methods._registry import Request, check_n, resolve_request
+from binomci._storage._rows import blocks
 from binomci._tables import procedure as look_up
-from binomci._typing import Floats
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like

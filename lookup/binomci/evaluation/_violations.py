@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._counts import whole_number
-from binomci._levels import resolve_alpha
+from binomci._arrays import Floats
+from binomci._counts._checks import whole_number
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import find_method
 from binomci._procedure import Procedure
-from binomci._registry import find_method
 from binomci._tables import check_procedure_n, procedure
-from binomci._typing import Floats
 
 # A table and a live answer may differ by this much.
 _ROUNDING = 1e-12

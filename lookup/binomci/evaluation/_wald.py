@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from binomci._counts import whole_number
-from binomci._rows import blocks
+from binomci._arrays import Floats, Limits
+from binomci._counts._checks import whole_number
+from binomci._storage._rows import blocks
 from binomci._tables import procedure
-from binomci._typing import Floats, Limits
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes, Poisson
 from binomci.evaluation._poisson import limits_of_mean

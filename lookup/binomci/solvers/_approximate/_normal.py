@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._typing import Floats, Limits
+from binomci._arrays import Floats, Limits
 from binomci.solvers._exact._tails import clopper_pearson_where
 from binomci.solvers._numerics._special import critical_z, gammaincinv
 

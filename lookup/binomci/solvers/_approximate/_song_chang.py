@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._typing import Floats, Limits
+from binomci._arrays import Floats, Limits
 from binomci.solvers._approximate._normal import around, on_edge, wilson
 from binomci.solvers._approximate._student import critical_t
 from binomci.solvers._numerics._kinds import Randomized

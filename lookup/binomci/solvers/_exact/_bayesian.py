@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._typing import Floats
+from binomci._arrays import Floats
 from binomci.solvers._exact._tails import root_logit
 from binomci.solvers._numerics._beta import quantile_logit, shortest_logits
 from binomci.solvers._numerics._kinds import LimitByLimit

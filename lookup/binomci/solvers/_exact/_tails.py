@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._typing import Floats, Limits
+from binomci._arrays import Floats, Limits
 from binomci.solvers._numerics._beta import quantile_bracket, quantile_logit, shortest_logits
 from binomci.solvers._numerics._binomial import at_least
 from binomci.solvers._numerics._kinds import LimitByLimit

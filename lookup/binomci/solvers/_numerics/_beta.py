@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._typing import Floats
+from binomci._arrays import Floats
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import (
     betainc,

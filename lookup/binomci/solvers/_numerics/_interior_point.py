@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._typing import Floats, Integers
+from binomci._arrays import Floats, Integers
 
 
 class Rows(NamedTuple):

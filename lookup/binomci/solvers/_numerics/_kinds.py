@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._rows import blocks, complement_down, complement_up, mirrored, outcomes
-from binomci._typing import Floats, Limits
+from binomci._arrays import Floats, Limits
+from binomci._storage._rows import blocks, complement_down, complement_up, mirrored, outcomes
 from binomci.solvers._numerics._special import expit
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._typing import Floats, Mask
+from binomci._arrays import Floats, Mask
 
 _MAX_ITERATIONS = 200
 

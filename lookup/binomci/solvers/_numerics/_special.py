@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
-from binomci._typing import Floats
+from binomci._arrays import Floats
 
 _Ufunc: TypeAlias = Callable[..., Floats]
 

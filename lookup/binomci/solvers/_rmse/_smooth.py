@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._typing import Floats, Integers, Limits
+from binomci._arrays import Floats, Integers, Limits
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._interior_point import Duals, Rows, newton_step
 from binomci.solvers._numerics._kinds import WholeProcedure

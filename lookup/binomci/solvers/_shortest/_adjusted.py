@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from binomci._typing import Floats
+from binomci._arrays import Floats
 from binomci.solvers._numerics._kinds import WholeProcedure
 from binomci.solvers._numerics._special import betainc, expit
 from binomci.solvers._shortest._lco import lco

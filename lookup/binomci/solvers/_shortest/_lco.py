@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._typing import Floats, Mask
+from binomci._arrays import Floats, Mask
 from binomci.solvers._numerics._acceptance import TIE, guess_run_start, last_acceptable, miss, peak
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp
 from binomci.solvers._numerics._kinds import LimitByLimit

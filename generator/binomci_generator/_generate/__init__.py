@@ -1,0 +1,1 @@
+"""Solving tables into a folder."""

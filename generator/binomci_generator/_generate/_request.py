@@ -1,0 +1,83 @@
+"""Which tables are asked for: by options, or by a spec file."""
+
+import tomllib
+from collections.abc import Iterable
+from numbers import Real
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from binomci._counts._checks import whole_number
+from binomci._methods._registry import check_n, resolve_request
+
+# The largest n of each (method, alpha).
+Extents: TypeAlias = dict[tuple[str, float], int]
+Methods: TypeAlias = str | Iterable[str] | None
+Alphas: TypeAlias = float | Iterable[float] | None
+
+# Schilling and Doi's posted table.
+DEFAULT_METHODS, DEFAULT_ALPHAS, DEFAULT_MAX_N = ("lco",), (0.10, 0.05, 0.01), 100
+# One method and level to this n is 5e11 rows.
+MAX_TABLE_N = 10**6
+
+_SPEC_FORM = 'write [[tables]] sections with methods = ["lco"], alphas = [0.05] and max_n = 100'
+
+
+def as_list(values: Any) -> list[Any]:
+    """A list from nothing, one value or several."""
+    if values is None:
+        return []
+    return [values] if isinstance(values, str | Real) else list(values)
+
+
+def requested(methods: Methods, alphas: Alphas, max_n: int | None) -> Extents:
+    """The checked extents for every combination of the options."""
+    max_n = DEFAULT_MAX_N if max_n is None else whole_number("max_n", max_n, least=1)
+    extents, levels = {}, as_list(alphas) or DEFAULT_ALPHAS
+    for name in as_list(methods) or DEFAULT_METHODS:
+        for level in levels:
+            method, alpha, _ = resolve_request(name, None, level)
+            if method.randomized:
+                raise ValueError(
+                    f"{method.name} is randomized, so it has no table; "
+                    "call binomci.interval with rng, or table song-chang-l"
+                )
+            if max_n > MAX_TABLE_N:
+                raise ValueError(
+                    f"max_n={max_n} is above {MAX_TABLE_N}, the limit for a table; "
+                    "binomci.interval computes larger n live"
+                )
+            check_n(method, max_n)
+            extents[method.name, alpha] = max_n
+    return extents
+
+
+def widest(*several: Extents) -> Extents:
+    """The extents that cover all of these."""
+    return {key: max(e.get(key, 0) for e in several) for extents in several for key in extents}
+
+
+def read_spec(path: Path) -> tuple[Extents, bool]:
+    """The extents that a TOML file lists, and whether it asks for compact files."""
+    from binomci_generator._annotate._encodings import marked_encoding
+
+    content = path.read_bytes()
+    # Only a comment can need more than ASCII, so its code page does not matter.
+    text = content.decode(marked_encoding(content) or "utf-8", errors="replace")
+    try:
+        document = tomllib.loads("\n".join(text.lstrip("\ufeff").splitlines()))
+        sections, compact = document.pop("tables", None), document.pop("compact", False)
+        if document:
+            raise ValueError(f"it has the unknown key {next(iter(document))!r}")
+        if not (sections and isinstance(sections, list)):
+            raise ValueError("it has no [[tables]] section")
+        if not isinstance(compact, bool):
+            raise ValueError(f"compact is {compact!r}, not true or false")
+        for section in sections:
+            if set(section) != {"methods", "alphas", "max_n"} or [] in section.values():
+                raise ValueError(f"a section is {section}")
+    except (ValueError, TypeError, AttributeError) as error:
+        raise ValueError(f"{path} is not a spec: {error}; {_SPEC_FORM}") from None
+    try:
+        return widest(*(requested(**section) for section in sections)), compact
+    except (ValueError, TypeError) as error:
+        raise ValueError(f"{path}: {error}") from None

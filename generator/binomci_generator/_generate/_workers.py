@@ -1,0 +1,72 @@
+"""Solving pieces in joblib's workers."""
+
+import logging
+from collections.abc import Callable
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+from typing import TypeAlias
+
+from joblib import delayed
+
+from binomci._live import solve_procedures
+from binomci._methods._registry import find_method
+from binomci._storage._manifest import Entry
+from binomci_generator._generate._folder import Folder, write_piece
+from binomci_generator._generate._plan import Piece
+from binomci_generator._processes import local_results
+
+# Told of each file that has been written.
+Done: TypeAlias = Callable[[Entry], None]
+
+_ATTEMPTS = 3
+
+_log = logging.getLogger("binomci")
+
+
+class GenerationError(RuntimeError):
+    """A run of `generate` could not finish. Its files are kept, and the same call resumes."""
+
+
+def solve(piece: Piece) -> tuple[Piece, bytes]:
+    """A piece and the content of its file."""
+    try:
+        from binomci_generator._generate._writer import encode
+
+        method = find_method(piece.method)
+        if method.revision != piece.revision:
+            raise ValueError(f"the worker has revision {method.revision}; install the same binomci")
+        return piece, encode(piece, *solve_procedures(method, *piece[1:4]))
+    except Exception as error:
+        raise GenerationError(f"solving {piece.path} failed: {error!r}") from error
+
+
+def _solve_and_write(folder: Path, piece: Piece) -> Entry:
+    # The parent would wait for ever on a worker that was killed halfway through a long reply.
+    return write_piece(folder, *solve(piece))
+
+
+def solve_locally(pieces: list[Piece], folder: Path, done: Done, jobs: int) -> None:
+    """Solve on local cores, replacing workers that die."""
+    left, deaths = {piece.path: piece for piece in pieces}, 0
+    jobs = min(jobs, len(left))
+    while left:
+        tasks = [delayed(_solve_and_write)(folder.absolute(), piece) for piece in left.values()]
+        try:
+            with local_results(jobs, tasks) as entries:
+                for entry in entries:
+                    done(entry)
+                    del left[entry.path]
+                    deaths = 0
+        except BrokenProcessPool:
+            deaths += 1
+            # A file can be finished although the news of it went down with the pool.
+            for entry in filter(None, map(Folder(folder).sound_entry, [*left.values()])):
+                done(entry)
+                del left[entry.path]
+                deaths = 0
+            if deaths == _ATTEMPTS:
+                raise GenerationError(
+                    f"a worker died {deaths} times in a row, at {' or '.join([*left][:jobs])}; "
+                    "if memory ran out, lower --jobs"
+                ) from None
+            _log.warning("A worker died; starting new ones.")

@@ -1,0 +1,79 @@
+"""From limits to Arrow tables and the bytes of a table file."""
+
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet as pq
+from numpy.typing import NDArray
+
+from binomci._arrays import Floats
+from binomci._storage._rows import complement_up, mirrored, outcomes
+from binomci_generator._generate._plan import Piece
+
+SCHEMA = pa.schema(
+    [
+        ("method", pa.string()),
+        ("alpha", pa.float64()),
+        ("n", pa.int64()),
+        ("x", pa.int64()),
+        ("low", pa.float64()),
+        ("high", pa.float64()),
+    ]
+)
+
+# Encodings that every Parquet reader knows.
+PLAIN: dict[str, Any] = {
+    "compression": "zstd",
+    "use_dictionary": ["method", "alpha", "n"],
+    "write_page_checksum": True,
+    "store_schema": False,
+}
+_COMPACT: dict[str, Any] = {
+    **PLAIN,
+    "compression_level": 9,
+    "use_dictionary": ["method", "alpha"],
+    "column_encoding": {
+        **dict.fromkeys(("n", "x"), "DELTA_BINARY_PACKED"),
+        **dict.fromkeys(("low", "high"), "BYTE_STREAM_SPLIT"),
+    },
+}
+
+
+def array(values: NDArray[Any]) -> Any:
+    """An Arrow array over the same memory. `pyarrow.array` would import pandas."""
+    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, buffers)
+
+
+def texts(characters: NDArray[np.uint8]) -> Any:
+    """An Arrow array of strings from the rows of a matrix of ASCII codes."""
+    count, length = characters.shape
+    offsets = np.arange(count + 1, dtype=np.int32) * length
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(np.ascontiguousarray(characters))]
+    return pa.Array.from_buffers(pa.string(), count, buffers)
+
+
+def repeated(text: str, count: int) -> Any:
+    """An Arrow array that holds one ASCII string many times."""
+    return texts(np.tile(np.frombuffer(text.encode(), np.uint8), (count, 1)))
+
+
+def as_table(method: str, alpha: float, n_min: int, n_max: int, low: Floats, high: Floats) -> Any:
+    """The six columns for every outcome of a range of n."""
+    x, n = outcomes(n_min, n_max)
+    numbers = map(array, (np.full(x.size, alpha), n, x, low, high))
+    return pa.Table.from_arrays([repeated(method, x.size), *numbers], schema=SCHEMA)
+
+
+def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
+    """The file of a piece."""
+    table = as_table(*piece[:4], low, high)
+    if piece.compact:
+        restored = complement_up(mirrored(low, piece.n_min, piece.n_max))
+        # Rounding can turn a restored interval of zero width inside out.
+        if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
+            table = table.drop_columns("high")
+    sink = pa.BufferOutputStream()
+    pq.write_table(table, sink, **(_COMPACT if piece.compact else PLAIN))
+    return bytes(sink.getvalue().to_pybytes())

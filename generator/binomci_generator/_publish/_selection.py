@@ -1,0 +1,89 @@
+"""Streaming a selection of intervals: from tables where they reach, else from the solvers."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from binomci._arrays import Floats
+from binomci._live import solve_procedures
+from binomci._methods._registry import find_method
+from binomci._storage._folders import Shelf
+from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder
+from binomci._storage._rows import row_count
+from binomci_generator._generate._plan import ranges
+from binomci_generator._generate._request import (
+    DEFAULT_ALPHAS,
+    DEFAULT_METHODS,
+    Alphas,
+    Extents,
+    Methods,
+    as_list,
+    requested,
+)
+
+
+class Block(NamedTuple):
+    """The limits for every outcome of a range of n."""
+
+    method: str
+    alpha: float
+    n_min: int
+    n_max: int
+    low: Floats
+    high: Floats
+
+
+class Selection:
+    """Some tables, with what is left unsaid filled in from a folder, or else by the defaults.
+
+    With `only_held`, the options can only narrow what the folder holds.
+    """
+
+    def __init__(
+        self,
+        folder: str | os.PathLike[str] | None,
+        methods: Methods,
+        alphas: Alphas,
+        max_n: int | None,
+        only_held: bool = False,
+    ) -> None:
+        held: Extents = {}
+        if folder is not None:
+            if not (Path(folder) / MANIFEST).is_file():
+                raise FileNotFoundError(
+                    f"{folder} has no {MANIFEST}; give the --out of a finished `binomci generate`"
+                )
+            entries = sorted(read_manifest(Path(folder)), key=lambda entry: entry.n_max)
+            held = {(entry.method, entry.alpha): entry.n_max for entry in entries}
+        self._shelf = Shelf([*map(Path, filter(None, [folder])), shipped_folder()], True)
+        self.extents: Extents = {}
+        alphas = as_list(alphas)
+        for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
+            name = find_method(name).name
+            levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
+            for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1):
+                if only_held and key not in held:
+                    continue
+                if max_n is None:
+                    last = held.get(key, self._shelf.n_max.get(key))
+                else:
+                    last = min(max_n, held[key]) if only_held else max_n
+                self.extents |= requested(*key, last)
+        if not self.extents:
+            raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
+
+    def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
+        """One table in order of n, a file's worth at a time."""
+        record, n, max_n = find_method(method), min_n, self.extents[method, alpha]
+        while n <= max_n:
+            if (source := self._shelf.find(method, alpha, n)) is None:
+                _, last = next(ranges(record._cost, n, max_n))
+                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
+            elif (limits := self._shelf.read(source)) is not None:
+                first, last = source.entry.n_min, min(source.entry.n_max, max_n)
+                low, high = limits[row_count(first, n - 1) : row_count(first, last)].T
+                yield Block(method, alpha, n, last, low, high)
+            else:
+                continue
+            n = last + 1

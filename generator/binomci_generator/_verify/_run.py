@@ -1,0 +1,147 @@
+"""Checking a folder of tables without trusting what wrote it."""
+
+import os
+from collections.abc import Callable, Iterator
+from itertools import groupby, islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from joblib import delayed
+
+from binomci._arrays import Floats
+from binomci._errors import DamagedTableError, FormatVersionError
+from binomci._live import solve_rows
+from binomci._methods._record import Method
+from binomci._methods._registry import methods
+from binomci._storage._manifest import MANIFEST, Entry, read_manifest, shipped_folder
+from binomci._storage._rows import by_sample_size, outcomes, row_count
+from binomci_generator._processes import local_results, worker_count
+
+_PROBLEMS_PER_FILE = 5
+_SAMPLED_ROWS = 256
+# A descent magnifies the last-bit differences between releases of SciPy, to 1e-9 at n = 100.
+_TOLERANCE, _TOLERANCES = 1e-12, {"rmse-convex": 1e-7}
+
+
+class Verdict(NamedTuple):
+    """The result of `verify`.
+
+    Attributes
+    ----------
+    problems : list of str
+        Empty if the tables are right. Each names its file, and n and x where it has them.
+    files, rows : int
+        How much the manifest lists.
+    """
+
+    problems: list[str]
+    files: int
+    rows: int
+
+
+def verify(
+    folder: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> Verdict:
+    """Check tables against their manifest and against the definitions of their methods.
+
+    Hashes, completeness, order, range and symmetry are checked for all; minimum coverage for
+    strict methods; shortest runs for LCO; and mean coverage for ``lco-adjusted``. None of that
+    uses a solver. A sample of each file's rows is also solved again.
+
+    Parameters
+    ----------
+    folder : path-like, optional
+        The shipped tables by default.
+    jobs : int, optional
+        Processes; one for each core by default.
+    progress : callable, optional
+        Called with the number of rows checked so far and their total.
+
+    Returns
+    -------
+    Verdict
+    """
+    path, jobs = shipped_folder() if folder is None else Path(folder), worker_count(jobs)
+    if not path.is_dir():
+        raise FileNotFoundError(f"{path} is not a folder; give the --out of `binomci generate`")
+    try:
+        entries = sorted(read_manifest(path), key=lambda entry: entry[1:])
+    except (DamagedTableError, FormatVersionError) as error:
+        return Verdict([str(error)], 0, 0)
+    problems = list(_listing_problems(path, entries))
+    total, done = sum(entry.rows for entry in entries), 0
+    tasks = [delayed(_file_problems)(path, entry) for entry in entries]
+    with local_results(max(min(jobs, len(tasks)), 1), tasks, ordered=True) as results:
+        for found, entry in zip(results, entries, strict=True):
+            problems += found
+            done += entry.rows
+            if progress:
+                progress(done, total)
+    return Verdict(problems, len(entries), total)
+
+
+def _listing_problems(folder: Path, entries: list[Entry]) -> Iterator[str]:
+    if not entries:
+        yield f"{folder / MANIFEST} lists no file"
+    for (method, alpha), table in groupby(entries, key=lambda entry: entry[1:3]):
+        expected = 1
+        for entry in table:
+            if entry.n_min > expected:
+                missing = f"n={expected} to {entry.n_min - 1} of {method} at alpha={alpha}"
+                yield f"{folder / MANIFEST} lists no file for {missing}"
+            elif entry.n_min < expected:
+                yield f"{folder / entry.path} repeats n={entry.n_min}"
+            expected = max(expected, entry.n_max + 1)
+    listed = {folder / entry.path for entry in entries}
+    for file in sorted(set(folder.rglob("*.parquet")) - listed):
+        yield f"{file} is not listed in {MANIFEST}"
+
+
+def _file_problems(folder: Path, entry: Entry) -> list[str]:
+    from binomci._storage._reader import read_limits
+
+    try:
+        limits = read_limits(folder, entry, every_key=True)
+    except DamagedTableError as error:
+        return [str(error)]
+    file, method = folder / entry.path, methods().get(entry.method)
+    if method is None or method.randomized:
+        return [f"{file} holds {entry.method!r}, which this binomci does not table"]
+    if entry.n_max > method.max_n or not method.min_alpha <= entry.alpha <= method.max_alpha:
+        return [f"{file} is beyond the range of n or alpha of {method.name}"]
+    found = islice(_row_problems(method, entry, limits), _PROBLEMS_PER_FILE)
+    problems = [f"{file}: n={n}, x={x}: {complaint}" for n, x, complaint in found]
+    if entry.revision != method.revision:
+        revisions = f"solver revision {entry.revision}, and this binomci has {method.revision}"
+        problems.append(f"{file} is from {revisions}")
+    return problems
+
+
+def _row_problems(method: Method, entry: Entry, limits: Floats) -> Iterator[tuple[int, int, str]]:
+    from binomci_generator._verify._proofs import complaints
+
+    for n, rows in enumerate(by_sample_size(limits, entry.n_min, entry.n_max), entry.n_min):
+        for x, complaint in complaints(method, entry.alpha, *rows.T.copy()):
+            yield n, x, complaint
+    if entry.revision == method.revision:
+        yield from _differences(method, entry, limits)
+
+
+def _differences(method: Method, entry: Entry, limits: Floats) -> Iterator[tuple[int, int, str]]:
+    """Solve a sample again. The hash seeds it, so a verdict can be repeated."""
+    rng = np.random.default_rng(int(entry.sha256, 16))
+    if getattr(method._solver, "whole", False):
+        size = int(rng.integers(entry.n_min, entry.n_max, endpoint=True))
+        rows = row_count(entry.n_min, size - 1) + np.arange(size + 1)
+    else:
+        rows = np.sort(rng.choice(entry.rows, min(entry.rows, _SAMPLED_ROWS), replace=False))
+    x, n = (column[rows] for column in outcomes(entry.n_min, entry.n_max))
+    solved = np.column_stack(solve_rows(method, entry.alpha, x, n))
+    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
+    for i in np.flatnonzero(np.abs(solved - limits[rows]).max(axis=1) > tolerance):
+        stored = limits[rows[i]].tolist()
+        yield int(n[i]), int(x[i]), f"the table has {stored}, the solver {solved[i].tolist()}"

@@ -1,0 +1,1 @@
+"""From whatever holds the counts to checked arrays, and back."""

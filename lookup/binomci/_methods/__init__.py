@@ -1,0 +1,1 @@
+"""What can be asked for: the methods, their names, levels and sides."""

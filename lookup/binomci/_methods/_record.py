@@ -1,0 +1,66 @@
+"""The record that describes one method."""
+
+from dataclasses import dataclass, field
+from importlib import import_module
+from typing import Any
+
+from binomci._methods._levels import MAX_ALPHA, MIN_ALPHA
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """What a method is and what it accepts. `binomci.methods` returns these.
+
+    Attributes
+    ----------
+    name : str
+        The canonical name.
+    summary : str
+        One line on what the interval is.
+    citation : str
+        Author and year of its source.
+    family : str
+        The group it is listed under.
+    aliases : tuple of str
+        Other libraries' names for the same interval.
+    strict : bool
+        Whether coverage is at least the level at every p.
+    equivariant : bool
+        Whether ``high(x) = 1 - low(n - x)``.
+    equal_tailed : bool
+        Whether it aims at alpha / 2 in each tail, which gives it one-sided bounds.
+    fractional : bool
+        Whether it accepts weighted counts that are not whole numbers.
+    randomized : bool
+        Whether the interval depends on a random draw.
+    max_n : int
+        The largest number of trials.
+    min_alpha, max_alpha : float
+        The range of alpha.
+    revision : int
+        Rises whenever the solver's results change, so that tables can be rebuilt.
+    """
+
+    name: str
+    summary: str
+    citation: str
+    family: str
+    _module: str = field(repr=False)
+    aliases: tuple[str, ...] = ()
+    strict: bool = False
+    equivariant: bool = True
+    equal_tailed: bool = True
+    fractional: bool = False
+    randomized: bool = False
+    max_n: int = 10**9
+    min_alpha: float = MIN_ALPHA
+    max_alpha: float = MAX_ALPHA
+    revision: int = 1
+    # The time for a row, with LCO's as 1. It decides how tables are cut into files.
+    _cost: int = field(default=1, repr=False)
+
+    @property
+    def _solver(self) -> Any:
+        # Imported on demand, because a table hit must not load SciPy.
+        module = import_module(f"binomci.solvers.{self._module}")
+        return getattr(module, self.name.replace("-", "_"))

@@ -1,0 +1,1 @@
+"""The table format, and finding, reading and keeping its rows."""

@@ -1,0 +1,77 @@
+"""Which file of which folder answers for a method, an alpha and an n."""
+
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from binomci._arrays import Floats
+from binomci._errors import DamagedTableError, DamagedTableWarning
+from binomci._storage._loaded import Source, Table
+from binomci._storage._manifest import Entry, read_manifest
+
+_REMEDY = "run `binomci generate` on that folder again, or reinstall binomci if it ships the file"
+
+
+class Shelf:
+    """The manifests of some folders, in order of precedence. The owner holds the lock."""
+
+    def __init__(self, folders: Sequence[Path], tolerate_damage: bool) -> None:
+        self._tolerate_damage = tolerate_damage
+        self._manifests: dict[Path, list[Entry]] = {}
+        self._damaged: set[Source] = set()
+        self._tables: dict[tuple[str, float], Table] = {}
+        for folder in folders:
+            try:
+                self._manifests[folder] = read_manifest(folder)
+            except DamagedTableError as error:
+                self._report(error)
+        self._index()
+
+    def _index(self) -> None:
+        sources: dict[tuple[str, float], list[Source]] = {}
+        for folder, entries in self._manifests.items():
+            for entry in entries:
+                if (source := Source(folder, entry)) not in self._damaged:
+                    sources.setdefault((entry.method, entry.alpha), []).append(source)
+        self.sources = sources
+        self.n_max = {key: max(s.entry.n_max for s in found) for key, found in sources.items()}
+
+    def table(self, method: str, alpha: float) -> Table | None:
+        """The table of a method at an alpha, if any file belongs to it."""
+        key = method, alpha
+        if key in self.sources and key not in self._tables:
+            self._tables[key] = Table(partial(self.find, method, alpha), self.read)
+        return self._tables.get(key)
+
+    def find(self, method: str, alpha: float, n: int) -> Source | None:
+        """The first file that holds an n."""
+        sources = self.sources.get((method, alpha), ())
+        return next((s for s in sources if s.entry.n_min <= n <= s.entry.n_max), None)
+
+    def read(self, source: Source) -> Floats | None:
+        """A file's (low, high) rows, or None after which `find` no longer returns the file."""
+        from binomci._storage._reader import read_limits
+
+        try:
+            return read_limits(*source)
+        except DamagedTableError as error:
+            if not self._superseded(source):
+                self._report(error)
+                self._damaged.add(source)
+        self._index()
+        return None
+
+    def _superseded(self, source: Source) -> bool:
+        """Whether a rebuild has replaced the file since its manifest was read."""
+        try:
+            self._manifests[source.folder] = read_manifest(source.folder)
+        except DamagedTableError:
+            return False
+        return source.entry not in self._manifests[source.folder]
+
+    def _report(self, error: DamagedTableError) -> None:
+        if not self._tolerate_damage:
+            raise DamagedTableError(f"{error}; {_REMEDY}") from None
+        message = f"{error}, so it is not used; {_REMEDY}"
+        warnings.warn(message, DamagedTableWarning, stacklevel=2)

@@ -1,0 +1,116 @@
+"""The limits of one method at one alpha, read from their files as they are needed."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers, Limits, Mask
+from binomci._storage._manifest import Entry
+from binomci._storage._rows import blocks, row_count
+
+# Rows up to this n share one array, so that a lookup is one index. Its pages take memory only
+# once they are filled: 34 MB at most.
+_HEAD = 2048
+# The files beyond it are kept up to this many bytes, unless they are preloaded.
+_TAIL_BYTES = 128 << 20
+# Where each n starts in that array.
+_FIRST_ROW = np.arange(_HEAD + 2).cumsum() - 1
+
+
+class Source(NamedTuple):
+    """A file, and the folder whose manifest lists it."""
+
+    folder: Path
+    entry: Entry
+
+
+class Table:
+    """Index arithmetic over loaded files. Methods that load must run under the owner's lock.
+
+    `find` names the file that answers for an n, if any. `read` returns a file's (low, high)
+    rows, or None after which `find` gives another answer.
+    """
+
+    def __init__(
+        self, find: Callable[[int], Source | None], read: Callable[[Source], Floats | None]
+    ) -> None:
+        self._find, self._read = find, read
+        self._head = np.empty((row_count(1, _HEAD), 2))
+        self._in_head = np.zeros(_HEAD + 2, dtype=bool)
+        self._tail: dict[Source, Floats] = {}
+        self._pinned = False
+        # The packed (low, high) pairs of each loaded n. Readers need no lock: an entry appears
+        # only when its rows are complete, and they never change.
+        self.packed: dict[int, memoryview] = {}
+
+    def rows(self, n: int) -> Floats | None:
+        """The (low, high) rows of one n, or None if no file holds them."""
+        while n not in self.packed:
+            if (source := self._find(n)) is None:
+                return None
+            self._load(source)
+        return np.frombuffer(self.packed[n]).reshape(-1, 2)
+
+    def preload(self, sizes: list[int]) -> None:
+        """Load these n and keep them."""
+        self._pinned = True
+        for n in sizes:
+            self.rows(n)
+
+    def _load(self, source: Source) -> None:
+        if (limits := self._read(source)) is None:
+            return
+        entry = source.entry
+        if entry.n_max > _HEAD:
+            self._make_room(limits.nbytes)
+            self._tail[source] = limits
+        for n in range(entry.n_min, entry.n_max + 1):
+            if n in self.packed or self._find(n) != source:
+                continue
+            start = row_count(entry.n_min, n - 1)
+            rows = limits[start : start + n + 1]
+            if n <= _HEAD:
+                place = self._head[_FIRST_ROW[n] : _FIRST_ROW[n + 1]]
+                place[:] = rows
+                rows, self._in_head[n] = place, True
+            self.packed[n] = rows.data
+
+    def _make_room(self, needed: int) -> None:
+        while self._tail and not self._pinned:
+            if needed + sum(limits.nbytes for limits in self._tail.values()) <= _TAIL_BYTES:
+                return
+            oldest = next(iter(self._tail))
+            del self._tail[oldest]
+            for n in range(max(oldest.entry.n_min, _HEAD + 1), oldest.entry.n_max + 1):
+                self.packed.pop(n, None)
+
+    def has_all(self, n: Integers) -> bool:
+        """Whether `gather` can answer for all of these n as it stands."""
+        return bool(self._in_head[min(n.min(), _HEAD + 1) : n.max() + 1].all())
+
+    def gather(self, x: Integers, n: Integers) -> Limits:
+        """The limits of rows that are all in the shared array."""
+        pairs = self._head.view(np.complex128).ravel()
+        low, high = np.empty((2, x.size))
+        for rows in blocks(x.size):
+            found = pairs.take(_FIRST_ROW.take(n[rows], mode="clip") + x[rows], mode="clip")
+            low[rows], high[rows] = found.real, found.imag
+        return low, high
+
+    def lookup(self, x: Integers, n: Integers, n_max: int) -> tuple[Floats, Floats, Mask]:
+        """The limits of the rows that the files hold, and which rows those are."""
+        capped = np.minimum(n, _HEAD + 1)
+        for size in np.flatnonzero(np.bincount(capped)[: min(_HEAD, n_max) + 1]).tolist():
+            if size not in self.packed:
+                self.rows(size)
+        held = self._in_head[capped]
+        low, high = self.gather(x, capped)
+        beyond = np.flatnonzero((n > _HEAD) & (n <= n_max))
+        beyond = beyond[np.argsort(n[beyond])]
+        sizes, starts = np.unique(n[beyond], return_index=True)
+        for size, rows in zip(sizes.tolist(), np.split(beyond, starts[1:]), strict=False):
+            if (limits := self.rows(size)) is not None:
+                (low[rows], high[rows]), held[rows] = limits[x[rows]].T, True
+        return low, high, held
