@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from binomci._live import solve_rows
-from binomci._storage._manifest import read_manifest, shipped_folder
+from binomci._storage import read_manifest, shipped_folder
 from binomci_generator import generate
 from expected import ROOT
 from running import contents

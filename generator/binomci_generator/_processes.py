@@ -14,7 +14,7 @@ from typing import Any
 
 from joblib import Parallel, ParallelBackendBase, cpu_count, parallel_config
 
-from binomci._counts._checks import whole_number
+from binomci._methods import whole_number
 
 
 def worker_count(jobs: int | None) -> int:

@@ -9,8 +9,7 @@ from binomci._errors import (
     FormatVersionError,
     OutOfRangeError,
 )
-from binomci._methods._record import Method
-from binomci._methods._registry import methods
+from binomci._methods import Method, methods
 from binomci._minimize import minimize_rmse
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
 from binomci._tables import Holding, Tables, interval, procedure

@@ -1,4 +1,4 @@
-"""Names for the array types that recur."""
+"""The array types that recur, and a few operations that every layer needs."""
 
 from typing import Any, TypeAlias
 
@@ -9,3 +9,25 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Limits: TypeAlias = tuple[Floats, Floats]
+
+# Arrays of this length stay in the processor's cache from one numpy operation to the next.
+BLOCK = 16_384
+
+_SPACING_BELOW_ONE = 2.0**-53
+
+
+def blocks(size: int, length: int = BLOCK) -> list[slice]:
+    """Consecutive slices that cover ``range(size)``."""
+    return [slice(start, start + length) for start in range(0, size, length)]
+
+
+def complement_up(p: Floats) -> Floats:
+    """The least double that is not below 1 - p."""
+    q = 1 - p
+    return q + (1 - q > p) * _SPACING_BELOW_ONE
+
+
+def complement_down(p: Floats) -> Floats:
+    """The greatest double that is not above 1 - p."""
+    q = 1 - p
+    return q - (1 - q < p) * _SPACING_BELOW_ONE

@@ -1,27 +1,54 @@
 """Calling the solvers. The generator and the live fallback both come through here."""
 
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Limits
-from binomci._methods._record import Method
-from binomci._storage._rows import blocks, outcomes
+from binomci._arrays import Floats, Limits, blocks
+from binomci._methods import Method, check_n, solver_name
+from binomci._storage import mirrored, outcomes
+
+MAX_PROCEDURE_N = 10**7
+_MAX_RANDOMIZED_LIMITS = 2 * 10**7
+
+
+def _solver(method: Method) -> Any:
+    # Imported on demand, because a table hit must not load SciPy.
+    module, name = solver_name(method)
+    return getattr(import_module(f"binomci.solvers.{module}"), name)
+
+
+def solves_whole_procedures(method: Method) -> bool:
+    """Whether one interval costs as much as all those of its n."""
+    return getattr(_solver(method), "whole", False)
+
+
+def check_procedure_n(method: Method, n: int) -> None:
+    """Refuse a whole procedure that is beyond the method or would not fit in memory."""
+    check_n(method, n)
+    first, last = _solver(method).draws(n) if method.randomized else (0, 0)
+    if n > MAX_PROCEDURE_N or (last - first + 1) * n > _MAX_RANDOMIZED_LIMITS:
+        raise ValueError(
+            f"n={n} is too large for a whole procedure of {method.name}: the limit is "
+            f"n={MAX_PROCEDURE_N}, and {_MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
+            "use interval() for the outcomes you need"
+        )
 
 
 def solve_rows(
     method: Method, alpha: float, x: NDArray[Any], n: NDArray[Any], rng: Any = None
 ) -> Limits:
     """The limits for flat arrays of valid counts."""
-    solver = method._solver
+    solver = _solver(method)
     if method.randomized:
         first, last = solver.draws(n)
         draws = np.random.default_rng(rng).integers(first, last, x.size, endpoint=True)
     low, high = np.empty(x.size), np.empty(x.size)
     # A solver of whole procedures must see all rows together, to solve each n once.
-    parts = [slice(None)] if getattr(solver, "whole", False) else blocks(x.size)
+    parts = [slice(None)] if solves_whole_procedures(method) else blocks(x.size)
     with np.errstate(all="ignore"):
         for rows in parts:
             successes, trials = x[rows].astype(np.float64), n[rows].astype(np.float64)
@@ -42,11 +69,12 @@ def solve_one(method: Method, alpha: float, x: int, n: int) -> tuple[float, floa
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:
     """The limits for every outcome of a range of n, sorted by n and then x."""
-    solver, (x, n) = method._solver, outcomes(n_min, n_max)
-    if not hasattr(solver, "procedures"):
+    solver, (x, n) = _solver(method), outcomes(n_min, n_max)
+    if not hasattr(solver, "halves"):
         return solve_rows(method, alpha, x, n)
     with np.errstate(all="ignore"):
-        limits: Limits = solver.procedures(n_min, n_max, alpha)
+        low, high = solver.halves(x * 1.0, n * 1.0, alpha)
+    limits = low, mirrored(high, n_min, n_max)
     return _finish(method, alpha, limits, x, n, out=limits)
 
 
@@ -56,10 +84,10 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
     if not method.randomized:
         low, high = solve_rows(method, alpha, x, trials)
         return low[None], high[None]
-    first, last = method._solver.draws(n)
+    first, last = _solver(method).draws(n)
     with np.errstate(all="ignore"):
         draws = np.arange(first, last + 1)[:, None]
-        limits: Limits = method._solver.limits(x * 1.0, trials * 1.0, alpha, draws)
+        limits: Limits = _solver(method).limits(x * 1.0, trials * 1.0, alpha, draws)
     return _finish(method, alpha, limits, x, trials, out=limits)
 
 

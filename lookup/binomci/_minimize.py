@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._counts._checks import whole_number
-from binomci._methods._registry import check_n, resolve_request
+from binomci._methods import check_n, resolve_request, whole_number
 from binomci._procedure import Procedure
 
 _MAX_SMOOTHNESS = 5

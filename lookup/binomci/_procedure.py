@@ -8,9 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats
-from binomci._counts._checks import read_counts
-from binomci._methods._levels import resolve_alpha
-from binomci._methods._registry import find_method
+from binomci._counts import read_counts
+from binomci._methods import find_method, resolve_alpha
 
 
 class Interval(NamedTuple):
@@ -151,9 +150,9 @@ class Procedure:
         """The level that ``lco-adjusted`` settled on, which is its minimum coverage; else None."""
         if self.method != "lco-adjusted":
             return None
-        from binomci.evaluation import summarize
+        from binomci.solvers._shortest._adjusted import least_coverage
 
-        return summarize(self).min_coverage
+        return least_coverage(self.low, self.high)
 
     def interval(self, x: ArrayLike, *, rng: Any = None) -> Interval:
         """The interval for x successes.

@@ -2,7 +2,6 @@
 
 import os
 import struct
-import threading
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -10,18 +9,24 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Limits
-from binomci._counts._checks import read_counts, whole_number
+from binomci._counts import read_counts
 from binomci._errors import OutOfRangeError
-from binomci._live import solve_every_draw, solve_one, solve_procedures, solve_rows
-from binomci._methods._levels import resolve_alpha
-from binomci._methods._record import Method
-from binomci._methods._registry import check_n, find_method, resolve_request
+from binomci._live import (
+    check_procedure_n,
+    solve_every_draw,
+    solve_one,
+    solve_procedures,
+    solve_rows,
+)
+from binomci._methods import (
+    Method,
+    find_method,
+    resolve_alpha,
+    resolve_request,
+    whole_number,
+)
 from binomci._procedure import Interval, Procedure
-from binomci._storage._folders import Shelf
-from binomci._storage._manifest import shipped_folder
-
-MAX_PROCEDURE_N = 10**7
-_MAX_RANDOMIZED_LIMITS = 2 * 10**7
+from binomci._storage import Store, shipped_folder
 
 _unpack_pair = struct.Struct("dd").unpack_from
 _new_tuple = tuple.__new__
@@ -34,6 +39,21 @@ class Holding(NamedTuple):
     alpha: float
     n_min: int
     n_max: int
+
+
+class _Options(NamedTuple):
+    """The options of a call, as the caller spelt them."""
+
+    method: Any
+    confidence_level: Any
+    alpha: Any
+    side: Any
+
+    @property
+    def is_a_key(self) -> bool:
+        # A float32 equals the double it widens to, but stands for a different decimal.
+        levels = self.confidence_level, self.alpha
+        return self.side == "two-sided" and all(v is None or isinstance(v, float) for v in levels)
 
 
 class Tables:
@@ -65,8 +85,7 @@ class Tables:
                     f"{folder} is not a folder; give the --out folder of `binomci generate`"
                 )
         self._live = live
-        self._lock = threading.RLock()
-        self._opened: Shelf | None = None
+        self._store = Store(self._search_path, tolerate_damage=live)
         # The loaded rows of a table, under each spelling of its options that has been seen.
         self._hot: dict[tuple[Any, ...], dict[int, memoryview]] = {}
 
@@ -143,16 +162,19 @@ class Tables:
                 side=side,
                 rng=rng,
             )
-        return self._interval(x, n, (method, confidence_level, alpha, side), rng)
+        return self._interval(x, n, _Options(method, confidence_level, alpha, side), rng)
 
-    def _interval(self, x: Any, n: Any, options: tuple[Any, ...], rng: Any) -> Interval:
+    def _interval(self, x: Any, n: Any, options: _Options, rng: Any) -> Interval:
         method, alpha, side = resolve_request(*options)
         plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
         if plain and not method.randomized:
-            if (rows := self._rows(method, alpha, n, options)) is None:
+            if (rows := self._rows(method, alpha, n)) is None:
                 low, high = solve_one(method, alpha, x, n)
             else:
                 low, high = rows[x].tolist()
+                table = self._store.table(method.name, alpha)
+                if table and options.is_a_key and len(self._hot) < 1024:
+                    self._hot[options] = table.packed
             return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
         counts = read_counts(x, n, method)
         lows, highs = self._limits(method, alpha, counts.x, counts.n, rng)
@@ -210,12 +232,16 @@ class Tables:
         list of Holding
             Named tuples ``(method, alpha, n_min, n_max)``, sorted, with adjoining ranges joined.
         """
-        with self._lock:
-            listed = [s.entry[1:5] for found in self._shelf().sources.values() for s in found]
         joined: list[Holding] = []
-        for held in map(Holding._make, sorted(listed)):
-            if joined and joined[-1][:2] == held[:2] and held.n_min <= joined[-1].n_max + 1:
-                joined[-1] = joined[-1]._replace(n_max=max(held.n_max, joined[-1].n_max))
+        for entry in self._store.entries():
+            held = Holding(entry.method, entry.alpha, entry.n_min, entry.n_max)
+            last = joined[-1] if joined else None
+            if (
+                last
+                and (last.method, last.alpha) == (held.method, held.alpha)
+                and held.n_min <= last.n_max + 1
+            ):
+                joined[-1] = last._replace(n_max=max(held.n_max, last.n_max))
             else:
                 joined.append(held)
         return joined
@@ -249,33 +275,17 @@ class Tables:
             wanted = [held for held in wanted if held.alpha == alpha]
         if not wanted:
             raise OutOfRangeError(f"no table has {method=}, {alpha=}; see Tables.holdings()")
-        with self._lock:
-            for held in wanted:
-                if table := self._shelf().table(held.method, held.alpha):
-                    table.preload(list(range(held.n_min, held.n_max + 1)))
+        for held in wanted:
+            self._store.preload(held.method, held.alpha, range(held.n_min, held.n_max + 1))
         return self
 
     def _search_path(self) -> list[Path]:
         return [*self._folders, shipped_folder()]
 
-    def _shelf(self) -> Shelf:
-        if self._opened is None:
-            self._opened = Shelf(self._search_path(), tolerate_damage=self._live)
-        return self._opened
-
-    def _rows(
-        self, method: Method, alpha: float, n: int, options: tuple[Any, ...] = ()
-    ) -> Floats | None:
+    def _rows(self, method: Method, alpha: float, n: int) -> Floats | None:
         """The tabled (low, high) rows of one n, or None if they may be computed instead."""
-        with self._lock:
-            shelf = self._shelf()
-            table = shelf.table(method.name, alpha)
-            tabled = table and n <= shelf.n_max.get((method.name, alpha), 0)
-            rows = table.rows(n) if table and tabled else None
-        if rows is None:
+        if (rows := self._store.rows(method.name, alpha, n)) is None:
             self._check_live(method, alpha, n)
-        elif table and options and _is_a_key(options) and len(self._hot) < 1024:
-            self._hot[options] = table.packed
         return rows
 
     def _limits(
@@ -283,17 +293,12 @@ class Tables:
     ) -> Limits:
         if not x.size:
             return np.empty(0), np.empty(0)
-        with self._lock:
-            shelf = self._shelf()
-            table = shelf.table(method.name, alpha) if x.dtype == np.int64 else None
-        if table is None:
-            self._check_live(method, alpha, n[0], weighted=x.dtype != np.int64)
+        weighted = x.dtype != np.int64
+        if weighted or (found := self._store.lookup(method.name, alpha, x, n)) is None:
+            self._check_live(method, alpha, n[0], weighted)
             return solve_rows(method, alpha, x, n, rng)
-        if table.has_all(n):
-            return table.gather(x, n)
-        with self._lock:
-            low, high, held = table.lookup(x, n, shelf.n_max.get((method.name, alpha), 0))
-        if (rest := np.flatnonzero(~held)).size:
+        low, high, rest = found
+        if rest.size:
             self._check_live(method, alpha, n[rest[0]])
             low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest])
         return low, high
@@ -305,24 +310,6 @@ class Tables:
                 f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
                 "make one with `binomci generate`, or pass live=True"
             )
-
-
-def _is_a_key(options: tuple[Any, ...]) -> bool:
-    # A float32 equals the double it widens to, but stands for a different decimal.
-    _, *levels, side = options
-    return side == "two-sided" and all(v is None or isinstance(v, float) for v in levels)
-
-
-def check_procedure_n(method: Method, n: int) -> None:
-    """Refuse a whole procedure that is beyond the method or would not fit in memory."""
-    check_n(method, n)
-    first, last = method._solver.draws(n) if method.randomized else (0, 0)
-    if n > MAX_PROCEDURE_N or (last - first + 1) * n > _MAX_RANDOMIZED_LIMITS:
-        raise ValueError(
-            f"n={n} is too large for a whole procedure of {method.name}: the limit is "
-            f"n={MAX_PROCEDURE_N}, and {_MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
-            "use interval() for the outcomes you need"
-        )
 
 
 def _reopen(kind: type[Tables], folders: list[Path], live: bool) -> Tables:

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 import binomci
 import binomci_generator
 from binomci._live import solve_rows
-from binomci._storage._rows import outcomes
+from binomci._storage import outcomes
 
 pytestmark = pytest.mark.parametrize("method", binomci.methods().values(), ids=lambda m: m.name)
 

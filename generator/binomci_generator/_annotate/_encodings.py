@@ -6,16 +6,11 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_UNICODE = ("utf-32-le", "utf-32-be", "utf-8", "utf-16-le", "utf-16-be")
+from binomci_generator._byte_order import marked_encoding
+
 _CODE_PAGES = [*(f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259))), "cp874"]
 _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 _SAMPLE_BYTES = 1 << 16
-
-
-def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a byte-order mark names. Decoding with it keeps the mark."""
-    return next((name for name in _UNICODE if start.startswith("\ufeff".encode(name))), None)
 
 
 def possible_encodings(path: Path) -> Iterator[str]:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from binomci._arrays import Floats
+from binomci._storage import Floats
 from binomci_generator._annotate._source import Reading
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}

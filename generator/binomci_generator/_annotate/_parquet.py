@@ -7,7 +7,7 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from binomci._arrays import Floats
+from binomci._storage import Floats
 from binomci_generator._annotate._numerals import Numerals, nullable
 from binomci_generator._annotate._source import BATCH_ROWS, Batch, Reading, Solved, count_columns
 

@@ -12,10 +12,9 @@ from typing import IO, Any
 import numpy as np
 import pyarrow.compute as pc
 
-from binomci._arrays import Floats
-from binomci._methods._registry import resolve_request
-from binomci._procedure import Interval
-from binomci._tables import interval
+from binomci import Interval, interval
+from binomci._methods import resolve_request
+from binomci._storage import Floats
 from binomci_generator._annotate._convert import WRITERS
 from binomci_generator._annotate._numerals import nullable
 from binomci_generator._annotate._source import Batch, Reading, Solved, Source, folded

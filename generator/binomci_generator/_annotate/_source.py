@@ -4,8 +4,8 @@ import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 
-from binomci._arrays import Floats
-from binomci._methods._record import Method
+from binomci import Method
+from binomci._storage import Floats
 
 BATCH_ROWS = 32_768
 # The header may have this many rows above it.

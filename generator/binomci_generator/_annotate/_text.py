@@ -10,8 +10,8 @@ from typing import IO, Any, NamedTuple
 
 import pyarrow as pa
 
-from binomci._arrays import Floats
-from binomci_generator._annotate._encodings import marked_encoding, possible_encodings
+from binomci._storage import Floats
+from binomci_generator._annotate._encodings import possible_encodings
 from binomci_generator._annotate._numerals import Numerals, evident_marks
 from binomci_generator._annotate._source import (
     BATCH_ROWS,
@@ -23,6 +23,7 @@ from binomci_generator._annotate._source import (
     is_header,
     no_header,
 )
+from binomci_generator._byte_order import marked_encoding
 
 _SAMPLE_LINES = 1000
 _LONGEST_CELL = 1 << 24

@@ -39,9 +39,7 @@ def interval(
 ) -> None:
     """Print the interval for X successes in N trials."""
     import binomci
-    from binomci._methods._decimals import format_interval
-    from binomci._methods._levels import resolve_alpha
-    from binomci._methods._registry import find_method
+    from binomci._methods import find_method, format_interval, resolve_alpha
 
     counts, record = (_count(x), _count(n)), find_method(method)
     alpha = resolve_alpha(**level_options(level, alpha))
@@ -86,7 +84,7 @@ def compare(
 ) -> None:
     """Compare methods by length and coverage at N trials."""
     from binomci import evaluation
-    from binomci._methods._levels import resolve_alpha
+    from binomci._methods import resolve_alpha
 
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")
@@ -103,7 +101,9 @@ def compare(
             ("method", "mean length", "min coverage", "mean coverage", "deficit", "RMSE")
         ]
         for name, s in summaries.items():
-            shares = (f"{share:.{decimals}%}" for share in s[1:4])
+            shares = (
+                f"{share:.{decimals}%}" for share in (s.min_coverage, s.mean_coverage, s.deficit)
+            )
             rows.append((name, f"{s.mean_length:#.3g}", *shares, f"{s.rmse:#.3g}"))
         print(aligned(rows, numeric=True))
 

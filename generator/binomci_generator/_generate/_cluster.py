@@ -16,8 +16,8 @@ from distributed import Client
 from joblib import Parallel, delayed, parallel_config
 from joblib._dask import DaskDistributedBackend
 
+from binomci._storage import Piece
 from binomci_generator._generate._folder import write_piece
-from binomci_generator._generate._plan import Piece
 from binomci_generator._generate._workers import Done, GenerationError, solve
 
 _log = logging.getLogger("binomci")

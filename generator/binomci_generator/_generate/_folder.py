@@ -9,11 +9,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from binomci._errors import DamagedTableError
-from binomci._methods._registry import methods
-from binomci._storage._manifest import FORMAT, MANIFEST, Entry, encode_manifest, read_manifest
+from binomci import DamagedTableError, methods
+from binomci._storage import (
+    FORMAT,
+    MANIFEST,
+    Entry,
+    Piece,
+    decode_limits,
+    encode_manifest,
+    read_manifest,
+)
 from binomci_generator._atomic import intended_name, write_file
-from binomci_generator._generate._plan import Piece
 from binomci_generator._generate._request import Extents
 
 _REMEDY = "move it away, or choose another --out folder"
@@ -75,7 +81,6 @@ class Folder:
         if piece.path in self.listed:
             return entry if entry == self.listed[piece.path] else None
 
-        from binomci._storage._reader import decode_limits
         from binomci_generator._generate._writer import encode
 
         # Page checksums vouch for the numbers, and writing them again for every other byte.

@@ -6,8 +6,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from binomci._counts._checks import whole_number
-from binomci._methods._registry import check_n, resolve_request
+from binomci._methods import check_n, resolve_request, whole_number
+from binomci_generator._byte_order import marked_encoding
 
 # The largest n of each (method, alpha).
 Extents: TypeAlias = dict[tuple[str, float], int]
@@ -58,8 +58,6 @@ def widest(*several: Extents) -> Extents:
 
 def read_spec(path: Path) -> tuple[Extents, bool]:
     """The extents that a TOML file lists, and whether it asks for compact files."""
-    from binomci_generator._annotate._encodings import marked_encoding
-
     content = path.read_bytes()
     # Only a comment can need more than ASCII, so its code page does not matter.
     text = content.decode(marked_encoding(content) or "utf-8", errors="replace")

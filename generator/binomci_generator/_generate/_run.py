@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
-from binomci._storage._manifest import Entry
+from binomci._storage import Entry, Piece, read_limits
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, reserved, write_piece
-from binomci_generator._generate._plan import Piece, plan, share
+from binomci_generator._generate._plan import expected_bytes, plan, share
 from binomci_generator._generate._request import Alphas, Methods, read_spec, requested, widest
 from binomci_generator._generate._workers import solve_locally
 from binomci_generator._processes import worker_count
@@ -117,8 +117,8 @@ def generate(
         pieces = plan(widest(extents, folder.extents()), compact or folder.compact)
         if shard is not None:
             # Dealt from the request alone, on which all shards agree whatever their folders hold.
-            mine = {piece[:3] for piece in share(plan(extents, compact), *shard)}
-            pieces = [piece for piece in pieces if piece[:3] in mine]
+            mine = {piece.start for piece in share(plan(extents, compact), *shard)}
+            pieces = [piece for piece in pieces if piece.start in mine]
         kept = Parallel(jobs if folder.found else 1, prefer="threads")(
             delayed(_kept)(folder, piece, dry_run) for piece in pieces
         )
@@ -126,7 +126,7 @@ def generate(
         missing = [piece for piece, entry in zip(pieces, kept, strict=True) if not entry]
         solved = {piece.path: piece.rows for piece in missing}
         if dry_run:
-            return Report(solved, len(entries), sum(piece.expected_bytes for piece in missing))
+            return Report(solved, len(entries), sum(map(expected_bytes, missing)))
 
         total, rows = sum(solved.values()), 0
 
@@ -160,7 +160,6 @@ def _kept(folder: Folder, piece: Piece, dry_run: bool) -> Entry | None:
     if plain is None or dry_run:
         return plain
 
-    from binomci._storage._reader import read_limits
     from binomci_generator._generate._writer import encode
 
     return write_piece(folder.path, piece, encode(piece, *read_limits(folder.path, plain).T))

@@ -9,10 +9,9 @@ from typing import TypeAlias
 from joblib import delayed
 
 from binomci._live import solve_procedures
-from binomci._methods._registry import find_method
-from binomci._storage._manifest import Entry
+from binomci._methods import find_method
+from binomci._storage import Entry, Piece
 from binomci_generator._generate._folder import Folder, write_piece
-from binomci_generator._generate._plan import Piece
 from binomci_generator._processes import local_results
 
 # Told of each file that has been written.
@@ -35,7 +34,9 @@ def solve(piece: Piece) -> tuple[Piece, bytes]:
         method = find_method(piece.method)
         if method.revision != piece.revision:
             raise ValueError(f"the worker has revision {method.revision}; install the same binomci")
-        return piece, encode(piece, *solve_procedures(method, *piece[1:4]))
+        return piece, encode(
+            piece, *solve_procedures(method, piece.alpha, piece.n_min, piece.n_max)
+        )
     except Exception as error:
         raise GenerationError(f"solving {piece.path} failed: {error!r}") from error
 

@@ -1,26 +1,15 @@
 """From limits to Arrow tables and the bytes of a table file."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats
-from binomci._storage._rows import complement_up, mirrored, outcomes
-from binomci_generator._generate._plan import Piece
+from binomci._storage import COLUMNS, Floats, Piece, implied_high, outcomes
 
-SCHEMA = pa.schema(
-    [
-        ("method", pa.string()),
-        ("alpha", pa.float64()),
-        ("n", pa.int64()),
-        ("x", pa.int64()),
-        ("low", pa.float64()),
-        ("high", pa.float64()),
-    ]
-)
+SCHEMA = pa.schema(COLUMNS.items())
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {
@@ -38,6 +27,17 @@ _COMPACT: dict[str, Any] = {
         **dict.fromkeys(("low", "high"), "BYTE_STREAM_SPLIT"),
     },
 }
+
+
+class Block(NamedTuple):
+    """The limits for every outcome of a range of n."""
+
+    method: str
+    alpha: float
+    n_min: int
+    n_max: int
+    low: Floats
+    high: Floats
 
 
 def array(values: NDArray[Any]) -> Any:
@@ -59,18 +59,18 @@ def repeated(text: str, count: int) -> Any:
     return texts(np.tile(np.frombuffer(text.encode(), np.uint8), (count, 1)))
 
 
-def as_table(method: str, alpha: float, n_min: int, n_max: int, low: Floats, high: Floats) -> Any:
-    """The six columns for every outcome of a range of n."""
-    x, n = outcomes(n_min, n_max)
-    numbers = map(array, (np.full(x.size, alpha), n, x, low, high))
-    return pa.Table.from_arrays([repeated(method, x.size), *numbers], schema=SCHEMA)
+def as_table(block: Block) -> Any:
+    """The six columns of a block."""
+    x, n = outcomes(block.n_min, block.n_max)
+    numbers = map(array, (np.full(x.size, block.alpha), n, x, block.low, block.high))
+    return pa.Table.from_arrays([repeated(block.method, x.size), *numbers], schema=SCHEMA)
 
 
 def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     """The file of a piece."""
-    table = as_table(*piece[:4], low, high)
+    table = as_table(Block(piece.method, piece.alpha, piece.n_min, piece.n_max, low, high))
     if piece.compact:
-        restored = complement_up(mirrored(low, piece.n_min, piece.n_max))
+        restored = implied_high(low, piece.n_min, piece.n_max)
         # Rounding can turn a restored interval of zero width inside out.
         if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
             table = table.drop_columns("high")

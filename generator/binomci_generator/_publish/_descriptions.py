@@ -8,17 +8,19 @@ from pathlib import PurePosixPath
 from string import Template
 from typing import NamedTuple
 
-from binomci._methods._levels import percent
-from binomci._methods._record import Method
+from binomci import Method
+from binomci._methods import percent
+from binomci._storage import COLUMNS
 
-_COLUMNS = (
-    ("method", "string", "The name of the method."),
-    ("alpha", "number", "One minus the two-sided confidence level."),
-    ("n", "integer", "The number of trials."),
-    ("x", "integer", "The number of successes, from 0 to n."),
-    ("low", "number", "The lower limit of the closed interval."),
-    ("high", "number", "The upper limit of the closed interval."),
-)
+_MEANINGS = {
+    "method": "The name of the method.",
+    "alpha": "One minus the two-sided confidence level.",
+    "n": "The number of trials.",
+    "x": "The number of successes, from 0 to n.",
+    "low": "The lower limit of the closed interval.",
+    "high": "The upper limit of the closed interval.",
+}
+_FIELD_TYPES = {"string": "string", "double": "number", "int64": "integer"}
 _MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
 
 
@@ -46,7 +48,8 @@ class Download(NamedTuple):
 def data_package(title: str, downloads: list[Download]) -> str:
     """A Frictionless Data Package."""
     fields = [
-        dict(zip(("name", "type", "description"), column, strict=True)) for column in _COLUMNS
+        {"name": name, "type": _FIELD_TYPES[kind], "description": _MEANINGS[name]}
+        for name, kind in COLUMNS.items()
     ]
     files = [
         {
@@ -112,6 +115,6 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),
         downloads="\n".join(_section(method, files) for method, files in by_method.items()),
-        columns="\n".join(f"<dt>{name}</dt><dd>{text}</dd>" for name, _, text in _COLUMNS),
+        columns="\n".join(f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in COLUMNS),
         **{d.kind: d.name for d in examples[:2]},
     )

@@ -11,13 +11,13 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from binomci._counts._checks import whole_number
-from binomci._storage._rows import outcomes, row_count
+from binomci._methods import whole_number
+from binomci._storage import outcomes, row_count
 from binomci_generator._atomic import replacing
 from binomci_generator._generate._request import Alphas, Methods
-from binomci_generator._generate._writer import PLAIN, SCHEMA, array, as_table, repeated
+from binomci_generator._generate._writer import PLAIN, SCHEMA, Block, array, as_table, repeated
 from binomci_generator._publish._rounding import Rounding
-from binomci_generator._publish._selection import Block, Selection
+from binomci_generator._publish._selection import Selection
 
 _MARKDOWN_HEAD = b"| method | alpha | n | x | low | high |\n|:--|--:|--:|--:|--:|--:|\n"
 _LATEX_HEAD = rb"""% Needs \usepackage{longtable}
@@ -131,7 +131,8 @@ def write_parquet(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding
     """Plain Parquet with both limits."""
     with pq.ParquetWriter(stream, SCHEMA, **PLAIN) as writer:
         for block in blocks:
-            writer.write_table(as_table(*block[:4], *rounding.numbers(block.method, *block[4:])))
+            low, high = rounding.numbers(block.method, block.low, block.high)
+            writer.write_table(as_table(block._replace(low=low, high=high)))
 
 
 def _write_markup(

@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Limits
-from binomci._counts._checks import whole_number
-from binomci._methods._registry import find_method
+from binomci._methods import find_method, whole_number
+from binomci._storage import Floats, Integers, Limits
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15

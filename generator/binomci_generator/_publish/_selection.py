@@ -3,14 +3,10 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
 
-from binomci._arrays import Floats
 from binomci._live import solve_procedures
-from binomci._methods._registry import find_method
-from binomci._storage._folders import Shelf
-from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder
-from binomci._storage._rows import row_count
+from binomci._methods import cost_per_row, find_method
+from binomci._storage import MANIFEST, Folders, read_manifest, row_count, shipped_folder
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,
@@ -21,17 +17,7 @@ from binomci_generator._generate._request import (
     as_list,
     requested,
 )
-
-
-class Block(NamedTuple):
-    """The limits for every outcome of a range of n."""
-
-    method: str
-    alpha: float
-    n_min: int
-    n_max: int
-    low: Floats
-    high: Floats
+from binomci_generator._generate._writer import Block
 
 
 class Selection:
@@ -56,7 +42,7 @@ class Selection:
                 )
             entries = sorted(read_manifest(Path(folder)), key=lambda entry: entry.n_max)
             held = {(entry.method, entry.alpha): entry.n_max for entry in entries}
-        self._shelf = Shelf([*map(Path, filter(None, [folder])), shipped_folder()], True)
+        self._folders = Folders([*map(Path, filter(None, [folder])), shipped_folder()], True)
         self.extents: Extents = {}
         alphas = as_list(alphas)
         for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
@@ -66,7 +52,7 @@ class Selection:
                 if only_held and key not in held:
                     continue
                 if max_n is None:
-                    last = held.get(key, self._shelf.n_max.get(key))
+                    last = held.get(key, self._folders.n_max.get(key))
                 else:
                     last = min(max_n, held[key]) if only_held else max_n
                 self.extents |= requested(*key, last)
@@ -77,10 +63,10 @@ class Selection:
         """One table in order of n, a file's worth at a time."""
         record, n, max_n = find_method(method), min_n, self.extents[method, alpha]
         while n <= max_n:
-            if (source := self._shelf.find(method, alpha, n)) is None:
-                _, last = next(ranges(record._cost, n, max_n))
+            if (source := self._folders.find(method, alpha, n)) is None:
+                _, last = next(ranges(cost_per_row(method), n, max_n))
                 yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
-            elif (limits := self._shelf.read(source)) is not None:
+            elif (limits := self._folders.read(source)) is not None:
                 first, last = source.entry.n_min, min(source.entry.n_max, max_n)
                 low, high = limits[row_count(first, n - 1) : row_count(first, last)].T
                 yield Block(method, alpha, n, last, low, high)

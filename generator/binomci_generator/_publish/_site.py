@@ -9,16 +9,16 @@ from pathlib import Path
 
 import numpy as np
 
-from binomci._methods._registry import find_method
-from binomci._storage._manifest import shipped_folder
-from binomci._storage._rows import by_sample_size, row_count
+from binomci._methods import find_method
+from binomci._storage import by_sample_size, row_count, shipped_folder
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
+from binomci_generator._generate._writer import Block
 from binomci_generator._publish._descriptions import Download, data_package, page
 from binomci_generator._publish._export import copying_to_csv, write_parquet
 from binomci_generator._publish._rounding import Rounding
-from binomci_generator._publish._selection import Block, Selection
+from binomci_generator._publish._selection import Selection
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"

@@ -9,8 +9,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.special import betainc, betaincc, expit, gammaln
 
-from binomci._arrays import Floats, Integers
-from binomci._methods._record import Method
+from binomci import Method
+from binomci._storage import Floats, Integers
 
 Complaints: TypeAlias = Iterator[tuple[int, str]]
 

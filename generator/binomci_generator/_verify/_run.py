@@ -9,13 +9,20 @@ from typing import NamedTuple
 import numpy as np
 from joblib import delayed
 
-from binomci._arrays import Floats
-from binomci._errors import DamagedTableError, FormatVersionError
-from binomci._live import solve_rows
-from binomci._methods._record import Method
-from binomci._methods._registry import methods
-from binomci._storage._manifest import MANIFEST, Entry, read_manifest, shipped_folder
-from binomci._storage._rows import by_sample_size, outcomes, row_count
+from binomci import DamagedTableError, FormatVersionError, Method, methods
+from binomci._live import solve_rows, solves_whole_procedures
+from binomci._storage import (
+    MANIFEST,
+    Entry,
+    Floats,
+    by_sample_size,
+    in_order,
+    outcomes,
+    read_limits,
+    read_manifest,
+    row_count,
+    shipped_folder,
+)
 from binomci_generator._processes import local_results, worker_count
 
 _PROBLEMS_PER_FILE = 5
@@ -69,7 +76,7 @@ def verify(
     if not path.is_dir():
         raise FileNotFoundError(f"{path} is not a folder; give the --out of `binomci generate`")
     try:
-        entries = sorted(read_manifest(path), key=lambda entry: entry[1:])
+        entries = in_order(read_manifest(path))
     except (DamagedTableError, FormatVersionError) as error:
         return Verdict([str(error)], 0, 0)
     problems = list(_listing_problems(path, entries))
@@ -87,7 +94,7 @@ def verify(
 def _listing_problems(folder: Path, entries: list[Entry]) -> Iterator[str]:
     if not entries:
         yield f"{folder / MANIFEST} lists no file"
-    for (method, alpha), table in groupby(entries, key=lambda entry: entry[1:3]):
+    for (method, alpha), table in groupby(entries, key=lambda entry: (entry.method, entry.alpha)):
         expected = 1
         for entry in table:
             if entry.n_min > expected:
@@ -102,7 +109,6 @@ def _listing_problems(folder: Path, entries: list[Entry]) -> Iterator[str]:
 
 
 def _file_problems(folder: Path, entry: Entry) -> list[str]:
-    from binomci._storage._reader import read_limits
 
     try:
         limits = read_limits(folder, entry, every_key=True)
@@ -134,7 +140,7 @@ def _row_problems(method: Method, entry: Entry, limits: Floats) -> Iterator[tupl
 def _differences(method: Method, entry: Entry, limits: Floats) -> Iterator[tuple[int, int, str]]:
     """Solve a sample again. The hash seeds it, so a verdict can be repeated."""
     rng = np.random.default_rng(int(entry.sha256, 16))
-    if getattr(method._solver, "whole", False):
+    if solves_whole_procedures(method):
         size = int(rng.integers(entry.n_min, entry.n_max, endpoint=True))
         rows = row_count(entry.n_min, size - 1) + np.arange(size + 1)
     else:

@@ -1,1 +1,5 @@
 """From whatever holds the counts to checked arrays, and back."""
+
+from binomci._counts._checks import read_counts
+
+__all__ = ["read_counts"]

@@ -1,15 +1,14 @@
 """From whatever holds the counts x and n to checked, flat arrays, and back."""
 
 import sys
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
-from binomci._methods._record import Method
-from binomci._methods._registry import check_n, refuse_fraction
+from binomci._methods import Method, check_n, refuse_fraction
 
 
 class Counts(NamedTuple):
@@ -52,17 +51,6 @@ def read_counts(x: object, n: object, method: Method) -> Counts:
     if not counts.x.size:
         return counts._replace(x=np.empty(0, np.int64), n=np.empty(0, np.int64))
     return _checked(counts, method)
-
-
-def whole_number(name: str, value: object, least: int) -> int:
-    """A single whole number, such as 20 or 20.0."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be one whole number; got {value!r}")
-    if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}; got {value}")
-    return int(value)  # type: ignore[call-overload,no-any-return]
 
 
 def _checked(counts: Counts, method: Method) -> Counts:

@@ -1,8 +1,6 @@
 """The record that describes one method."""
 
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any
 
 from binomci._methods._levels import MAX_ALPHA, MIN_ALPHA
 
@@ -58,9 +56,3 @@ class Method:
     revision: int = 1
     # The time for a row, with LCO's as 1. It decides how tables are cut into files.
     _cost: int = field(default=1, repr=False)
-
-    @property
-    def _solver(self) -> Any:
-        # Imported on demand, because a table hit must not load SciPy.
-        module = import_module(f"binomci.solvers.{self._module}")
-        return getattr(module, self.name.replace("-", "_"))

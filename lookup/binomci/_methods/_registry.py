@@ -1,8 +1,11 @@
 """Finding a method by name, and checking a request against its record."""
 
 from collections.abc import Mapping
+from numbers import Integral, Real
 from types import MappingProxyType
 from typing import NamedTuple
+
+import numpy as np
 
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._levels import resolve_alpha
@@ -54,6 +57,16 @@ def find_method(name: object) -> Method:
     return _BY_ANY_NAME[key]
 
 
+def cost_per_row(name: str) -> int:
+    """The time that a method takes for a row, with LCO's as 1."""
+    return _METHODS[name]._cost
+
+
+def solver_name(method: Method) -> tuple[str, str]:
+    """The module below `binomci.solvers` that has a method's solver, and its name there."""
+    return method._module, method.name.replace("-", "_")
+
+
 def resolve_request(
     method: object, confidence_level: object, alpha: object, side: object = "two-sided"
 ) -> Request:
@@ -77,6 +90,17 @@ def resolve_request(
             "use clopper-pearson, mid-p or jeffreys"
         )
     return Request(record if record.equal_tailed else _METHODS["clopper-pearson"], 2 * value, side)
+
+
+def whole_number(name: str, value: object, least: int) -> int:
+    """A single whole number, such as 20 or 20.0."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise TypeError(f"{name} must be one whole number; got {value!r}")
+    if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
+        raise ValueError(f"{name} must be a whole number of at least {least}; got {value}")
+    return int(value)  # type: ignore[call-overload,no-any-return]
 
 
 def check_n(method: Method, n: float) -> None:

@@ -2,25 +2,31 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from binomci._arrays import Floats
 from binomci._errors import DamagedTableError, DamagedTableWarning
-from binomci._storage._loaded import Source, Table
 from binomci._storage._manifest import Entry, read_manifest
+from binomci._storage._reader import read_limits
 
 _REMEDY = "run `binomci generate` on that folder again, or reinstall binomci if it ships the file"
 
 
-class Shelf:
+class Source(NamedTuple):
+    """A file, and the folder whose manifest lists it."""
+
+    folder: Path
+    entry: Entry
+
+
+class Folders:
     """The manifests of some folders, in order of precedence. The owner holds the lock."""
 
     def __init__(self, folders: Sequence[Path], tolerate_damage: bool) -> None:
         self._tolerate_damage = tolerate_damage
         self._manifests: dict[Path, list[Entry]] = {}
         self._damaged: set[Source] = set()
-        self._tables: dict[tuple[str, float], Table] = {}
         for folder in folders:
             try:
                 self._manifests[folder] = read_manifest(folder)
@@ -37,13 +43,6 @@ class Shelf:
         self.sources = sources
         self.n_max = {key: max(s.entry.n_max for s in found) for key, found in sources.items()}
 
-    def table(self, method: str, alpha: float) -> Table | None:
-        """The table of a method at an alpha, if any file belongs to it."""
-        key = method, alpha
-        if key in self.sources and key not in self._tables:
-            self._tables[key] = Table(partial(self.find, method, alpha), self.read)
-        return self._tables.get(key)
-
     def find(self, method: str, alpha: float, n: int) -> Source | None:
         """The first file that holds an n."""
         sources = self.sources.get((method, alpha), ())
@@ -51,8 +50,6 @@ class Shelf:
 
     def read(self, source: Source) -> Floats | None:
         """A file's (low, high) rows, or None after which `find` no longer returns the file."""
-        from binomci._storage._reader import read_limits
-
         try:
             return read_limits(*source)
         except DamagedTableError as error:

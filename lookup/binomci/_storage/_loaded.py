@@ -1,14 +1,12 @@
 """The limits of one method at one alpha, read from their files as they are needed."""
 
 from collections.abc import Callable
-from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Limits, Mask
-from binomci._storage._manifest import Entry
-from binomci._storage._rows import blocks, row_count
+from binomci._arrays import Floats, Integers, Limits, Mask, blocks
+from binomci._storage._folders import Source
+from binomci._storage._rows import row_count
 
 # Rows up to this n share one array, so that a lookup is one index. Its pages take memory only
 # once they are filled: 34 MB at most.
@@ -19,14 +17,7 @@ _TAIL_BYTES = 128 << 20
 _FIRST_ROW = np.arange(_HEAD + 2).cumsum() - 1
 
 
-class Source(NamedTuple):
-    """A file, and the folder whose manifest lists it."""
-
-    folder: Path
-    entry: Entry
-
-
-class Table:
+class LoadedRows:
     """Index arithmetic over loaded files. Methods that load must run under the owner's lock.
 
     `find` names the file that answers for an n, if any. `read` returns a file's (low, high)
@@ -53,7 +44,7 @@ class Table:
             self._load(source)
         return np.frombuffer(self.packed[n]).reshape(-1, 2)
 
-    def preload(self, sizes: list[int]) -> None:
+    def preload(self, sizes: range) -> None:
         """Load these n and keep them."""
         self._pinned = True
         for n in sizes:

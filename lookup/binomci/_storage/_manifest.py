@@ -33,9 +33,14 @@ def shipped_folder() -> Path:
     return Path(binomci_tables.__file__).parent
 
 
+def in_order(entries: Iterable[Entry]) -> list[Entry]:
+    """Sorted by method, alpha and n."""
+    return sorted(entries, key=lambda e: (e.method, e.alpha, e.n_min, e.n_max, e.revision))
+
+
 def encode_manifest(entries: Iterable[Entry]) -> bytes:
     """The manifest's bytes, which depend on nothing but the files."""
-    files = [entry._asdict() for entry in sorted(entries, key=lambda entry: entry[1:])]
+    files = [entry._asdict() for entry in in_order(entries)]
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": files}
     return (json.dumps(document, indent=1) + "\n").encode()
 

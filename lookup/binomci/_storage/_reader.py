@@ -6,14 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays import BLOCK, Floats, Mask
 from binomci._errors import DamagedTableError
 from binomci._storage._manifest import Entry
-from binomci._storage._rows import BLOCK, by_sample_size, complement_up, outcomes
+from binomci._storage._rows import implied_high, outcomes
 
 _DTYPES = {"int32": np.int32, "int64": np.int64, "double": np.float64}
 
@@ -38,6 +36,9 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
 
     The key columns are read only if `every_key` is set, or if the footer does not vouch for them.
     """
+    import pyarrow as pa
+    import pyarrow.parquet as pq
+
     try:
         # Arrow's default allocator would claim 15 MB of huge pages, and keep them.
         file = pq.ParquetReader(memory_pool=pa.system_memory_pool())
@@ -51,8 +52,7 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
         if "high" in file.metadata.schema.names:
             _fill(limits[:, 1], file, "high")
         else:
-            for rows in by_sample_size(limits, entry.n_min, entry.n_max):
-                rows[:, 1] = complement_up(rows[::-1, 0])
+            limits[:, 1] = implied_high(limits[:, 0], entry.n_min, entry.n_max)
     except (pa.ArrowException, OSError, LookupError) as error:
         raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
     low, high = limits.T

@@ -2,17 +2,17 @@
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays import Floats, Integers, complement_up
 
-# Arrays of this length stay in the processor's cache from one numpy operation to the next.
-BLOCK = 16_384
-
-_SPACING_BELOW_ONE = 2.0**-53
-
-
-def blocks(size: int, length: int = BLOCK) -> list[slice]:
-    """Consecutive slices that cover ``range(size)``."""
-    return [slice(start, start + length) for start in range(0, size, length)]
+# The columns of a table file, with their Arrow types.
+COLUMNS = {
+    "method": "string",
+    "alpha": "double",
+    "n": "int64",
+    "x": "int64",
+    "low": "double",
+    "high": "double",
+}
 
 
 def row_count(n_min: int, n_max: int) -> int:
@@ -37,13 +37,6 @@ def mirrored(column: Floats, n_min: int, n_max: int) -> Floats:
     return np.concatenate([part[::-1] for part in by_sample_size(column, n_min, n_max)])
 
 
-def complement_up(p: Floats) -> Floats:
-    """The least double that is not below 1 - p."""
-    q = 1 - p
-    return q + (1 - q > p) * _SPACING_BELOW_ONE
-
-
-def complement_down(p: Floats) -> Floats:
-    """The greatest double that is not above 1 - p."""
-    q = 1 - p
-    return q - (1 - q < p) * _SPACING_BELOW_ONE
+def implied_high(low: Floats, n_min: int, n_max: int) -> Floats:
+    """The upper limits that a compact file leaves out: 1 - low(n - x), rounded up."""
+    return complement_up(mirrored(low, n_min, n_max))

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats, Limits
-from binomci._counts._checks import read_counts
-from binomci._methods._registry import find_method, resolve_request
+from binomci._counts import read_counts
+from binomci._methods import find_method, resolve_request
 from binomci._procedure import Interval
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson

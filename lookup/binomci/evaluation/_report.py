@@ -6,13 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from binomci._counts._checks import whole_number
-from binomci._live import solve_every_draw
-from binomci._methods._decimals import format_interval
-from binomci._methods._levels import percent
-from binomci._methods._registry import Request, find_method, resolve_request
+from binomci._live import check_procedure_n, solve_every_draw
+from binomci._methods import (
+    Request,
+    find_method,
+    format_interval,
+    percent,
+    resolve_request,
+    whole_number,
+)
 from binomci._procedure import Procedure
-from binomci._tables import check_procedure_n, interval, procedure
+from binomci._tables import interval, procedure
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
 
 # The strict default, and the six methods of Schilling and Doi's Table 1.

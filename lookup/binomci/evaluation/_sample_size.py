@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Limits
-from binomci._counts._checks import whole_number
 from binomci._live import solve_every_draw
-from binomci._methods._registry import Request, check_n, resolve_request
+from binomci._methods import Request, check_n, resolve_request, whole_number
 from binomci._tables import interval
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import at_size

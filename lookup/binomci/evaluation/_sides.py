@@ -8,11 +8,9 @@ from numpy.polynomial import hermite_e, legendre
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats
-from binomci._counts._checks import whole_number
+from binomci._arrays import Floats, blocks
 from binomci._live import solve_every_draw
-from binomci._methods._registry import Request, check_n, resolve_request
-from binomci._storage._rows import blocks
+from binomci._methods import Request, check_n, resolve_request, whole_number
 from binomci._tables import procedure as look_up
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
@@ -263,14 +261,16 @@ def relative_half_widths(
         raise ValueError(f"average={average!r} must be None, 'p' or 'n'")
     alpha = resolve_request(method, confidence_level, alpha).alpha
 
-    def measure(name: str) -> Any:
+    def measure(name: str) -> Sides:
         if average == "n":
             return random_sample_size(n, p, alpha=alpha, method=name, ratio=ratio)
         procedure = look_up(n, alpha=alpha, method=name)
         return local_average(procedure, p, odds_ratio=ratio if average else 1)
 
     with np.errstate(all="ignore"):
-        lower, upper = np.divide(measure(method)[2:], measure("mid-p")[2:])
+        own, mid_p = measure(method), measure("mid-p")
+        lower = np.divide(own.lower_half_width, mid_p.lower_half_width)
+        upper = np.divide(own.upper_half_width, mid_p.upper_half_width)
     return (lower, upper) if lower.ndim else (float(lower), float(upper))
 
 

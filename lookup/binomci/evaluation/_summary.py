@@ -7,10 +7,9 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from binomci._arrays import Floats
-from binomci._methods._levels import resolve_alpha
+from binomci._arrays import Floats, blocks
+from binomci._methods import resolve_alpha
 from binomci._procedure import Procedure
-from binomci._storage._rows import blocks
 from binomci.evaluation._misses import Intervals
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._rmse._squared_error import smoothness_index

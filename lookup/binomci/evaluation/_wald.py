@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from binomci._arrays import Floats, Limits
-from binomci._counts._checks import whole_number
-from binomci._storage._rows import blocks
+from binomci._arrays import Floats, Limits, blocks
+from binomci._methods import whole_number
 from binomci._tables import procedure
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes, Poisson

@@ -10,8 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from binomci._counts._checks import whole_number
-from binomci._methods._levels import percent
+from binomci._methods import percent, whole_number
 from binomci._procedure import Procedure
 from binomci._tables import procedure as look_up
 from binomci.evaluation._sides import log_spread

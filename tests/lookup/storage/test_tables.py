@@ -14,8 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 from binomci._live import solve_procedures
-from binomci._storage import _loaded
-from binomci._storage._rows import outcomes
+from binomci._storage import _loaded, outcomes
 from binomci_generator import generate, verify
 from expected import ROOT, rows
 from running import edit_manifest, forge, python, table_files
@@ -117,7 +116,7 @@ def test_large_tables_are_read_in_parts_and_dropped(tmp_path, monkeypatch):
     assert_allclose(
         tables.interval(683, 2049, method="wilson"), np.array(expected)[:, 9], rtol=1e-12
     )
-    assert sum(a.nbytes for a in tables._shelf().table("wilson", 0.05)._tail.values()) <= 5 << 20
+    assert sum(a.nbytes for a in tables._store.table("wilson", 0.05)._tail.values()) <= 5 << 20
 
 
 def flip(file, position):

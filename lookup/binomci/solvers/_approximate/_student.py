@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
-from binomci._storage._rows import blocks
+from binomci._arrays import Floats, Limits, blocks
 from binomci.solvers._approximate._normal import around, on_edge, standard_error
 from binomci.solvers._exact._tails import clopper_pearson_where
 from binomci.solvers._numerics._binomial import mass

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
-from binomci._storage._rows import blocks, complement_down, complement_up, mirrored, outcomes
+from binomci._arrays import Floats, Limits, blocks, complement_down, complement_up
 from binomci.solvers._numerics._special import expit
 
 
@@ -46,11 +45,9 @@ class LimitByLimit:
         x = np.arange(n + 1.0)
         return self.logits(x, n - x, alpha)
 
-    def procedures(self, n_min: int, n_max: int, alpha: float) -> Limits:
-        """Whole procedures, at half the cost of their rows one by one."""
-        x, n = outcomes(n_min, n_max)
-        low, high = limits_from_logits(self.logits(x * 1.0, (n - x) * 1.0, alpha))
-        return low, mirrored(high, n_min, n_max)
+    def halves(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        """L(x) and U(n - x), which come from one logit."""
+        return limits_from_logits(self.logits(x, n - x, alpha))
 
     def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
         y = n - x
@@ -68,20 +65,23 @@ class WholeProcedure:
         self.procedure_logits = lru_cache(maxsize=128)(rule)
         self.__doc__ = rule.__doc__
 
-    def procedures(self, n_min: int, n_max: int, alpha: float) -> Limits:
-        """Whole procedures, in rows sorted by n and then x."""
-        t = np.concatenate([self.procedure_logits(n, alpha) for n in range(n_min, n_max + 1)])
-        low, high = limits_from_logits(t)
-        return low, mirrored(high, n_min, n_max)
-
-    def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
-        own, mirror = np.empty_like(x), np.empty_like(x)
+    def _logits(self, x: Floats, n: Floats, alpha: float) -> Floats:
+        """The logits of L(x) and of L(n - x), as two rows."""
+        both = np.empty((2, x.size))
         order = np.argsort(n)
         sizes, starts = np.unique(n[order], return_index=True)
         for size, rows in zip(sizes, np.split(order, starts[1:]), strict=False):
             t, outcome = self.procedure_logits(int(size), alpha), x[rows].astype(np.intp)
-            own[rows], mirror[rows] = t[outcome], t[::-1][outcome]
-        return limits_from_logits(own)[0], limits_from_logits(mirror)[1]
+            both[:, rows] = t[outcome], t[::-1][outcome]
+        return both
+
+    def halves(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        """L(x) and U(n - x), which come from one logit."""
+        return limits_from_logits(self._logits(x, n, alpha)[0])
+
+    def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        low, high = limits_from_logits(self._logits(x, n, alpha))
+        return low[0], high[1]
 
 
 class Randomized(NamedTuple):

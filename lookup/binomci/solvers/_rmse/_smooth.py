@@ -112,7 +112,7 @@ def _descend(start: Floats, heat: float, alpha: float, smoothness: float, weight
     The kinks near the start become hinge penalties, which leaves a smooth, separable function.
     """
     count, n = len(start), start.shape[1] - 1
-    weights = weight, Weight(*weight[::-1])
+    weights = weight, Weight(weight.b, weight.a)
     v = start[:, 1:].ravel()
     j = (_passed(v[:n], v[-n:])[:, None] + np.arange(-2, 2)).ravel()
     x = np.repeat(np.arange(1, n + 1), 4)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from binomci._arrays import Floats
+from binomci.solvers._numerics._binomial import at_least, at_most
 from binomci.solvers._numerics._kinds import WholeProcedure
 from binomci.solvers._numerics._special import betainc, expit
 from binomci.solvers._shortest._lco import lco
@@ -30,3 +31,13 @@ def lco_adjusted(n: int, alpha: float) -> Floats:
     if excess(math.log(_LARGEST_ALPHA)) > 0:
         brentq(excess, math.log(alpha), math.log(_LARGEST_ALPHA), xtol=1e-14, maxiter=500)
     return sufficient[max(sufficient)]
+
+
+def least_coverage(low: Floats, high: Floats) -> float:
+    """The level that was settled on. Coverage is least at an end of a piece between limits."""
+    n, edges = low.size - 1.0, np.unique(np.append(low, high))
+    p = np.array((edges[:-1], edges[1:]))
+    l, stop = (np.searchsorted(limits, p[0], "right") for limits in (high, low))
+    with np.errstate(all="ignore"):
+        missed = at_most(l - 1, n, p, 1 - p)[0] + at_least(stop, n, p, 1 - p)[0]
+    return float(max(1 - missed.max(), 0))
