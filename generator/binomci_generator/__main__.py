@@ -1,7 +1,5 @@
 """The `binomci` command. Each subcommand imports its work when it runs, so that all start fast."""
 
-import atexit
-import gc
 import logging
 import os
 import sys
@@ -38,8 +36,6 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: log.warning("Warning: %s", message)
     # Nothing here needs BLAS's threads, and starting them takes time on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    # The last collection would walk all of SciPy's objects only to free them.
-    atexit.register(gc.freeze)
     try:
         _app(prog_name="binomci")
     except (ValueError, OSError, ModuleNotFoundError) as error:

@@ -1,7 +1,9 @@
 import dataclasses
 import json
+import multiprocessing
 import os
 import shutil
+import threading
 from concurrent.futures import ThreadPoolExecutor
 
 import duckdb
@@ -42,10 +44,30 @@ def test_two_workers_write_the_same_bytes(tmp_path, one_worker):
     assert contents(tmp_path) == one_worker
 
 
-def test_a_program_with_threads_gets_the_same_bytes_without_forking(tmp_path, one_worker):
+def test_a_failure_in_one_thread_does_not_end_the_run_of_another(tmp_path, one_worker):
+    both_are_solving = threading.Barrier(2, timeout=120)
+
+    def run_until(name, end):
+        met = []
+
+        def progress(rows, _):
+            if rows and not met:
+                met.append(both_are_solving.wait())
+                end()
+
+        generate(tmp_path / name, **LARGE, jobs=2, progress=progress)
+
     with ThreadPoolExecutor() as pool:
-        pool.submit(generate, tmp_path, **LARGE, jobs=2).result()
-    assert contents(tmp_path) == one_worker
+        failing = pool.submit(run_until, "failing", lambda: 1 / 0)
+        pool.submit(run_until, "sound", lambda: None).result()
+    assert isinstance(failing.exception(), ZeroDivisionError)
+    assert contents(tmp_path / "sound") == one_worker
+
+
+def test_inside_a_pool_worker_there_is_one_job(tmp_path):
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        assert len(pool.apply(generate, [tmp_path], {"max_n": 9, "jobs": 2}).solved) == 3
+        assert pool.apply(verify, [tmp_path], {"jobs": 2}).problems == []
 
 
 def test_shards_in_separate_folders_can_be_copied_together(tmp_path, one_worker):
