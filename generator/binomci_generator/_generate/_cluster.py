@@ -1,20 +1,21 @@
-"""Solving pieces on a Dask cluster, through joblib's Dask backend.
+"""Solving pieces on a Dask cluster.
 
-Workers send their files back, so they need no access to the folder.
+Workers send their files back, so they need no access to the folder. Every call to the scheduler
+has a time limit, because a frozen scheduler keeps its connections open and never answers.
 """
 
 import logging
 import queue
-import threading
 import time
 from collections.abc import Iterator
+from concurrent.futures import Future
 from contextlib import suppress
+from itertools import islice
 from pathlib import Path
+from threading import Thread
 from typing import Any
 
-from distributed import Client
-from joblib import Parallel, delayed, parallel_config
-from joblib._dask import DaskDistributedBackend
+from distributed import Client, KilledWorker
 
 from binomci._storage import Piece
 from binomci_generator._generate._folder import write_piece
@@ -23,112 +24,88 @@ from binomci_generator._generate._workers import Done, GenerationError, solve
 _log = logging.getLogger("binomci")
 
 
-class _Backend(DaskDistributedBackend):  # type: ignore[misc]
-    def effective_n_jobs(self, n_jobs: int) -> int:
-        # With one core in the cluster joblib would solve here instead, and with none it would
-        # give up. A whole wave is submitted at once, so the number has no other effect.
-        return 2
-
-
-class _Task:
-    """A piece to solve. Dask names the task after it."""
-
-    def __init__(self, piece: Piece) -> None:
-        self.piece, self.__name__ = piece, piece.path
-
-    def __call__(self) -> tuple[Piece, bytes]:
-        return solve(self.piece)
-
-
 def solve_on_cluster(
     pieces: list[Piece], folder: Path, done: Done, address: str, timeout: float
 ) -> None:
     """Solve on the workers of a scheduler, giving up after `timeout` seconds without a result."""
+    client = _connect(address, min(timeout, 30))
     try:
-        client = Client(address, timeout=min(timeout, 30), set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise GenerationError(
-            f"no Dask scheduler answers at {address!r} ({error}); "
-            "give its address, such as tcp://10.0.0.5:8786"
-        ) from None
-    try:
-        left = list(pieces)
-        while left:
-            # Asked for each wave, so that workers that were queued at first get their share.
-            cores = _cores(client)
-            # However slow the disk is, no more than one wave of files piles up in memory.
-            size = max(64, 4 * cores)
-            wave, left = left[:size], left[size:]
-            for piece, content in _solved(client, wave, timeout):
-                done(write_piece(folder, piece, content))
+        for piece, content in _solved(client, iter(pieces), timeout):
+            done(write_piece(folder, piece, content))
     finally:
         with suppress(Exception):
-            client.close(timeout=5)
+            client.close(timeout=1)
 
 
-def _solved(client: Any, wave: list[Piece], timeout: float) -> Iterator[tuple[Piece, bytes]]:
-    """Run joblib in a thread and watch the cluster from this one.
+def _connect(address: str, seconds: float) -> Any:
+    """Dask's own limit ends before its handshake, so the attempt must be one that can be left."""
+    client: Future[Any] = Future()
 
-    joblib never learns that Dask has given up on a task or has lost its scheduler.
-    """
-    arrivals: queue.SimpleQueue[Any] = queue.SimpleQueue()
-
-    def run() -> None:
+    def attempt() -> None:
         try:
-            with parallel_config(_Backend(client=client)):
-                parallel = Parallel(
-                    batch_size=1, pre_dispatch="all", return_as="generator_unordered"
-                )
-                for result in parallel(delayed(_Task(piece))() for piece in wave):
-                    arrivals.put(result)
-            arrivals.put(None)
-        except BaseException as error:
-            arrivals.put(error)
+            client.set_result(Client(address, timeout=seconds, set_as_default=False))
+        except Exception as error:
+            client.set_exception(error)
 
-    threading.Thread(target=run, daemon=True).start()
+    Thread(target=attempt, daemon=True).start()
+    try:
+        return client.result(seconds + 1)
+    except (OSError, ValueError) as error:
+        raise GenerationError(
+            f"no Dask scheduler answers at {address!r} ({str(error) or 'it is silent'}); "
+            "give its address, such as tcp://10.0.0.5:8786"
+        ) from None
+
+
+def _solved(client: Any, waiting: Iterator[Piece], timeout: float) -> Iterator[tuple[Piece, bytes]]:
+    running: dict[Any, Piece] = {}
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     deadline, staffed = time.monotonic() + timeout, True
     while True:
-        try:
-            arrival = arrivals.get(timeout=0.5)
-        except queue.Empty:
-            _check(client, wave)
-            was_staffed, staffed = staffed, _cores(client) > 0
-            if was_staffed and not staffed:
-                _log.info("Waiting for workers, up to the --timeout of %g s.", timeout)
-            if time.monotonic() > deadline:
-                raise GenerationError(
-                    f"no piece was finished in {timeout:g} s; check that the cluster has workers, "
-                    "or raise --timeout"
-                ) from None
-            continue
-        if arrival is None:
+        if client.status != "running":
+            raise GenerationError("the connection to the Dask scheduler was lost; restart it")
+        cores = _cores(client)
+        if staffed and cores == 0:
+            _log.info("Waiting for workers, up to the --timeout of %g s.", timeout)
+        staffed = cores != 0
+        # However slow the disk is, no more than this many files pile up in the cluster's memory.
+        for piece in islice(waiting, max(max(64, 4 * (cores or 0)) - len(running), 0)):
+            running[future := client.submit(solve, piece, pure=False)] = piece
+            future.add_done_callback(finished.put)
+        if not running:
             return
-        if isinstance(arrival, GenerationError):
-            raise arrival
-        if isinstance(arrival, BaseException):
-            _check(client, wave)
-            raise GenerationError(f"the cluster failed with {arrival!r}") from arrival
-        yield arrival
-        deadline = time.monotonic() + timeout
+        try:
+            future = finished.get(timeout=0.5)
+            yield _result(future, running.pop(future), timeout)
+            deadline = time.monotonic() + timeout
+        except (queue.Empty, TimeoutError) as error:
+            if isinstance(error, TimeoutError) or time.monotonic() > deadline:
+                raise GenerationError(
+                    f"no piece was finished in {timeout:g} s; check that the scheduler answers "
+                    "and has workers, or raise --timeout"
+                ) from None
 
 
-def _cores(client: Any) -> int:
+def _cores(client: Any) -> int | None:
+    """None if the scheduler does not say."""
+    with suppress(Exception):
+        return int(sum(client.sync(client.nthreads, callback_timeout=1).values()))
+    return None
+
+
+def _result(future: Any, piece: Piece, timeout: float) -> Any:
     try:
-        return int(sum(client.nthreads().values()))
-    except Exception:  # a lost scheduler, in one of many forms; `_check` reports it
-        return 0
-
-
-def _check(client: Any, wave: list[Piece]) -> None:
-    if client.status != "running":
-        raise GenerationError("the connection to the Dask scheduler was lost; restart it")
-    for key, state in list(client.futures.items()):
-        if state.status in ("error", "cancelled"):
-            name = next((piece.path for piece in wave if piece.path in key), "a piece")
-            cause = type(state.exception).__name__
-            if cause == "KilledWorker":
-                raise GenerationError(f"{name} keeps killing its worker; give workers more memory")
-            raise GenerationError(
-                f"Dask gave up on {name} ({cause}: {state.exception}); "
-                "check that the scheduler is up and that its workers have this binomci"
-            )
+        return future.result(timeout)
+    except (GenerationError, TimeoutError):
+        raise
+    except KilledWorker:
+        raise GenerationError(
+            f"{piece.path} keeps killing its worker; give workers more memory"
+        ) from None
+    except Exception as error:
+        raise GenerationError(
+            f"Dask gave up on {piece.path} ({type(error).__name__}: {error}); "
+            "check that the scheduler is up and that its workers have this binomci"
+        ) from None
+    finally:
+        future.release()

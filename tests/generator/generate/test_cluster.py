@@ -51,7 +51,7 @@ def cluster(tmp_path):
 
 
 def finish(process):
-    _, said = process.communicate(timeout=200)
+    _, said = process.communicate(timeout=90)
     assert "Traceback" not in said
     return process.returncode, said
 
@@ -104,6 +104,23 @@ def test_waiting_ends(cluster, tmp_path, stop):
     assert {"scheduler": "scheduler", "interrupt": "Interrupted", "timeout": "--timeout"}[
         stop
     ] in said
+
+
+@pytest.mark.parametrize("when", ["at once", "while waiting", "midway"])
+def test_the_timeout_holds_when_the_scheduler_freezes(cluster, tmp_path, with_fault, when):
+    if when == "midway":
+        cluster.worker(env=with_fault("import time; time.sleep(600)"))
+    if when == "at once":
+        cluster.scheduler.send_signal(signal.SIGSTOP)
+    run = cluster.generate(tmp_path / "out", "--timeout", 15 if when == "midway" else 3)
+    if when == "midway":
+        wait_until(lambda: table_files(tmp_path / "out"))
+    elif when == "while waiting":
+        assert any("Waiting" in line for line in run.stderr)
+    cluster.scheduler.send_signal(signal.SIGSTOP)
+    status, said = finish(run)
+    assert status == 1
+    assert "scheduler answers" in said
 
 
 def test_an_address_where_nothing_listens(tmp_path):
