@@ -57,7 +57,7 @@ def test_examples(page, tmp_path, monkeypatch):
             for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
                 said = shell(command)
                 assert doctest.OutputChecker().check_output(expected, said, FLAGS), said
-        else:
+        elif language != "text":
             # These install, run these tests, benchmark or need SLURM; see the next tests.
             assert language == "sh"
             assert all(re.search("scripts/|pip install", line) for line in text.splitlines())
