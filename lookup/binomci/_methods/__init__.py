@@ -1,32 +1,15 @@
 """What can be asked for: the methods, their names, levels and sides."""
 
-from binomci._methods._decimals import format_interval
-from binomci._methods._levels import percent, resolve_alpha
-from binomci._methods._record import Method
-from binomci._methods._registry import (
-    Request,
-    check_n,
-    cost_per_row,
-    find_method,
-    methods,
-    refuse_fraction,
-    resolve_request,
-    solver_name,
-    whole_number,
-)
-
-__all__ = [
-    "Method",
-    "Request",
-    "check_n",
-    "cost_per_row",
-    "find_method",
-    "format_interval",
-    "methods",
-    "percent",
-    "refuse_fraction",
-    "resolve_alpha",
-    "resolve_request",
-    "solver_name",
-    "whole_number",
-]
+from binomci._methods._decimals import format_interval as format_interval
+from binomci._methods._levels import percent as percent
+from binomci._methods._levels import resolve_alpha as resolve_alpha
+from binomci._methods._record import Method as Method
+from binomci._methods._registry import Request as Request
+from binomci._methods._registry import check_n as check_n
+from binomci._methods._registry import cost_per_row as cost_per_row
+from binomci._methods._registry import find_method as find_method
+from binomci._methods._registry import methods as methods
+from binomci._methods._registry import refuse_fraction as refuse_fraction
+from binomci._methods._registry import resolve_request as resolve_request
+from binomci._methods._registry import solver_name as solver_name
+from binomci._methods._registry import whole_number as whole_number

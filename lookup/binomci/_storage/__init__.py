@@ -1,48 +1,23 @@
 """The table format, and finding, reading and keeping its rows."""
 
-from binomci._arrays import Floats, Integers, Limits
-from binomci._storage._folders import Folders
-from binomci._storage._manifest import (
-    FORMAT,
-    MANIFEST,
-    Entry,
-    encode_manifest,
-    in_order,
-    read_manifest,
-    shipped_folder,
-)
-from binomci._storage._paths import Piece
-from binomci._storage._reader import decode_limits, read_limits
-from binomci._storage._rows import (
-    COLUMNS,
-    by_sample_size,
-    implied_high,
-    mirrored,
-    outcomes,
-    row_count,
-)
-from binomci._storage._store import Store
-
-__all__ = [
-    "COLUMNS",
-    "FORMAT",
-    "MANIFEST",
-    "Entry",
-    "Floats",
-    "Folders",
-    "Integers",
-    "Limits",
-    "Piece",
-    "Store",
-    "by_sample_size",
-    "decode_limits",
-    "encode_manifest",
-    "implied_high",
-    "in_order",
-    "mirrored",
-    "outcomes",
-    "read_limits",
-    "read_manifest",
-    "row_count",
-    "shipped_folder",
-]
+from binomci._arrays import Floats as Floats
+from binomci._arrays import Integers as Integers
+from binomci._arrays import Limits as Limits
+from binomci._storage._folders import Folders as Folders
+from binomci._storage._manifest import FORMAT as FORMAT
+from binomci._storage._manifest import MANIFEST as MANIFEST
+from binomci._storage._manifest import Entry as Entry
+from binomci._storage._manifest import encode_manifest as encode_manifest
+from binomci._storage._manifest import in_order as in_order
+from binomci._storage._manifest import read_manifest as read_manifest
+from binomci._storage._manifest import shipped_folder as shipped_folder
+from binomci._storage._paths import Piece as Piece
+from binomci._storage._reader import decode_limits as decode_limits
+from binomci._storage._reader import read_limits as read_limits
+from binomci._storage._rows import COLUMNS as COLUMNS
+from binomci._storage._rows import by_sample_size as by_sample_size
+from binomci._storage._rows import implied_high as implied_high
+from binomci._storage._rows import mirrored as mirrored
+from binomci._storage._rows import outcomes as outcomes
+from binomci._storage._rows import row_count as row_count
+from binomci._storage._store import Store as Store
