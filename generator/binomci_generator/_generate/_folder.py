@@ -81,11 +81,14 @@ class Folder:
         if piece.path in self.listed:
             return entry if entry == self.listed[piece.path] else None
 
-        from binomci_generator._generate._writer import encode
+        from binomci_generator._generate._writer import encode, pages_are_sound
 
         # Page checksums vouch for the numbers, and writing them again for every other byte.
         with suppress(ValueError):
-            if encode(piece, *decode_limits(content, entry).T) == content:
+            if (
+                pages_are_sound(content)
+                and encode(piece, *decode_limits(content, entry).T) == content
+            ):
                 return entry
         if not _was_a_table(content):
             raise ValueError(f"{self.path / piece.path} was not written by binomci; {_REMEDY}")

@@ -77,3 +77,14 @@ def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     sink = pa.BufferOutputStream()
     pq.write_table(table, sink, **(_COMPACT if piece.compact else PLAIN))
     return bytes(sink.getvalue().to_pybytes())
+
+
+def pages_are_sound(content: bytes) -> bool:
+    """Whether a file's pages match their checksums, which the lookup's reader does not read."""
+    try:
+        pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True).read(
+            use_threads=False
+        )
+    except (pa.ArrowException, OSError, ValueError):
+        return False
+    return True

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import BLOCK, Floats, Mask
+from binomci._arrays import BLOCK, Floats, Integers, Mask
 from binomci._errors import DamagedTableError
 from binomci._storage._manifest import Entry
-from binomci._storage._rows import implied_high, outcomes
-
-_DTYPES = {"int32": np.int32, "int64": np.int64, "double": np.float64}
+from binomci._storage._rows import COLUMNS, implied_high, outcomes
 
 
 def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
@@ -34,79 +32,60 @@ def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
 def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floats:
     """The (low, high) rows of a file's bytes; ValueError unless it holds what `entry` says.
 
-    The key columns are read only if `every_key` is set, or if the footer does not vouch for them.
+    Page checksums are not read, so the caller must vouch for the bytes. The method's name is
+    compared in every row only if `every_key` is set.
     """
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        # Arrow's default allocator would claim 15 MB of huge pages, and keep them.
-        file = pq.ParquetReader(memory_pool=pa.system_memory_pool())
-        file.open(pa.BufferReader(content), pre_buffer=False, page_checksum_verification=True)
-        if file.metadata.num_rows != entry.rows:
-            raise ValueError(f"it has {file.metadata.num_rows} rows, not {entry.rows}")
-        if every_key or not _footer_agrees(file.metadata, entry):
-            _check_keys(file, entry)
-        limits = np.empty((entry.rows, 2))
-        _fill(limits[:, 0], file, "low")
-        if "high" in file.metadata.schema.names:
-            _fill(limits[:, 1], file, "high")
-        else:
-            limits[:, 1] = implied_high(limits[:, 0], entry.n_min, entry.n_max)
-    except (pa.ArrowException, OSError, LookupError) as error:
-        raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
+    (x, n), limits = outcomes(entry.n_min, entry.n_max), np.empty((entry.rows, 2))
+    start, compact = 0, False
+    for batch in _batches(content):
+        rows, start = slice(start, start + batch.num_rows), start + batch.num_rows
+        if start > entry.rows:
+            raise ValueError(f"it has more than {entry.rows} rows")
+        names = _column(batch, "method").slice(0, batch.num_rows if every_key else 1).to_pylist()
+        if set(names) != {entry.method} or (_numbers(batch, "alpha") != entry.alpha).any():
+            raise ValueError(f"it is not {entry.method} at alpha={entry.alpha}")
+        placed = (_numbers(batch, "x") == x[rows]) & (_numbers(batch, "n") == n[rows])
+        _require(placed, x[rows], n[rows], "row is missing or out of order")
+        limits[rows, 0] = _numbers(batch, "low")
+        if not (compact := "high" not in batch.schema.names):
+            limits[rows, 1] = _numbers(batch, "high")
+    if start != entry.rows:
+        raise ValueError(f"it has {start} rows, not {entry.rows}")
+    if compact:
+        limits[:, 1] = implied_high(limits[:, 0], entry.n_min, entry.n_max)
     low, high = limits.T
-    _require(
-        (low >= 0) & (low <= high) & (high <= 1), entry, "limits are not 0 <= low <= high <= 1"
-    )
+    _require((low >= 0) & (low <= high) & (high <= 1), x, n, "limits are not 0 <= low <= high <= 1")
     return limits
 
 
-def _require(holds: Mask, entry: Entry, complaint: str) -> None:
+def _require(holds: Mask, x: Integers, n: Integers, complaint: str) -> None:
     if not holds.all():
-        x, n = (column[holds.argmin()] for column in outcomes(entry.n_min, entry.n_max))
-        raise ValueError(f"n={n}, x={x}: the {complaint}")
+        raise ValueError(f"n={n[holds.argmin()]}, x={x[holds.argmin()]}: the {complaint}")
 
 
-def _footer_agrees(metadata: Any, entry: Entry) -> bool:
-    """Whether the least and greatest method, alpha and n are those of the entry."""
-    expected = [(entry.method.encode(),) * 2, (entry.alpha,) * 2, (entry.n_min, entry.n_max)]
-    if metadata.num_row_groups != 1 or metadata.schema.names[:3] != ["method", "alpha", "n"]:
-        return False
-    statistics = [metadata.row_group(0).column(i).statistics for i in range(3)]
-    return [s and s.has_min_max and (s.min_raw, s.max_raw) for s in statistics] == expected
+def _batches(content: bytes) -> Iterator[Any]:
+    from arro3.io import read_parquet
+
+    try:
+        yield from read_parquet(content, batch_size=BLOCK)
+    except (KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in the Rust reader is no Exception
+        raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
 
 
-def _chunks(file: Any, name: str) -> Iterator[Any]:
-    """A column in small parts, so that little memory is needed."""
-    if name not in (names := file.metadata.schema.names):
+def _column(batch: Any, name: str) -> Any:
+    if name not in batch.schema.names:
         raise ValueError(f"it has no column {name}")
-    for batch in file.iter_batches(BLOCK, range(file.num_row_groups), [names.index(name)], False):
-        if batch.column(0).null_count:
-            raise ValueError(f"its column {name} has nulls")
-        yield batch.column(0)
-
-
-def _fill(column: NDArray[Any], file: Any, name: str) -> NDArray[Any]:
-    start = 0
-    for chunk in _chunks(file, name):
-        # pyarrow's own to_numpy() would import pandas.
-        values = np.frombuffer(
-            chunk.buffers()[1], _DTYPES[str(chunk.type)], chunk.offset + len(chunk)
-        )
-        if values.dtype.kind != column.dtype.kind:
-            raise ValueError(f"its column {name} has the type {chunk.type}")
-        column[start : start + len(chunk)] = values[chunk.offset :]
-        start += len(chunk)
-    if start != column.size:
-        raise ValueError(f"its column {name} has {start} rows, not {column.size}")
+    if (column := batch.column(name)).null_count:
+        raise ValueError(f"its column {name} has nulls")
     return column
 
 
-def _check_keys(file: Any, entry: Entry) -> None:
-    names = {name for chunk in _chunks(file, "method") for name in chunk.unique().to_pylist()}
-    if names != {entry.method} or (_fill(np.empty(entry.rows), file, "alpha") != entry.alpha).any():
-        raise ValueError(f"it is not {entry.method} at alpha={entry.alpha}")
-    for name, expected in zip("xn", outcomes(entry.n_min, entry.n_max), strict=True):
-        found = _fill(np.empty_like(expected), file, name)
-        _require(found == expected, entry, "row is missing or out of order")
+def _numbers(batch: Any, name: str) -> NDArray[Any]:
+    from arro3.core import DataType
+
+    column, whole = _column(batch, name), COLUMNS[name] == "int64"
+    if not (DataType.is_integer if whole else DataType.is_float64)(column.type):
+        raise ValueError(f"its column {name} has the wrong type; it must be {COLUMNS[name]}")
+    return np.asarray(column)
