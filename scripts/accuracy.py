@@ -6,6 +6,7 @@ The exit status is 1 if an error is above 1e-11 for n <= 1000, or above 1e-10 be
 
 import random
 import sys
+from functools import partial
 from typing import Any
 
 from joblib import Parallel, delayed
@@ -13,7 +14,7 @@ from joblib import Parallel, delayed
 import binomci
 import direct_summation as exact
 
-RANGES = ((1, 100), (101, 1000), (1001, 10**6), (10**6 + 1, 10**9))
+RANGES = ((1, 100), (101, 1000), (1001, 10**6), (10**6 + 1, 10**9), (10**9 + 1, 10**15))
 ALPHAS = (0.5, 0.3173, 0.1, 0.05, 0.01, 1e-4, 1e-8, 1e-12)
 PROCEDURE_SIZES = (37, 300, 1201)  # one in each range that a whole procedure can afford
 
@@ -24,10 +25,14 @@ def relative_error(value: float, truth: Any) -> float:
 
 
 def error_of_row(method: str, x: int, n: int, alpha: float) -> float:
-    """The errors of L(x) and of its mirror image U(n - x)."""
+    """The errors of L(x) and of its mirror image U(n - x), from arrays and from scalars."""
     truth = exact.LOWER_LIMITS[method](x, n, exact.mp.mpf(alpha))
-    low, high = binomci.interval([x, n - x], n, alpha=alpha, method=method)
-    return max(relative_error(low[0], truth), relative_error(high[1], 1 - truth))
+    interval = partial(binomci.interval, n=n, alpha=alpha, method=method)
+    pairs = [
+        *((low, truth) for low in (interval(x).low, interval([x]).low[0])),
+        *((high, 1 - truth) for high in (interval(n - x).high, interval([n - x]).high[0])),
+    ]
+    return max(relative_error(*pair) for pair in pairs)
 
 
 def error_of_procedure(method: str, n: int, alpha: float) -> float:
@@ -50,7 +55,9 @@ def cases(least: int, greatest: int, count: int) -> list[tuple[int, int, float]]
 
 def main(count: int) -> bool:
     """Print the table, and say whether every error is within its bound."""
-    print("| Method |", " | ".join(f"n ≤ {greatest:,}" for _, greatest in RANGES), "|")
+    print(
+        "| Method |", " | ".join(f"n ≤ 10^{len(str(greatest)) - 1}" for _, greatest in RANGES), "|"
+    )
     print("|---" * (len(RANGES) + 1) + "|")
     within = True
     for method in (*exact.LOWER_LIMITS, *exact.PROCEDURES):
@@ -61,9 +68,12 @@ def main(count: int) -> bool:
                 jobs = [
                     delayed(error_of_procedure)(method, n, a) for n in sizes for a in ALPHAS[1::2]
                 ]
+            elif greatest > binomci.methods()[method].max_n:
+                jobs = []
             else:
-                # Zieliński's reference nests one root search in another.
-                rows = cases(least, greatest, count // (8 if method == "zielinski" else 1))
+                # These references integrate, or nest one root search in another.
+                costly = method in ("zielinski", "jeffreys") or greatest > 10**9
+                rows = cases(least, greatest, count // (8 if costly else 1))
                 jobs = [delayed(error_of_row)(method, *row) for row in rows]
             errors = Parallel(n_jobs=-1)(jobs)
             cells.append(f"{max(errors):.0e}" if errors else "")

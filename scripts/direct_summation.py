@@ -1,7 +1,8 @@
 """Lower limits of the exact methods at 40 digits, by adding up binomial probabilities.
 
 This follows the definitions and shares nothing with the solvers: no incomplete beta function,
-no Stirling series, no starting guess.
+no Stirling series, no starting guess. Where there are too many terms, and for Jeffreys' interval,
+the beta density is integrated numerically instead.
 """
 
 from collections.abc import Callable, Iterator
@@ -29,12 +30,30 @@ def mass(k: int, n: int, p: Number) -> Number:
     return mp.exp(log_choose(n, k) + k * mp.log(p) + (n - k) * mp.log1p(-p))
 
 
+def integrated(a: Number, b: Number, p: Number) -> Number:
+    """The Beta(a, b) distribution function, by quadrature over the logit."""
+    if (surplus := a - (a + b) * p) < 0:
+        return 1 - integrated(b, a, 1 - p)
+    end, width = mp.log(p / (1 - p)), 1 / (surplus + mp.sqrt((a + b) * p * (1 - p)))
+
+    def log_density(t: Number) -> Number:
+        return a * t - (a + b) * mp.log1p(mp.exp(t))
+
+    top = log_density(end)
+    cuts = (0, 1, 3, 8, 20, 50, 200)
+    rule = partial(mp.quad, method="gauss-legendre", maxdegree=4)
+    area = rule(lambda u: mp.exp(log_density(end - u * width) - top), cuts)
+    return area * width * mp.exp(top + mp.loggamma(a + b) - mp.loggamma(a) - mp.loggamma(b))
+
+
 def at_least(k: int, n: int, p: Number) -> Number:
     """P(X >= k), summed away from the mode."""
     if k <= 0 or k > n:
         return mp.mpf(k <= 0)
     if k < n * p:
         return 1 - at_least(n - k + 1, n, 1 - p)
+    if k * (n - k) > 3e8 * n:
+        return integrated(k, n - k + 1, p)
     # Fixed-point integers add the up to 100,000 ratios ten times faster than mpf does.
     odds, term, total = int(mp.ldexp(p / (1 - p), _BITS)), 1 << _BITS, 0
     for i in range(k, n + 1):
@@ -97,6 +116,11 @@ def peak(l: int, u: int, n: int) -> Number:
 def clopper_pearson(x: int, n: int, alpha: Number) -> Number:
     """P(X >= x) = alpha / 2."""
     return crossing(partial(at_least, x, n), alpha / 2, 0, mp.mpf(x) / n)
+
+
+def jeffreys(x: int, n: int, alpha: Number) -> Number:
+    """The alpha / 2 quantile of Beta(x + 1/2, n - x + 1/2)."""
+    return crossing(partial(integrated, x + _HALF, n - x + _HALF), alpha / 2, 0, mp.mpf(x) / n)
 
 
 def mid_p(x: int, n: int, alpha: Number) -> Number:
@@ -176,6 +200,7 @@ def blaker(x: int, n: int, alpha: Number) -> Number:
 LOWER_LIMITS: dict[str, Callable[[int, int, Number], Number]] = {
     "lco": lco,
     "clopper-pearson": clopper_pearson,
+    "jeffreys": jeffreys,
     "mid-p": mid_p,
     "zielinski": zielinski,
     "sterne": partial(hull, cusp),

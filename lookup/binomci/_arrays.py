@@ -1,5 +1,6 @@
 """The array types that recur, and a few operations that every layer needs."""
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -19,6 +20,13 @@ _SPACING_BELOW_ONE = 2.0**-53
 def blocks(size: int, length: int = BLOCK) -> list[slice]:
     """Consecutive slices that cover ``range(size)``."""
     return [slice(start, start + length) for start in range(0, size, length)]
+
+
+def row_by_row(function: Callable[..., Any], *columns: Any) -> Floats:
+    """A function of floats on broadcast columns, called once for each distinct row."""
+    rows = list(zip(*(column.tolist() for column in np.broadcast_arrays(*columns)), strict=True))
+    results = {row: function(*row) for row in set(rows)}
+    return np.array([results[row] for row in rows])
 
 
 def complement_up(p: Floats) -> Floats:

@@ -1,13 +1,15 @@
 """Calling the solvers. The generator and the live fallback both come through here."""
 
-from functools import lru_cache
+from collections.abc import Callable
+from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Limits, blocks
+from binomci._arrays import BLOCK, Floats, Limits, blocks, row_by_row
+from binomci._errors import needing_scipy
 from binomci._methods import Method, check_n, solver_name
 from binomci._storage import mirrored, outcomes
 
@@ -15,10 +17,22 @@ MAX_PROCEDURE_N = 10**7
 _MAX_RANDOMIZED_LIMITS = 2 * 10**7
 
 
+@cache
 def _solver(method: Method) -> Any:
     # Imported on demand, because a table hit must not load SciPy.
     module, name = solver_name(method)
-    return getattr(import_module(f"binomci.solvers.{module}"), name)
+    try:
+        with needing_scipy(f"computing {method.name} live"):
+            return getattr(import_module(f"binomci.solvers.{module}"), name)
+    except ModuleNotFoundError:
+        if (scalar := _scalar_solver(method)) is None:
+            raise
+        return lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T
+
+
+@cache
+def _scalar_solver(method: Method) -> Callable[[float, float, float], tuple[float, float]] | None:
+    return getattr(import_module("binomci.solvers._scalar"), solver_name(method)[1], None)
 
 
 def solves_whole_procedures(method: Method) -> bool:
@@ -48,7 +62,11 @@ def solve_rows(
         draws = np.random.default_rng(rng).integers(first, last, x.size, endpoint=True)
     low, high = np.empty(x.size), np.empty(x.size)
     # A solver of whole procedures must see all rows together, to solve each n once.
-    parts = [slice(None)] if solves_whole_procedures(method) else blocks(x.size)
+    parts = (
+        [slice(None)]
+        if solves_whole_procedures(method)
+        else blocks(x.size, getattr(solver, "rows_at_once", BLOCK))
+    )
     with np.errstate(all="ignore"):
         for rows in parts:
             successes, trials = x[rows].astype(np.float64), n[rows].astype(np.float64)
@@ -61,8 +79,10 @@ def solve_rows(
 
 
 @lru_cache(maxsize=4096)
-def solve_one(method: Method, alpha: float, x: int, n: int) -> tuple[float, float]:
+def solve_one(method: Method, alpha: float, x: float, n: float) -> tuple[float, float]:
     """The limits for one pair of valid counts."""
+    if scalar := _scalar_solver(method):
+        return scalar(float(x), float(n), alpha)
     low, high = solve_rows(method, alpha, np.array([x]), np.array([n]))
     return low.item(), high.item()
 

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from binomci._errors import needing_scipy
 from binomci._methods import check_n, resolve_request, whole_number
 from binomci._procedure import Procedure
 
@@ -50,10 +51,11 @@ def minimize_rmse(
     >>> binomci.evaluation.summarize(rare_events).smoothness >= 0.5
     True
     """
-    from binomci.solvers._numerics._kinds import limits_from_logits
-    from binomci.solvers._numerics._special import logit
-    from binomci.solvers._rmse._smooth import least_smooth_error
-    from binomci.solvers._rmse._squared_error import Weight
+    with needing_scipy("minimize_rmse"):
+        from binomci.solvers._numerics._kinds import limits_from_logits
+        from binomci.solvers._numerics._special import logit
+        from binomci.solvers._rmse._smooth import least_smooth_error
+        from binomci.solvers._rmse._squared_error import Weight
 
     method, alpha, _ = resolve_request("rmse-convex", confidence_level, alpha)
     n = whole_number("n", n, least=1)

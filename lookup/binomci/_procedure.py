@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats
 from binomci._counts import read_counts
+from binomci._errors import needing_scipy
 from binomci._methods import find_method, resolve_alpha
 
 
@@ -150,7 +151,8 @@ class Procedure:
         """The level that ``lco-adjusted`` settled on, which is its minimum coverage; else None."""
         if self.method != "lco-adjusted":
             return None
-        from binomci.solvers._shortest._adjusted import least_coverage
+        with needing_scipy("adjusted_level"):
+            from binomci.solvers._shortest._adjusted import least_coverage
 
         return least_coverage(self.low, self.high)
 

@@ -2,6 +2,8 @@
 
 import os
 import struct
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -20,6 +22,7 @@ from binomci._live import (
 )
 from binomci._methods import (
     Method,
+    Request,
     find_method,
     resolve_alpha,
     resolve_request,
@@ -86,8 +89,10 @@ class Tables:
                 )
         self._live = live
         self._store = Store(self._search_path, tolerate_damage=live)
-        # The loaded rows of a table, under each spelling of its options that has been seen.
+        # Under each spelling of the options that has been seen: the loaded rows of its table,
+        # and the sizes beyond that table with their solver.
         self._hot: dict[tuple[Any, ...], dict[int, memoryview]] = {}
+        self._beyond: dict[tuple[Any, ...], tuple[range, Callable[..., tuple[float, float]]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _reopen, (type(self), self._folders, self._live)
@@ -147,8 +152,11 @@ class Tables:
         """
         if type(x) is int and type(n) is int and 0 <= x <= n:
             try:
-                rows = self._hot[method, confidence_level, alpha, side][n]
-                return _new_tuple(Interval, _unpack_pair(rows, 16 * x))
+                if rows := self._hot[method, confidence_level, alpha, side].get(n):
+                    return _new_tuple(Interval, _unpack_pair(rows, 16 * x))
+                sizes, solve = self._beyond[method, confidence_level, alpha, side]
+                if n in sizes:
+                    return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
         elif isinstance(x, np.integer) or isinstance(n, np.integer):
@@ -165,24 +173,41 @@ class Tables:
         return self._interval(x, n, _Options(method, confidence_level, alpha, side), rng)
 
     def _interval(self, x: Any, n: Any, options: _Options, rng: Any) -> Interval:
-        method, alpha, side = resolve_request(*options)
+        method, alpha, side = request = resolve_request(*options)
         plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
         if plain and not method.randomized:
-            if (rows := self._rows(method, alpha, n)) is None:
-                low, high = solve_one(method, alpha, x, n)
-            else:
-                low, high = rows[x].tolist()
-                table = self._store.table(method.name, alpha)
-                if table and options.is_a_key and len(self._hot) < 1024:
-                    self._hot[options] = table.packed
-            return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
+            limits = self._one(request, x, n)
+            self._remember(options, request)
+            return limits
         counts = read_counts(x, n, method)
+        if counts.shape == () and counts.x.size and not method.randomized:
+            return self._one(request, counts.x.item(), counts.n.item())
         lows, highs = self._limits(method, alpha, counts.x, counts.n, rng)
         if side == "upper":
             lows[:] = 0
         elif side == "lower":
             highs[:] = 1
         return Interval(counts.restore(lows, "low"), counts.restore(highs, "high"))
+
+    def _one(self, request: Request, x: Any, n: Any) -> Interval:
+        method, alpha, side = request
+        if type(x) is not int:
+            self._check_live(method, alpha, n, weighted=True)
+        if type(x) is int and (rows := self._rows(method, alpha, n)) is not None:
+            low, high = rows[x].tolist()
+        else:
+            low, high = solve_one(method, alpha, x, n)
+        return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
+
+    def _remember(self, options: _Options, request: Request) -> None:
+        """Open the quick paths of `interval` to this spelling of the options."""
+        method, alpha, _ = request
+        if options.is_a_key and len(self._hot) < 1024:
+            table = self._store.table(method.name, alpha)
+            self._hot[options] = table.packed if table else {}
+            if self._live:
+                sizes = range(self._store.reach(method.name, alpha) + 1, method.max_n + 1)
+                self._beyond[options] = sizes, partial(solve_one, method, alpha)
 
     def procedure(
         self,

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numpy.testing import assert_allclose
+from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import binomci_generator
@@ -42,7 +42,8 @@ def test_contract(method, data):
     assert 0 <= low <= high <= 1
     assert interval(0).low == 0
     assert interval(n).high == 1
-    assert [limits[0] for limits in interval([x, 0, n // 2])] == [low, high]
+    assert_allclose(np.array(interval([x, 0, n // 2]))[:, 0], (low, high), 1e-12)
+    assert_array_equal(np.array(interval([x, 0, n // 2]))[:, :1], interval([x]))
     assert_allclose(
         solve_rows(method, alpha, np.array([x]), np.array([n]), 1), [[low], [high]], 1e-12
     )

@@ -107,7 +107,7 @@ def check_n(method: Method, n: float) -> None:
     """Refuse a number of trials that is beyond the method."""
     if n <= method.max_n:
         return
-    preferred = ("lco", "wilson") if method.strict else ("mid-p", "wilson")
+    preferred = ("lco",) if method.strict else ("mid-p", "wilson")
     able = [name for name in preferred if n <= _METHODS[name].max_n]
     remedy = f"{able[0]} reaches that n" if able else "no method goes past 10^15"
     shown = f"{n:.0f}" if n < 1e18 else "10^18 or more"
@@ -118,8 +118,7 @@ def check_n(method: Method, n: float) -> None:
 
 def refuse_fraction(method: Method, description: str) -> ValueError:
     """The error for a count that is not whole."""
-    able = ", ".join(m.name for m in CATALOGUE if m.fractional)
     return ValueError(
-        f"{description} is not a whole number, which {method.name} needs; "
-        f"these methods accept weighted counts: {able}"
+        f"{description} is not a whole number, which {method.name} needs; clopper-pearson takes "
+        "weighted counts, and so do wilson and jeffreys, which are not strict"
     )

@@ -1,29 +1,32 @@
 """Exact measures of coverage, length and error, and the sample sizes that follow from them."""
 
-from binomci.evaluation._poisson import poisson_interval, poisson_limit
-from binomci.evaluation._report import compare, explain
-from binomci.evaluation._sample_size import (
-    sample_size,
-    smallest_n_for_coverage,
-    trials_to_demonstrate,
-)
-from binomci.evaluation._sides import (
-    Sides,
-    Width,
-    conditional,
-    local_average,
-    random_sample_size,
-    relative_half_widths,
-    standardized_width,
-)
-from binomci.evaluation._summary import Summary, coverage, summarize
-from binomci.evaluation._violations import (
-    Violation,
-    monotonicity_violations_in_n,
-    monotonicity_violations_in_x,
-    nesting_violations,
-)
-from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
+from binomci._errors import needing_scipy as _needing_scipy
+
+with _needing_scipy("binomci.evaluation"):
+    from binomci.evaluation._poisson import poisson_interval, poisson_limit
+    from binomci.evaluation._report import compare, explain
+    from binomci.evaluation._sample_size import (
+        sample_size,
+        smallest_n_for_coverage,
+        trials_to_demonstrate,
+    )
+    from binomci.evaluation._sides import (
+        Sides,
+        Width,
+        conditional,
+        local_average,
+        random_sample_size,
+        relative_half_widths,
+        standardized_width,
+    )
+    from binomci.evaluation._summary import Summary, coverage, summarize
+    from binomci.evaluation._violations import (
+        Violation,
+        monotonicity_violations_in_n,
+        monotonicity_violations_in_x,
+        nesting_violations,
+    )
+    from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
 
 __all__ = [
     "Sides",

@@ -15,7 +15,8 @@ from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spre
 from binomci.solvers._approximate._likelihood import poisson_likelihood_limits
 from binomci.solvers._approximate._normal import around
 from binomci.solvers._numerics._search import bisect
-from binomci.solvers._numerics._special import critical_z, gammainccinv, gammaincinv
+from binomci.solvers._numerics._special import gammainccinv, gammaincinv
+from binomci.solvers._scalar import critical_z
 
 _MAX_COUNT = 10**5
 

@@ -14,7 +14,7 @@ from binomci._methods import Request, check_n, resolve_request, whole_number
 from binomci._tables import interval
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import at_size
-from binomci.solvers._numerics._special import critical_z
+from binomci.solvers._scalar import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
 _MAX_SEARCHED_N = 10**7
@@ -62,7 +62,7 @@ def _crossing(
 ) -> int:
     """An n that meets the goal while n - 1 does not."""
     reach = _reach(request, most)
-    other = ", or use lco or wilson" if reach < most else ""
+    other = ", or use lco" if reach < most else ""
     fails, n = least - 1, min(max(guess, least), reach)
     while n < least or not meets(n):
         if n >= reach:
@@ -176,7 +176,7 @@ def trials_to_demonstrate(
     Returns
     -------
     int
-        At most 10^9.
+        At most 10^15, and at most the method's `max_n`.
 
     Examples
     --------
@@ -200,7 +200,7 @@ def trials_to_demonstrate(
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
-    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**9)
+    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
     return _first(meets, failures + 1, crossing, patience=1 if request.method.equal_tailed else 100)
 
 

@@ -1,6 +1,7 @@
 import csv
 import io
 
+import numpy as np
 import polars as pl
 import pytest
 
@@ -10,7 +11,7 @@ from running import binomci as run
 
 COLUMNS = {"successes": "hits", "trials": "tries"}
 CLEAN = "id,name,hits,tries\n007,Zoë Müller,3,20\n008,=1+1,1200,5000\n009,café,,7\n"
-FIRST, SECOND = binomci.interval(3, 20), binomci.interval(1200, 5000)
+FIRST, SECOND = binomci.interval(3, 20), np.ravel(binomci.interval([1200], 5000)).tolist()
 SEMICOLONS = CLEAN.replace(",", ";")
 
 AS_SAVED = {
@@ -116,7 +117,7 @@ def test_an_ambiguous_number_needs_the_option(tmp_path):
         ("a,1_0,100\n", "line 2: hits is '1_0'"),
         ("a,1,2\nb,1,2,000\n", "line 3 has 4 cells and the header has 3"),
         ('"a,1,2\nb,1,2\n', "line 2: a quotation mark"),
-        ("a,1,1e12\n", "line 2: n=1000000000000 is above"),
+        ("a,1,1e16\n", "line 2: n=10000000000000000 is above"),
     ],
     ids=lambda value: value[:20],
 )
@@ -156,6 +157,8 @@ def test_the_command_reads_a_pipe_and_takes_the_options_of_interval():
     options = ["--successes", "hits", "--trials", "tries", "--method", "exact", "--side", "upper"]
     done = run("annotate", *options, "--level", "90%", input="hits\ttries\n2.5\t10\n0\t0\n")
     _, first, second = csv.reader(io.StringIO(done.stdout), delimiter="\t")
-    expected = binomci.interval(2.5, 10, method="exact", side="upper", alpha=0.1)
+    expected = pytest.approx(
+        binomci.interval(2.5, 10, method="exact", side="upper", alpha=0.1), 1e-12
+    )
     assert (tuple(map(float, first[2:])), second) == (expected, ["0", "0", "", ""])
     assert run("annotate", *options, input="hits,tries\n1,2\n3,2\n", fails=True).stdout == ""

@@ -113,7 +113,10 @@ def test_extending_keeps_everything_and_equals_a_fresh_build(tmp_path, one_worke
 
 def test_a_reader_sees_right_values_throughout_a_rebuild(tmp_path):
     generate(tmp_path, alphas=0.07, max_n=30, jobs=1)
-    early, expected = binomci.Tables(tmp_path, live=False), binomci.interval(4, 30, alpha=0.07)
+    early, expected = (
+        binomci.Tables(tmp_path, live=False),
+        binomci.Tables(tmp_path).interval(4, 30, alpha=0.07),
+    )
     early.holdings()  # it knows the first manifest, whose only file is about to be replaced
     seen = []
 

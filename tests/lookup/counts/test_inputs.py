@@ -61,7 +61,7 @@ def test_inputs_that_trouble_other_libraries(x, n, options, low, high):
 )
 def test_containers_may_mix_tabled_and_live_rows(container, method):
     x, n = [640, 100, 0], [679, 53000, 1]
-    one_by_one = [interval(*pair, method=method) for pair in zip(x, n, strict=True)]
+    one_by_one = [np.ravel(interval([a], b, method=method)) for a, b in zip(x, n, strict=True)]
     low, high = interval(container(x), container(n), method=method)
     assert low.dtype == high.dtype == np.float64
     assert_array_equal(np.column_stack((low, high)), one_by_one)
@@ -155,7 +155,8 @@ def test_aliases(alias, name):
         (1j, 10, {}, TypeError, "complex"),
         ([1, 2], [3, 4, 5], {}, ValueError, "broadcast"),
         (2.5, 10, {}, ValueError, "x=2.5.*clopper-pearson.*wilson.*jeffreys"),
-        (1, 10**9 + 1, {}, ValueError, "max_n=1000000000; wilson reaches"),
+        (1, 10**9 + 1, {"method": "blaker"}, ValueError, "max_n=1000000000; lco reaches"),
+        (1, 10**15 + 1, {}, ValueError, "no method goes past"),
         (1, 10**400, {}, ValueError, "n="),
         (1, 301, {"method": "rmse-convex"}, ValueError, "max_n=300; mid-p reaches"),
         (1, 10, {"method": "rmse", "alpha": 0.3}, ValueError, "0.001 to 0.2"),

@@ -36,6 +36,12 @@ def test_demonstration_is_the_binomial_test(bound, failures):
     assert binom.cdf(failures, n, 1 - bound) <= 0.05 < binom.cdf(failures, n - 1, 1 - bound)
 
 
+@pytest.mark.parametrize("bound", [1 - 1e-10, 1 - 1e-12, 1 - 1e-14])
+def test_demonstration_of_a_bit_error_rate(bound):
+    exact = math.log(0.05) / math.log1p(bound - 1)  # the n at which bound ** n = 0.05
+    assert exact <= trials_to_demonstrate(bound) <= exact * (1 + 1e-13) + 1
+
+
 def test_demonstration_by_a_two_sided_interval():
     n = np.arange(3, 400)
     first = n[np.argmax(binomci.interval(n - 2, n).low >= 0.95)]

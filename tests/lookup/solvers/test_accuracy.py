@@ -8,7 +8,7 @@ from direct_summation import LOWER_LIMITS, PROCEDURES, mp
 CASES = [(1, 7, 0.5), (13, 13, 0.05), (999, 1000, 1e-12), (1000, 10**9, 0.05), (3, 10**9, 1e-12)]
 
 
-@pytest.mark.parametrize("method", sorted(set(LOWER_LIMITS) - {"zielinski"}))
+@pytest.mark.parametrize("method", sorted(set(LOWER_LIMITS) - {"zielinski", "jeffreys"}))
 @pytest.mark.parametrize(("x", "n", "alpha"), CASES)
 def test_both_limits_keep_their_digits(method, x, n, alpha):
     low, high = binomci.interval(x, n, alpha=alpha, method=method)
@@ -17,6 +17,15 @@ def test_both_limits_keep_their_digits(method, x, n, alpha):
         assert high == pytest.approx(
             float(1 - LOWER_LIMITS[method](n - x, n, alpha)), rel=1e-12, abs=0
         )
+
+
+@pytest.mark.parametrize("method", ["lco", "clopper-pearson", "jeffreys"])
+@pytest.mark.parametrize(("x", "n", "alpha"), [(4 * 10**8, 10**15, 0.05), (10**14, 10**15, 1e-12)])
+def test_large_counts_keep_their_digits(method, x, n, alpha):
+    truth = float(LOWER_LIMITS[method](x, n, alpha))
+    for counts in (x, [x]):
+        low = binomci.interval(counts, n, alpha=alpha, method=method).low
+        assert low == pytest.approx(truth, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("method", PROCEDURES)

@@ -100,9 +100,8 @@ def test_many_threads_share_the_first_load():
         return np.transpose([tables.interval(*pair) for pair in zip(x[i], n[i], strict=True)])
 
     with ThreadPoolExecutor(16) as pool:
-        assert_array_equal(
-            np.stack(list(pool.map(work, range(32))), axis=1), binomci.interval(x, n)
-        )
+        found = np.stack(list(pool.map(work, range(32))), axis=1)
+    assert_allclose(found, binomci.interval(x, n), rtol=1e-12)
 
 
 def test_large_tables_are_read_in_parts_and_dropped(tmp_path, monkeypatch):

@@ -8,11 +8,11 @@ import numpy as np
 from binomci._arrays import Floats, Limits, Mask
 from binomci.solvers._approximate._normal import on_edge
 from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
-from binomci.solvers._numerics._acceptance import TIE
 from binomci.solvers._numerics._binomial import at_most, mass
 from binomci.solvers._numerics._kinds import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
-from binomci.solvers._numerics._special import critical_z, exp, log, ndtr, ndtri, xlog1py
+from binomci.solvers._numerics._special import exp, log, ndtr, ndtri, xlog1py
+from binomci.solvers._scalar import TIE, critical_z
 
 # Noise of standard deviation 1/2 reaches no farther than this, even at alpha = 1e-12.
 _REACH = np.arange(-8.0, 9.0)[:, None]

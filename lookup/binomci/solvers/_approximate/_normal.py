@@ -1,12 +1,14 @@
-"""Intervals from the normal approximation: Wald, Wilson and their relatives."""
+"""Intervals from the normal approximation: Wald, Wilson and their relatives.
+
+They work without SciPy.
+"""
 
 from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
-from binomci.solvers._exact._tails import clopper_pearson_where
-from binomci.solvers._numerics._special import critical_z, gammaincinv
+from binomci._arrays import Floats, Limits, row_by_row
+from binomci.solvers._scalar import clopper_pearson, critical_z, gamma_quantile
 
 
 def around(centre: Floats, half_width: Any) -> Limits:
@@ -76,9 +78,9 @@ def wilson_modified(x: Floats, n: Floats, alpha: float) -> Limits:
     low, high = wilson(x, n, alpha)
     few = np.where(n <= 50, 2, 3)
     rows = (x >= 1) & (x <= few)
-    low[rows] = gammaincinv(x[rows], alpha) / n[rows]
+    low[rows] = row_by_row(gamma_quantile, alpha, x[rows]) / n[rows]
     rows = (n - x >= 1) & (n - x <= few)
-    high[rows] = 1 - gammaincinv((n - x)[rows], alpha) / n[rows]
+    high[rows] = 1 - row_by_row(gamma_quantile, alpha, (n - x)[rows]) / n[rows]
     return low, high
 
 
@@ -96,5 +98,7 @@ def kim_jang(x: Floats, n: Floats, alpha: float) -> Limits:
     root = 1 / np.sqrt(n)
     a, c, d = 2.1 - root, 1.7 - 2 * root, 4 - root
     spread = np.sqrt((x + c) * (n - x + c) / (n + d)) / (n + 2 * c)
-    limits = around((x + a) / (n + 2 * a), critical_z(alpha) * spread)
-    return clopper_pearson_where(n == 1, limits, x, n, alpha)
+    low, high = around((x + a) / (n + 2 * a), critical_z(alpha) * spread)
+    if (rows := n == 1).any():
+        low[rows], high[rows] = row_by_row(clopper_pearson, x[rows], 1.0, alpha).T
+    return low, high

@@ -9,7 +9,8 @@ from binomci.solvers._numerics._beta import quantile_bracket, quantile_logit, sh
 from binomci.solvers._numerics._binomial import at_least
 from binomci.solvers._numerics._kinds import LimitByLimit
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._numerics._special import critical_z, expit, expm1, log
+from binomci.solvers._numerics._special import expit, expm1, log
+from binomci.solvers._scalar import critical_z
 
 
 @LimitByLimit

@@ -9,11 +9,8 @@ from binomci._arrays import Floats
 from binomci.solvers._numerics._beta import quantile_logit
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._numerics._special import critical_z, expit, log
-
-# A miss within this factor of alpha counts as equal to it. At p = 1/2 the two can be truly
-# equal, where the curve is flat and a root would keep only half its digits.
-TIE = 1 - 1e-14
+from binomci.solvers._numerics._special import expit, log
+from binomci.solvers._scalar import critical_z
 
 
 def miss(l: Floats, u: Floats, n: Floats, t: Floats) -> tuple[Floats, Floats]:

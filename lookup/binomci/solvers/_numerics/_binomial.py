@@ -45,11 +45,13 @@ def cusp(k: Floats, x: Floats, n: Any) -> Floats:
     so that cusp(n - x, n - k) is exactly -cusp(k, x): a shared limit has one value.
     """
     gap = x - k
-    z = np.array(((k + 1, n - x + 1), (x + 1, n - k + 1)))
-    error = stirling_error(z)
-    rest = (z[0] - 0.5) * log1p(gap / z[0]) + (error[1] - error[0])
-    t: Floats = log_ratio(z[1, 0], z[1, 1]) + (rest[0] - rest[1]) / gap
-    return t
+
+    def rest(z: Floats, above: Floats) -> Floats:
+        return (z - 0.5) * log1p(gap / z) + (stirling_error(above) - stirling_error(z))
+
+    successes, failures = x + 1, n - k + 1
+    t: Floats = log_ratio(successes, failures)
+    return t + (rest(k + 1, successes) - rest(n - x + 1, failures)) / gap
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:

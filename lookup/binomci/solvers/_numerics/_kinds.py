@@ -7,37 +7,50 @@ of the returned doubles is never below that of the exact limits, and shared limi
 
 from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, blocks, complement_down, complement_up
+from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up
 from binomci.solvers._numerics._special import expit
+from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 
 
 def limits_from_logits(t: Floats) -> Limits:
     """For each logit of a lower limit, that limit and the upper limit of the mirror outcome."""
-    t = t * (1 - np.copysign(2.0**-50, t)) - 2.0**-48
+    t = t * (1 - np.copysign(RELATIVE_MARGIN, t)) - ABSOLUTE_MARGIN
     small, left = expit(-np.abs(t)), t < 0
     return np.where(left, small, complement_down(small)), np.where(
         left, complement_up(small), small
     )
 
 
-class LimitByLimit:
-    """A solver from ``rule(successes, failures, alpha)``, the lower limit's logit for x > 0."""
+_Rule: TypeAlias = Callable[[Floats, Floats, float], Floats]
 
-    def __init__(self, rule: Callable[[Floats, Floats, float], Floats]) -> None:
-        self.rule = rule
+
+class LimitByLimit:
+    """A solver from ``rule(successes, failures, alpha)``, the lower limit's logit for x > 0.
+
+    A `shortcut` of the same form comes first, and gives NaN for the rows that it leaves. Those
+    tend to have few successes or failures and so to repeat, and each is solved once.
+    """
+
+    def __init__(self, rule: _Rule, shortcut: _Rule | None = None) -> None:
+        self.rule, self._shortcut = rule, shortcut
         self.__doc__ = rule.__doc__
+        # The rows that a shortcut leaves are few, so it takes many to fill a block with them.
+        self.rows_at_once = BLOCK * (16 if shortcut else 1)
 
     def logits(self, x: Floats, y: Floats, alpha: float) -> Floats:
         """The logits of the lower limits for x successes and y failures."""
-        t = np.full(x.size, -np.inf)
-        positive = np.flatnonzero(x)
-        for block in blocks(positive.size):
-            rows = positive[block]
-            t[rows] = self.rule(x[rows], y[rows], alpha)
+        t, rows = np.full(x.size, -np.inf), np.flatnonzero(x)
+        if self._shortcut is None:
+            t[rows] = _in_blocks(self.rule, x[rows], y[rows], alpha)
+            return t
+        t[rows] = _in_blocks(self._shortcut, x[rows], y[rows], alpha)
+        rows = np.flatnonzero(np.isnan(t))
+        pairs, position = np.unique(x[rows] + 1j * y[rows], return_inverse=True)
+        t[rows] = _in_blocks(self.rule, pairs.real.copy(), pairs.imag.copy(), alpha)[position]
         return t
 
     def procedure_logits(self, n: int, alpha: float) -> Floats:
@@ -54,6 +67,13 @@ class LimitByLimit:
         t = self.logits(np.concatenate((x, y)), np.concatenate((y, x)), alpha)
         low, high = limits_from_logits(t)
         return low[: x.size], high[x.size :]
+
+
+def _in_blocks(rule: _Rule, x: Floats, y: Floats, alpha: float) -> Floats:
+    t = np.empty_like(x)
+    for rows in blocks(x.size):
+        t[rows] = rule(x[rows], y[rows], alpha)
+    return t
 
 
 class WholeProcedure:

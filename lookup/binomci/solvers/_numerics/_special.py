@@ -52,8 +52,3 @@ def arctan2(y: Floats, x: Floats) -> Floats:
     """The angle of the point (x, y)."""
     angle: Floats = np.log(x + 1j * y).imag
     return angle
-
-
-def critical_z(alpha: float) -> float:
-    """The 1 - alpha/2 quantile of the standard normal distribution."""
-    return -float(ndtri(alpha / 2))

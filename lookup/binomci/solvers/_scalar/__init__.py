@@ -1,0 +1,19 @@
+"""One interval in plain floats, on the standard library alone.
+
+Each solver is a function of (x, n, alpha), named as its method. Limits are solved as logits t,
+since expit(t) and expit(-t) give both p and 1 - p to full relative precision. Constants are written
+as floats because Python is quicker when both operands are.
+"""
+
+from binomci.solvers._scalar._lco import TIE as TIE
+from binomci.solvers._scalar._lco import lco as lco
+from binomci.solvers._scalar._lco import lco_logit as lco_logit
+from binomci.solvers._scalar._lco import run_lengths as run_lengths
+from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN as ABSOLUTE_MARGIN
+from binomci.solvers._scalar._logits import RELATIVE_MARGIN as RELATIVE_MARGIN
+from binomci.solvers._scalar._logits import critical_z as critical_z
+from binomci.solvers._scalar._quantiles import UNDERFLOW as UNDERFLOW
+from binomci.solvers._scalar._quantiles import clopper_pearson as clopper_pearson
+from binomci.solvers._scalar._quantiles import gamma_quantile as gamma_quantile
+from binomci.solvers._scalar._quantiles import jeffreys as jeffreys
+from binomci.solvers._scalar._quantiles import quantile_logit as quantile_logit
