@@ -1,0 +1,85 @@
+"""binomci-lookup, installed in an empty environment and used outside the checkout."""
+
+import json
+import subprocess
+import sys
+import tomllib
+import zipfile
+
+import pytest
+from numpy.testing import assert_allclose
+
+import binomci
+from expected import ROOT
+
+WITHOUT_SCIPY = ["lco", "clopper-pearson", "jeffreys"]
+WITHOUT_SCIPY += [m.name for m in binomci.methods().values() if m.family == "normal"]
+COUNTS = [[0, 1, 2, 3, 4999, 17], [1, 1, 60, 5000, 5000, 10**12]]
+
+USE = f"""
+import importlib.util, json, sys, binomci
+assert binomci.__file__.startswith(sys.prefix)
+assert not any(map(importlib.util.find_spec, ("scipy", "pyarrow", "joblib", "typer")))
+tables = binomci.Tables({str(ROOT / "tests" / "format-1" / "plain")!r}, live=False).preload()
+for held in tables.holdings():
+    tables.interval([0, 1], held.n_max, method=held.method, alpha=held.alpha)
+x, n = {COUNTS}
+limits = {{
+    name: [
+        [column.tolist() for column in binomci.interval(x, n, method=name)],
+        list(zip(*(binomci.interval(*row, method=name) for row in zip(x, n)))),
+    ]
+    for name in {WITHOUT_SCIPY}
+}}
+assert binomci.procedure(1200).source == "live"
+refused = [
+    lambda name=name: binomci.interval(3, 250, method=name)
+    for name in binomci.methods() if name not in limits
+]
+refused += [lambda: binomci.evaluation, lambda: binomci.minimize_rmse(3)]
+refused += [lambda: binomci.procedure(9, method="lco-adjusted").adjusted_level]
+for call in refused:
+    try:
+        sys.exit(call() or "no error")
+    except ModuleNotFoundError as error:
+        assert "'scipy' extra" in str(error), error
+print(json.dumps(limits))
+"""
+
+
+def run(*command, **options):
+    return subprocess.check_output(list(map(str, command)), text=True, **options)
+
+
+def built(kind, folder):
+    run(sys.executable, "-m", "hatchling", "build", "-t", kind, "-d", folder, cwd=ROOT / "lookup")
+    (file,) = folder.iterdir()
+    return file
+
+
+@pytest.mark.parametrize("kind", ["folder", "wheel", "sdist", "git"])
+def test_it_installs_and_answers_without_scipy(kind, tmp_path):
+    if kind == "git" and not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    sources = {"folder": ROOT / "lookup", "git": f"git+{ROOT.as_uri()}#subdirectory=lookup"}
+    target = sources.get(kind) or built(kind, tmp_path / "dist")
+    python = tmp_path / "env" / "bin" / "python"
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
+    run(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile", target)
+    for name, both in json.loads(run(python, "-I", "-c", USE, cwd=tmp_path)).items():
+        assert_allclose(both, [binomci.interval(*COUNTS, method=name)] * 2, rtol=1e-12)
+
+
+def test_the_wheel_holds_the_lookup_and_the_tables_alone(tmp_path):
+    wheel = built("wheel", tmp_path)
+    assert wheel.stat().st_size < 15_000_000
+    with zipfile.ZipFile(wheel) as archive:
+        names, info = archive.namelist(), f"binomci_lookup-{binomci.__version__}.dist-info"
+        assert archive.read(f"{info}/licenses/LICENSE") == (ROOT / "LICENSE").read_bytes()
+    assert {name.split("/")[0] for name in names} == {"binomci", "binomci_tables", info}
+    assert not [name for name in names if "__pycache__" in name]
+
+
+def test_pyarrow_comes_with_numpy_2():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    assert "numpy>=2" in project["dependencies"]
