@@ -22,7 +22,7 @@ from binomci_generator._publish._selection import Selection
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"
-_ASSETS = ("lookup.js", "coverage.js", "style.css")
+_ASSETS = ("lookup.js", "coverage.js", "lco.js", "style.css")
 _PAGES = (*_ASSETS, "datapackage.json", "SHA256SUMS", "index.html")
 # The page fetches one chunk for a lookup: about 64 kB, or a single n.
 _CHUNK_ROWS = 4096

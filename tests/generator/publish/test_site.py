@@ -10,9 +10,11 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
 import duckdb
 import frictionless
+import numpy as np
 import pandas
 import polars as pl
 import pytest
+from numpy.testing import assert_allclose
 from playwright.sync_api import expect, sync_playwright
 
 import binomci
@@ -90,6 +92,29 @@ def test_the_numbers_are_binomcis(page, address, method, alpha, x, n):
     assert page.get_attribute("#plot .curve", "d").count("L") > 4 * n
 
 
+@pytest.mark.parametrize(("x", "n"), [(3, 151), (700, 2000), (0, 3 * 10**12), (10**14, 10**15)])
+def test_beyond_its_table_the_page_computes_lco_and_says_so(page, address, x, n):
+    page.goto(f"{address}?x={x}&n={n}")
+    low, high = binomci.interval(x, n)
+    assert shown_digits(page, x, n) == pytest.approx((low, high), rel=1e-12, abs=0)
+    expect(page.locator("#details")).to_contain_text("Computed in your browser")
+    shown = [float(text) for text in page.inner_text("#interval").split(" to ")]
+    assert low - 1 / n <= shown[0] <= low < high <= shown[1] <= high + 3 / n
+    assert ("minimum is 95.00%" in page.inner_text("#caption")) == (n <= 2000)
+
+
+def test_the_pages_solver_agrees_with_python(page, address):
+    rng = np.random.default_rng(0)
+    n = (10 ** rng.uniform(0, 15, 1500)).astype(int)
+    x = ((n + 1) ** rng.random(n.size)).astype(int) - 1
+    x = np.where(rng.random(n.size) < 0.5, x, n - x)
+    alpha = rng.choice([0.5, 0.3173, 0.1, 0.05, 1e-4, 1e-12], n.size)
+    cases = list(map(list, zip(x.tolist(), n.tolist(), alpha.tolist(), strict=True)))
+    page.goto(address)
+    found = page.evaluate("cases => cases.map((row) => lcoInterval(...row))", cases)
+    assert_allclose(found, [binomci.interval(x, n, alpha=a) for x, n, a in cases], rtol=1e-12)
+
+
 def test_the_keyboard_is_enough_and_the_address_can_be_shared(page, address):
     page.goto(address)
     for key in ("Tab", "Tab", "c", "Tab", "Tab", "4", "1", "Tab", "9", "9", "Enter"):
@@ -117,8 +142,9 @@ def test_only_the_data_needed_is_fetched(page, address):
         ("x=2.5&n=20", "whole number"),
         ("x=-1&n=20", "whole number"),
         ("x=&n=20", "Type the number of successes"),
-        ("x=1&n=151", "n from 1 to 150"),
-        ("x=0&n=0", "n from 1 to 150"),
+        ("method=cloglog&x=1&n=151", "n from 1 to 150"),
+        ("x=0&n=0", "n from 1 to 10^15"),
+        ("x=0&n=1000000000000001", "n from 1 to 10^15"),
         ("x=<b>1</b>&n=5", "<b>1</b>"),
         ("method=constructor", "no method “constructor”"),
         ("alpha=0.5", "at alpha “0.5”"),

@@ -3,6 +3,7 @@
 
 const DECIMALS = 6;
 const TABLE_REACH = 1000; // rows shown on either side of x
+const LIVE_REACH = 20; // and where each must be computed
 const MAX_PLOTTED_N = 10000;
 
 const element = (id) => document.getElementById(id);
@@ -32,7 +33,7 @@ function count(id, name) {
   return Number(text);
 }
 
-// The limits for x = 0..n. A chunk is (low, high) doubles for a range of n, sorted by n and x.
+// The limits of each x. A chunk is (low, high) doubles for a range of n, sorted by n and x.
 async function fetchProcedure(method, level, n) {
   const next = chunkStarts.find((start) => start > n) ?? Infinity;
   const first = chunkStarts.filter((start) => start <= n).pop();
@@ -46,21 +47,19 @@ async function fetchProcedure(method, level, n) {
     chunks.set(path, content);
   }
   const view = new DataView(chunks.get(path), 16 * rowCount(first, n - 1));
-  const column = (offset) =>
-    Float64Array.from({ length: n + 1 }, (_, x) => view.getFloat64(16 * x + offset, true));
-  return [column(0), column(8)];
+  return (x) => [0, 8].map((offset) => view.getFloat64(16 * x + offset, true));
 }
 
 // A strict method rounds outward (direction -1 or 1), so that the printed interval is strict too.
-function rounded(limit, direction) {
-  const scale = 10 ** DECIMALS;
+function rounded(limit, direction, decimals) {
+  const scale = 10 ** decimals;
   let units = Math.round(limit * scale);
   if (direction * (limit - units / scale) > 0) units += direction;
-  return (units / scale).toFixed(DECIMALS);
+  return (units / scale).toFixed(decimals);
 }
 
-function showTable(x, n, texts) {
-  const [first, last] = [Math.max(x - TABLE_REACH, 0), Math.min(x + TABLE_REACH, n)];
+function showTable(x, n, texts, reach) {
+  const [first, last] = [Math.max(x - reach, 0), Math.min(x + reach, n)];
   const part = last - first < n ? `, x from ${first} to ${last}` : "";
   element("table-title").textContent = `Intervals for n = ${n}${part}`;
   const rows = Array.from({ length: last - first + 1 }, (_, i) => {
@@ -73,21 +72,27 @@ function showTable(x, n, texts) {
   element("scroller").scrollTop = rows[x - first].offsetTop - element("scroller").clientHeight / 2;
 }
 
-function show(method, level, x, n, low, high) {
-  const outward = Number(method.strict);
-  const texts = (i) => [rounded(low[i], -outward), rounded(high[i], outward)];
+// `limits` gives [low, high] for an outcome.
+function show(method, level, x, n, limits) {
+  const [outward, live] = [Number(method.strict), n > level.maxN];
+  const places = Math.min(Math.max(DECIMALS, live * (String(n).length + 2)), 15);
+  const texts = (i) => limits(i).map((limit, side) => rounded(limit, outward * (2 * side - 1), places));
+  const origin = live ? `Computed in your browser, because the table ends at n = ${level.maxN}. ` : "";
   element("message").textContent = "";
   element("interval").textContent = texts(x).join(" to ");
   element("details").textContent =
     `${x} of ${n} at ${level.label}. ${method.summary}${method.strict ? ", rounded outward" : ""}. ` +
-    `All digits: ${low[x]} to ${high[x]}`;
+    `${origin}All digits: ${limits(x).join(" to ")}`;
   element("procedure").hidden = false;
-  showTable(x, n, texts);
-  element("plot").toggleAttribute("hidden", n > MAX_PLOTTED_N);
-  if (n > MAX_PLOTTED_N) {
-    element("caption").textContent = `Coverage is drawn for n up to ${MAX_PLOTTED_N}.`;
+  showTable(x, n, texts, live ? LIVE_REACH : TABLE_REACH);
+  const most = live ? MAX_PLOTTED_N / 5 : MAX_PLOTTED_N;
+  element("plot").toggleAttribute("hidden", n > most);
+  if (n > most) {
+    element("caption").textContent = `Coverage is drawn for n up to ${most}.`;
     return;
   }
+  const rows = Array.from({ length: n + 1 }, (_, i) => limits(i));
+  const [low, high] = [0, 1].map((side) => Float64Array.from(rows, (row) => row[side]));
   const least = drawCoverage(element("plot"), low, high, Number(level.alpha));
   const decimals = Math.max(Math.ceil(-Math.log10(Number(level.alpha))), 2);
   element("caption").textContent =
@@ -112,13 +117,17 @@ async function update() {
     const method = chosenMethod();
     const level = method.levels.find((candidate) => candidate.alpha === element("alpha").value);
     const [x, n] = [count("x", "successes"), count("n", "trials")];
-    if (n < 1 || n > level.maxN) {
+    if (method.name === "lco" && (n < 1 || n > MAX_LIVE_N)) {
+      throw new Mistake(`LCO takes n from 1 to 10^15, so n = ${n} is out of range.`);
+    }
+    if (method.name !== "lco" && (n < 1 || n > level.maxN)) {
       throw new Mistake(`This table has n from 1 to ${level.maxN}, so n = ${n} is out of range.`);
     }
     if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`);
     complain(""); // an earlier answer must not stand under a new question
-    const [low, high] = await fetchProcedure(method, level, n);
-    if (ticket === latest) show(method, level, x, n, low, high);
+    const computed = (i) => lcoInterval(i, n, Number(level.alpha));
+    const limits = n > level.maxN ? computed : await fetchProcedure(method, level, n);
+    if (ticket === latest) show(method, level, x, n, limits);
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
     if (ticket === latest) complain(error.message);
