@@ -1,6 +1,6 @@
 """Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
 
-Usage: python scripts/benchmark.py [speed] [memory] [scale]
+Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale]
 Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
 are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
@@ -18,9 +18,11 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
+import polars as pl
+import polars_stats
 import psutil
 from astropy.stats import binom_conf_interval
-from scipy.stats import binomtest
+from scipy.special import betaincinv
 from statsmodels.stats.proportion import proportion_confint
 
 import binomci
@@ -29,18 +31,20 @@ import binomci_generator
 Work: TypeAlias = Callable[[], object]
 Rows: TypeAlias = Iterator[tuple[str, ...]]
 
+ROOT = Path(__file__).parent.parent
+HEADER = "Work", "binomci", "Peer", "Its time", "Times faster"
 RNG = np.random.default_rng(0)
 COMMAND = [sys.executable, "-m", "binomci_generator"]
 STATSMODELS_ROWS = """
 import numpy as np
 from statsmodels.stats.proportion import proportion_confint
-sizes = np.arange(1, 1501)
+sizes = np.arange(1, 3001)
 x = np.concatenate([np.arange(n + 1) for n in sizes])
 proportion_confint(x, np.repeat(sizes, sizes + 1), method="beta")
 """
-IMPORTS = "import timeit, pyarrow.parquet, binomci"
+IMPORTS = "import timeit, arro3.io, binomci"
 RESIDENT = """
-import numpy as np, psutil, pyarrow.parquet, binomci
+import numpy as np, psutil, arro3.io, binomci
 {before}
 start = psutil.Process().memory_info().rss
 for work in ({works},):
@@ -54,7 +58,9 @@ def counts(size: int, least: float, greatest: float, spread: str = "even") -> tu
     if spread == "even":
         n = RNG.integers(int(least), int(greatest), size, endpoint=True)
     else:
-        n = np.exp(RNG.uniform(np.log(least), np.log(greatest), size)).astype(int)
+        n = np.exp(RNG.uniform(np.log(least), np.log(greatest), size)).astype(int) + 1
+    if spread == "binomial":
+        return RNG.binomial(n, np.exp(RNG.uniform(np.log(0.001), np.log(0.5), size))), n
     return RNG.integers(0, n, endpoint=True), n
 
 
@@ -95,9 +101,9 @@ def one_by_one(call: Callable[[int, int], object], size: int, *sizes: Any) -> Wo
     return work
 
 
-def python(code: str) -> str:
+def python(code: str, program: str | Path = sys.executable) -> str:
     """What a new process prints."""
-    return subprocess.check_output([sys.executable, "-c", code], text=True)
+    return subprocess.check_output([program, "-c", code], text=True)
 
 
 def generate(max_n: int, jobs: int) -> None:
@@ -109,7 +115,7 @@ def generate(max_n: int, jobs: int) -> None:
 
 def speed() -> Rows:
     """Time against the peers."""
-    yield "Work", "binomci", "Peer", "Its time", "Times faster"
+    yield HEADER
     binomci.interval(0, np.arange(1, 1002))  # loading is timed in a row of its own
     beta = partial(proportion_confint, method="beta")
     ours, theirs = one_by_one(binomci.interval, 100_000, 1, 1000), one_by_one(beta, 1000, 1, 1000)
@@ -135,24 +141,68 @@ def speed() -> Rows:
     ours = partial(binomci.interval, x, n, method="wilson")
     yield race("A million `wilson`", ours, "astropy", partial(binom_conf_interval, x, n, 0.95))
 
-    ours = partial(python, "import binomci; binomci.interval(3, 20)")
-    theirs = partial(python, "import scipy.stats as s; s.binomtest(3, 20).proportion_ci()")
-    yield race("New process, first answer", ours, "SciPy `binomtest`", theirs, runs=9)
-
-    ours = one_by_one(binomci.interval, 500, 1001, 1e9, "log")
-    theirs = one_by_one(lambda x, n: binomtest(x, n).proportion_ci(), 100, 1001, 1e9, "log")
-    yield race("Live LCO, n from 10³ to 10⁹", ours, "SciPy `binomtest`", theirs, (500, 100))
     for name in ("sterne", "blaker"):
         ours = one_by_one(partial(binomci.interval, method=name), 300, 201, 10**4, "log")
         theirs = one_by_one(partial(proportion_confint, method="binom_test"), 10, 201, 10**4, "log")
         label = f"Live `{name}`, n from 200 to 10⁴"
         yield race(label, ours, "statsmodels `binom_test`", theirs, (300, 10))
 
-    label, ours = "`generate` to n = 1500, one core", partial(generate, 1500, 1)
+
+def live() -> Rows:
+    """LCO beyond its table. Each round has new counts, the same for both sides of an array."""
+    yield HEADER
+    beta = partial(proportion_confint, method="beta")
+    binomci.interval([3], 5000), binomci.interval(3, 5000)  # the imports
+    for sizes, span in (((1e3, 1e4), "10³ to 10⁴"), ((1e5, 1e9), "10⁵ to 10⁹")):
+        ours = one_by_one(binomci.interval, 5000, *sizes, "binomial")
+        theirs = one_by_one(beta, 1000, *sizes, "binomial")
+        yield race(f"One interval, n from {span}", ours, "statsmodels `beta`", theirs, (5000, 1000))
+
+    def quantiles(x: Any, n: Any) -> object:
+        return betaincinv(x, n - x + 1, 0.025), betaincinv(x + 1, n - x, 0.975)
+
+    def polars_quantiles(x: Any, n: Any) -> object:
+        k, m = pl.col("x"), pl.col("n") - pl.col("x")
+        low = polars_stats.Beta(k.clip(1), m + 1).ppf(0.025)
+        high = polars_stats.Beta(k + 1, m.clip(1)).ppf(0.975)
+        return pl.DataFrame({"x": x * 1.0, "n": n * 1.0}).select(low=low, high=high)
+
+    spans = {"10³ to 10⁴": (1e3, 1e4), "10⁴ to 10⁵": (1e4, 1e5), "10⁵ to 10⁹": (1e5, 1e9)}
+    for span, sizes in spans.items():
+        for name, peer in (("`betaincinv`", quantiles), ("polars-stats", polars_quantiles)):
+            rounds = [counts(100_000, *sizes, "binomial") for _ in range(5)]
+            ours, theirs = (
+                partial(next, itertools.starmap(call, rounds)) for call in (binomci.interval, peer)
+            )
+            yield race(f"100,000 rows, n from {span}", ours, name, theirs)
+    label, ours = "`generate` to n = 3000, one core", partial(generate, 3000, 1)
     yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
-    yield race(label, ours, "the same, whole process", partial(python, STATSMODELS_ROWS))
-    label, ours = "`generate` to n = 3000, two cores", partial(generate, 3000, 2)
-    yield race(label, ours, "one core", partial(generate, 3000, 1), runs=41)
+
+
+def light() -> Rows:
+    """A new process of the light install, to its first answer, and the size of that install."""
+    yield HEADER
+    with tempfile.TemporaryDirectory() as folder:
+        program = Path(folder) / "bin" / "python"
+        subprocess.run([sys.executable, "-m", "venv", "--without-pip", folder], check=True)
+        install = ["--python", str(program), "install", "-q", str(ROOT / "lookup")]
+        subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+        for kind, n in (("tabled", 20), ("live", 5000)):
+            ours = partial(python, f"import binomci; binomci.interval(3, {n})", program)
+            theirs = partial(
+                python, f"import scipy.stats as s; s.binomtest(3, {n}).proportion_ci()"
+            )
+            yield race(f"New process, {kind}", ours, "SciPy `binomtest`", theirs, runs=9)
+        files = (file for file in (Path(folder) / "lib").rglob("*") if file.is_file())
+        size = sum(file.stat().st_size for file in files)
+    yield "Installed, with numpy", f"{size / 1e6:.0f} MB", "", "", ""
+
+
+def cores() -> Rows:
+    """The gain from a second core, on a job that is long against the start of its workers."""
+    yield HEADER
+    label, ours = "`generate` to n = 10,000, two cores", partial(generate, 10_000, 2)
+    yield race(label, ours, "one core", partial(generate, 10_000, 1), runs=3)
 
 
 def memory() -> Rows:
@@ -222,7 +272,7 @@ def scale() -> Rows:
 
 def main(names: list[str]) -> None:
     """Print the tables that are asked for, or all."""
-    parts = {part.__name__: part for part in (speed, memory, scale)}
+    parts = {part.__name__: part for part in (speed, live, light, cores, memory, scale)}
     if unknown := set(names) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
     # The peers were compiled when they were installed; a checkout may not be.
