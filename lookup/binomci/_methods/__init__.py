@@ -5,6 +5,7 @@ from binomci._methods._levels import percent as percent
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._record import Method as Method
 from binomci._methods._registry import Request as Request
+from binomci._methods._registry import Side as Side
 from binomci._methods._registry import check_n as check_n
 from binomci._methods._registry import cost_per_row as cost_per_row
 from binomci._methods._registry import find_method as find_method
@@ -12,4 +13,7 @@ from binomci._methods._registry import methods as methods
 from binomci._methods._registry import refuse_fraction as refuse_fraction
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
-from binomci._methods._registry import whole_number as whole_number
+from binomci._methods._whole import MAX_NOISE as MAX_NOISE
+from binomci._methods._whole import rounding_noise as rounding_noise
+from binomci._methods._whole import shown as shown
+from binomci._methods._whole import whole_number as whole_number

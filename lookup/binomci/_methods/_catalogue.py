@@ -60,7 +60,7 @@ CATALOGUE = (
           _module="_rmse._smooth", _cost=100, **_OPTIMISER),
 
     _tails("clopper-pearson", "Each exact tail is at most alpha/2", "Clopper and Pearson (1934)",
-           aliases=("exact", "beta"), strict=True, max_n=10**15, **_REAL),
+           aliases=("exact", "beta", "cp"), strict=True, max_n=10**15, **_REAL),
     _tails("mid-p", "Exact tails with half of the observed outcome", "Lancaster (1961)",
            aliases=("midp",)),
     _tails("zielinski", "Clopper-Pearson with the shortest split of alpha", "Zieliński (2009)",
@@ -70,7 +70,7 @@ CATALOGUE = (
     _tails("pratt-mean-modified", "The same, averaged on the logit scale", _APPENDIX),
 
     _inversion("sterne", "Inverts the test that orders outcomes by probability", "Sterne (1954)",
-               aliases=("minlike",), **_STRICT),
+               aliases=("minlike", "binom-test"), **_STRICT),
     _inversion("blaker", "Inverts the test that orders outcomes by their smaller tail",
                "Blaker (2000)", **_STRICT),
     _inversion("exact-score", "Inverts the exact score test",
@@ -89,7 +89,8 @@ CATALOGUE = (
     _normal("wald-recentered-cc", "Recentered Wald with a continuity correction", _PA, **_FORMULA),
     _normal("agresti-coull", "Wald after adding z²/2 successes and failures",
             "Agresti and Coull (1998)", **_FORMULA),
-    _normal("wilson", "Inverts the normal score test", "Wilson (1927)", **_FORMULA),
+    _normal("wilson", "Inverts the normal score test", "Wilson (1927)",
+            aliases=("score", "wilson-score"), **_FORMULA),
     _normal("wilson-modified", "Wilson with Poisson bounds next to the edges", _BCD, max_n=10**15),
     _normal("wilson-cc", "Wilson with a continuity correction", "Vollset (1993)",
             aliases=("wilsoncc",), **_FORMULA),
@@ -124,7 +125,8 @@ CATALOGUE = (
 
     _bayesian("jeffreys", "Equal tails under the Jeffreys prior", _BCD, max_n=10**15, **_REAL),
     _bayesian("jeffreys-modified", "Jeffreys, widened next to the edges", _BCD, **_REAL),
-    _bayesian("bayes-uniform", "Equal tails under the uniform prior", _PA, **_REAL),
+    _bayesian("bayes-uniform", "Equal tails under the uniform prior", _PA,
+              aliases=("flat",), **_REAL),
     _bayesian("jeffreys-hpd", "Highest density under the Jeffreys prior", _APPENDIX,
               equal_tailed=False, _cost=10),
 

@@ -1,8 +1,11 @@
 """From the ways of stating a confidence level to one value of alpha."""
 
+import math
 from numbers import Real
 
 import numpy as np
+
+from binomci._methods._whole import shown
 
 MIN_ALPHA = 1e-12
 MAX_ALPHA = 0.5
@@ -22,7 +25,9 @@ def resolve_alpha(confidence_level: object = None, alpha: object = None) -> floa
     result = _without_rounding_error(value if name == "alpha" else 1 - value)
     if not MIN_ALPHA <= result <= MAX_ALPHA:
         allowed = "1e-12 to 0.5" if name == "alpha" else "0.5 to 1 - 1e-12"
-        raise ValueError(f"{name}={value:.15g} is outside {allowed}{_probably_meant(name, value)}")
+        raise ValueError(
+            f"{name}={shown(value)} is outside {allowed}{_probably_meant(name, value)}"
+        )
     return result
 
 
@@ -54,7 +59,12 @@ def _without_rounding_error(alpha: float) -> float:
 
 
 def _probably_meant(name: str, value: float) -> str:
-    if 1 < value < 100 or (name == "alpha" and value == 1):
+    tails = math.erfc(value / math.sqrt(2))
+    usual = 1.2 < value < 4 and abs(float(f"{tails:.0e}") / tails - 1) < 0.02
+    if (name != "alpha" and 1 <= value <= 7) or (usual and value * 10 % 1):
+        # A number of standard deviations, such as 1.96.
+        value = float(f"{tails:.0e}" if usual else f"{tails:.3e}")
+    elif 1 < value < 100 or (name == "alpha" and value == 1):
         value /= 100
     if not min(value, 1 - value) >= MIN_ALPHA:
         return ""

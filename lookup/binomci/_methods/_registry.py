@@ -1,20 +1,31 @@
 """Finding a method by name, and checking a request against its record."""
 
 from collections.abc import Mapping
-from numbers import Integral, Real
 from types import MappingProxyType
-from typing import NamedTuple
-
-import numpy as np
+from typing import Literal, NamedTuple, TypeAlias, get_args
 
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._record import Method
+from binomci._methods._whole import shown
 
-SIDES = ("two-sided", "lower", "upper")
+Side: TypeAlias = Literal["two-sided", "lower", "upper"]
+SIDES = get_args(Side)
 
 _METHODS = MappingProxyType({method.name: method for method in CATALOGUE})
 _BY_ANY_NAME = {name: method for method in CATALOGUE for name in (method.name, *method.aliases)}
+# Other programs' names that are too loose to be aliases.
+_HINTS = {
+    **dict.fromkeys(("binom.test", "binomtest", "binomial", "korn-graubard"), "clopper-pearson"),
+    **dict.fromkeys(("prop.test", "score-cc", "yates", "newcombe"), "wilson-cc"),
+    **dict.fromkeys(("ac", "agresti", "adjusted-wald", "plus-four", "add4"), "agresti-coull"),
+    **dict.fromkeys(("lr", "lrt", "lik", "likelihood", "profile"), "likelihood-ratio"),
+    **dict.fromkeys(("uniform", "kbuniform", "laplace"), "bayes-uniform"),
+    **dict.fromkeys(("bayes", "bayesian", "kbjeffrey"), "jeffreys"),
+    **{"logit": "logit-wald", "hpd": "jeffreys-hpd", "bca": "bootstrap-bca"},
+    **{"bootstrap": "bootstrap-percentile", "bsc": "blyth-still-casella", "t": "student-t"},
+    **{"feldman-cousins": "exact-lr", "z": "wald", "mse": "rmse"},
+}
 
 
 class Request(NamedTuple):
@@ -48,13 +59,30 @@ def find_method(name: object) -> Method:
         raise TypeError(f"method must be a name, such as 'lco'; got {name!r}")
     key = "-".join(name.lower().replace("_", " ").split())
     if key not in _BY_ANY_NAME:
-        from difflib import get_close_matches
-
-        nearest = ", ".join(get_close_matches(key[:100], _BY_ANY_NAME, n=3, cutoff=0.3)) or "lco"
+        nearest = ", ".join(_probably_meant(key[:100]))
         raise ValueError(
             f"unknown method {name!r}; the nearest are {nearest} (`binomci methods` lists all)"
         )
     return _BY_ANY_NAME[key]
+
+
+def _probably_meant(key: str) -> list[str]:
+    from difflib import get_close_matches
+
+    def letters(name: str) -> str:
+        return "".join(filter(str.isalnum, name))
+
+    known = {name: method.name for name, method in _BY_ANY_NAME.items()}
+    reordered = {"-".join(reversed(name.split("-"))): meant for name, meant in known.items()}
+    spellings = {letters(name): meant for name, meant in (reordered | known | _HINTS).items()}
+    if (meant := _HINTS.get(key) or spellings.get(letters(key))) is not None:
+        return [meant]
+    matches = get_close_matches(letters(key), spellings, n=3, cutoff=0.5)
+    return [*dict.fromkeys(spellings[match] for match in matches)] or [
+        "lco",
+        "clopper-pearson",
+        "wilson",
+    ]
 
 
 def cost_per_row(name: str) -> int:
@@ -80,7 +108,7 @@ def resolve_request(
     if not record.min_alpha <= value <= record.max_alpha:
         raise ValueError(
             f"{record.name} takes alpha from {record.min_alpha:g} to {record.max_alpha:g}, "
-            f"not {value:g}; lco-adjusted and mid-p take any alpha from 1e-12 to 0.5"
+            f"not {value!r}; lco-adjusted and mid-p take any alpha from 1e-12 to 0.5"
         )
     if side == "two-sided":
         return Request(record, value, side)
@@ -92,17 +120,6 @@ def resolve_request(
     return Request(record if record.equal_tailed else _METHODS["clopper-pearson"], 2 * value, side)
 
 
-def whole_number(name: str, value: object, least: int) -> int:
-    """A single whole number, such as 20 or 20.0."""
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be one whole number; got {value!r}")
-    if not (isinstance(value, Integral) or float(value).is_integer()) or value < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}; got {value}")
-    return int(value)  # type: ignore[call-overload,no-any-return]
-
-
 def check_n(method: Method, n: float) -> None:
     """Refuse a number of trials that is beyond the method."""
     if n <= method.max_n:
@@ -110,9 +127,9 @@ def check_n(method: Method, n: float) -> None:
     preferred = ("lco",) if method.strict else ("mid-p", "wilson")
     able = [name for name in preferred if n <= _METHODS[name].max_n]
     remedy = f"{able[0]} reaches that n" if able else "no method goes past 10^15"
-    shown = f"{n:.0f}" if n < 1e18 else "10^18 or more"
+    size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     raise ValueError(
-        f"n={shown} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"
+        f"n={size} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"
     )
 
 
@@ -120,5 +137,6 @@ def refuse_fraction(method: Method, description: str) -> ValueError:
     """The error for a count that is not whole."""
     return ValueError(
         f"{description} is not a whole number, which {method.name} needs; clopper-pearson takes "
-        "weighted counts, and so do wilson and jeffreys, which are not strict"
+        "weighted counts, and so do wilson and jeffreys, which are not strict; for one result per "
+        "trial, with or without weights, use interval_from_outcomes"
     )
