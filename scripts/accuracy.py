@@ -27,7 +27,7 @@ def relative_error(value: float, truth: Any) -> float:
 def error_of_row(method: str, x: int, n: int, alpha: float) -> float:
     """The errors of L(x) and of its mirror image U(n - x), from arrays and from scalars."""
     truth = exact.LOWER_LIMITS[method](x, n, exact.mp.mpf(alpha))
-    interval = partial(binomci.interval, n=n, alpha=alpha, method=method)
+    interval: Any = partial(binomci.interval, n=n, alpha=alpha, method=method)
     pairs = [
         *((low, truth) for low in (interval(x).low, interval([x]).low[0])),
         *((high, 1 - truth) for high in (interval(n - x).high, interval([n - x]).high[0])),

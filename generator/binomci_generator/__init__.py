@@ -34,8 +34,11 @@ _MODULES = {
 }
 
 
-def __getattr__(name: str) -> object:
-    # Loaded on demand, so that each command imports only what it uses.
-    if name in _MODULES:
-        return getattr(_importlib.import_module(f"binomci_generator.{_MODULES[name]}"), name)
-    raise AttributeError(f"module 'binomci_generator' has no attribute {name!r}")
+# Hidden from type checkers, which would take any misspelt name for one of these.
+if not _typing.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # Loaded on demand, so that each command imports only what it uses.
+        if name in _MODULES:
+            return getattr(_importlib.import_module(f"binomci_generator.{_MODULES[name]}"), name)
+        raise AttributeError(f"module 'binomci_generator' has no attribute {name!r}")

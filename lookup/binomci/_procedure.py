@@ -1,19 +1,30 @@
 """The results: one interval, or the intervals for every outcome of n trials."""
 
+import typing
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from binomci._arrays import Floats
 from binomci._counts import read_counts
 from binomci._errors import needing_scipy
 from binomci._methods import find_method, resolve_alpha
 
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
 
-class Interval(NamedTuple):
+    from binomci._counts._types import Array, Scalar
+
+    # The default keeps a bare `Interval` in an annotation valid under strict checking.
+    _Limit = TypeVar("_Limit", default=Any, covariant=True)
+else:
+    _Limit = typing.TypeVar("_Limit", covariant=True)
+
+
+class Interval(NamedTuple, Generic[_Limit]):
     """The limits of a closed confidence interval.
 
     Attributes
@@ -22,8 +33,8 @@ class Interval(NamedTuple):
         In the form of the counts that were given.
     """
 
-    low: Any
-    high: Any
+    low: _Limit
+    high: _Limit
 
 
 def _read_only(values: Floats) -> Floats:
@@ -156,7 +167,13 @@ class Procedure:
 
         return least_coverage(self.low, self.high)
 
-    def interval(self, x: ArrayLike, *, rng: Any = None) -> Interval:
+    @overload
+    def interval(self, x: "Scalar", *, rng: Any = None) -> Interval[float]: ...
+    @overload
+    def interval(self, x: "Array", *, rng: Any = None) -> Interval[NDArray[np.float64]]: ...
+    @overload
+    def interval(self, x: ArrayLike, *, rng: Any = None) -> Interval: ...
+    def interval(self, x: Any, *, rng: Any = None) -> Interval:
         """The interval for x successes.
 
         Parameters

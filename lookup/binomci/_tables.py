@@ -5,13 +5,13 @@ import struct
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Limits
-from binomci._counts import read_counts
+from binomci._counts import expressions, is_expression, read_counts
 from binomci._errors import OutOfRangeError
 from binomci._live import (
     check_procedure_n,
@@ -23,6 +23,7 @@ from binomci._live import (
 from binomci._methods import (
     Method,
     Request,
+    Side,
     find_method,
     resolve_alpha,
     resolve_request,
@@ -30,6 +31,9 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval, Procedure
 from binomci._storage import Store, shipped_folder
+
+if TYPE_CHECKING:
+    from binomci._counts._types import Array, Expression, Options, Scalar
 
 _unpack_pair = struct.Struct("dd").unpack_from
 _new_tuple = tuple.__new__
@@ -101,6 +105,27 @@ class Tables:
         arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live}"]
         return f"Tables({', '.join(arguments)})"
 
+    @overload
+    def interval(  # type: ignore[overload-overlap]
+        self, x: "Scalar", n: "Scalar", *, keep_labels: bool = ..., **options: Unpack["Options"]
+    ) -> Interval[float]: ...
+    @overload
+    def interval(
+        self,
+        x: "Scalar | Array",
+        n: "Scalar | Array",
+        *,
+        keep_labels: Literal[False] = ...,
+        **options: Unpack["Options"],
+    ) -> Interval[NDArray[np.float64]]: ...
+    @overload
+    def interval(
+        self, x: "Expression", n: object, *, keep_labels: bool = ..., **options: Unpack["Options"]
+    ) -> Interval["Expression"]: ...
+    @overload
+    def interval(
+        self, x: object, n: object, *, keep_labels: bool = ..., **options: Unpack["Options"]
+    ) -> Interval[Any]: ...
     def interval(
         self,
         x: Any,
@@ -109,8 +134,9 @@ class Tables:
         confidence_level: float | None = None,
         alpha: float | None = None,
         method: str = "lco",
-        side: str = "two-sided",
+        side: Side = "two-sided",
         rng: Any = None,
+        keep_labels: bool = False,
     ) -> Interval:
         """The confidence interval for a proportion, from x successes in n trials.
 
@@ -118,7 +144,8 @@ class Tables:
         ----------
         x, n : number or array_like
             Successes and trials, broadcast against each other. A row with n = 0 or a missing
-            count gets NaN limits. Two pandas Series are paired by label.
+            count gets NaN limits. Labelled inputs are paired as their library pairs them in
+            ``x / n``. polars expressions give two expressions, named low and high.
         confidence_level, alpha : float, optional
             The level, or one minus it; 95% if neither is given. Alpha may be from 1e-12 to 0.5.
         method : str, default "lco"
@@ -128,6 +155,9 @@ class Tables:
             method without equal tails then gives Clopper-Pearson's bound, the shortest strict one.
         rng : int or numpy.random.Generator, optional
             Seeds the randomized methods, which draw afresh for each row.
+        keep_labels : bool, default False
+            Return the inputs' own kind: a DataFrame, a DataArray, a masked array, or a polars or
+            Arrow column with nulls for missing rows. A pandas Series always gives Series.
 
         Returns
         -------
@@ -169,18 +199,29 @@ class Tables:
                 method=method,
                 side=side,
                 rng=rng,
+                keep_labels=keep_labels,
             )
-        return self._interval(x, n, _Options(method, confidence_level, alpha, side), rng)
+        return self._interval(
+            x, n, _Options(method, confidence_level, alpha, side), rng, keep_labels
+        )
 
-    def _interval(self, x: Any, n: Any, options: _Options, rng: Any) -> Interval:
+    def _interval(self, x: Any, n: Any, options: _Options, rng: Any, keep_labels: bool) -> Interval:
         method, alpha, side = request = resolve_request(*options)
         plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
         if plain and not method.randomized:
             limits = self._one(request, x, n)
             self._remember(options, request)
             return limits
-        counts = read_counts(x, n, method)
-        if counts.shape == () and counts.x.size and not method.randomized:
+        if is_expression(x) or is_expression(n):
+            if method.randomized:
+                raise ValueError(
+                    f"{method.name} is randomized, and a query's batches would repeat its draws; "
+                    "pass the columns themselves, with keep_labels=True"
+                )
+            columns = partial(self._interval, options=options, rng=None, keep_labels=True)
+            return Interval(*expressions(x, n, columns))
+        counts = read_counts(x, n, method, keep_labels)
+        if counts.shape == () and counts.x.size and not counts.dress and not method.randomized:
             return self._one(request, counts.x.item(), counts.n.item())
         lows, highs = self._limits(method, alpha, counts.x, counts.n, rng)
         if side == "upper":

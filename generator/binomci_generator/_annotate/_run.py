@@ -80,7 +80,7 @@ def annotate(
         raise ValueError(f"prefix={prefix!r} could be taken for a formula; use one such as 'ci_'")
     reading = Reading(successes, trials, request.method, decimal, delimiter, encoding, sheet)
     options = {"confidence_level": confidence_level, "alpha": alpha, "method": method, "side": side}
-    solve = partial(interval, rng=np.random.default_rng(rng), **options)  # type: ignore[arg-type]
+    solve = partial(interval, rng=np.random.default_rng(rng), **options)
 
     with ExitStack() as stack:
         name = os.fspath(file) if isinstance(file, str | os.PathLike) else "the input"

@@ -159,7 +159,7 @@ def sample_size(
     if width is not None and (above, failures) == (None, None) and side in (None, "two-sided"):
         print(evaluation.sample_size(width, p=p, **asked))
     elif above is not None and (width, p) == (None, None):
-        allowed, side = failures or 0, side or "lower"
-        print(evaluation.trials_to_demonstrate(above, failures=allowed, side=side, **asked))
+        asked |= {"failures": failures or 0, "side": side or "lower"}
+        print(evaluation.trials_to_demonstrate(above, **asked))
     else:
         raise ValueError("give either --width W [--p P], or --above B [--failures K] [--side S]")

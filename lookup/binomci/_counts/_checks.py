@@ -1,14 +1,14 @@
-"""From whatever holds the counts x and n to checked, flat arrays, and back."""
+"""From the counts x and n to checked, flat arrays, and back."""
 
-import sys
-from numbers import Real
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
-from binomci._methods import Method, check_n, refuse_fraction
+from binomci._counts._containers import Numbers, as_numbers, pair, position
+from binomci._methods import MAX_NOISE, Method, check_n, refuse_fraction, shown
 
 
 class Counts(NamedTuple):
@@ -21,36 +21,69 @@ class Counts(NamedTuple):
     shape: tuple[int, ...]
     labels: Any
     """The index of a pandas Series, or None."""
+    dress: Callable[[Floats, str], Any] | None
 
     def restore(self, limits: Floats, name: str) -> Any:
         """Limits in the form that the counts came in."""
         if self.present is not None:
             rows, limits = limits, np.full(self.present.size, np.nan)
             limits[self.present] = rows
-        if self.labels is not None:
-            return sys.modules["pandas"].Series(limits, index=self.labels, name=name)
+        if self.dress:
+            return self.dress(limits.reshape(self.shape), name)
         return limits.reshape(self.shape) if self.shape else float(limits[0])
 
 
-def read_counts(x: object, n: object, method: Method) -> Counts:
-    """Broadcast and check the counts, and set aside the rows that have no interval."""
-    x, n, labels = _align_series(x, n)
-    successes, trials = _numbers("x", x), _numbers("n", n)
-    if successes.shape != trials.shape:
-        try:
-            successes, trials = np.broadcast_arrays(successes, trials)
-        except ValueError:
-            raise ValueError(
-                f"x has shape {successes.shape} and n has shape {trials.shape}, which do not "
-                "broadcast; give them the same length, or give one number for n"
-            ) from None
-    shape = successes.shape
-    if labels is not None and shape != (len(labels),):
-        raise ValueError(f"a Series of length {len(labels)} cannot label results of shape {shape}")
-    counts = Counts(successes.reshape(-1), trials.reshape(-1), None, shape, labels)
+def read_counts(x: object, n: object, method: Method, keep_labels: bool = False) -> Counts:
+    """Pair, broadcast and check the counts, and set aside the rows that have no interval."""
+    paired = pair(x, n, "x and n")
+    successes, trials = as_numbers("x", paired.first), as_numbers("n", paired.second)
+    if trials.boolean or (successes.boolean and (trials.values > 1).any()):
+        raise TypeError(
+            f"{'n' if trials.boolean else 'x'} holds bool values, not counts; for one result per "
+            "trial use binomci.interval_from_outcomes(outcomes)"
+        )
+    try:
+        both = np.broadcast_arrays(successes.values, trials.values)
+    except ValueError:
+        raise ValueError(
+            f"x has shape {successes.values.shape} and n has shape {trials.values.shape}, which "
+            "do not broadcast; give them the same length, or give one number for n"
+        ) from None
+    shape, dress = both[0].shape, paired.dress if keep_labels or paired.index is not None else None
+    if dress and shape not in (successes.values.shape, trials.values.shape):
+        raise ValueError(f"the labels of x and n do not fit results of shape {shape}; reshape them")
+    if paired.index is not None and shape != (len(paired.index),):
+        raise ValueError(
+            f"a Series of length {len(paired.index)} cannot label results of shape {shape}"
+        )
+    counts = Counts(both[0].reshape(-1), both[1].reshape(-1), None, shape, paired.index, dress)
     if not counts.x.size:
         return counts._replace(x=np.empty(0, np.int64), n=np.empty(0, np.int64))
-    return _checked(counts, method)
+    return _checked(_without_noise(counts, successes, trials, method), method)
+
+
+def _without_noise(counts: Counts, successes: Numbers, trials: Numbers, method: Method) -> Counts:
+    """Make a count whole, or x equal to n, where only rounding can have parted them."""
+
+    def near(values: Floats, target: Floats, noise: float, least: Any) -> Any:
+        scale = np.maximum(np.abs(target), least)
+        return np.abs(values - target) <= np.minimum(noise * scale, MAX_NOISE)
+
+    def rounded(values: Floats, noise: float, least: Any) -> Floats:
+        if not noise or ((whole := np.rint(values)) == values).all():
+            return values
+        # A tiny weighted count is meant as it is.
+        kept = (whole == 0) & (values > 0) & method.fractional
+        return np.where(near(values, whole, noise, least) & ~kept, whole + 0.0, values)
+
+    with np.errstate(invalid="ignore"):
+        n = rounded(counts.n, trials.noise, 1.0)
+        # An x that is a difference of two large numbers carries some of their rounding.
+        x = rounded(counts.x, successes.noise, np.clip(n / 1000, 1, 1e9) if successes.noise else 1)
+        if x is not counts.x or n is not counts.n:
+            same = near(counts.x, counts.n, max(successes.noise, trials.noise), 0.0)
+            x = np.where(same, n, x)
+    return counts._replace(x=x, n=n)
 
 
 def _checked(counts: Counts, method: Method) -> Counts:
@@ -58,8 +91,8 @@ def _checked(counts: Counts, method: Method) -> Counts:
 
     def describe(name: str, wrong: Mask) -> str:
         row = int(wrong.argmax())
-        value = repr((x if name == "x" else n)[row].item()).removesuffix(".0")
-        return f"{name}={value}{_position(row, counts.shape, counts.labels)}"
+        value = shown((x if name == "x" else n)[row])
+        return f"{name}={value}{position(row, counts.shape, counts.labels)}"
 
     present = None
     # NaN fails these comparisons too, so clean input passes with four quick scans.
@@ -69,7 +102,7 @@ def _checked(counts: Counts, method: Method) -> Counts:
                 raise ValueError(f"{describe(name, wrong)} is not a count; use 0 or more")
         if (wrong := x > n).any():
             raise ValueError(
-                f"{describe('x', wrong)} is more than n={n[wrong.argmax()]:.15g}; "
+                f"{describe('x', wrong)} is more than n={shown(n[wrong.argmax()])}; "
                 "give the successes first and the trials second"
             )
         if (wrong := (n > 0) & (n < 1)).any():
@@ -89,65 +122,3 @@ def _checked(counts: Counts, method: Method) -> Counts:
     return counts._replace(
         x=x.astype(dtype, copy=False), n=n.astype(dtype, copy=False), present=present
     )
-
-
-def _position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:
-    if not shape:
-        return ""
-    position = row if len(shape) == 1 else tuple(map(int, np.unravel_index(row, shape)))
-    return f" at position {position}" + ("" if labels is None else f" (label {labels[row]})")
-
-
-def _align_series(x: Any, n: Any) -> tuple[Any, Any, Any]:
-    pandas = sys.modules.get("pandas")
-    if pandas is None:
-        return x, n, None
-    labelled = [v for v in (x, n) if isinstance(v, pandas.Series | pandas.DataFrame)]
-    if len(labelled) == 2 and any(isinstance(v, pandas.DataFrame) for v in labelled):
-        if x.ndim != n.ndim or not all(a.equals(b) for a, b in zip(x.axes, n.axes, strict=True)):
-            raise ValueError("x and n have different labels; align them, or pass two Series")
-    elif len(labelled) == 2 and not x.index.equals(n.index):
-        unique = x.index.is_unique and n.index.is_unique
-        if not (unique and len(x) == len(n) and x.index.isin(n.index).all()):
-            raise ValueError(
-                "x and n are Series with different index labels; align them first with "
-                "x.align(n), or pass .to_numpy() to pair them by position"
-            )
-        n = n.reindex(x.index)
-    return x, n, labelled[0].index if labelled and labelled[0].ndim == 1 else None
-
-
-def _numbers(name: str, values: Any) -> NDArray[Any]:
-    """An int64 or float64 array, with NaN for what is missing."""
-    if isinstance(values, np.ma.MaskedArray):
-        return np.where(np.ma.getmaskarray(values), np.nan, _numbers(name, values.data))
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"{name} is ragged; give rows of equal length") from None
-    kind = array.dtype.kind
-    if kind == "i" or (kind == "u" and array.dtype.itemsize < 8):
-        return array.astype(np.int64, copy=False)
-    if kind in "fu":
-        return array.astype(np.float64, copy=False)
-    # numpy turns the numbers of a mixed list into text; as objects the culprit can be named.
-    items = np.asarray(values, dtype=object) if kind in "US" else array
-    numbers = [_number(name, item, row, items.shape) for row, item in enumerate(items.flat)]
-    return np.array(numbers, dtype=np.float64).reshape(items.shape)
-
-
-def _number(name: str, item: Any, row: int, shape: tuple[int, ...]) -> float:
-    if type(item).__module__.startswith("pyarrow"):
-        item = item.as_py()
-    if item is None or type(item).__name__ == "NAType":
-        return np.nan
-    is_number = isinstance(item, Real) or hasattr(item, "as_tuple")
-    if not is_number or isinstance(item, bool | np.timedelta64):
-        raise TypeError(
-            f"{name}={item!r}{_position(row, shape)} is a {type(item).__name__}, not a count; "
-            "convert it to a number"
-        )
-    try:
-        return float(item)
-    except OverflowError:
-        return np.inf

@@ -9,6 +9,7 @@ import numpy as np
 from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import (
     Request,
+    Side,
     find_method,
     format_interval,
     percent,
@@ -74,7 +75,7 @@ def explain(
     confidence_level: float | None = None,
     alpha: float | None = None,
     method: str = "lco",
-    side: str = "two-sided",
+    side: Side = "two-sided",
     rng: Any = None,
 ) -> str:
     """An interval with the method's true coverage, in words fit for a report.

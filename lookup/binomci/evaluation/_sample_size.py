@@ -10,7 +10,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Limits
 from binomci._live import solve_every_draw
-from binomci._methods import Request, check_n, resolve_request, whole_number
+from binomci._methods import Request, Side, check_n, resolve_request, whole_number
 from binomci._tables import interval
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import at_size
@@ -157,7 +157,7 @@ def trials_to_demonstrate(
     confidence_level: float | None = None,
     alpha: float | None = None,
     method: str = "lco",
-    side: str = "lower",
+    side: Side = "lower",
 ) -> int:
     """The fewest trials in which at most so many failures show that p is above a bound.
 

@@ -133,6 +133,11 @@ def test_every_spelling_of_a_level_finds_the_table(level):
         ("asymptotic", "wald"),
         ("wilsoncc", "wilson-cc"),
         ("midp", "mid-p"),
+        ("score", "wilson"),
+        ("wilson-score", "wilson"),
+        ("CP", "clopper-pearson"),
+        ("flat", "bayes-uniform"),
+        ("binom_test", "sterne"),
         ("minlike", "sterne"),
         ("Schilling-Doi", "lco"),
     ],
@@ -168,6 +173,29 @@ def test_aliases(alias, name):
         (1, 10, {"alpha": [0.05]}, TypeError, "one number"),
         (1, 10, {"alpha": 0.05, "confidence_level": 0.95}, ValueError, "both"),
         (1, 10, {"method": "wilsen"}, ValueError, "nearest are wilson"),
+        (1, 10, {"method": "prop.test"}, ValueError, r"nearest are wilson-cc \("),
+        (1, 10, {"method": "binom.test"}, ValueError, r"nearest are clopper-pearson \("),
+        (1, 10, {"method": "modified wilson"}, ValueError, r"nearest are wilson-modified \("),
+        (1, 10, {"method": "kClopperPearson"}, ValueError, "nearest are clopper-pearson"),
+        (1, 10, {"confidence_level": 1.96}, ValueError, r"confidence_level=0.95 \("),
+        (1, 10, {"confidence_level": 2.58}, ValueError, r"confidence_level=0.99 \("),
+        (1, 10, {"confidence_level": 3}, ValueError, "confidence_level=0.9973"),
+        (1, 10, {"alpha": 1.96}, ValueError, r"alpha=0.05\)"),
+        (1, 10, {"alpha": 5}, ValueError, r"alpha=0.05\)"),
+        (np.array([True, False]), 10, {}, TypeError, "interval_from_outcomes"),
+        (pl.Series([True, None]), 10, {}, TypeError, "interval_from_outcomes"),
+        (56.999, 100, {}, ValueError, "x=56.999 is not a whole.*interval_from_outcomes"),
+        (np.float32(56.999), 100, {}, ValueError, "not a whole"),
+        (1e14 + 0.5, 1e15, {}, ValueError, "not a whole"),
+        (1e14 + 1, 1e14, {}, ValueError, "x=100000000000001 is more than n=100000000000000;"),
+        (
+            2.1,
+            2.09999999999,
+            {"method": "exact"},
+            ValueError,
+            "x=2.1 is more than n=2.09999999999;",
+        ),
+        (1, 1e9 + 0.25, {"method": "pan"}, ValueError, "n=1000000000.25 is above"),
         (1, 10, {"side": "left"}, ValueError, "'lower'"),
     ],
 )
@@ -175,6 +203,32 @@ def test_mistakes_are_named(x, n, options, error, words):
     interval(1, 10)  # the quick path for loaded tables must refuse them too
     with pytest.raises(error, match=words):
         interval(x, n, **options)
+
+
+@pytest.mark.parametrize("method", ["lco", "exact", "logit-wald"])
+def test_rounding_noise_is_no_error(method):
+    def limits(x, n):
+        return interval(x, n, method=method)
+
+    for n in (100, 997, 3 * 10**8):
+        x = np.linspace(0, n, 101).round()
+        assert_array_equal(limits(x / n * n, 0.1 * n * 10), limits(x, n))
+    rates = np.arange(101, dtype=np.float32) / np.float32(100)
+    assert_array_equal(limits(rates * np.float32(100), 100), limits(range(101), 100))
+    assert limits(0.57 * 100, 100) == limits(57, 100)
+    assert limits((0.3 - 0.1 - 0.2) * 1e6, 1e6) == limits(0, 10**6)
+    assert binomci.procedure(0.57 * 100).n == 57
+
+
+def test_two_sums_of_the_same_weights_are_equal():
+    for x, n in ((2.1, 0.7 * 3), (0.7 * 3, 2.1)):
+        assert interval(x, n, method="exact") == pytest.approx((0.025 ** (1 / 2.1), 1), 1e-12)
+        assert interval(x, n, method="logit-wald").high == 1
+
+
+def test_a_grouped_sum_may_hold_booleans():
+    assert_array_equal(interval(pd.Series([2, True, False]), 3), interval([2, 1, 0], 3))
+    assert_array_equal(interval(pd.Series([True, False], dtype=object), 1), interval([1, 0], 1))
 
 
 def test_results_cannot_corrupt_the_tables():

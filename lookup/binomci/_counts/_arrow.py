@@ -1,0 +1,46 @@
+"""pyarrow. Its own conversions import pandas, so these go through its buffers."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats
+from binomci._counts._paired import Paired, is_a
+
+_FLOATS = {"double": "f8", "float": "f4", "halffloat": "f2"}
+
+
+def holds(value: object) -> bool:
+    """Whether this file knows the value."""
+    return is_a(value, "pyarrow", "Array", "ChunkedArray")
+
+
+def pair(first: Any, second: Any, names: str) -> Paired:
+    """By position, with nulls for missing results."""
+    pyarrow = sys.modules["pyarrow"]
+
+    def dress(values: Floats, name: str) -> Any:
+        valid = np.packbits(~np.isnan(values), bitorder="little")
+        buffers = [pyarrow.py_buffer(np.ascontiguousarray(part)) for part in (valid, values)]
+        array = pyarrow.Array.from_buffers(pyarrow.float64(), values.size, buffers)
+        chunked = isinstance(first if holds(first) else second, pyarrow.ChunkedArray)
+        return pyarrow.chunked_array([array]) if chunked else array
+
+    return Paired(first, second, dress)
+
+
+def plain(column: Any) -> Any:
+    """A masked array of the numbers in a column, or else a list of its values."""
+    kind = str(column.type)
+    if not (kind in _FLOATS or kind.startswith(("int", "uint"))) or not len(column):
+        return column.to_pylist()
+    parts, nulls = [], []
+    for chunk in filter(len, getattr(column, "chunks", [column])):
+        (valid, data), stop = chunk.buffers(), chunk.offset + len(chunk)
+        null = np.zeros(stop, bool)
+        if chunk.null_count:
+            null = np.unpackbits(np.frombuffer(valid, np.uint8), count=stop, bitorder="little") == 0
+        parts.append(np.frombuffer(data, _FLOATS.get(kind, kind), stop)[chunk.offset :])
+        nulls.append(null[chunk.offset :])
+    return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))

@@ -1,0 +1,102 @@
+"""From any container to numbers, paired as its own library would pair them."""
+
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._counts import _arrow, _masked, _pandas, _polars, _xarray
+from binomci._counts._paired import Paired, is_a
+from binomci._methods import rounding_noise
+
+_PLAIN = int, float, list, tuple, np.ndarray
+
+
+class Numbers(NamedTuple):
+    """An int64 or float64 array, with NaN for what is missing."""
+
+    values: NDArray[Any]
+    noise: float = 0.0
+    """The relative error that rounding may have left in them."""
+    boolean: bool = False
+    """Whether all were true or false."""
+
+
+def pair(first: Any, second: Any, names: str) -> Paired:
+    """Pair by the rules of the first library that knows either input."""
+    if type(first) not in _PLAIN or type(second) not in _PLAIN:
+        for library in (_pandas, _xarray, _polars, _arrow, _masked):
+            if library.holds(first) or library.holds(second):
+                paired: Paired = library.pair(first, second, names)
+                for value in (first, second) if paired.index is not None else ():
+                    _xarray.check_order(paired.index, value, names)
+                return paired
+    return Paired(first, second)
+
+
+def position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:
+    """Where a row of the flattened input is, for a message."""
+    if not shape:
+        return ""
+    place = row if len(shape) == 1 else tuple(map(int, np.unravel_index(row, shape)))
+    return f" at position {place}" + ("" if labels is None else f" (label {labels[row]})")
+
+
+def as_array(name: str, values: Any) -> NDArray[Any]:
+    """An array of any type, with NaN or None for what is missing."""
+    if _arrow.holds(values):
+        values = _arrow.plain(values)
+    if _masked.holds(values):
+        data, masked = _masked.split(values)
+        gap: Any = np.nan if data.dtype.kind in "iuf" else None
+        return np.where(masked, gap, data) if masked.any() else data
+    if isinstance(values, list | tuple) and not set(map(type, values)) <= {int, float, bool, str}:
+        # numpy would drop the masks of the items.
+        values = [_item(name, item) for item in values]
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"{name} is ragged; give rows of equal length") from None
+    # numpy turns the numbers of a mixed list into text; as objects the culprit can be named.
+    return np.asarray(values, dtype=object) if array.dtype.kind in "US" else array
+
+
+def _item(name: str, item: Any) -> Any:
+    nested = isinstance(item, list | tuple) or _masked.holds(item) or _arrow.holds(item)
+    return as_array(name, item)[()] if nested else item
+
+
+def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
+    """The numbers in a container, or TypeError for the first item that is none."""
+    array = as_array(name, values)
+    kind = array.dtype.kind
+    if kind in "bi" or (kind == "u" and array.dtype.itemsize < 8):
+        return Numbers(array.astype(np.int64, copy=False), boolean=kind == "b" and array.size > 0)
+    if kind in "fu":
+        return Numbers(array.astype(np.float64, copy=False), rounding_noise(array.dtype.type))
+    items = [item.as_py() if is_a(item, "pyarrow", "Scalar") else item for item in array.flat]
+    numbers, kinds = np.full(array.size, np.nan), set[type]()
+    for row, item in enumerate(items):
+        if is_missing(item):
+            continue
+        is_number = isinstance(item, Real | np.bool_) or hasattr(item, "as_tuple")
+        if not is_number or isinstance(item, np.timedelta64):
+            raise TypeError(
+                f"{name}={item!r:.80}{position(row, array.shape)} is a {type(item).__name__}, "
+                f"not {noun}; convert it to a number"
+            )
+        kinds.add(type(item))
+        try:
+            numbers[row] = float(item)
+        except OverflowError:
+            numbers[row] = np.inf
+    noise = max(map(rounding_noise, {float, *kinds}))
+    return Numbers(numbers.reshape(array.shape), noise, bool(kinds) and kinds <= {bool, np.bool_})
+
+
+def is_missing(item: Any) -> bool:
+    """Whether an item of an array of objects is some library's null."""
+    if isinstance(item, float | np.floating):
+        return bool(item != item)
+    return item is None or type(item).__name__ in ("NAType", "NaTType", "MaskedConstant")

@@ -1,0 +1,53 @@
+"""pandas: a Series pairs with the index of a Series, and with the columns of a DataFrame."""
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats
+from binomci._counts._paired import Paired, is_a
+
+
+def holds(value: object) -> bool:
+    """Whether this file knows the value."""
+    return is_a(value, "pandas", "Series", "DataFrame")
+
+
+def pair(first: Any, second: Any, names: str) -> Paired:
+    """Align the last axes by label, in the order of the input that has them all."""
+    pandas = sys.modules["pandas"]
+    axes = list(max((v for v in (first, second) if holds(v)), key=np.ndim).axes)
+    for axis in range(-min(first.ndim, second.ndim), 0) if holds(first) and holds(second) else ():
+        if not first.axes[axis].equals(second.axes[axis]):
+            axes[axis], left, right = _join(first.axes[axis], second.axes[axis], names)
+            first = first.take(left, axis=axis % first.ndim)
+            second = second.take(right, axis=axis % second.ndim)
+
+    def dress(values: Floats, name: str) -> Any:
+        if len(axes) == 1:
+            return pandas.Series(values, index=axes[0], name=name)
+        return pandas.DataFrame(values, *axes)
+
+    return Paired(first, second, dress, axes[0] if len(axes) == 1 else None)
+
+
+def _join(a: Any, b: Any, names: str) -> tuple[Any, Any, Any]:
+    """The common labels, and the position of each on both sides."""
+    remedy = "align them first with .align() or .loc[], or pass .to_numpy() to pair by position"
+    left, right = (sys.modules["pandas"].Series(np.arange(len(i)), index=i) for i in (a, b))
+    try:
+        left, right = left.align(right)
+    except (ValueError, TypeError, NotImplementedError) as error:
+        raise ValueError(f"{names} have different index labels ({error}); {remedy}") from None
+    lone = [*left.index[left.isna() | right.isna()]]
+    for index, positions in ((a, left), (b, right)):
+        lone += [*index[~np.isin(np.arange(len(index)), positions)]]
+    if lone or not (a.is_unique or b.is_unique):
+        fault = f"{lone[0]!r} is on one side only" if lone else "both repeat some"
+        raise ValueError(f"{names} have different index labels: {fault}; {remedy}")
+    for index, positions in ((a, left), (b, right)):
+        if len(index) == len(positions) and index.nlevels == positions.index.nlevels:
+            order = np.argsort(positions.to_numpy())
+            return index, left.to_numpy()[order], right.to_numpy()[order]
+    return left.index, left.to_numpy(), right.to_numpy()

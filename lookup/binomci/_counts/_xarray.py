@@ -1,0 +1,50 @@
+"""xarray: dimensions pair by name, and their coordinates by label."""
+
+import sys
+from typing import Any
+
+from binomci._arrays import Floats
+from binomci._counts._paired import Paired, is_a
+
+
+def holds(value: object) -> bool:
+    """Whether this file knows the value."""
+    return is_a(value, "xarray", "DataArray", "Variable")
+
+
+def pair(first: Any, second: Any, names: str) -> Paired:
+    """Align and broadcast, with the first input's dimensions and labels leading."""
+    xarray = sys.modules["xarray"]
+    labelled = [xarray.DataArray(value) for value in (first, second) if holds(value)]
+    if len(labelled) == 2:
+        remedy = "align them first with xarray.align()"
+        try:
+            aligned = xarray.align(*labelled, join="inner")
+        except ValueError as error:
+            raise ValueError(f"{names} cannot be paired ({error}); {remedy}") from None
+        for before, after in zip(labelled, aligned, strict=True):
+            for dimension in (d for d in before.dims if before.sizes[d] != after.sizes[d]):
+                lone = before.indexes[dimension].difference(after.indexes[dimension])[0]
+                raise ValueError(
+                    f"{names} have different labels along {dimension!r}: "
+                    f"{lone!r} is on one side only; {remedy}"
+                )
+        labelled = list(xarray.broadcast(*aligned))
+        first, second = labelled
+
+    def dress(values: Floats, name: str) -> Any:
+        coordinates = labelled[0].coords.merge(labelled[-1].coords).coords
+        return xarray.DataArray(values, coordinates, labelled[0].dims, name)
+
+    return Paired(first, second, dress)
+
+
+def check_order(index: Any, other: Any, names: str) -> None:
+    """Both libraries pair a Series and a DataArray by position, even against their labels."""
+    if is_a(other, "xarray", "DataArray") and other.ndim == 1:
+        own = other.indexes.get(other.dims[0], index)
+        if not own.equals(index) and own.isin(index).all():
+            raise ValueError(
+                f"{names} have their labels in different orders; "
+                "convert the DataArray with .to_series() to pair them by label"
+            )

@@ -1,0 +1,60 @@
+"""What type checkers make of a user's code."""
+
+import os
+import re
+import subprocess
+import sys
+
+import pytest
+
+SAMPLE = """
+from typing import assert_type
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+import binomci
+
+Floats = NDArray[np.float64]
+
+
+def width(limits: binomci.Interval) -> float:
+    return float(limits.high - limits.low)
+
+
+low, high = binomci.interval(3, 20, side="lower")
+assert_type(low, float)
+assert_type(binomci.interval(np.int64(3), 20.0).high, float)
+assert_type(binomci.interval([1, 2], 20).low, Floats)
+assert_type(binomci.Tables().interval(3, np.array([5, 6], dtype=np.int64)).low, Floats)
+assert_type(binomci.interval(pl.col("k"), 20).low, pl.Expr)
+assert_type(binomci.procedure(5).interval(2).low, float)
+assert_type(binomci.interval_from_outcomes([True, False]).low, float)
+width(binomci.interval(pl.Series([1]), 2, keep_labels=True))
+binomci.evaluation.summarize(binomci.procedure(5))
+binomci.interval(3, 20, side="lowr")  # wrong
+binomci.interval_from_outcomes([1], side="both")  # wrong
+binomci.interval(3, 20, level=0.9)  # wrong
+print(binomci.interval(3, 20).lower)  # wrong
+binomci.intervall(3, 20)  # wrong
+binomci.plot.proportion([3], 20)  # wrong
+text: str = binomci.interval(3, 20).low  # wrong
+"""
+
+
+@pytest.mark.parametrize(
+    "checker",
+    [["mypy", "--strict"], ["pyright", "--pythonpath", sys.executable]],
+    ids=lambda c: c[0],
+)
+def test_a_sample_of_users_code(checker, tmp_path):
+    (tmp_path / "sample.py").write_text(SAMPLE)
+    quiet = {
+        **os.environ,
+        "PYRIGHT_PYTHON_IGNORE_WARNINGS": "1",
+    }  # or it asks for its newest version
+    command = [sys.executable, "-m", *checker, "sample.py"]
+    said = subprocess.run(command, cwd=tmp_path, env=quiet, capture_output=True, text=True).stdout
+    faulted = {int(line) for line in re.findall(r"sample.py:(\d+):.* error:", said)}
+    assert faulted == {i for i, line in enumerate(SAMPLE.split("\n"), 1) if "wrong" in line}, said
