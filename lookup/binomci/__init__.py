@@ -11,6 +11,7 @@ from binomci._errors import (
 )
 from binomci._methods import Method, methods
 from binomci._minimize import minimize_rmse
+from binomci._outcomes import interval_from_outcomes
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
 from binomci._tables import Holding, Tables, interval, procedure
 
@@ -31,6 +32,7 @@ __all__ = [
     "Procedure",
     "Tables",
     "interval",
+    "interval_from_outcomes",
     "linear_combination",
     "methods",
     "minimize_rmse",
@@ -39,8 +41,11 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
-    # These load SciPy and matplotlib, which a table lookup must not wait for.
-    if name in ("evaluation", "plot"):
-        return _importlib.import_module(f"binomci.{name}")
-    raise AttributeError(f"module 'binomci' has no attribute {name!r}")
+# Hidden from type checkers, which would take any misspelt name for one of these.
+if not _typing_module.TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        # These load SciPy and matplotlib, which a table lookup must not wait for.
+        if name in ("evaluation", "plot"):
+            return _importlib.import_module(f"binomci.{name}")
+        raise AttributeError(f"module 'binomci' has no attribute {name!r}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from binomci._arrays import BLOCK, Floats, Limits, blocks, row_by_row
 from binomci._errors import needing_scipy
-from binomci._methods import Method, check_n, solver_name
+from binomci._methods import Method, Request, check_n, resolve_request, solver_name
 from binomci._storage import mirrored, outcomes
 
 MAX_PROCEDURE_N = 10**7
@@ -126,3 +126,26 @@ def _finish(
             f"n={n[row]:.15g} at this level; use clopper-pearson or wilson"
         )
     return low, high
+
+
+def survey_request(method: str | None, confidence_level: Any, alpha: Any, side: str) -> Request:
+    """The checked options for weighted or clustered trials."""
+    request = resolve_request(method or "clopper-pearson", confidence_level, alpha, side)
+    if not request.method.fractional:
+        raise ValueError(
+            f"{request.method.name} needs whole counts, and weights or clusters give none; "
+            "leave out the method for Korn and Graubard's interval, which uses clopper-pearson"
+        )
+    return request
+
+
+def survey_counts(trials: int, clusters: int, sums: Floats, alpha: float) -> tuple[float, float]:
+    """Korn and Graubard's x and n, from the sums over all clusters of `cluster_terms`."""
+    from binomci.solvers._scalar._survey import Totals, effective_counts
+
+    return effective_counts(Totals(trials, clusters, *sums.tolist()), alpha)
+
+
+def cluster_terms(successes: Floats, failures: Floats) -> Floats:
+    """What each cluster adds to those sums, from the weight of its successes and its failures."""
+    return np.array((successes, failures, successes**2, successes * failures, failures**2))

@@ -1,0 +1,43 @@
+"""Korn and Graubard's effective counts, for weighted and clustered trials."""
+
+from functools import lru_cache
+from math import exp
+from typing import NamedTuple
+
+from binomci.solvers._scalar._quantiles import quantile_logit
+
+
+class Totals(NamedTuple):
+    """Sums over clusters, each with the weight s of its successes and f of its failures."""
+
+    trials: int
+    clusters: int
+    s: float
+    f: float
+    ss: float
+    sf: float
+    ff: float
+
+
+@lru_cache(maxsize=1024)
+def _squared_t(freedom: int, alpha: float) -> float:
+    # P(|T| > t) is a Beta(d/2, 1/2) tail at the logit ln(d / t^2). A one-sided alpha of 1/2
+    # has t = 0, so the ratio of two quantiles is taken just short of it.
+    if alpha <= 0.5:
+        return freedom * exp(-quantile_logit(alpha, freedom / 2, 0.5))
+    return freedom * exp(quantile_logit(max(1 - alpha, 1e-9), 0.5, freedom / 2))
+
+
+def effective_counts(totals: Totals, alpha: float) -> tuple[float, float]:
+    """The successes and trials of the independent sample that is as informative."""
+    n, m, s, f, ss, sf, ff = totals
+    weight = s + f
+    p, q = s / weight, f / weight
+    if s and f:
+        variance = m / (m - 1) * (q * q * ss - 2 * p * q * sf + p * p * ff) / (weight * weight)
+        size = p * q / variance if variance > 0 else float("inf")
+    else:
+        # Such data say nothing of the correlation in a cluster, so it is taken to be perfect.
+        size = weight * weight / (ss + ff)
+    size = min(max(size * _squared_t(n - 1, alpha) / _squared_t(m - 1, alpha), 1.0), float(n))
+    return p * size, size
