@@ -1,12 +1,26 @@
-"""Pictures of procedures, on matplotlib axes."""
+"""Pictures of estimates and of procedures, on matplotlib axes."""
+
+import importlib as _importlib
+import typing as _typing
 
 try:
-    from binomci.plot._panels import coverage, ladder, one_sided_errors, side_by_side
+    from binomci.plot._estimates import proportions
 except ModuleNotFoundError as _error:
-    if _error.name == "scipy":
-        raise
     raise ModuleNotFoundError(
         "plots need binomci's 'plot' extra; install it with: pip install matplotlib"
     ) from _error
 
-__all__ = ["coverage", "ladder", "one_sided_errors", "side_by_side"]
+__all__ = ["coverage", "ladder", "one_sided_errors", "proportions", "side_by_side"]
+
+if _typing.TYPE_CHECKING:
+    from binomci.plot._panels import coverage, ladder, one_sided_errors, side_by_side
+else:
+
+    def __getattr__(name: str) -> object:
+        # The pictures of procedures need SciPy, and error bars do not.
+        if name in __all__:
+            return getattr(_importlib.import_module("binomci.plot._panels"), name)
+        raise AttributeError(f"module 'binomci.plot' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -15,10 +15,9 @@ from binomci._procedure import Procedure
 from binomci._tables import procedure as look_up
 from binomci.evaluation._sides import log_spread
 from binomci.evaluation._summary import ProcedureLike, as_procedure
+from binomci.plot._axes import BLUE, VERMILION, prepared
 from binomci.plot._curves import acceptance_curves, average_errors, errors, points_around_jumps
 
-# From Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
-_BLUE, _VERMILION = "#0072B2", "#D55E00"
 _MAX_N, _MAX_RANDOMIZED_N, _MAX_CURVES_N = 10_000, 500, 100
 
 
@@ -30,15 +29,7 @@ def _check_size(n: int, randomized: bool = False) -> None:
 def _begin(procedure: ProcedureLike, ax: Axes | None) -> tuple[Procedure, Axes]:
     own = as_procedure(procedure)
     _check_size(own.n, own.randomized)
-    if ax is None:
-        from matplotlib import pyplot
-
-        _, ax = pyplot.subplots(layout="constrained")
-    # A user's own name for a procedure must not be set as mathematics.
-    title = f"{own.method}, n = {own.n}, {percent(own.alpha)}"
-    ax.set_title(title, fontsize="medium", parse_math=False)
-    ax.spines[["top", "right"]].set_visible(False)
-    return own, ax
+    return own, prepared(ax, f"{own.method}, n = {own.n}, {percent(own.alpha)}")
 
 
 def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool = True) -> Axes:
@@ -63,8 +54,8 @@ def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool =
     missed = errors(own, p).sum(axis=0)
     if curves and own.n <= _MAX_CURVES_N and not own.randomized:
         ax.add_collection(LineCollection(acceptance_curves(own, p), colors="0.82", linewidths=0.5))
-    ax.plot(p, 1 - missed, color=_BLUE, linewidth=1.1 if own.n <= 50 else 0.6)
-    ax.axhline(1 - own.alpha, color=_VERMILION, linewidth=0.9, linestyle="--")
+    ax.plot(p, 1 - missed, color=BLUE, linewidth=1.1 if own.n <= 50 else 0.6)
+    ax.axhline(1 - own.alpha, color=VERMILION, linewidth=0.9, linestyle="--")
     depth = min(float(np.clip(1.08 * missed.max(), 1.5 * own.alpha, 4 * own.alpha)), 1)
     ax.set(xlim=(0, 1), ylim=(1 - depth, 1 + depth / 50), xlabel="$p$", ylabel="Coverage")
     return ax
@@ -88,7 +79,7 @@ def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
         raise ValueError(f"{own.method} is randomized, so it has no ladder; plot its coverage")
     own, ax = _begin(own, ax)
     x, weight = np.arange(own.n + 1), float(np.clip(60 / own.n, 0.4, 2))
-    ax.hlines(x, own.low, own.high, color=_BLUE, linewidth=weight)
+    ax.hlines(x, own.low, own.high, color=BLUE, linewidth=weight)
     ax.plot(x / own.n, x, "o", color="black", markersize=1.5 * weight, clip_on=False)
     ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins=6))
     ax.set(xlim=(0, 1), xlabel="$p$", ylabel="Successes $x$")
@@ -122,8 +113,8 @@ def one_sided_errors(
         jumps = points_around_jumps(own, 0.5)
         p = np.union1d(p, jumps[jumps > p[0]])
         left, right = errors(own, p)
-    ax.plot(own.n * p, left, color=_BLUE, linewidth=1, label="Lower limit above $p$")
-    ax.plot(own.n * p, right, color=_VERMILION, linewidth=1, label="Upper limit below $p$")
+    ax.plot(own.n * p, left, color=BLUE, linewidth=1, label="Lower limit above $p$")
+    ax.plot(own.n * p, right, color=VERMILION, linewidth=1, label="Upper limit below $p$")
     ax.axhline(own.alpha / 2, color="0.3", linewidth=0.8, linestyle="--", label=r"$\alpha/2$")
     top = np.clip(1.1 * max(left.max(), right.max()), own.alpha, 4 * own.alpha)
     ax.set(xscale="log", xlim=(0.05, own.n / 2), ylim=(0, top), xlabel="$np$")

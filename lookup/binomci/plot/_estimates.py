@@ -1,0 +1,108 @@
+"""Estimates with their error bars."""
+
+import datetime
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from matplotlib import cbook
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from binomci._counts import as_array, pair, read_counts
+from binomci._methods import Side, resolve_request
+from binomci._tables import interval
+from binomci.plot._axes import prepared
+
+
+def proportions(
+    x: Any,
+    n: Any,
+    labels: Any = None,
+    *,
+    ax: Axes | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    side: Side = "two-sided",
+    rng: Any = None,
+    horizontal: bool = False,
+    **style: Any,
+) -> Axes:
+    """Draw each estimate x / n as a dot, and its interval as a bar.
+
+    The bar runs from limit to limit, so it is right even if the dot lies outside it. A group with
+    no trials keeps its place and stays empty.
+
+    Parameters
+    ----------
+    x, n : number or array_like
+        One-dimensional counts, as for `binomci.interval`.
+    labels : array_like, optional
+        A name, number or date for each group; numbers and dates are drawn to scale. By default
+        the index of a Series or the coordinate of a DataArray, or else 0, 1, 2 and so on.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default. Further calls on the same axes share its names.
+    confidence_level, alpha, method, side, rng
+        As for `binomci.interval`.
+    horizontal : bool, default False
+        List the groups down the side.
+    **style
+        For the dots, as in `matplotlib.axes.Axes.plot`: ``color``, ``marker``, ``label``, ...
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    counts = read_counts(x, n, resolve_request(method, **options).method, keep_labels=True)
+    if len(counts.shape) > 1:
+        raise ValueError(f"the counts have shape {counts.shape}; draw one row or column at a time")
+    limits = interval(x, n, method=method, rng=rng, **options)
+    dressed = counts.restore(counts.x / counts.n, "proportion")
+    estimate, low, high = (np.atleast_1d(as_array("x", v)) for v in (dressed, *limits))
+    places = _places(dressed, labels, estimate.size)
+
+    ax = prepared(ax)
+    defaults: dict[str, Any] = {"marker": "o", "linestyle": "none", "zorder": 3}
+    style = defaults | cbook.normalize_kwargs(style, Line2D)
+    (dots,) = ax.plot(*((estimate, places) if horizontal else (places, estimate)), **style)
+    axis: Any = ax.yaxis if horizontal else ax.xaxis
+    at, lengths = (
+        np.asarray(axis.convert_units(places), np.float64),
+        np.array((0 * low, high - low)),
+    )
+    bars: dict[str, Any] = {"fmt": "none", "ecolor": dots.get_color(), "capsize": 3}
+    if horizontal:
+        ax.errorbar(low, at, xerr=lengths, **bars)
+    else:
+        ax.errorbar(at, low, yerr=lengths, **bars)
+    # Empty groups at either end would fall outside the view.
+    ax.update_datalim(np.column_stack((at, at)), updatex=not horizontal, updatey=horizontal)
+    ax.autoscale_view()
+    (ax.set_xlabel if horizontal else ax.set_ylabel)("Proportion")
+    if places.dtype.kind == "U":
+        axis.set_inverted(horizontal)
+        for text in axis.get_ticklabels():
+            text.set_parse_math(False)
+    return ax
+
+
+def _places(estimates: Any, labels: Any, count: int) -> Any:
+    """Numbers, dates, or else text."""
+    if labels is not None:
+        labels = pair(estimates, labels, "the counts and labels").second
+    elif hasattr(estimates, "coords") and estimates.ndim:
+        labels = estimates[estimates.dims[0]]
+    else:
+        labels = estimates.index if hasattr(estimates, "iloc") else range(count)
+    if isinstance(labels, list):
+        labels = np.fromiter(labels, object, len(labels))  # a tuple is one label
+    places = np.atleast_1d(as_array("labels", labels))
+    if places.shape != (count,):
+        raise ValueError(f"there are {count} groups and {places.size} labels; give one for each")
+    if places.dtype.kind in "iufM" or all(isinstance(p, datetime.date) for p in places):
+        return places
+    if all(isinstance(p, Real) and not isinstance(p, bool) for p in places):
+        return places.astype(float)
+    return np.array([", ".join(map(str, p)) if isinstance(p, tuple) else str(p) for p in places])
