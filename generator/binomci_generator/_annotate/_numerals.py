@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 
 from binomci._storage import Floats
-from binomci_generator._annotate._source import Reading
+from binomci_generator._annotate._formats._source import Reading
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}
 _GAPS = " '\u00a0\u2009\u202f\u2019"

@@ -15,9 +15,9 @@ import pyarrow.compute as pc
 from binomci import Interval, interval
 from binomci._methods import resolve_request
 from binomci._storage import Floats
-from binomci_generator._annotate._convert import WRITERS
+from binomci_generator._annotate._formats._convert import WRITERS
+from binomci_generator._annotate._formats._source import Batch, Reading, Solved, Source, folded
 from binomci_generator._annotate._numerals import nullable
-from binomci_generator._annotate._source import Batch, Reading, Solved, Source, folded
 from binomci_generator._atomic import replacing
 from binomci_generator._extras import require
 
@@ -127,15 +127,15 @@ def _open(path: Path, reading: Reading) -> Source:
         if start.startswith(signature):
             raise ValueError(f"it is {complaint}")
     if start.startswith(b"PAR1") and start[4:] < b"\x20":
-        from binomci_generator._annotate._parquet import ParquetSource
+        from binomci_generator._annotate._formats._parquet import ParquetSource
 
         return ParquetSource(path, reading)
     require("files", "reading CSV and Excel files")
     if start.startswith(b"PK\x03\x04"):
-        from binomci_generator._annotate._excel import ExcelSource
+        from binomci_generator._annotate._formats._excel import ExcelSource
 
         return ExcelSource(path, reading)
-    from binomci_generator._annotate._text import TextSource
+    from binomci_generator._annotate._formats._text import TextSource
 
     return TextSource(path, reading)
 

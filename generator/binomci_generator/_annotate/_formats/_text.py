@@ -11,9 +11,8 @@ from typing import IO, Any, NamedTuple
 import pyarrow as pa
 
 from binomci._storage import Floats
-from binomci_generator._annotate._encodings import possible_encodings
-from binomci_generator._annotate._numerals import Numerals, evident_marks
-from binomci_generator._annotate._source import (
+from binomci_generator._annotate._formats._encodings import possible_encodings
+from binomci_generator._annotate._formats._source import (
     BATCH_ROWS,
     HEADER_REACH,
     Batch,
@@ -23,6 +22,7 @@ from binomci_generator._annotate._source import (
     is_header,
     no_header,
 )
+from binomci_generator._annotate._numerals import Numerals, evident_marks
 from binomci_generator._byte_order import marked_encoding
 
 _SAMPLE_LINES = 1000

@@ -11,9 +11,8 @@ from typing import IO, Any
 import openpyxl
 import pyarrow as pa
 
-from binomci_generator._annotate._numerals import Numerals
-from binomci_generator._annotate._sheet_xml import copy_with_cells
-from binomci_generator._annotate._source import (
+from binomci_generator._annotate._formats._sheet_xml import copy_with_cells
+from binomci_generator._annotate._formats._source import (
     HEADER_REACH,
     Batch,
     Reading,
@@ -22,6 +21,7 @@ from binomci_generator._annotate._source import (
     is_header,
     no_header,
 )
+from binomci_generator._annotate._numerals import Numerals
 
 
 @contextmanager

@@ -8,8 +8,14 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from binomci._storage import Floats
+from binomci_generator._annotate._formats._source import (
+    BATCH_ROWS,
+    Batch,
+    Reading,
+    Solved,
+    count_columns,
+)
 from binomci_generator._annotate._numerals import Numerals, nullable
-from binomci_generator._annotate._source import BATCH_ROWS, Batch, Reading, Solved, count_columns
 
 
 def _is_number(kind: Any) -> bool:
