@@ -2,6 +2,8 @@
 
 import hashlib
 import json
+import os
+import pty
 import subprocess
 import sys
 import time
@@ -33,6 +35,26 @@ def python(code, **options):
 def start(*arguments, **options):
     command = [*COMMAND, *map(str, arguments)]
     return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options)
+
+
+def peak_megabytes(*arguments):
+    """The largest resident size of a command. A small process starts it, as a fork inherits it."""
+    command = [*COMMAND, *map(str, arguments)]
+    code = f"import resource as r, subprocess as s; s.check_call({command}); "
+    return int(python(f"{code}print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)")) / 1000
+
+
+def on_a_terminal(*arguments, **options):
+    """What a command writes to standard error, if that is a terminal."""
+    screen, terminal = pty.openpty()
+    command = [*COMMAND, *map(str, arguments)]
+    subprocess.run(
+        command, stdout=subprocess.PIPE, stderr=terminal, text=True, check=True, **options
+    )
+    os.write(terminal, b"\n")
+    said = os.read(screen, 1 << 16).decode()
+    os.close(terminal), os.close(screen)
+    return said
 
 
 def wait_until(condition, seconds=120):

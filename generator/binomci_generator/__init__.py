@@ -5,6 +5,7 @@ import typing as _typing
 
 if _typing.TYPE_CHECKING:
     from binomci_generator._annotate._run import annotate
+    from binomci_generator._annotate._tally import tally
     from binomci_generator._generate._run import Report, generate
     from binomci_generator._generate._workers import GenerationError
     from binomci_generator._publish._export import export
@@ -19,6 +20,7 @@ __all__ = [
     "export",
     "generate",
     "publish",
+    "tally",
     "verify",
 ]
 
@@ -30,6 +32,7 @@ _MODULES = {
     "export": "_publish._export",
     "generate": "_generate._run",
     "publish": "_publish._site",
+    "tally": "_annotate._tally",
     "verify": "_verify._run",
 }
 

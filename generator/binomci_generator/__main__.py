@@ -7,7 +7,8 @@ import warnings
 
 import typer
 
-from binomci_generator._commands import choosing, files, tables
+from binomci_generator._commands import annotating, choosing, files, tables
+from binomci_generator._commands.options import Command
 from binomci_generator._commands.terminal import in_words
 
 _app = typer.Typer(
@@ -19,13 +20,13 @@ _app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 # A negative count should be told that it is negative, not that it is an unknown option.
-_app.command(context_settings={"ignore_unknown_options": True})(choosing.interval)
+_app.command(cls=Command, context_settings={"ignore_unknown_options": True})(choosing.interval)
 for _command in (
     *(choosing.methods, choosing.compare, choosing.plot, choosing.sample_size),
     *(tables.generate, tables.verify),
-    *(files.export, files.publish, files.annotate),
+    *(files.export, files.publish, annotating.annotate, annotating.tally),
 ):
-    _app.command()(_command)
+    _app.command(cls=Command)(_command)
 
 
 def main() -> None:

@@ -1,12 +1,13 @@
 """Writing a file so that it appears whole or not at all."""
 
+import gzip
 import os
 import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
+from typing import IO, Any, BinaryIO
 
 _UNFINISHED = re.compile(r"\.(?P<name>.+)\.[0-9a-f]{12}\.tmp")
 
@@ -46,3 +47,8 @@ def intended_name(name: str) -> str | None:
     """If this is a temporary file that a killed writer left, the name it was to get."""
     match = _UNFINISHED.fullmatch(name)
     return match["name"] if match else None
+
+
+def gzipped(stream: IO[bytes]) -> Any:
+    """A stream that compresses. With no name and no time in it, its bytes can be reproduced."""
+    return gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0)

@@ -1,12 +1,36 @@
 """The options that several subcommands share."""
 
+import logging
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import BadParameter, Option
+from typer.core import TyperCommand
 
 _LEVEL = "such as 0.95 or 95%"
+
+
+class Command(TyperCommand):
+    """A command that does not drop a repeated option in silence."""
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        """Warn of each option that takes one value and was given several."""
+        given = [word.partition("=")[0] for word in args]
+        names = {name for parameter in self.params for name in parameter.opts}
+        for parameter in self.params:
+            single = not (parameter.multiple or getattr(parameter, "is_flag", False))
+            if single and (name := parameter.opts[0]).startswith("--") and given.count(name) > 1:
+                chain = (
+                    f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
+                    f"binomci annotate ... {name} B --prefix b_"
+                )
+                logging.getLogger("binomci").warning(
+                    "Warning: %s is given more than once, and the last one counts.%s",
+                    name,
+                    chain if "--successes" in names else "",
+                )
+        return super().parse_args(ctx, args)
 
 
 def number(text: str) -> float:
@@ -48,6 +72,7 @@ MaxN = Annotated[
 Jobs = Annotated[
     int | None, Option(parser=whole, metavar="J", help="Processes.  [default: one for each core]")
 ]
+Decimals = Annotated[int | None, Option(parser=whole, metavar="D", help="Round to so many places.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]
 Folder = Annotated[Path | None, Option(metavar="DIR", help="A folder made by `binomci generate`.")]
 

@@ -32,7 +32,7 @@ def aligned(rows: Sequence[Sequence[str]], numeric: bool = False) -> str:
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(label: str, terminal_only: bool = False) -> Iterator[Callable[[int, int], None]]:
     """A callback for (done, total) rows. A log file gets a line for each tenth instead of a bar."""
     with ExitStack() as stack:
         bar: Any = None
@@ -45,7 +45,9 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
                     typer.progressbar(length=total, label=label, file=sys.stderr)
                 )
                 bar.update(done - bar.pos)
-            elif (tenths := 10 * done // total) > shown:
+                if done == total:
+                    stack.close()  # what is printed next starts its own line
+            elif not terminal_only and (tenths := 10 * done // total) > shown:
                 shown = tenths
                 note(f"{label} [{'#' * tenths:-<10}] {100 * done // total:3}% of {total:,} rows")
 

@@ -1,6 +1,5 @@
 """Writing a selection of intervals as one file for other programs and for print."""
 
-import gzip
 import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
@@ -13,7 +12,7 @@ import pyarrow.parquet as pq
 
 from binomci._methods import whole_number
 from binomci._storage import outcomes, row_count
-from binomci_generator._atomic import replacing
+from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN, SCHEMA, Block, array, as_table, repeated
 from binomci_generator._publish._rounding import Rounding
@@ -105,7 +104,7 @@ def _csv_lines(block: Block, rounding: Rounding) -> bytes:
 
 
 def copying_to_csv(
-    stream: IO[bytes] | gzip.GzipFile, blocks: Iterable[Block], rounding: Rounding
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding
 ) -> Iterator[Block]:
     """Write blocks as CSV with a header, and pass each one on."""
     stream.write(",".join(SCHEMA.names).encode() + b"\n")
@@ -114,16 +113,13 @@ def copying_to_csv(
         yield block
 
 
-def _write_csv(
-    stream: IO[bytes] | gzip.GzipFile, blocks: Iterable[Block], rounding: Rounding
-) -> None:
+def _write_csv(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
     for _ in copying_to_csv(stream, blocks, rounding):
         pass
 
 
 def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
-    # With no name and no time in its header, the same request gives the same bytes.
-    with gzip.GzipFile("", "wb", compresslevel=4, fileobj=stream, mtime=0) as zipped:
+    with gzipped(stream) as zipped:
         _write_csv(zipped, blocks, rounding)
 
 

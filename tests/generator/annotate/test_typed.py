@@ -13,6 +13,7 @@ import xlsxwriter
 
 import binomci
 from binomci_generator import annotate
+from running import peak_megabytes
 
 COLUMNS = {"successes": "hits", "trials": "tries"}
 LIMITS = binomci.interval(3, 20)
@@ -139,3 +140,71 @@ def test_a_pandas_index_survives(tmp_path):
     pd.DataFrame({"hits": [3], "tries": [20]}, index=["a"]).to_parquet(tmp_path / "t.parquet")
     annotate(tmp_path / "t.parquet", tmp_path / "t.parquet", **COLUMNS)
     assert pd.read_parquet(tmp_path / "t.parquet").loc["a"].tolist() == [3, 20, *LIMITS]
+
+
+def annotated_sheet(tmp_path, prepare):
+    with xlsxwriter.Workbook(tmp_path / "in.xlsx") as book:
+        sheet = book.add_worksheet()
+        for i, row in enumerate(
+            [["id", "hits", "tries"], ["a", 3, 20], ["b", "<5", 9], ["c", 3, 20]], 1
+        ):
+            sheet.write_row(i, 0, row)
+        prepare(sheet)
+    annotate(tmp_path / "in.xlsx", tmp_path / "out.xlsx", **COLUMNS)
+    return openpyxl.load_workbook(tmp_path / "out.xlsx").active
+
+
+def add_table(sheet):
+    sheet.add_table("A2:C5", {"columns": [{"header": name} for name in ("id", "hits", "tries")]})
+
+
+def test_a_table_takes_in_the_limits(tmp_path):
+    sheet = annotated_sheet(tmp_path, lambda s: (add_table(s), s.write("H3", "a note")))
+    (table,) = sheet.tables.values()
+    assert table.ref == table.autoFilter.ref == "A2:E5"
+    assert table.column_names == [cell.value for cell in sheet[2][:5]]
+    assert (sheet["D3"].value, sheet["E3"].value, sheet["D4"].value) == (*LIMITS, None)
+    with pytest.raises(ValueError, match="insert two empty columns"):
+        annotated_sheet(tmp_path, lambda s: (add_table(s), s.write("E3", "a note")))
+
+
+def test_a_filter_takes_in_the_limits(tmp_path):
+    assert annotated_sheet(tmp_path, lambda s: s.autofilter("A2:C5")).auto_filter.ref == "A2:E5"
+    with zipfile.ZipFile(tmp_path / "out.xlsx") as archive:
+        assert b"$A$2:$E$5" in archive.read("xl/workbook.xml")
+
+
+@pytest.mark.parametrize(
+    ("prepare", "columns"),
+    [
+        (lambda sheet: sheet.merge_range("B1:D1", "2024"), "EF"),
+        (lambda sheet: sheet.merge_range("C4:E4", "none"), "FG"),
+        (lambda sheet: sheet.set_column("D:XFD", None, None, {"hidden": True}), "DE"),
+        (lambda sheet: sheet.write("XFA2", "a note"), "DE"),
+    ],
+)
+def test_the_limits_can_be_seen(tmp_path, prepare, columns):
+    sheet = annotated_sheet(tmp_path, prepare)
+    assert tuple(sheet[f"{column}3"].value for column in columns) == LIMITS
+    hidden = [range(d.min, d.max + 1) for d in sheet.column_dimensions.values() if d.hidden]
+    assert not [run for run in hidden for column in columns if sheet[f"{column}3"].column in run]
+
+
+@pytest.mark.parametrize(("far", "out"), [("XFA1", "out.csv"), ("ALL1048576", "out.xlsx")])
+def test_one_far_cell_takes_little_memory(tmp_path, far, out):
+    book = openpyxl.Workbook()
+    for row in [["hits", "tries"], *[[3, 20]] * 30_000]:
+        book.active.append(row)
+    book.active[far] = " "
+    book.save(tmp_path / "in.xlsx")
+    options = ["--successes", "hits", "--trials", "tries", "--out"]
+    assert peak_megabytes("annotate", tmp_path / "in.xlsx", *options, tmp_path / out) < 400
+
+
+def test_dates_and_control_characters_come_out_as_text(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "in.xlsx", {"default_date_format": "yyyy-mm-dd"}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", ["day", "note", "hits", "tries"])
+        sheet.write_row("A2", [DAY, "a\rb", 3, 20])
+    annotate(tmp_path / "in.xlsx", tmp_path / "out.csv", **COLUMNS)
+    assert b'\n2024-02-01,"a\rb",3,20,' in (tmp_path / "out.csv").read_bytes()

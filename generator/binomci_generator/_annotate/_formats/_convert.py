@@ -1,22 +1,26 @@
-"""Writing annotated rows as another kind of file than they came from."""
+"""Writing a table anew, from batches of columns: Arrow arrays, or lists of mixed cells."""
 
 import csv
 import datetime
 import io
+import json
 import logging
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from functools import partial
-from itertools import chain
 from typing import IO, Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from binomci_generator._annotate._formats._parquet import write_tables
+from binomci_generator._annotate._formats._source import as_list, typed
 from binomci_generator._extras import require
 
-_EXCEL_ROWS, _EXCEL_CELL = 1_048_576, 32_767
+_EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL = 1_048_576, 16_384, 32_767
+# A sign makes a formula of anything but a number.
+_FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,\s-]*(?:[eE][+-]?\d+)?%?$))")
 
 _log = logging.getLogger("binomci")
 
@@ -24,40 +28,64 @@ _log = logging.getLogger("binomci")
 def _rows(names: list[str], batches: Iterable[list[Any]]) -> Iterator[Iterable[Any]]:
     yield names
     for columns in batches:
-        yield from zip(*(column.to_pylist() for column in columns), strict=True)
+        yield from zip(*map(as_list, columns), strict=True)
 
 
-def _write_text(
-    delimiter: str, stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]
+def write_text(
+    stream: IO[bytes],
+    names: list[str],
+    batches: Iterable[list[Any]],
+    delimiter: str = ",",
+    end: str = "\r\n",
 ) -> None:
+    """UTF-8, with a warning if a spreadsheet could take some text for a formula."""
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
-    writer, warned = csv.writer(text, delimiter=delimiter), False
+    writer, warned = csv.writer(text, delimiter=delimiter, lineterminator=end), False
     try:
         for row in _rows(names, batches):
             writer.writerow(row)
-            if not warned and any(
-                type(cell) is str and cell.startswith(("=", "@")) for cell in row
-            ):
+            if not warned and any(type(cell) is str and _FORMULA.match(cell) for cell in row):
                 warned = True
                 _log.warning(
-                    "Some text starts with = or @, and a spreadsheet may run it when it opens a "
-                    "text file; write to .xlsx to keep it text."
+                    "Some text starts with =, +, - or @, and a spreadsheet may run it when it "
+                    "opens a text file; write to .xlsx to keep it text."
                 )
     finally:
         text.detach()
 
 
-def _write_parquet(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
-    # Parquet readers need names that are present and distinct.
-    names = [
-        name if name and name not in names[:i] else f"{name or 'column'}_{i + 1}"
+def _distinct(names: list[str]) -> list[str]:
+    """Parquet and JSON need names that are present and distinct."""
+    first = {name: i for i, name in reversed(list(enumerate(names)))}
+    return [
+        name if name and first[name] == i else f"{name or 'column'}_{i + 1}"
         for i, name in enumerate(names)
     ]
-    tables = (pa.Table.from_arrays(columns, names=names) for columns in batches)
-    first = next(tables)
-    with pq.ParquetWriter(stream, first.schema, compression="zstd") as writer:
-        for table in chain([first], tables):
-            writer.write_table(table)
+
+
+def _write_parquet(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
+    arrays = ([typed(c, pa.string()) if isinstance(c, list) else c for c in b] for b in batches)
+    write_tables(stream, map(partial(pa.Table.from_arrays, names=_distinct(names)), arrays))
+
+
+def _json_value(value: Any) -> Any:
+    """JSON has no NaN, no infinity and no dates."""
+    if isinstance(value, dict):
+        return {key: _json_value(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_json_value, value))
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else str(value)
+    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
+
+
+def _write_json_lines(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
+    keys = next(rows := _rows(_distinct(names), batches))
+    for row in rows:
+        line = json.dumps(
+            _json_value(dict(zip(keys, row, strict=True))), ensure_ascii=False, default=str
+        )
+        stream.write(f"{line}\n".encode())
 
 
 def _excel_cell(sheet: Any, value: Any) -> Any:
@@ -83,6 +111,10 @@ def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any
     require("files", "writing Excel")
     import openpyxl
 
+    if len(names) > _EXCEL_COLUMNS:
+        raise ValueError(
+            f"Excel holds {_EXCEL_COLUMNS} columns, not {len(names)}; write to .csv or .parquet"
+        )
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     try:
@@ -97,8 +129,9 @@ def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any
 
 
 WRITERS: dict[str, Callable[[IO[bytes], list[str], Iterable[list[Any]]], None]] = {
-    ".csv": partial(_write_text, ","),
-    ".tsv": partial(_write_text, "\t"),
+    ".csv": write_text,
+    ".tsv": partial(write_text, delimiter="\t"),
+    ".jsonl": _write_json_lines,
     ".xlsx": _write_excel,
     ".parquet": _write_parquet,
 }

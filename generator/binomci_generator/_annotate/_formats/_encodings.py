@@ -4,8 +4,8 @@ import codecs
 import re
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 
+from binomci_generator._annotate._formats._source import MAX_LINE, Opener, too_long
 from binomci_generator._byte_order import marked_encoding
 
 _CODE_PAGES = [*(f"cp{page}" for page in (1252, 1250, 1251, *range(1253, 1259))), "cp874"]
@@ -13,41 +13,46 @@ _CODE_PAGES += ["cp932", "gbk", "cp949", "cp950"]
 _SAMPLE_BYTES = 1 << 16
 
 
-def possible_encodings(path: Path) -> Iterator[str]:
+def possible_encodings(opener: Opener) -> Iterator[str]:
     """The encoding of a file if it is Unicode; else the code pages that fit, likeliest first."""
-    with path.open("rb") as stream:
+    with opener() as stream:
         start = stream.read(4096)
     if name := marked_encoding(start):
         yield name
     elif start.count(0) > len(start) // 8:
         yield "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    elif _decodes(path, "utf-8"):
+    elif _decodes(opener, "utf-8"):
         yield "utf-8"
     else:
-        ranked = dict.fromkeys((*_guesses(path), *_CODE_PAGES, "latin-1"))
-        yield from (name for name in ranked if _decodes(path, name))
+        ranked = dict.fromkeys((*_guesses(opener), *_CODE_PAGES, "latin-1"))
+        yield from (name for name in ranked if _decodes(opener, name))
 
 
-def _chunks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as stream:
-        yield from iter(partial(stream.read, 1 << 20), b"")
+def _chunks(opener: Opener) -> Iterator[bytes]:
+    with opener() as stream:
+        unbroken = 0
+        for chunk in iter(partial(stream.read, 1 << 20), b""):
+            unbroken = 0 if b"\n" in chunk or b"\r" in chunk else unbroken + len(chunk)
+            if unbroken > 4 * MAX_LINE:  # in any encoding
+                raise too_long()
+            yield chunk
 
 
-def _decodes(path: Path, encoding: str) -> bool:
+def _decodes(opener: Opener, encoding: str) -> bool:
     try:
-        for _ in codecs.iterdecode(_chunks(path), encoding):
+        for _ in codecs.iterdecode(_chunks(opener), encoding):
             pass
     except UnicodeError:
         return False
     return True
 
 
-def _guesses(path: Path) -> list[str]:
+def _guesses(opener: Opener) -> list[str]:
     from charset_normalizer import from_bytes
 
     # Only the cells with special characters are evidence; columns of digits would drown them.
     cells: dict[bytes, None] = {}
-    for chunk in _chunks(path):
+    for chunk in _chunks(opener):
         if not chunk.isascii() and sum(map(len, cells)) < _SAMPLE_BYTES:
             cells |= dict.fromkeys(c for c in re.split(rb'[,;\t\r\n"]', chunk) if not c.isascii())
     sample = b" ".join(cells)[:_SAMPLE_BYTES]

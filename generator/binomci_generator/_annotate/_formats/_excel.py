@@ -1,5 +1,6 @@
 """Excel workbooks."""
 
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
@@ -9,19 +10,18 @@ from pathlib import Path
 from typing import IO, Any
 
 import openpyxl
-import pyarrow as pa
 
-from binomci_generator._annotate._formats._sheet_xml import copy_with_cells
-from binomci_generator._annotate._formats._source import (
+from binomci_generator._annotate._formats._header import (
     HEADER_REACH,
-    Batch,
-    Reading,
-    Solved,
-    count_columns,
-    is_header,
+    Header,
+    find_header,
     no_header,
 )
-from binomci_generator._annotate._numerals import Numerals
+from binomci_generator._annotate._formats._sheet_xml import copy_with_cells, near_columns
+from binomci_generator._annotate._formats._source import Added, Batch, Reading, Solved, column_of
+
+# How a workbook writes a control character.
+_ESCAPED = re.compile("_x(00[01][0-9A-Fa-f])_")
 
 
 @contextmanager
@@ -39,22 +39,22 @@ def _sheets(path: Path, results: bool = True) -> Iterator[dict[str, Any]]:
             raise ValueError(f"it is not a sound workbook ({error}); save it as .xlsx") from None
 
 
+def _value(cell: Any) -> Any:
+    return _ESCAPED.sub(lambda m: chr(int(m[1], 16)), cell) if isinstance(cell, str) else cell
+
+
 def _texts(row: Sequence[Any]) -> list[str]:
-    return ["" if cell is None else str(cell) for cell in row]
+    return ["" if cell is None else str(_value(cell)) for cell in row]
 
 
-def _find_header(sheets: dict[str, Any], reading: Reading) -> tuple[str, int]:
-    """The sheet that has the columns, and the number of its header row."""
+def _find_sheet(sheets: dict[str, Any], reading: Reading) -> tuple[str, Header]:
+    """The one sheet that has the columns."""
     if reading.sheet is not None:
         if reading.sheet not in sheets:
             raise ValueError(f"no sheet is named {reading.sheet!r}; choose from {list(sheets)}")
         sheets = {reading.sheet: sheets[reading.sheet]}
     tops = {name: list(map(_texts, islice(s.values, HEADER_REACH))) for name, s in sheets.items()}
-    found: dict[str, int] = {}
-    for name, rows in tops.items():
-        for number, row in enumerate(rows, 1):
-            if is_header(row, reading):
-                found.setdefault(name, number)
+    found = {name: header for name, rows in tops.items() if (header := find_header(rows, reading))}
     if not found:
         raise no_header((row for rows in tops.values() for row in rows), reading)
     if len(found) > 1:
@@ -63,65 +63,72 @@ def _find_header(sheets: dict[str, Any], reading: Reading) -> tuple[str, int]:
 
 
 class ExcelSource:
-    """One sheet of a workbook, held in memory: Excel itself stops at a million rows."""
+    """The filled cells of one sheet, held in memory: Excel itself stops at a million rows."""
 
     kind, unit = ".xlsx", "row"
 
     def __init__(self, path: Path, reading: Reading) -> None:
-        self._path = path
+        self._path, self.marks = path, set[str]()
         with _sheets(path) as sheets:
-            self._sheet, self._header = _find_header(sheets, reading)
-            rows = list(sheets[self._sheet].values)[self._header - 1 :]
-        width = max(i + 1 for row in rows for i, cell in enumerate(row) if cell is not None)
-        header, *self._rows = ((*row[:width], *[None] * (width - len(row))) for row in rows)
-        self.names = _texts(header)
-        self._counts = count_columns(self.names, reading)
-        self._places = range(self._header + 1, self._header + 1 + len(self._rows))
-        self._cells = [[row[i] for row in self._rows] for i in self._counts]
-        if any(None in cells for cells in self._cells):
-            self._refuse_uncomputed_counts()
-        pairs = zip(self._places, self._cells[0], self._cells[1], strict=True)
-        self._numerals = Numerals(pairs, reading, self.unit, set())
+            self._sheet, self._header = _find_sheet(sheets, reading)
+            start, self._wanted = self._header.start, self._header.positions
+            self._rows, incomplete = dict[int, dict[int, Any]](), False
+            for number, row in islice(enumerate(sheets[self._sheet].values, 1), start, None):
+                if filled := {i: _value(cell) for i, cell in enumerate(row) if cell is not None}:
+                    self._rows[number] = filled
+                incomplete = incomplete or any(
+                    i < len(row) and i not in filled for i in self._wanted
+                )
+        named = {i: name for i, name in enumerate(self._header.names) if name}
+        filled_columns = {*named, *self._wanted}.union(*self._rows.values())
+        self._columns = sorted(
+            {*filled_columns, *range(near_columns(filled_columns, max(self._wanted)) + 1)}
+        )
+        self.names = [named.get(i, "") for i in self._columns]
+        self.positions = [self._columns.index(i) for i in self._wanted]
+        self.strays = [i + 1 for i in self._header.strays]
+        if incomplete:
+            self._refuse_uncomputed_cells()
 
-    def _refuse_uncomputed_counts(self) -> None:
+    def _refuse_uncomputed_cells(self) -> None:
         with _sheets(self._path, results=False) as formulas, _sheets(self._path) as results:
-            both = (s[self._sheet].iter_rows(min_row=self._header + 1) for s in (formulas, results))
+            first = self._header.start + 1
+            both = (s[self._sheet].iter_rows(min_row=first) for s in (formulas, results))
             for written, computed in zip(*both, strict=True):
-                for i in (i for i in self._counts if i < len(written)):
+                for i in (i for i in self._wanted if i < len(written)):
                     # A formula whose result is the empty string has the type "str".
                     unknown = computed[i].value is None and computed[i].data_type == "n"
                     if unknown and written[i].data_type == "f":
                         raise ValueError(
-                            f"row {written[i].row}: {self.names[i]} is a formula with no stored "
-                            "result; open the workbook in a spreadsheet program and save it"
+                            f"row {written[i].row}: {self._header.names[i]} is a formula with no "
+                            "stored result; open the workbook in a spreadsheet program and save it"
                         )
 
     def batches(self) -> Iterator[Batch]:
-        """All rows at once."""
-        x, n = (
-            self._numerals.read(cells, self._places, self.names[i])
-            for cells, i in zip(self._cells, self._counts, strict=True)
-        )
-        yield Batch(self._places, x, n, self._rows)
+        """All rows that are not empty, at once."""
+        rows = list(self._rows.values())
+        header = {i: name for i, name in enumerate(self._header.names) if name}
+        asides = {
+            index: text
+            for index, row in enumerate(rows)
+            if (row == header or (len(row) == 1 and min(row) < min(self._wanted)))
+            and (text := ", ".join(map(str, row.values())).strip())
+        }
+        cells = [[row.get(i) for row in rows] for i in self._wanted]
+        yield Batch(list(self._rows), cells, rows, 1.0, asides)
 
-    def rewrite(self, stream: IO[bytes], solved: Solved, added: Sequence[str]) -> None:
+    def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Copy the workbook, with two more cells in the rows that have an interval."""
-        cells: dict[int, Sequence[Any]] = {self._header: added}
+        cells: dict[int, Sequence[Any]] = (
+            {self._header.start: added.names} if self._header.start else {}
+        )
         for batch, low, high in solved:
             rows = zip(batch.places, low.tolist(), high.tolist(), strict=True)
             cells |= {place: limits for place, *limits in rows if limits[0] == limits[0]}
-        copy_with_cells(self._path, stream, self._sheet, cells)
+        copy_with_cells(self._path, stream, self._sheet, cells, added.names, max(self._wanted) + 1)
 
-    def columns(self, batch: Batch) -> list[Any]:
+    def columns(self, batch: Batch, kind: str) -> list[Any]:
         """Each column in the type of its cells, or as text if they differ."""
-        columns = []
-        for i in range(len(self.names)):
-            cells = [row[i] for row in batch.rows]
-            kinds = {float if type(cell) is int else type(cell) for cell in cells} - {type(None)}
-            if len(kinds) != 1 or any(type(cell) is int and abs(cell) > 2**53 for cell in cells):
-                columns.append(pa.array([text or None for text in _texts(cells)], pa.string()))
-            else:
-                columns.append(pa.array(cells))
-        for i, counts in zip(self._counts, (batch.x, batch.n), strict=True):
-            columns[i] = self._numerals.column(counts)
-        return columns
+        return [
+            column_of([row.get(i) for row in batch.rows], self.kind, kind) for i in self._columns
+        ]

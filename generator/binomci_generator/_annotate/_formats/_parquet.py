@@ -1,33 +1,37 @@
 """Parquet files."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from binomci._storage import Floats
-from binomci_generator._annotate._formats._source import (
-    BATCH_ROWS,
-    Batch,
-    Reading,
-    Solved,
-    count_columns,
-)
-from binomci_generator._annotate._numerals import Numerals, nullable
+from binomci_generator._annotate._formats._header import locate
+from binomci_generator._annotate._formats._source import Added, Batch, Reading, Solved
+
+_BATCH_BYTES, _BATCH_ROWS = 8 << 20, 32_768
 
 
-def _is_number(kind: Any) -> bool:
-    return any(
-        test(kind) for test in (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal)
-    )
+def nullable(numbers: Floats) -> Any:
+    """An Arrow array with nulls in place of NaN."""
+    return pa.array(numbers, mask=np.isnan(numbers))
 
 
-def _doubles(column: Any) -> Any:
-    if pa.types.is_decimal(column.type):
-        column = column.cast(pa.string())  # the direct cast can miss a whole number by a bit
-    return column.cast(pa.float64(), safe=False)
+def write_tables(stream: IO[bytes], tables: Iterable[Any]) -> None:
+    """One or more tables of one schema, with small ones joined into row groups."""
+    pending = [next(tables := iter(tables))]
+    with pq.ParquetWriter(stream, pending[0].schema, compression="zstd") as writer:
+        size = 0
+        for table in tables:
+            if (size := size + table.get_total_buffer_size()) > 2 * _BATCH_BYTES:
+                writer.write_table(pa.concat_tables(pending))
+                pending, size = [], 0
+            pending.append(table)
+        writer.write_table(pa.concat_tables(pending))
 
 
 class ParquetSource:
@@ -36,58 +40,48 @@ class ParquetSource:
     kind, unit = ".parquet", "row"
 
     def __init__(self, path: Path, reading: Reading) -> None:
-        self._path = path
-        self._schema = next(self._tables())[1].schema
+        self._path, self.strays, self.marks = path, list[int](), set[str]()
+        with self._opened() as file:
+            self._schema = file.schema_arrow
         self.names = self._schema.names
-        self._counts = count_columns(self.names, reading)
-        kinds = [self._schema.types[i] for i in self._counts]
-        for i, kind in zip(self._counts, kinds, strict=True):
-            if pa.types.is_nested(kind):
-                raise ValueError(f"the column {self.names[i]!r} holds {kind}; give one of counts")
-        written = () if all(map(_is_number, kinds)) else self._cells()
-        self._numerals = Numerals(written, reading, self.unit, set())
+        self.positions = locate(self.names, reading)
+        for field in map(self._schema.field, self.positions):
+            if pa.types.is_nested(field.type):
+                raise ValueError(
+                    f"the column {field.name!r} holds {field.type}; give one of single values"
+                )
 
-    def _tables(self) -> Iterator[tuple[range, Any]]:
+    @contextmanager
+    def _opened(self) -> Iterator[Any]:
         try:
-            with pq.ParquetFile(
-                self._path, page_checksum_verification=True, pre_buffer=False
-            ) as file:
-                first = 1
-                for batch in file.iter_batches(BATCH_ROWS):
-                    yield range(first, first + len(batch)), pa.Table.from_batches([batch])
-                    first += len(batch)
-                if first == 1:
-                    yield range(0), file.schema_arrow.empty_table()
+            options = {"page_checksum_verification": True, "pre_buffer": False, "buffer_size": 8192}
+            with pq.ParquetFile(self._path, **options) as file:
+                yield file
         except (pa.ArrowException, OSError) as error:
             raise ValueError(f"it is not sound Parquet ({error}); write it again") from None
 
-    def _cells(self) -> Iterator[tuple[int, Any, Any]]:
-        for places, table in self._tables():
-            x, n = (table.column(i) for i in self._counts)
-            x, n = (_doubles(c) if _is_number(c.type) else c for c in (x, n))
-            yield from zip(places, x.to_pylist(), n.to_pylist(), strict=True)
-
-    def _numbers(self, table: Any, i: int, places: range) -> Floats:
-        if not _is_number((column := table.column(i)).type):
-            return self._numerals.read(column.to_pylist(), places, self.names[i])
-        numbers: Floats = _doubles(column).to_numpy()
-        return numbers
-
     def batches(self) -> Iterator[Batch]:
         """The rows, counted from 1."""
-        for places, table in self._tables():
-            x, n = (self._numbers(table, i, places) for i in self._counts)
-            yield Batch(places, x, n, table)
+        with self._opened() as file:
+            facts, first = file.metadata, 1
+            groups = map(facts.row_group, range(facts.num_row_groups))
+            row_bytes = 8 * facts.num_columns + max(
+                (group.total_byte_size // max(group.num_rows, 1) for group in groups), default=0
+            )
+            batches = file.iter_batches(min(1 + _BATCH_BYTES // row_bytes, _BATCH_ROWS))
+            tables = (pa.Table.from_batches([batch]) for batch in batches)
+            for table in tables if facts.num_rows else [self._schema.empty_table()]:
+                places, first = range(first, first + len(table)), first + len(table)
+                cells = [table.column(i) for i in self.positions]
+                yield Batch(places, cells, table, first / (facts.num_rows + 1))
 
-    def rewrite(self, stream: IO[bytes], solved: Solved, added: Sequence[str]) -> None:
+    def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the same columns and two more."""
-        fields = [*self._schema, *(pa.field(name, pa.float64()) for name in added)]
+        fields = [*self._schema, *(pa.field(name, pa.float64()) for name in added.names)]
         schema = pa.schema(fields, self._schema.metadata)
-        with pq.ParquetWriter(stream, schema, compression="zstd") as writer:
-            for batch, *limits in solved:
-                columns = [*batch.rows.columns, *map(nullable, limits)]
-                writer.write_table(pa.Table.from_arrays(columns, schema=schema))
+        parts = ([*batch.rows.columns, *map(nullable, limits)] for batch, *limits in solved)
+        write_tables(stream, (pa.Table.from_arrays(columns, schema=schema) for columns in parts))
 
-    def columns(self, batch: Batch) -> list[Any]:
+    def columns(self, batch: Batch, kind: str) -> list[Any]:
         """The columns as they are."""
         return list(batch.rows.columns)

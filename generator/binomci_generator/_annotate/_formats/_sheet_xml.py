@@ -7,7 +7,7 @@ round every number to 16 digits. So the cells go straight into the sheet's XML.
 import posixpath
 import re
 import zipfile
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import IO, Any
 from xml.etree import ElementTree
@@ -15,45 +15,110 @@ from xml.sax.saxutils import escape
 
 from openpyxl.utils import column_index_from_string, get_column_letter
 
+from binomci_generator._annotate._formats._sheet_ranges import (
+    Span,
+    ranges,
+    shown,
+    widened,
+    with_columns,
+    with_wider_filter,
+)
+
 _ROW = re.compile(
     r"<(?P<ns>(?:\w+:)?)row\b(?P<keys>[^>]*?)(?:/>|>(?P<body>.*?)</(?P=ns)row>)", re.S
 )
 _CELL = re.compile(r"<(?P<ns>(?:\w+:)?)c\b(?P<keys>[^>]*?)(?:/>|>(?P<body>.*?)</(?P=ns)c>)", re.S)
 _REFERENCE = re.compile(r"""\sr=["']([A-Z]*)(\d+)["']""")
 _SPANS = re.compile(r"""\sspans=["'][^"']*["']""")
-_DIMENSION = re.compile(r"""(dimension\s+ref=["'][A-Z]+\d+:)([A-Z]+)""")
 _LAST_COLUMN = 16_384
 
 
+# So many empty columns in a row part a stray cell from the table.
+_FAR = 26
+
+
+def near_columns(filled: Iterable[int], start: int) -> int:
+    """The last filled column that no wide gap parts from `start`."""
+    for column in sorted(filled):
+        if start < column <= start + _FAR:
+            start = column
+    return start
+
+
 def copy_with_cells(
-    path: Path, stream: IO[bytes], sheet: str, cells: Mapping[int, Sequence[Any]]
+    path: Path,
+    stream: IO[bytes],
+    sheet: str,
+    cells: dict[int, Sequence[Any]],
+    names: list[str],
+    anchor: int,
 ) -> None:
-    """Copy a workbook, putting two cells by row number right of all that a sheet holds."""
+    """Copy a workbook, with two cells by row number right of the data in column `anchor`."""
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(stream, "w") as new:
-        part = _part_of(old, sheet)
+        book = _related(old, "", "Type", "officeDocument")[0]
+        listed = ElementTree.fromstring(old.read(book)).findall(".//{*}sheet")
+        index, keys = next((i, e.attrib) for i, e in enumerate(listed) if e.get("name") == sheet)
+        (part,) = _related(old, book, "Id", next(v for k, v in keys.items() if k.endswith("}id")))
+        xml, rows = old.read(part).decode(), range(min(cells, default=1), max(cells, default=1) + 1)
+        tables = {name: old.read(name).decode() for name in _related(old, part, "Type", "table")}
+        tables = {
+            name: t for name, t in tables.items() if ranges(t, "table")[0].holds(anchor, rows)
+        }
+        first = _free_column(xml, [ranges(t, "table")[0] for t in tables.values()], anchor, rows)
+        for table in tables.values():
+            if not re.search("""headerRowCount=["']0""", table):
+                cells[ranges(table, "table")[0].top] = names
+        changed = {
+            name: with_columns(table, names, anchor, first + 1) for name, table in tables.items()
+        }
+        changed[part] = shown(
+            widened(_with_cells(xml, cells, first), anchor, rows, first + 1), first
+        )
+        if any(span.holds(anchor, rows) for span in ranges(xml, "autoFilter")):
+            changed[book] = with_wider_filter(old.read(book).decode(), index, first + 1)
         for member in old.infolist():
-            content = old.read(member)
-            if member.filename == part:
-                content = _with_cells(content.decode(), cells).encode()
-            new.writestr(member, content)
+            name = member.filename
+            new.writestr(member, changed[name].encode() if name in changed else old.read(member))
 
 
-def _related(archive: zipfile.ZipFile, part: str, key: str, ending: str) -> str:
+def _related(archive: zipfile.ZipFile, part: str, key: str, ending: str) -> list[str]:
     folder, name = posixpath.split(part)
-    relations = ElementTree.fromstring(
-        archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))
-    )
-    target = next(
-        r.attrib["Target"] for r in relations if f"/{r.attrib[key]}".endswith(f"/{ending}")
-    )
-    return posixpath.normpath(posixpath.join(folder, target)).lstrip("/")
+    if (listing := posixpath.join(folder, "_rels", f"{name}.rels")) not in archive.namelist():
+        return []
+    relations = ElementTree.fromstring(archive.read(listing))
+    targets = (r.attrib["Target"] for r in relations if f"/{r.attrib[key]}".endswith(f"/{ending}"))
+    return [posixpath.normpath(posixpath.join(folder, target)).lstrip("/") for target in targets]
 
 
-def _part_of(archive: zipfile.ZipFile, sheet: str) -> str:
-    book = _related(archive, "", "Type", "officeDocument")
-    listed = ElementTree.fromstring(archive.read(book)).findall(".//{*}sheet")
-    keys = next(element.attrib for element in listed if element.get("name") == sheet)
-    return _related(archive, book, "Id", next(v for k, v in keys.items() if k.endswith("}id")))
+def _numbered_rows(xml: str) -> Iterator[tuple[int, re.Match[str]]]:
+    number = 0
+    for row in _ROW.finditer(xml):
+        reference = _REFERENCE.search(row["keys"])
+        yield (number := int(reference[2]) if reference else number + 1), row
+
+
+def _free_column(xml: str, tables: list[Span], anchor: int, rows: range) -> int:
+    """The first of two free columns: next to a table, or else past the data and its merges."""
+    merges = ranges(xml, "mergeCell") + ranges(xml, "autoFilter") * (not tables)
+    if tables:
+        rows = range(
+            min(rows[0], *(t.top for t in tables)), max(rows[-1], *(t.bottom for t in tables)) + 1
+        )
+        merges = [span for span in merges if span.top <= rows[-1] and rows[0] <= span.bottom]
+    filled = {column for span in merges for column in range(span.left, span.right + 1)}
+    for number, row in _numbered_rows(xml):
+        if not tables or number in rows:
+            filled.update(column for column, cell in _cells_of(row).items() if cell["body"])
+    first = (tables[0].right if tables else near_columns(filled, anchor)) + 1
+    if first >= _LAST_COLUMN:
+        raise ValueError("the sheet has no room for two more columns; write to a .csv instead")
+    if filled & {first, first + 1} or any(table.right != first - 1 for table in tables):
+        raise ValueError(
+            f"the columns {get_column_letter(first)} and {get_column_letter(first + 1)} beside the "
+            "table are in use, and limits outside it would not sort with their rows; insert two "
+            "empty columns there, or write to a .csv instead"
+        )
+    return first
 
 
 def _cells_of(row: re.Match[str]) -> dict[int, re.Match[str]]:
@@ -73,26 +138,15 @@ def _cell(ns: str, reference: str, value: str | float) -> str:
     return f'<{ns}c r="{reference}"><{ns}v>{value!r}</{ns}v></{ns}c>'
 
 
-def _with_cells(xml: str, added: Mapping[int, Sequence[Any]]) -> str:
-    filled = (c for row in _ROW.finditer(xml) for c, cell in _cells_of(row).items() if cell["body"])
-    first, number = max(filled) + 1, 0
-    if first >= _LAST_COLUMN:
-        raise ValueError("the sheet has no room for two more columns; write to a .csv instead")
-
-    def extended(row: re.Match[str]) -> str:
-        nonlocal number
-        reference = _REFERENCE.search(row["keys"])
-        number = int(reference[2]) if reference else number + 1
-        if number not in added:
-            return row[0]
-        ns, cells = row["ns"], {column: cell[0] for column, cell in _cells_of(row).items()}
-        for column, value in enumerate(added[number], first):
-            cells[column] = _cell(ns, f"{get_column_letter(column)}{number}", value)
-        body = "".join(cells[column] for column in sorted(cells))
-        return f"<{ns}row{_SPANS.sub('', row['keys'])}>{body}</{ns}row>"
-
-    def widened(dimension: re.Match[str]) -> str:
-        last = max(column_index_from_string(dimension[2]), first + 1)
-        return f"{dimension[1]}{get_column_letter(last)}"
-
-    return _DIMENSION.sub(widened, _ROW.sub(extended, xml), count=1)
+def _with_cells(xml: str, added: Mapping[int, Sequence[Any]], first: int) -> str:
+    parts, done = list[str](), 0
+    for number, row in _numbered_rows(xml):
+        if number in added:
+            ns, cells = row["ns"], {column: cell[0] for column, cell in _cells_of(row).items()}
+            for column, value in enumerate(added[number], first):
+                cells[column] = _cell(ns, f"{get_column_letter(column)}{number}", value)
+            body = "".join(cells[column] for column in sorted(cells))
+            keys = _SPANS.sub("", row["keys"])
+            parts += xml[done : row.start()], f"<{ns}row{keys}>{body}</{ns}row>"
+            done = row.end()
+    return "".join((*parts, xml[done:]))

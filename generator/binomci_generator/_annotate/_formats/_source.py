@@ -1,102 +1,138 @@
-"""What every kind of input file provides, and how its columns are found."""
+"""What every kind of input file provides."""
 
-import unicodedata
-from collections.abc import Iterable, Iterator, Sequence
+import datetime
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 
-from binomci import Method
+import pyarrow as pa
+
 from binomci._storage import Floats
 
-BATCH_ROWS = 32_768
-# The header may have this many rows above it.
-HEADER_REACH = 100
+MAX_LINE, MAX_COLUMNS = 1 << 24, 100_000
+# A batch of text has about this many characters, however they are cut into rows.
+BATCH_SIZE = 1 << 18
+
+# Opens the input, uncompressed, at its start.
+Opener: TypeAlias = Callable[[], IO[bytes]]
 
 
 class Reading(NamedTuple):
-    """The user's options for reading a file."""
+    """The columns that a command wants, and the user's options for finding them."""
 
-    successes: str
-    trials: str
-    method: Method
-    decimal: str | None
+    columns: dict[str, str]
+    """A name or an @position, by the option that gave it."""
+    evidence: Callable[[Sequence[str]], int]
+    """How many of a row's wanted cells look like data, and not like a header or a note."""
+    header: bool
     delimiter: str | None
     encoding: str | None
     sheet: str | None
 
 
 class Batch(NamedTuple):
-    """Consecutive rows: their line or row numbers, their counts, and the source's own form."""
+    """Consecutive rows."""
 
     places: Sequence[int]
-    x: Floats
-    n: Floats
+    """Their line or row numbers."""
+    cells: list[Any]
+    """A list or an Arrow array for each wanted column."""
     rows: Any
+    """The source's own form of them."""
+    share: float
+    """How much of the file has been read."""
+    asides: Mapping[int, str] = {}
+    """The text of each row that has the shape of a note or a header, by its index."""
+
+
+class Added(NamedTuple):
+    """The new columns. Those of a batch are arrays, with NaN for an empty cell."""
+
+    names: list[str]
+    decimals: int | None
+    mark: str | None = None
+    """The decimal mark that the counts have."""
+
+    def texts(self, numbers: Floats, missing: str = "", mark: str = ".") -> list[str]:
+        """A column as text."""
+        digits = repr if self.decimals is None else f"{{:.{self.decimals}f}}".format
+        joined = " ".join(map(digits, numbers.tolist()))
+        return joined.replace("nan", missing).replace(".", mark).split(" ")[: numbers.size]
 
 
 Solved: TypeAlias = Iterable[tuple[Batch, Floats, Floats]]
 
 
 class Source(Protocol):
-    """A file whose header has been found."""
+    """A file whose columns have been found."""
 
     kind: str
     """The usual extension."""
     unit: str
     """What a place is called in messages."""
     names: list[str]
+    positions: list[int]
+    """Where the wanted columns are in `names`."""
+    strays: list[int]
+    """The places above the header that look like data."""
+    marks: set[str]
+    """The decimal marks that the other columns suggest."""
 
     def batches(self) -> Iterator[Batch]:
         """The rows below the header; one empty batch if there are none."""
 
-    def rewrite(self, stream: IO[bytes], solved: Solved, added: Sequence[str]) -> None:
+    def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the file as it is, with two more columns."""
 
-    def columns(self, batch: Batch) -> list[Any]:
-        """The rows as Arrow arrays, for writing another kind of file."""
+    def columns(self, batch: Batch, kind: str) -> list[Any]:
+        """The rows as Arrow arrays, for writing a file of another kind."""
 
 
-def folded(name: str) -> str:
-    """A header without its letter case, its spacing and its invisible characters."""
-    visible = "".join(c for c in name if unicodedata.category(c) != "Cf")
-    return " ".join(unicodedata.normalize("NFKC", visible).casefold().replace("_", " ").split())
+def check_width(count: int) -> None:
+    """Refuse more columns than the limit."""
+    if count > MAX_COLUMNS:
+        raise ValueError(
+            f"it has {count:,} columns, and the limit is {MAX_COLUMNS:,}; keep fewer of them"
+        )
 
 
-def is_header(cells: Sequence[str], reading: Reading) -> bool:
-    """Whether a row names both count columns."""
-    return {folded(reading.successes), folded(reading.trials)} <= set(map(folded, cells))
-
-
-def count_columns(names: Sequence[str], reading: Reading) -> tuple[int, int]:
-    """The positions of the successes and the trials in a header."""
-
-    def position(wanted: str) -> int:
-        found = [i for i, name in enumerate(names) if name == wanted]
-        found = found or [i for i, name in enumerate(names) if folded(name) == folded(wanted)]
-        if len(found) > 1:
-            both = " and ".join(f"{i + 1} ({names[i]!r})" for i in found)
-            raise ValueError(f"{wanted!r} matches the columns {both}; rename one of them")
-        return found[0]
-
-    if not is_header(names, reading):
-        raise no_header([names], reading)
-    x, n = position(reading.successes), position(reading.trials)
-    if x == n:
-        raise ValueError(f"--successes and --trials both name {names[x]!r}; give two columns")
-    return x, n
-
-
-def no_header(rows: Iterable[Sequence[str]], reading: Reading, remedy: str = "") -> ValueError:
-    """The error for missing columns. It shows the row that looks most like a header."""
-    wanted = reading.successes, reading.trials
-
-    def missing(row: Sequence[str]) -> list[str]:
-        return [name for name in wanted if folded(name) not in map(folded, row)]
-
-    best = max(rows, key=lambda row: (-len(missing(row)), sum(map(bool, row))), default=[])
-    if not any(best):
-        return ValueError("there is no header; the first rows must name the columns")
-    shown = ", ".join(repr(name[:40]) for name in best[:30])
+def too_long(line: int | None = None) -> ValueError:
+    """The error for a line above the limit."""
     return ValueError(
-        f"no column is named {' or '.join(map(repr, missing(best)))}; "
-        f"choose --successes and --trials from {shown}{remedy}"
+        f"{f'line {line}' if line else 'a line'} is longer than the limit of {MAX_LINE:,} "
+        "characters; check its line ends and quotation marks, or save the file as Parquet"
     )
+
+
+def common_type(kinds: set[type], large: bool) -> Any:
+    """The Arrow type for cells of these Python types, None to infer it, or else text.
+
+    `large` says that one is an integer which a double cannot hold.
+    """
+    if large or len({float if kind is int else kind for kind in kinds}) != 1:
+        return pa.string()
+    known = {float: pa.float64(), int: pa.int64(), bool: pa.bool_(), str: pa.string()}
+    return next((known[kind] for kind in known if kind in kinds), None)
+
+
+def typed(cells: list[Any], kind: Any) -> Any:
+    """Cells as an Arrow array of their `common_type`."""
+    if kind == pa.string():
+        cells = [None if cell in (None, "") else str(cell) for cell in cells]
+    return pa.array(cells, kind)
+
+
+def column_of(cells: list[Any], origin: str, kind: str) -> Any:
+    """A whole column of cells as an Arrow array, on its way between two kinds of file."""
+    kinds = set(map(type, cells)) - {type(None)}
+    # Excel has one type for days and moments. In a column with no time of day they are days.
+    if origin == ".xlsx" and (kind != ".parquet" or len(kinds) > 1):
+        moments = (cell for cell in cells if type(cell) is datetime.datetime)
+        if all(moment.time() == datetime.time() for moment in moments):
+            cells = [c.date() if type(c) is datetime.datetime else c for c in cells]
+    large = int in kinds and any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
+    return typed(cells, common_type(kinds, large))
+
+
+def as_list(cells: Any) -> list[Any]:
+    """A wanted column's cells as Python objects."""
+    return cells if isinstance(cells, list) else list(cells.to_pylist())

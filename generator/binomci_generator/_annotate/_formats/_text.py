@@ -1,107 +1,16 @@
 """Delimited text. Lines are extended, not written anew, so every byte of the user's survives."""
 
 import codecs
-import csv
-import logging
-from collections.abc import Iterator, Sequence
-from itertools import islice
-from pathlib import Path
-from typing import IO, Any, NamedTuple
+from collections.abc import Iterator
+from typing import IO, Any
 
 import pyarrow as pa
 
-from binomci._storage import Floats
-from binomci_generator._annotate._formats._encodings import possible_encodings
-from binomci_generator._annotate._formats._source import (
-    BATCH_ROWS,
-    HEADER_REACH,
-    Batch,
-    Reading,
-    Solved,
-    count_columns,
-    is_header,
-    no_header,
-)
-from binomci_generator._annotate._numerals import Numerals, evident_marks
-from binomci_generator._byte_order import marked_encoding
-
-_SAMPLE_LINES = 1000
-_LONGEST_CELL = 1 << 24
-
-_log = logging.getLogger("binomci")
-
-
-class _Layout(NamedTuple):
-    encoding: str
-    dialect: dict[str, Any]
-    title: list[str]
-    """The lines above the header."""
-    sample: list[list[str]]
-    """The header and the first rows."""
-
-
-def _rows(lines: Sequence[str], dialect: dict[str, Any], count: int) -> list[list[str]]:
-    try:
-        return list(islice(csv.reader(lines, **dialect), count))
-    except csv.Error:
-        return []
-
-
-def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str, Any]]:
-    """The standard dialects, and then whatever CleverCSV makes of the lines."""
-    for candidate in delimiter or ",;\t|":
-        spaced = any(f'{candidate} "' in line for line in lines)
-        yield {"delimiter": candidate}
-        if spaced:
-            yield {"delimiter": candidate, "skipinitialspace": True}
-
-    from clevercsv import Detector
-    from clevercsv.exceptions import Error
-
-    try:
-        sample = "".join(lines[-50:])[:20_000]
-        guess = Detector().detect(sample, delimiters=delimiter and [delimiter])
-    except Error:
-        return
-    if guess and guess.delimiter:
-        quoting = {"quotechar": guess.quotechar or '"', "escapechar": guess.escapechar or None}
-        yield {"delimiter": guess.delimiter, **quoting}
-
-
-def _find_layout(path: Path, reading: Reading) -> _Layout:
-    """The first reading that shows the named columns over rows as wide as their header."""
-    seen: list[list[str]] = []
-    for encoding in (
-        [_given(path, reading.encoding)] if reading.encoding else possible_encodings(path)
-    ):
-        with path.open(encoding=encoding, errors="replace", newline="") as stream:
-            raw = list(islice(stream, _SAMPLE_LINES))
-        lines, ragged = [line.removeprefix("\ufeff") for line in raw], []
-        for dialect in _dialects(lines, reading.delimiter):
-            for i in range(min(len(lines), HEADER_REACH)):
-                seen += (header := _rows(lines[i:], dialect, 1))
-                if header and is_header(header[0], reading):
-                    sample = _rows(lines[i:], {**dialect, "strict": True}, _SAMPLE_LINES // 2)
-                    ragged.append(_Layout(encoding, dialect, raw[:i], sample or header))
-                    if sample and all(not any(row[len(header[0]) :]) for row in sample):
-                        return ragged[-1]
-                    break
-        if ragged:
-            return ragged[0]
-    raise no_header(seen, reading, ", or give --delimiter or --encoding")
-
-
-def _given(path: Path, encoding: str) -> str:
-    """The named encoding, in the form that keeps a byte-order mark as it is."""
-    try:
-        "".encode(encoding)
-    except LookupError:
-        raise ValueError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None
-    name = codecs.lookup(encoding).name.removesuffix("-sig")
-    if name not in ("utf-16", "utf-32"):
-        return name
-    with path.open("rb") as stream:
-        return marked_encoding(stream.read(4)) or f"{name}-le"
+from binomci_generator._annotate._formats._header import evidence
+from binomci_generator._annotate._formats._layout import find_layout
+from binomci_generator._annotate._formats._records import line_batches, records
+from binomci_generator._annotate._formats._source import Added, Batch, Opener, Reading, Solved
+from binomci_generator._annotate._numerals import evident_marks
 
 
 class TextSource:
@@ -109,92 +18,83 @@ class TextSource:
 
     unit = "line"
 
-    def __init__(self, path: Path, reading: Reading) -> None:
-        csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-        self._path, self._layout = path, _find_layout(path, reading)
-        self.names, *sample = self._layout.sample
-        self._delimiter = self._layout.dialect["delimiter"]
+    def __init__(self, opener: Opener, reading: Reading) -> None:
+        self._opener, self._reading = opener, reading
+        self._layout = layout = find_layout(opener, reading)
+        self.names, self.positions = layout.header.names, layout.header.positions
+        self.strays = [i + 1 for i in layout.header.strays]
+        self._delimiter = layout.dialect["delimiter"]
         self.kind = ".tsv" if self._delimiter == "\t" else ".csv"
-        self._counts = x, n = count_columns(self.names, reading)
         # Some programs end every row but the header with a delimiter.
-        self._widest = max(len(self.names), next((len(row) for row in sample if any(row)), 0))
-        self._guessed = not (reading.encoding or self._layout.encoding.startswith("utf"))
+        self._widest = max(len(self.names), next((len(r) for r in layout.sample if any(r)), 0))
+        sure = reading.encoding or layout.encoding.startswith("utf")
+        self.guessed_encoding = None if sure else layout.encoding
+        others = (c for row in layout.sample for i, c in enumerate(row) if i not in self.positions)
+        self.marks = {"."} if self._delimiter == "," else evident_marks(others)
 
-        others = (cell for row in sample for i, cell in enumerate(row) if i not in (x, n))
-        hints = {"."} if self._delimiter == "," else evident_marks(others)
-        unusual = (
-            (line, cells[x], cells[n])
-            for line, _, cells in islice(self._records(), 1, None)
-            if not (cells[x].isdecimal() and cells[n].isdecimal())
+    def _is_row(self, cells: list[str]) -> bool:
+        """Whether a line would be a row on its own. Free text often has commas, but seldom tabs."""
+        return len(self.names) <= len(cells) <= self._widest and (
+            (self.kind == ".tsv" and len(cells) > 1)
+            or evidence([c.strip('"') for c in cells], self.positions, self._reading) > 0
         )
-        self._numerals = Numerals(unusual, reading, self.unit, hints)
-        # Spreadsheets separate with semicolons where the comma is the decimal mark.
-        self._mark = self._numerals.mark or ("," if self._delimiter == ";" else ".")
-        if self._delimiter == ",":
-            self._mark = "."
 
-    def _records(self) -> Iterator[tuple[int, str, list[str]]]:
-        """From the header on: each record's first line number, its text and its cells.
+    def batches(self) -> Iterator[Batch]:
+        """The rows below the header, brought to its width."""
+        layout, names, width = self._layout, tuple(self.names), len(self.names)
+        lines = line_batches(self._opener, layout.encoding)
+        for places, texts, rows, share in records(
+            lines, layout.dialect, len(layout.top), self._is_row
+        ):
+            asides = {}
+            for i in [i for i, row in enumerate(rows) if len(row) != width or row == names]:
+                if self._is_aside(rows[i]):
+                    asides[i] = texts[i].strip()
+                texts[i], rows[i] = self._fitted(places[i], texts[i], rows[i], i in asides)
+            cells = [[row[i] for row in rows] for i in self.positions]
+            yield Batch(places, cells, (texts, rows), share, asides)
 
-        Text and cells are brought to the header's width, except that a blank line stays blank.
-        """
-        width, line, pending = len(self.names), len(self._layout.title) + 1, list[str]()
+    def _is_aside(self, cells: tuple[str, ...]) -> bool:
+        """Whether a row of an odd width, or one like the header, is no data."""
+        if len(cells) < len(self.names):
+            short = len(cells) <= max(min(self.positions), min(self.positions[0], 1))
+            return short and bool("".join(cells).strip(" \t\x1a\0"))
+        if not any(cells[len(self.names) :]):
+            return list(cells) == self.names
+        # In a row of data, an unquoted delimiter has only moved the cells along.
+        shifts = range(len(cells) - len(self.names) + 1)
+        wanted = self._reading.evidence(["1"] * len(self.positions))
+        fitting = (
+            evidence(cells[i:][: self._widest], self.positions, self._reading) for i in shifts
+        )
+        return cells[0].startswith("#") or all(count < max(wanted, 1) for count in fitting)
 
-        def recorded(stream: IO[str]) -> Iterator[str]:
-            for text in islice(stream, len(self._layout.title), None):
-                pending.append(text)
-                yield text.removeprefix("\ufeff")
-
-        try:
-            with self._path.open(encoding=self._layout.encoding, newline="") as stream:
-                for cells in csv.reader(recorded(stream), strict=True, **self._layout.dialect):
-                    text = "".join(pending)
-                    if len(cells) != width:
-                        text, cells = self._fitted(line, text, cells)
-                    yield line, text, cells
-                    line += len(pending)
-                    pending.clear()
-        except csv.Error as error:
-            raise ValueError(
-                f"line {line}: a quotation mark is out of place ({error}); close it, or double it"
-            ) from None
-        except UnicodeError:
-            raise ValueError(
-                f"the text at or after line {line} is not {self._layout.encoding}; give --encoding"
-            ) from None
-
-    def _fitted(self, line: int, text: str, cells: list[str]) -> tuple[str, list[str]]:
+    def _fitted(
+        self, line: int, text: str, cells: tuple[str, ...], aside: bool
+    ) -> tuple[str, tuple[str, ...]]:
+        """A blank line stays blank, and a note that is too wide becomes one quoted cell."""
         width, body = len(self.names), text.rstrip("\r\n")
+        end, delimiter = text[len(body) :], self._delimiter
         if not body.strip(" \t\x1a\0"):
-            return text if _is_blank(text, self._delimiter) else text[len(body) :], [""] * width
-        if len(cells) < width:
+            return text if _is_blank(text, delimiter) else end, ("",) * width
+        if len(cells) <= width:
             missing = width - len(cells)
-            return body + self._delimiter * missing + text[len(body) :], cells + [""] * missing
-        extra = self._delimiter * (len(cells) - width)
+            return body + delimiter * missing + end, cells + ("",) * missing
+        if aside:
+            return _quoted(body) + delimiter * (width - 1) + end, (body,) + ("",) * (width - 1)
+        extra = delimiter * (len(cells) - width)
         if not body.endswith(extra) or (len(cells) > self._widest and any(cells)):
             raise ValueError(
                 f"line {line} has {len(cells)} cells and the header has {width}; "
-                f"put quotation marks around values that contain {self._delimiter!r}"
+                f"put quotation marks around values that contain {delimiter!r}"
             )
-        return body.removesuffix(extra) + text[len(body) :], cells[:width]
+        return body.removesuffix(extra) + end, cells[:width]
 
-    def batches(self) -> Iterator[Batch]:
-        """The rows below the header."""
-        records = islice(self._records(), 1, None)
-        while True:
-            rows = list(islice(records, BATCH_ROWS))
-            lines = [row[0] for row in rows]
-            x, n = (
-                self._numerals.read([row[2][i] for row in rows], lines, self.names[i])
-                for i in self._counts
-            )
-            yield Batch(lines, x, n, rows)
-            if len(rows) < BATCH_ROWS:
-                return
-
-    def rewrite(self, stream: IO[bytes], solved: Solved, added: Sequence[str]) -> None:
+    def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the lines in their own dialect and encoding, with two more cells."""
         delimiter, encoder = self._delimiter, codecs.getincrementalencoder(self._layout.encoding)()
+        # Spreadsheets separate with semicolons where the comma is the decimal mark.
+        mark = "." if delimiter == "," else added.mark or ("," if delimiter == ";" else ".")
 
         def extended(text: str, low: str, high: str) -> str:
             if not low and _is_blank(text, delimiter):
@@ -202,32 +102,24 @@ class TextSource:
             body = text.rstrip("\r\n")
             return f"{body}{delimiter}{low}{delimiter}{high}{text[len(body) :]}"
 
-        def numerals(limits: Floats) -> list[str]:
-            joined = " ".join(map(repr, limits.tolist()))
-            return joined.replace("nan", "").replace(".", self._mark).split(" ")
+        if top := self._layout.top:
+            special = {delimiter, '"', "\n", "\r"}
+            names = (_quoted(name) if special & set(name) else name for name in added.names)
+            stream.write(encoder.encode("".join(top[:-1]) + extended(top[-1], *names)))
+        for batch, *limits in solved:
+            texts, _ = batch.rows
+            low, high = (added.texts(column, mark=mark) for column in limits)
+            stream.write(encoder.encode("".join(map(extended, texts, low, high))))
 
-        special = {delimiter, '"', "\n", "\r"}
-        names = ('"{}"'.format(n.replace('"', '""')) if special & set(n) else n for n in added)
-        header = extended(next(self._records())[1], *names)
-        stream.write(encoder.encode("".join(self._layout.title) + header))
-        for batch, low, high in solved:
-            texts = map(extended, (row[1] for row in batch.rows), numerals(low), numerals(high))
-            stream.write(encoder.encode("".join(texts)))
+    def columns(self, batch: Batch, kind: str) -> list[Any]:
+        """Text columns."""
+        _, rows = batch.rows
+        cells = zip(*rows, strict=True) if rows else [()] * len(self.names)
+        return [pa.array([c or None for c in column], pa.string()) for column in cells]
 
-    def columns(self, batch: Batch) -> list[Any]:
-        """Text columns, except for the counts."""
-        if self._guessed:
-            self._guessed = False
-            _log.warning(
-                "The text is read as %s; if letters come out wrong, give --encoding.",
-                self._layout.encoding,
-            )
-        cells = zip(*(row[2] for row in batch.rows), strict=True)
-        columns = [pa.array([c or None for c in column], pa.string()) for column in cells]
-        columns = columns or [pa.array([], pa.string())] * len(self.names)
-        for i, counts in zip(self._counts, (batch.x, batch.n), strict=True):
-            columns[i] = self._numerals.column(counts)
-        return columns
+
+def _quoted(text: str) -> str:
+    return '"{}"'.format(text.replace('"', '""'))
 
 
 def _is_blank(text: str, delimiter: str) -> bool:

@@ -1,0 +1,147 @@
+"""The encoding, the dialect and the header of delimited text."""
+
+import codecs
+import csv
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from binomci_generator._annotate._formats._encodings import possible_encodings
+from binomci_generator._annotate._formats._header import (
+    HEADER_REACH,
+    Header,
+    evidence,
+    find_header,
+    is_position,
+    no_header,
+)
+from binomci_generator._annotate._formats._records import line_batches, split
+from binomci_generator._annotate._formats._source import MAX_LINE, Opener, Reading, check_width
+from binomci_generator._byte_order import marked_encoding
+
+_SAMPLE_LINES, _SAMPLE_SIZE = 500, 1 << 21
+
+
+class Layout(NamedTuple):
+    """How a text file is to be read."""
+
+    encoding: str
+    dialect: dict[str, Any]
+    header: Header
+    top: list[str]
+    """The lines before the first row, the header's own among them."""
+    sample: list[list[str]]
+    """The first rows."""
+
+
+def find_layout(opener: Opener, reading: Reading) -> Layout:
+    """The first reading that shows the named columns over rows as wide as their header.
+
+    If all columns are given by position, it is the reading under which most cells look like data.
+    """
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+    seen, complaint = list[list[str]](), None
+    named = not all(map(is_position, reading.columns.values()))
+    encodings = (
+        [_given(opener, reading.encoding)] if reading.encoding else possible_encodings(opener)
+    )
+    for encoding in encodings:
+        raw = _first_lines(opener, encoding)
+        lines, found = [line.removeprefix("\ufeff") for line in raw], []
+        for dialect in _dialects(lines, reading.delimiter):
+            check_width(
+                max(
+                    (line.count(dialect["delimiter"]) + 1 for line in lines if '"' not in line),
+                    default=0,
+                )
+            )
+            rows, stops = _rows(lines, dialect)
+            try:
+                header = find_header(rows, reading)
+            except ValueError as error:
+                if named:
+                    raise
+                complaint, header = complaint or error, None
+            if header is None:
+                seen += rows[:HEADER_REACH]
+                continue
+            start = stops[header.start - 1] if header.start else 0
+            found.append(Layout(encoding, dialect, header, raw[:start], _below(rows, stops, start)))
+            if named and not any(any(row[len(header.names) :]) for row in found[-1].sample):
+                return found[-1]
+        if found:
+            best = max(found, key=lambda layout: _evidence(layout, reading))
+            if not complaint or _evidence(best, reading):
+                return best
+    raise complaint or no_header(seen, reading, ", or give --delimiter or --encoding")
+
+
+def _evidence(layout: Layout, reading: Reading) -> int:
+    return sum(evidence(row, layout.header.positions, reading) for row in layout.sample)
+
+
+def _first_lines(opener: Opener, encoding: str) -> list[str]:
+    lines: list[str] = []
+    for more, _ in line_batches(opener, encoding, errors="replace"):
+        lines += more
+        if len(lines) >= _SAMPLE_LINES or (len(lines) > 2 and sum(map(len, lines)) > _SAMPLE_SIZE):
+            break
+    return lines[:_SAMPLE_LINES]
+
+
+def _rows(lines: Sequence[str], dialect: dict[str, Any]) -> tuple[list[list[str]], list[int]]:
+    """The record that would start at each line, and where it would stop.
+
+    Each is read afresh, so that a stray quotation mark in a title hides nothing.
+    """
+    rows, stops = [], []
+    for i, line in enumerate(lines):
+        reader = csv.reader(lines[i : i + HEADER_REACH], strict=True, **dialect)
+        try:
+            rows.append(next(reader))
+            stops.append(i + reader.line_num)
+        except csv.Error:
+            rows.append(split(line, dialect))
+            stops.append(i + 1)
+    return rows, stops
+
+
+def _below(rows: list[list[str]], stops: list[int], start: int) -> list[list[str]]:
+    below = []
+    while start < len(rows):
+        below.append(rows[start])
+        start = stops[start]
+    return below
+
+
+def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str, Any]]:
+    """The standard dialects, and then whatever CleverCSV makes of the lines."""
+    for candidate in delimiter or ",;\t|":
+        spaced = any(f'{candidate} "' in line for line in lines)
+        yield {"delimiter": candidate}
+        if spaced:
+            yield {"delimiter": candidate, "skipinitialspace": True}
+
+    from clevercsv import Detector
+    from clevercsv.exceptions import Error
+
+    try:
+        sample = "".join(lines[-50:])[:20_000]
+        guess = Detector().detect(sample, delimiters=delimiter and [delimiter])
+    except Error:
+        return
+    if guess and guess.delimiter:
+        quoting = {"quotechar": guess.quotechar or '"', "escapechar": guess.escapechar or None}
+        yield {"delimiter": guess.delimiter, **quoting}
+
+
+def _given(opener: Opener, encoding: str) -> str:
+    """The named encoding, in the form that keeps a byte-order mark as it is."""
+    try:
+        "".encode(encoding)
+    except LookupError:
+        raise ValueError(f"--encoding {encoding!r} is unknown; try utf-8 or cp1252") from None
+    name = codecs.lookup(encoding).name.removesuffix("-sig")
+    if name not in ("utf-16", "utf-32"):
+        return name
+    with opener() as stream:
+        return marked_encoding(stream.read(4)) or f"{name}-le"

@@ -1,0 +1,199 @@
+"""From the cells of a row to its counts, in any of the forms that files give them."""
+
+import math
+import re
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci import Method
+from binomci._storage import Floats
+from binomci_generator._annotate._formats._parquet import nullable
+from binomci_generator._annotate._formats._source import Batch, Source, as_list
+from binomci_generator._annotate._numerals import (
+    MISSING,
+    Numerals,
+    is_arrow_number,
+    is_plain,
+    meanings,
+)
+from binomci_generator._annotate._rates import Rates, rate_cells, without_sign
+
+_FORMS = (
+    ("--successes", "--trials"),
+    ("--successes", "--failures"),
+    ("--proportion", "--trials"),
+    ("--fraction",),
+)
+_FRACTION = re.compile(r"([^#/][^/]*?)(?:[/\u2044]| out of | of )([^/]+?)(?:\s*\([^()]*%\))?\s*")
+# A bound, a range, a footnote's mark or a spreadsheet's error.
+_WITHHELD = re.compile(
+    r"[<>≤≥~#].*|\[.*\]|\(.*\)|\d[\d.,]*%?\s*(?:[-\u2013]|to)\s*\d[\d.,]*%?|\d+(?:\+| or \w+)", re.I
+)
+
+
+class Rows(NamedTuple):
+    """The counts of a batch, with NaN where there are none."""
+
+    least: Floats
+    most: Floats
+    """The same as `least`, unless several counts round to a rate."""
+    n: Floats
+    skipped: dict[int, str]
+    """Why a row is taken to have no counts, by its index."""
+    invalid: dict[int, str]
+    """Why a row's cells cannot be counts."""
+
+
+def count_columns(**given: str | None) -> dict[str, str]:
+    """The columns by option, if the options make one of the forms."""
+    columns = {f"--{option}": name for option, name in given.items() if name is not None}
+    for form in _FORMS:
+        if set(form) == set(columns):
+            return {option: columns[option] for option in form}
+    raise ValueError(
+        f"got {' and '.join(columns) or 'no column of counts'}; give --successes with --trials or "
+        "--failures, or --proportion with --trials, or --fraction alone"
+    )
+
+
+def _parts(cell: Any) -> tuple[Any, Any]:
+    """The two sides of a cell such as 3/20."""
+    match = type(cell) is str and cell.strip().lower() not in MISSING and _FRACTION.fullmatch(cell)
+    return (match[1], match[2]) if match else (cell, None)
+
+
+def count_evidence(cells: Sequence[str]) -> int:
+    """How many of these cells start with a number."""
+    found = (meanings(without_sign(_parts(cell)[0])) for cell in cells)
+    return sum(any(value == value for value in values.values()) for values in found)
+
+
+def _is_mistyped(cell: Any, beside_a_number: bool) -> bool:
+    """Whether a cell that is no number was meant to be one, unlike a mark or a remark."""
+    if not isinstance(cell, str):
+        return True
+    if _WITHHELD.fullmatch(text := cell.strip()):
+        return False
+    return 2 * sum(map(str.isdigit, text)) >= len(text) or (beside_a_number and text[:1].isdigit())
+
+
+class CountReader:
+    """Reads the counts of a source, after a pass that settles how they are written."""
+
+    def __init__(
+        self,
+        source: Source,
+        options: Sequence[str],
+        method: Method,
+        decimal: str | None,
+        advance: Callable[[float], object],
+    ) -> None:
+        self._source, self._options, self._method = source, options, method
+        self._names = [source.names[i] or f"@{i + 1}" for i in source.positions] * 2
+        self._rates = Rates(self._names[0]) if "--proportion" in options else None
+        self.numerals = Numerals(decimal, self._possible, source.marks)
+        self._wordy = [False, False]
+        self._greatest, self._fractional = 0.0, False
+        for batch in source.batches():
+            self._note(batch)
+            advance(batch.share)
+            if all(map(is_arrow_number, batch.cells)) and not self._rates:
+                break
+        self.numerals.settle()
+        if self._rates:
+            self._rates.settle()
+
+    def _possible(self, first: float, second: float) -> bool:
+        counts = (second,) if self._rates else (first, second)
+        most = 100 if self._rates else math.inf if "--failures" in self._options else second
+        return not (
+            first > most or (any(c % 1 > 0 for c in counts) and not self._method.fractional)
+        )
+
+    def _two_columns(self, batch: Batch) -> list[Any]:
+        if "--fraction" in self._options:
+            parts = list(map(_parts, as_list(batch.cells[0])))
+            return [[pair[side] for pair in parts] for side in (0, 1)]
+        if self._rates:
+            return [list(map(without_sign, rate_cells(batch.cells[0]))), batch.cells[1]]
+        return batch.cells
+
+    def _note(self, batch: Batch) -> None:
+        columns = self._two_columns(batch)
+        if not all(map(is_plain, columns)):
+            wordy = self.numerals.note(self._source.unit, batch.places, *map(as_list, columns))
+            self._wordy = [before or now for before, now in zip(self._wordy, wordy, strict=True)]
+        if self._rates:
+            least = [min(meanings(cell).values(), default=math.nan) for cell in as_list(columns[0])]
+            self._rates.note(rate_cells(batch.cells[0]), np.array(least))
+
+    def read(self, batch: Batch) -> Rows:
+        """The counts of a batch."""
+        columns = self._two_columns(batch)
+        (x, unread_x), (second, unread_second) = map(self.numerals.read, columns)
+        rows = Rows(x, x, second, {i: repr(text[:60]) for i, text in batch.asides.items()}, {})
+        for side, unread in enumerate((unread_x, unread_second)):
+            cells = as_list(columns[side]) if unread else []
+            for i in (i for i in unread if i not in rows.skipped):
+                what = f"{self._names[side]} is {str(cells[i])[:60]!r}"
+                if _is_mistyped(cells[i], beside_a_number=not np.isnan((second, x)[side][i])):
+                    rows.invalid.setdefault(i, f"{what}, which is not a count{_hint(cells[i])}")
+                else:
+                    rows.skipped[i] = what
+                    rows.invalid.pop(i, None)
+
+        def refuse(wrong: Any, complaint: Callable[[int], str]) -> None:
+            for i in (i for i in np.flatnonzero(wrong).tolist() if i not in rows.skipped):
+                rows.invalid.setdefault(i, complaint(i))
+
+        if "--fraction" in self._options:
+            lone = ~np.isnan(x) & np.array([cell is None for cell in columns[1]], dtype=bool)
+            refuse(
+                lone, lambda i: f"{self._names[0]} is {columns[0][i]!r}, not a fraction like 3/20"
+            )
+        elif "--failures" in self._options:
+            refuse(second < 0, lambda i: f"{self._names[1]}={second[i]:g} is not a count")
+            rows = rows._replace(n=x + second)
+        elif self._rates:
+            cells = rate_cells(batch.cells[0])
+            least, most = self._rates.counts(cells, x, second)
+            # Weighted counts need not be whole, and for a bad n that is the complaint to make.
+            loose = (second % 1 > 0) | (second <= 0)
+            least, most = np.where(loose, x / self._rates.scales(cells) * second, (least, most))
+            refuse(least > most, lambda i: f"no count out of {second[i]:.0f} rounds to {cells[i]}")
+            rows = rows._replace(least=least, most=most)
+        if not self._rates:
+            self._greatest = max(self._greatest, np.fmax.reduce(x, initial=0))
+            self._fractional = self._fractional or bool(((x > 0) & (x < 1)).any())
+        gap = np.zeros(x.size, bool)
+        gap[[*rows.skipped, *rows.invalid]] = True
+        least, most, n = (np.where(gap, np.nan, c) for c in (rows.least, rows.most, rows.n))
+        return rows._replace(least=least, most=most, n=n)
+
+    @property
+    def seem_proportions(self) -> bool:
+        """Whether the successes read so far all lie between 0 and 1, and not only at the ends."""
+        return self._fractional and self._greatest <= 1
+
+    def as_numbers(self, batch: Batch, columns: list[Any]) -> list[Any]:
+        """The columns of a batch with numbers for its counts. Words among them stay."""
+        if "--fraction" in self._options or self._source.kind == ".parquet":
+            return columns
+        kind = "int64" if self.numerals.whole else "float64"
+        for side in range(bool(self._rates), 2):
+            numbers, unread = self.numerals.read(cells := batch.cells[side])
+            column = nullable(numbers).cast(kind, safe=False)
+            if self._wordy[side]:
+                column = column.to_pylist()
+                for i in unread:
+                    column[i] = cells[i]
+            columns[self._source.positions[side]] = column
+        return columns
+
+
+def _hint(cell: Any) -> str:
+    if without_sign(cell) is not cell:
+        return "; for percentages give --proportion"
+    return "; for cells like 3/20 give --fraction" if _parts(cell)[1] else ""

@@ -1,0 +1,29 @@
+"""Counting rows of one kind, to speak of them once."""
+
+from collections.abc import Callable, Sequence
+
+_SHOWN = 5
+
+
+class Remarks:
+    """How many rows there were, and what the first few held."""
+
+    def __init__(self, unit: str) -> None:
+        self._unit, self._first, self.count = unit, list[str](), 0
+
+    def add(
+        self, rows: Sequence[int], places: Sequence[int], describe: Callable[[int], str]
+    ) -> None:
+        """Count some rows of a batch, given by their indices in rising order."""
+        self.count += len(rows)
+        for i in rows[: _SHOWN - len(self._first)]:
+            self._first.append(f"{self._unit} {places[i]}: {describe(i)}")
+
+    @property
+    def rows(self) -> str:
+        """Their number, as in "3 rows"."""
+        return f"{self.count:,} row{'s' * (self.count != 1)}"
+
+    def __str__(self) -> str:
+        more = [f"and {self.count - _SHOWN:,} more"] * (self.count > _SHOWN)
+        return "".join(f"\n  {line}" for line in self._first + more)

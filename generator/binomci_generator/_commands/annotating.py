@@ -1,0 +1,142 @@
+"""The commands that read a user's own file."""
+
+import sys
+from typing import IO, Annotated, Any
+
+from typer import Argument, Option
+
+from binomci_generator._commands import options
+from binomci_generator._commands.terminal import progress_bar
+
+_File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
+_Out = Annotated[str, Option(metavar="FILE", help="Standard output if absent or -.")]
+_Prefix = Annotated[str, Option(help="Put before the names of the new columns.")]
+_Percent = Annotated[bool, Option("--percent", help="Write results from 0 to 100.")]
+_NoHeader = Annotated[bool, Option("--no-header", help="The first row is data; use @1, @2.")]
+_Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
+_Delimiter = Annotated[str | None, Option(metavar="C", help="One character, or tab.")]
+_Encoding = Annotated[str | None, Option(metavar="NAME", help="Such as cp1250.")]
+_Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of a workbook.")]
+
+
+def _column(words: str) -> Any:
+    return Option(metavar="COLUMN", help=words)
+
+
+def _ends(file: str, out: str) -> tuple[str | IO[bytes], str | IO[bytes]]:
+    if file == "-" and sys.stdin.isatty():
+        raise ValueError("there is no input; give a FILE, or pipe one in")
+    return sys.stdin.buffer if file == "-" else file, sys.stdout.buffer if out == "-" else out
+
+
+def annotate(
+    file: _File = "-",
+    successes: Annotated[str | None, _column("Successes; with --trials or --failures.")] = None,
+    trials: Annotated[str | None, _column("Trials.")] = None,
+    failures: Annotated[str | None, _column("Failures.")] = None,
+    proportion: Annotated[str | None, _column("Such as 0.15 or 15%; with --trials.")] = None,
+    fraction: Annotated[str | None, _column("Such as 3/20.")] = None,
+    out: _Out = "-",
+    method: options.Method = "lco",
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: options.Side = "two-sided",
+    seed: options.Seed = None,
+    prefix: _Prefix = "",
+    decimals: options.Decimals = None,
+    percent: _Percent = False,
+    skip_invalid: Annotated[
+        bool, Option("--skip-invalid", help="Leave the limits of impossible counts empty.")
+    ] = False,
+    no_header: _NoHeader = False,
+    decimal: _Decimal = None,
+    delimiter: _Delimiter = None,
+    encoding: _Encoding = None,
+    sheet: _Sheet = None,
+) -> None:
+    """Add low and high to a file of counts.
+
+    It may be CSV, TSV, JSON Lines, Excel or Parquet. A COLUMN is a name, or a position such as @3.
+    """
+    from binomci_generator import annotate
+
+    with progress_bar("Annotating", terminal_only=True) as progress:
+        annotate(
+            *_ends(file, out),
+            successes=successes,
+            trials=trials,
+            failures=failures,
+            proportion=proportion,
+            fraction=fraction,
+            method=method,
+            side=side,
+            rng=seed,
+            prefix=prefix,
+            decimals=decimals,
+            percent=percent,
+            skip_invalid=skip_invalid,
+            no_header=no_header,
+            decimal=decimal,
+            delimiter=delimiter,
+            encoding=encoding,
+            sheet=sheet,
+            progress=progress,
+            **options.level_options(level, alpha),
+        )
+
+
+def tally(
+    outcome: Annotated[str, _column("0/1, true/false, yes/no or pass/fail.")],
+    file: _File = "-",
+    success: Annotated[
+        str | None, Option(metavar="VALUE", help="The outcome that is a success.")
+    ] = None,
+    by: Annotated[list[str] | None, _column("Group by it; repeat for more.")] = None,
+    weights: Annotated[str | None, _column("Sampling weights.")] = None,
+    clusters: Annotated[str | None, _column("Shared by trials that are not independent.")] = None,
+    out: _Out = "-",
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="[default: lco, or with weights or clusters clopper-pearson]"),
+    ] = None,
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: options.Side = "two-sided",
+    seed: options.Seed = None,
+    prefix: _Prefix = "",
+    decimals: options.Decimals = None,
+    percent: _Percent = False,
+    no_header: _NoHeader = False,
+    decimal: _Decimal = None,
+    delimiter: _Delimiter = None,
+    encoding: _Encoding = None,
+    sheet: _Sheet = None,
+) -> None:
+    """Count a file with one row per trial, by group.
+
+    It reads what annotate reads. A COLUMN is a name, or a position such as @3.
+    """
+    from binomci_generator import tally
+
+    with progress_bar("Counting", terminal_only=True) as progress:
+        tally(
+            *_ends(file, out),
+            outcome=outcome,
+            success=success,
+            by=by,
+            weights=weights,
+            clusters=clusters,
+            method=method,
+            side=side,
+            rng=seed,
+            prefix=prefix,
+            decimals=decimals,
+            percent=percent,
+            no_header=no_header,
+            decimal=decimal,
+            delimiter=delimiter,
+            encoding=encoding,
+            sheet=sheet,
+            progress=progress,
+            **options.level_options(level, alpha),
+        )
