@@ -42,6 +42,8 @@ _SIGNATURES = {
     rb"(?i:\W{0,9}<(\?xml|!doctype html|html|table))": f"HTML or XML; {_SAVE}",
     rb"\W{0,3}\[\s*\{\s*\"": "a JSON array; save it as JSON Lines, with one object on each line",
 }
+# An object, perhaps under a comment or a fence that the reader will then name.
+_JSON_LINES = r'\ufeff?(?:(?:# |//|```)[^\n]*\n)?\s*\{\s*(?:"[^\n]*"\s*:|\})'
 _MEMBERS = {
     "content.xml": f"an OpenDocument file (.ods); {_SAVE}",
     "xl/workbook.bin": f"a binary Excel workbook (.xlsb); {_SAVE}",
@@ -98,7 +100,7 @@ def _source(path: Path, reading: Reading) -> Source:
     if parquet:
         return ParquetSource(path, reading)
     encoding = marked_encoding(start) or "utf-8"
-    if re.match(r'\ufeff?\s*\{\s*("[^\n]*"\s*:|\})', start.decode(encoding, "replace")):
+    if re.match(_JSON_LINES, start.decode(encoding, "replace")):
         return JsonLinesSource(
             opener, reading, marked_encoding(start) or reading.encoding or encoding
         )
