@@ -78,3 +78,33 @@ def test_an_installation_works_outside_the_checkout(kind, wheel, tmp_path):
     assert run(programs / "binomci", "interval", "3", "20", **elsewhere).startswith("0.0421")
     run(programs / "binomci", "publish", "--out", "site", "--max-n", "2", **elsewhere)
     assert (tmp_path / "site" / "lookup.js").exists()
+
+
+def test_a_zipped_install_reads_its_tables(wheel, tmp_path):
+    code = (
+        "import binomci as b; print(b.__file__, b.procedure(9).source, b.interval([1], 5000).low)"
+    )
+    zipped = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(wheel)}}
+    assert run(sys.executable, "-Werror", "-c", code, **zipped).startswith(
+        f"{wheel}/binomci/__init__.py table"
+    )
+    run(
+        sys.executable,
+        "-m",
+        "binomci_generator",
+        "publish",
+        "--out",
+        "site",
+        "--max-n",
+        "2",
+        **zipped,
+    )
+
+
+def test_a_checkout_with_autocrlf_has_scripts_that_run(tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    scripts = run("git", "ls-files", "scripts", ".ci", cwd=ROOT).split()
+    options = ["-c", "core.autocrlf=true", "checkout-index", f"--prefix={tmp_path}/"]
+    run("git", *options, *scripts, cwd=ROOT)
+    assert not [name for name in scripts if b"\r" in (tmp_path / name).read_bytes()]

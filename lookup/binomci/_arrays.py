@@ -1,6 +1,8 @@
 """The array types that recur, and a few operations that every layer needs."""
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -15,6 +17,18 @@ Limits: TypeAlias = tuple[Floats, Floats]
 BLOCK = 16_384
 
 _SPACING_BELOW_ONE = 2.0**-53
+
+
+@contextmanager
+def quietly() -> Iterator[None]:
+    """Let numpy and SciPy underflow and divide by zero, whatever error state the caller has set."""
+    special = sys.modules.get("scipy.special")
+    with np.errstate(all="ignore"), getattr(special, "errstate", _no_state)(all="ignore"):
+        yield
+
+
+def _no_state(**_: str) -> nullcontext[None]:
+    return nullcontext()
 
 
 def blocks(size: int, length: int = BLOCK) -> list[slice]:

@@ -8,13 +8,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import BLOCK, Floats, Limits, blocks, row_by_row
+from binomci._arrays import BLOCK, Floats, Limits, blocks, quietly, row_by_row
 from binomci._errors import needing_scipy
+from binomci._locks import Lock
 from binomci._methods import Method, Request, check_n, resolve_request, solver_name
 from binomci._storage import mirrored, outcomes
 
 MAX_PROCEDURE_N = 10**7
 _MAX_RANDOMIZED_LIMITS = 2 * 10**7
+
+_importing = Lock()
 
 
 @cache
@@ -22,7 +25,7 @@ def _solver(method: Method) -> Any:
     # Imported on demand, because a table hit must not load SciPy.
     module, name = solver_name(method)
     try:
-        with needing_scipy(f"computing {method.name} live"):
+        with _importing, needing_scipy(f"computing {method.name} live"):
             return getattr(import_module(f"binomci.solvers.{module}"), name)
     except ModuleNotFoundError:
         if (scalar := _scalar_solver(method)) is None:
@@ -32,7 +35,8 @@ def _solver(method: Method) -> Any:
 
 @cache
 def _scalar_solver(method: Method) -> Callable[[float, float, float], tuple[float, float]] | None:
-    return getattr(import_module("binomci.solvers._scalar"), solver_name(method)[1], None)
+    with _importing:
+        return getattr(import_module("binomci.solvers._scalar"), solver_name(method)[1], None)
 
 
 def solves_whole_procedures(method: Method) -> bool:
@@ -67,7 +71,7 @@ def solve_rows(
         if solves_whole_procedures(method)
         else blocks(x.size, getattr(solver, "rows_at_once", BLOCK))
     )
-    with np.errstate(all="ignore"):
+    with quietly():
         for rows in parts:
             successes, trials = x[rows].astype(np.float64), n[rows].astype(np.float64)
             if method.randomized:
@@ -92,7 +96,7 @@ def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Li
     solver, (x, n) = _solver(method), outcomes(n_min, n_max)
     if not hasattr(solver, "halves"):
         return solve_rows(method, alpha, x, n)
-    with np.errstate(all="ignore"):
+    with quietly():
         low, high = solver.halves(x * 1.0, n * 1.0, alpha)
     limits = low, mirrored(high, n_min, n_max)
     return _finish(method, alpha, limits, x, n, out=limits)
@@ -105,7 +109,7 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
         low, high = solve_rows(method, alpha, x, trials)
         return low[None], high[None]
     first, last = _solver(method).draws(n)
-    with np.errstate(all="ignore"):
+    with quietly():
         draws = np.arange(first, last + 1)[:, None]
         limits: Limits = _solver(method).limits(x * 1.0, trials * 1.0, alpha, draws)
     return _finish(method, alpha, limits, x, trials, out=limits)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from binomci._arrays import quietly
 from binomci._errors import needing_scipy
 from binomci._methods import check_n, resolve_request, whole_number
 from binomci._procedure import Procedure
@@ -65,7 +66,7 @@ def minimize_rmse(
     if not isinstance(pair, tuple | list | np.ndarray) or len(pair) != 2:
         raise TypeError(f"weight must be the pair (a, b) of a Beta density; got {weight!r}")
     density = Weight(*(_in_range("each number of weight", v, *_WEIGHT_RANGE) for v in pair))
-    with np.errstate(all="ignore"):
+    with quietly():
         lower, mirror = least_smooth_error(n, alpha, index, density)
         low, high = limits_from_logits(logit(lower))[0], limits_from_logits(logit(mirror))[1]
     name = f"minimize_rmse(smoothness={index:g}, weight=({density.a:g}, {density.b:g}))"

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from binomci._arrays import quietly
 from binomci._counts import read_trials
 from binomci._live import cluster_terms, survey_counts, survey_request
 from binomci._methods import Side
@@ -12,6 +13,7 @@ from binomci._procedure import Interval
 from binomci._tables import interval
 
 
+@quietly()
 def interval_from_outcomes(
     outcomes: Any,
     *,
@@ -59,10 +61,10 @@ def interval_from_outcomes(
     >>> import binomci
     >>> passed = [1, 1, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1]
     >>> print("{:.3f} to {:.3f}".format(*binomci.interval_from_outcomes(passed)))
-    0.391 to 0.877
+    0.370 to 0.877
     >>> tasks = list("aaabbbcccddd")
     >>> print("{:.3f} to {:.3f}".format(*binomci.interval_from_outcomes(passed, clusters=tasks)))
-    0.034 to 0.999
+    0.035 to 0.999
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     trials = read_trials(outcomes, weights, clusters)

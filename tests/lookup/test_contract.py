@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.special
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
@@ -90,3 +91,12 @@ def test_one_sided_bounds(method):
     low, high = interval(method.name if method.equal_tailed else "clopper-pearson", 0.1)
     assert interval(method.name, 0.05, "lower") == (low, 1)
     assert interval(method.name, 0.05, "upper") == (0, high)
+
+
+def test_the_callers_error_state_does_not_matter(method):
+    x, n = ([0, 1, 2, 3], 3) if method.max_n <= 20_000 else ([0, 1, 5, 10**6 - 1, 10**6], 10**6)
+    asked = {"method": method.name, "alpha": max(method.min_alpha, 2e-9), "rng": 0}
+    with np.errstate(all="raise"), scipy.special.errstate(all="raise"):
+        found = binomci.interval(x, n, **asked)
+        assert scipy.special.geterr()["underflow"] == np.geterr()["under"] == "raise"
+    assert_array_equal(found, binomci.interval(x, n, **asked))

@@ -87,7 +87,7 @@ CATALOGUE = (
     _normal("wald-recentered", "Wald's width about Wilson's centre",
             "Brown, Cai and DasGupta (2002)", **_FORMULA),
     _normal("wald-recentered-cc", "Recentered Wald with a continuity correction", _PA, **_FORMULA),
-    _normal("agresti-coull", "Wald after adding z²/2 successes and failures",
+    _normal("agresti-coull", "Wald after adding z^2/2 successes and failures",
             "Agresti and Coull (1998)", **_FORMULA),
     _normal("wilson", "Inverts the normal score test", "Wilson (1927)",
             aliases=("score", "wilson-score"), **_FORMULA),
@@ -102,7 +102,7 @@ CATALOGUE = (
     _student("pan", "Wald with a t quantile", "Pan (2002)", **_REAL),
     _student("pan-add4", "Agresti-Coull with a t quantile", "Pan (2002)", **_REAL),
     _student("kurtosis-t", "A t quantile matched to the statistic's kurtosis", _APPENDIX, _cost=10),
-    _student("kurtosis-t-add4", "The same with z²/2 added to both counts", _APPENDIX, _cost=10),
+    _student("kurtosis-t-add4", "The same with z^2/2 added to both counts", _APPENDIX, _cost=10),
 
     _transformed("arcsine", "Normal on the arcsine scale", "Bartlett (1936)", **_FORMULA),
     _transformed("arcsine-bartlett", "Arcsine with 1/2 added", "Bartlett (1936)", **_FORMULA),

@@ -5,6 +5,7 @@ from binomci._arrays import Integers as Integers
 from binomci._arrays import Limits as Limits
 from binomci._storage._folders import Folders as Folders
 from binomci._storage._manifest import FORMAT as FORMAT
+from binomci._storage._manifest import FORMAT_VERSION as FORMAT_VERSION
 from binomci._storage._manifest import MANIFEST as MANIFEST
 from binomci._storage._manifest import Entry as Entry
 from binomci._storage._manifest import encode_manifest as encode_manifest

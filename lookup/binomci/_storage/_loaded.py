@@ -8,8 +8,8 @@ from binomci._arrays import Floats, Integers, Limits, Mask, blocks
 from binomci._storage._folders import Source
 from binomci._storage._rows import row_count
 
-# Rows up to this n share one array, so that a lookup is one index. Its pages take memory only
-# once they are filled: 34 MB at most.
+# Rows up to this n, or to the table's end, share one array, so that a lookup is one index. Its
+# pages take memory only once they are filled: 34 MB at most.
 _HEAD = 2048
 # The files beyond it are kept up to this many bytes, unless they are preloaded.
 _TAIL_BYTES = 128 << 20
@@ -25,11 +25,15 @@ class LoadedRows:
     """
 
     def __init__(
-        self, find: Callable[[int], Source | None], read: Callable[[Source], Floats | None]
+        self,
+        find: Callable[[int], Source | None],
+        read: Callable[[Source], Floats | None],
+        n_max: int,
     ) -> None:
+        self._last = min(n_max, _HEAD)
         self._find, self._read = find, read
-        self._head = np.empty((row_count(1, _HEAD), 2))
-        self._in_head = np.zeros(_HEAD + 2, dtype=bool)
+        self._head = np.empty((row_count(1, self._last), 2))
+        self._in_head = np.zeros(self._last + 2, dtype=bool)
         self._tail: dict[Source, Floats] = {}
         self._pinned = False
         # The packed (low, high) pairs of each loaded n. Readers need no lock: an entry appears
@@ -54,7 +58,7 @@ class LoadedRows:
         if (limits := self._read(source)) is None:
             return
         entry = source.entry
-        if entry.n_max > _HEAD:
+        if entry.n_max > self._last:
             self._make_room(limits.nbytes)
             self._tail[source] = limits
         for n in range(entry.n_min, entry.n_max + 1):
@@ -62,7 +66,7 @@ class LoadedRows:
                 continue
             start = row_count(entry.n_min, n - 1)
             rows = limits[start : start + n + 1]
-            if n <= _HEAD:
+            if n <= self._last:
                 place = self._head[_FIRST_ROW[n] : _FIRST_ROW[n + 1]]
                 place[:] = rows
                 rows, self._in_head[n] = place, True
@@ -74,12 +78,12 @@ class LoadedRows:
                 return
             oldest = next(iter(self._tail))
             del self._tail[oldest]
-            for n in range(max(oldest.entry.n_min, _HEAD + 1), oldest.entry.n_max + 1):
+            for n in range(max(oldest.entry.n_min, self._last + 1), oldest.entry.n_max + 1):
                 self.packed.pop(n, None)
 
     def has_all(self, n: Integers) -> bool:
         """Whether `gather` can answer for all of these n as it stands."""
-        return bool(self._in_head[min(n.min(), _HEAD + 1) : n.max() + 1].all())
+        return bool(self._in_head[min(n.min(), self._last + 1) : n.max() + 1].all())
 
     def gather(self, x: Integers, n: Integers) -> Limits:
         """The limits of rows that are all in the shared array."""
@@ -92,13 +96,13 @@ class LoadedRows:
 
     def lookup(self, x: Integers, n: Integers, n_max: int) -> tuple[Floats, Floats, Mask]:
         """The limits of the rows that the files hold, and which rows those are."""
-        capped = np.minimum(n, _HEAD + 1)
-        for size in np.flatnonzero(np.bincount(capped)[: min(_HEAD, n_max) + 1]).tolist():
+        capped = np.minimum(n, self._last + 1)
+        for size in np.flatnonzero(np.bincount(capped)[: min(self._last, n_max) + 1]).tolist():
             if size not in self.packed:
                 self.rows(size)
         held = self._in_head[capped]
         low, high = self.gather(x, capped)
-        beyond = np.flatnonzero((n > _HEAD) & (n <= n_max))
+        beyond = np.flatnonzero((n > self._last) & (n <= n_max))
         beyond = beyond[np.argsort(n[beyond])]
         sizes, starts = np.unique(n[beyond], return_index=True)
         for size, rows in zip(sizes.tolist(), np.split(beyond, starts[1:]), strict=False):

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
@@ -33,6 +34,18 @@ def shipped_folder() -> Path:
     return Path(binomci_tables.__file__).parent
 
 
+def read_file(path: Path) -> bytes:
+    """A file's content, also if its path leads into the ZIP archive of a zipped install."""
+    try:
+        return path.read_bytes()
+    except (NotADirectoryError, FileNotFoundError):
+        from zipimport import zipimporter
+
+        with suppress(ImportError, OSError):
+            return zipimporter(str(path.parent)).get_data(str(path))
+        raise
+
+
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
     """Sorted by method, alpha and n."""
     return sorted(entries, key=lambda e: (e.method, e.alpha, e.n_min, e.n_max, e.revision))
@@ -49,7 +62,7 @@ def read_manifest(folder: Path) -> list[Entry]:
     """The files that a folder's manifest lists."""
     path = folder / MANIFEST
     try:
-        document = json.loads(path.read_bytes())
+        document = json.loads(read_file(path))
         version = document["format_version"]
         if type(version) is not int or version < 1:
             raise ValueError(f"format_version is {version!r}")

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from binomci._arrays import BLOCK, Floats, Integers, Mask
 from binomci._errors import DamagedTableError
-from binomci._storage._manifest import Entry
+from binomci._storage._manifest import Entry, read_file
 from binomci._storage._rows import COLUMNS, implied_high, outcomes
 
 
@@ -18,7 +18,7 @@ def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
     """The (low, high) rows of a listed file."""
     path = folder / entry.path
     try:
-        content = path.read_bytes()
+        content = read_file(path)
     except OSError as error:
         raise DamagedTableError(f"{path} cannot be read ({error.strerror})") from None
     if hashlib.sha256(content).hexdigest() != entry.sha256:

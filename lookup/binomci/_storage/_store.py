@@ -1,6 +1,5 @@
 """The rows of some folders, found and loaded on demand from any thread."""
 
-import threading
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -8,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci._locks import Lock
 from binomci._storage._folders import Folders
 from binomci._storage._loaded import LoadedRows
 from binomci._storage._manifest import Entry, in_order
@@ -18,7 +18,7 @@ class Store:
 
     def __init__(self, search_path: Callable[[], list[Path]], tolerate_damage: bool) -> None:
         self._search_path, self._tolerate_damage = search_path, tolerate_damage
-        self._lock = threading.RLock()
+        self._lock = Lock()
         self._opened: Folders | None = None
         self._loaded: dict[tuple[str, float], LoadedRows] = {}
 
@@ -32,7 +32,9 @@ class Store:
         with self._lock:
             key, folders = (method, alpha), self._folders()
             if key in folders.sources and key not in self._loaded:
-                self._loaded[key] = LoadedRows(partial(folders.find, method, alpha), folders.read)
+                self._loaded[key] = LoadedRows(
+                    partial(folders.find, method, alpha), folders.read, folders.n_max[key]
+                )
             return self._loaded.get(key)
 
     def reach(self, method: str, alpha: float) -> int:

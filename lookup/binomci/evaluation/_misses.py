@@ -71,6 +71,5 @@ def _sum_by_parts(
         terms = np.arange(start, min(start + _TERMS_AT_ONCE, ends[-1]))
         owner = np.searchsorted(ends, terms, side="right")
         rows = first[owner] + terms - (ends - lengths)[owner]
-        with np.errstate(all="ignore"):
-            np.add.at(total, rows, factors[owner, None] * tail(x[owner, None], p[rows]))
+        np.add.at(total, rows, factors[owner, None] * tail(x[owner, None], p[rows]))
     return total.clip(0, 1)

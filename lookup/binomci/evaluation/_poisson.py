@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays import Floats, Limits, quietly
 from binomci._counts import read_counts
 from binomci._methods import find_method, resolve_request
 from binomci._procedure import Interval
@@ -85,11 +85,11 @@ def limits_of_mean(method: str, x: Floats, alpha: float) -> Limits:
             f"{method} has no Poisson limit here; use one of {', '.join(_LIMITS)}, "
             "or measure the method at a large n"
         )
-    with np.errstate(all="ignore"):
-        low, high = _LIMITS[method](x, alpha)
+    low, high = _LIMITS[method](x, alpha)
     return np.where(x > 0, np.maximum(low, 0), 0.0), high
 
 
+@quietly()
 def poisson_interval(
     x: ArrayLike,
     *,
@@ -123,6 +123,7 @@ def poisson_interval(
     return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
 
 
+@quietly()
 def poisson_limit(
     mean: ArrayLike,
     *,

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from binomci._arrays import quietly
 from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import (
     Request,
@@ -26,6 +27,7 @@ _MAX_EXPLAINED_N = 100_000
 _MAX_EXPLAINED_RANDOMIZED_N = 500
 
 
+@quietly()
 def compare(
     n: int,
     methods: Iterable[str] | None = None,
@@ -68,6 +70,7 @@ def compare(
     }
 
 
+@quietly()
 def explain(
     x: int,
     n: int,

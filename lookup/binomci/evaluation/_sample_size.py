@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays import Floats, Limits, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
 from binomci._tables import interval
@@ -88,6 +88,7 @@ def _first(meets: Callable[[int], bool], least: int, crossing: int, patience: in
     return best
 
 
+@quietly()
 def sample_size(
     width: float,
     *,
@@ -150,6 +151,7 @@ def sample_size(
     return n if meets(n, every=True) else search(every=True)
 
 
+@quietly()
 def trials_to_demonstrate(
     bound: float,
     *,
@@ -204,6 +206,7 @@ def trials_to_demonstrate(
     return _first(meets, failures + 1, crossing, patience=1 if request.method.equal_tailed else 100)
 
 
+@quietly()
 def smallest_n_for_coverage(
     p: float,
     floor: float,

@@ -8,7 +8,7 @@ from numpy.polynomial import hermite_e, legendre
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats, blocks
+from binomci._arrays import Floats, blocks, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, check_n, resolve_request, whole_number
 from binomci._tables import procedure as look_up
@@ -107,8 +107,7 @@ def quadrature(intervals: Intervals, mean: float, spread: float) -> tuple[Floats
         return np.array([mean]), np.ones(1)
     middle = centre(outcomes, mean, spread)
     # The errors jump at every limit, so the integral is split there.
-    with np.errstate(all="ignore"):
-        jumps = (outcomes.link(np.append(intervals.low, intervals.high)) - middle) / spread
+    jumps = (outcomes.link(np.append(intervals.low, intervals.high)) - middle) / spread
     edges = np.union1d(np.linspace(-REACH, REACH, 129), jumps[np.abs(jumps) < REACH])
     half = np.diff(edges)[:, None] / 2
     scores = (edges[:-1, None] + half * (1 + _GAUSS[0])).ravel()
@@ -131,6 +130,7 @@ def at_size(request: Request, n: int, p: float) -> Floats:
     return means @ Binomial(n).mass(x, p)
 
 
+@quietly()
 def conditional(procedure: ProcedureLike, p: ArrayLike) -> Sides:
     """One-sided errors and half-widths when p and n are fixed.
 
@@ -154,6 +154,7 @@ def conditional(procedure: ProcedureLike, p: ArrayLike) -> Sides:
     return as_sides(at_points(Intervals.of(as_procedure(procedure)), values.ravel()).T, values)
 
 
+@quietly()
 def local_average(procedure: ProcedureLike, p: ArrayLike, *, odds_ratio: float = 1.2) -> Sides:
     """One-sided errors and half-widths, averaged over a random proportion near p.
 
@@ -174,6 +175,7 @@ def local_average(procedure: ProcedureLike, p: ArrayLike, *, odds_ratio: float =
     return as_sides([averaged(intervals, mean, spread) for mean in map(float, values.flat)], values)
 
 
+@quietly()
 def random_sample_size(
     n: int,
     p: ArrayLike,
@@ -230,6 +232,7 @@ def random_sample_size(
     return as_sides(np.tensordot(weights, by_size, axes=1), values)
 
 
+@quietly()
 def relative_half_widths(
     n: int,
     p: ArrayLike,
@@ -267,13 +270,13 @@ def relative_half_widths(
         procedure = look_up(n, alpha=alpha, method=name)
         return local_average(procedure, p, odds_ratio=ratio if average else 1)
 
-    with np.errstate(all="ignore"):
-        own, mid_p = measure(method), measure("mid-p")
-        lower = np.divide(own.lower_half_width, mid_p.lower_half_width)
-        upper = np.divide(own.upper_half_width, mid_p.upper_half_width)
+    own, mid_p = measure(method), measure("mid-p")
+    lower = np.divide(own.lower_half_width, mid_p.lower_half_width)
+    upper = np.divide(own.upper_half_width, mid_p.upper_half_width)
     return (lower, upper) if lower.ndim else (float(lower), float(upper))
 
 
+@quietly()
 def standardized_width(procedure: ProcedureLike, p: ArrayLike) -> Width:
     """The width in units of the standard deviation of x / n (Song and Chang).
 
@@ -292,6 +295,5 @@ def standardized_width(procedure: ProcedureLike, p: ArrayLike) -> Width:
     powers = np.array((weights @ (high - low), weights @ (high - low) ** 2))
     mean, square = expectations(powers, outcomes, values.ravel())
     unit = np.sqrt(values * (1 - values) / outcomes.scale).ravel()
-    with np.errstate(all="ignore"):
-        sd = np.sqrt(np.maximum(square - mean * mean, 0))
-        return Width(shaped_like(mean / unit, values), shaped_like(sd / unit, values))
+    sd = np.sqrt(np.maximum(square - mean * mean, 0))
+    return Width(shaped_like(mean / unit, values), shaped_like(sd / unit, values))

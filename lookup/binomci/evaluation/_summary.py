@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from binomci._arrays import Floats, blocks
+from binomci._arrays import Floats, blocks, quietly
 from binomci._methods import resolve_alpha
 from binomci._procedure import Procedure
 from binomci.evaluation._misses import Intervals
@@ -76,6 +76,7 @@ def shaped_like(values: Floats, p: Floats) -> Any:
     return values.reshape(p.shape) if p.ndim else float(values[0])
 
 
+@quietly()
 def coverage(procedure: ProcedureLike, p: ArrayLike) -> Any:
     """The probability that the interval holds p, when p is the true proportion.
 
@@ -101,6 +102,7 @@ def coverage(procedure: ProcedureLike, p: ArrayLike) -> Any:
     return shaped_like(np.maximum(1 - missed, 0), values)
 
 
+@quietly()
 def summarize(
     procedure: ProcedureLike, *, confidence_level: float | None = None, alpha: float | None = None
 ) -> Summary:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from binomci._arrays import Floats, Limits, blocks
+from binomci._arrays import Floats, Limits, blocks, quietly
 from binomci._methods import whole_number
 from binomci._tables import procedure
 from binomci.evaluation._misses import Intervals
@@ -35,6 +35,7 @@ class _Hybrid(NamedTuple):
     smaller_count: Floats
 
 
+@quietly()
 def wald_threshold(n: float, alpha_max: float = 0.075, *, kind: str = "conditional") -> int | None:
     """The fewest successes and failures from which the 95% Wald interval may be used.
 
@@ -167,8 +168,7 @@ def _shares(outcomes: Outcomes, limits: Floats, side: int, centres: Floats) -> F
     # Beyond this distance from its limit, an outcome has no probability left.
     depth = 8 * np.sqrt(1 / (x + 0.5) + 1 / (other + 0.5))
     window = centres[0] - REACH * _SPREAD, centres[-1] + REACH * _SPREAD
-    with np.errstate(all="ignore"):
-        start = outcomes.link(limits)
+    start = outcomes.link(limits)
     start, stop = np.clip((start, start + (2 * side - 1) * np.minimum(depth, 4)), *window)
     nodes, weights = legendre.leggauss(96)
     t = start[:, None] + np.outer(stop - start, (nodes + 1) / 2)

@@ -10,6 +10,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
+from binomci._arrays import quietly
 from binomci._methods import percent, whole_number
 from binomci._procedure import Procedure
 from binomci._tables import procedure as look_up
@@ -32,6 +33,7 @@ def _begin(procedure: ProcedureLike, ax: Axes | None) -> tuple[Procedure, Axes]:
     return own, prepared(ax, f"{own.method}, n = {own.n}, {percent(own.alpha)}")
 
 
+@quietly()
 def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool = True) -> Axes:
     """Draw the coverage function over its acceptance curves.
 
@@ -61,6 +63,7 @@ def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool =
     return ax
 
 
+@quietly()
 def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
     """Draw the interval of each outcome as a rung, with a dot at x / n.
 
@@ -86,6 +89,7 @@ def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
     return ax
 
 
+@quietly()
 def one_sided_errors(
     procedure: ProcedureLike, *, ax: Axes | None = None, odds_ratio: float = 1.0
 ) -> Axes:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy.special
 from scipy.special import betainc
 
 import binomci
@@ -83,3 +84,18 @@ def test_explain_gives_the_true_coverage():
     assert "95.30% on average" in words
     assert "upper confidence bound for the proportion is 0.4398" in explain(3, 15, side="upper")
     assert "coverage is at least 95%" in explain(3, 10**8)
+
+
+def test_the_callers_error_state_does_not_matter():
+    own, measures = binomci.procedure(3000), binomci.evaluation
+    with np.errstate(all="raise"), scipy.special.errstate(all="raise"):
+        found = (
+            measures.summarize(own),
+            measures.local_average(own, 1e-9),
+            measures.poisson_limit(0),
+        )
+    assert found == (
+        measures.summarize(own),
+        measures.local_average(own, 1e-9),
+        measures.poisson_limit(0),
+    )

@@ -104,6 +104,35 @@ def test_many_threads_share_the_first_load():
     assert_allclose(found, binomci.interval(x, n), rtol=1e-12)
 
 
+def test_a_child_forked_during_a_load_works(folder):
+    (file,) = table_files(folder)
+    python(f"""
+import os, signal, threading, binomci
+file, tables = {str(file)!r}, binomci.Tables({str(folder)!r}, live=False)
+os.rename(file, file + ".real")
+os.mkfifo(file)
+threading.Thread(target=tables.interval, args=(2, 5), kwargs={ASKED}, daemon=True).start()
+pipe = open(file, "wb")  # the thread is now inside its load, and stays there
+os.rename(file + ".real", file)
+if not os.fork():
+    signal.alarm(60)
+    os._exit(tables.procedure(5, **{ASKED}).source != "table")
+os._exit(os.wait()[1] != 0)
+""")
+
+
+def test_preloading_reserves_little_more_than_its_rows():
+    code = """
+import binomci, psutil
+binomci.interval(3, 20)
+before = psutil.Process().memory_info().vms
+tables = binomci.Tables().preload()
+print(psutil.Process().memory_info().vms - before)
+"""
+    size = 16 * sum(held.n_max * (held.n_max + 3) // 2 for held in binomci.Tables().holdings())
+    assert int(python(code)) < 2 * size
+
+
 def test_large_tables_are_read_in_parts_and_dropped(tmp_path, monkeypatch):
     generate(tmp_path, methods="wilson", alphas=0.05, max_n=2300, compact=True, jobs=1)
     monkeypatch.setattr(_loaded, "_TAIL_BYTES", 5 << 20)

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats
+from binomci._arrays import Floats, quietly
 from binomci.solvers._numerics._binomial import at_least, at_most
 from binomci.solvers._numerics._kinds import WholeProcedure
 from binomci.solvers._numerics._special import betainc, expit
@@ -38,6 +38,6 @@ def least_coverage(low: Floats, high: Floats) -> float:
     n, edges = low.size - 1.0, np.unique(np.append(low, high))
     p = np.array((edges[:-1], edges[1:]))
     l, stop = (np.searchsorted(limits, p[0], "right") for limits in (high, low))
-    with np.errstate(all="ignore"):
+    with quietly():
         missed = at_most(l - 1, n, p, 1 - p)[0] + at_least(stop, n, p, 1 - p)[0]
     return float(max(1 - missed.max(), 0))
