@@ -97,6 +97,18 @@ def test_the_array_script_with_slurms_variables(tmp_path, monkeypatch):
     assert contents(tmp_path / "array") == contents(tmp_path / "local")
 
 
+def test_one_task_of_an_array_can_be_submitted_again(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    command = f"{ROOT}/scripts/slurm-array.sbatch --out 'a b' --max-n 9"
+    alone = {f"SLURM_ARRAY_TASK_{name}": "2" for name in ("ID", "MIN", "MAX")}
+    shell(f"{command} --shards 3", **alone)
+    assert [*contents(tmp_path / "a b")] == [
+        *binomci_generator.generate("t", max_n=9, shard=(2, 3)).solved
+    ]
+    with pytest.raises(AssertionError, match="--shards K"):
+        shell(command, **alone)
+
+
 def test_docstring_examples():
     modules = [module.name for module in pkgutil.walk_packages(binomci.__path__, "binomci.")]
     results = [doctest.testmod(importlib.import_module(name)) for name in modules]
