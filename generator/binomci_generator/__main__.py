@@ -1,9 +1,12 @@
 """The `binomci` command. Each subcommand imports its work when it runs, so that all start fast."""
 
+import io
 import logging
 import os
+import signal
 import sys
 import warnings
+from typing import Annotated
 
 import typer
 
@@ -19,6 +22,26 @@ _app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from binomci import __version__
+        from binomci._storage import FORMAT_VERSION
+
+        print(f"binomci {__version__}, table format version {FORMAT_VERSION}")
+        raise typer.Exit
+
+
+@_app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    pass
+
+
 # A negative count should be told that it is negative, not that it is an unknown option.
 _app.command(cls=Command, context_settings={"ignore_unknown_options": True})(choosing.interval)
 for _command in (
@@ -37,6 +60,12 @@ def main() -> None:
     warnings.showwarning = lambda message, *_, **__: log.warning("Warning: %s", message)
     # Nothing here needs BLAS's threads, and starting them takes time on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # These end a command as Ctrl-C does, so that it removes its temporary files.
+    for stop in (signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        if signal.getsignal(stop) == signal.SIG_DFL:
+            signal.signal(stop, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack a letter
     try:
         _app(prog_name="binomci")
     except (ValueError, OSError, ModuleNotFoundError) as error:

@@ -4,8 +4,9 @@ import gzip
 import os
 import re
 import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
@@ -27,7 +28,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        temporary.replace(target)
+        when_closed(lambda: temporary.replace(target))
     except OSError as error:
         if error.errno and error.filename in (None, str(temporary)):
             raise OSError(error.errno, error.strerror, str(path)) from None
@@ -35,6 +36,16 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         if temporary.exists():
             temporary.unlink()
+
+
+def when_closed(change: Callable[[], object]) -> None:
+    """Replace or delete a file, which Windows refuses for as long as a reader has it open."""
+    for pause in (0.01, 0.03, 0.1, 0.3, 1, 3):
+        with suppress(PermissionError):
+            change()
+            return
+        time.sleep(pause)
+    change()
 
 
 def write_file(path: Path, content: bytes) -> None:

@@ -6,7 +6,7 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
 from joblib import Parallel, cpu_count, parallel_config
@@ -17,16 +17,21 @@ _pool_in_use = threading.Lock()
 
 
 def worker_count(jobs: int | None) -> int:
-    """The number of processes; None and -1 mean one for each core."""
-    return int(cpu_count()) if jobs in (None, -1) else whole_number("jobs", jobs, least=1)
+    """The number of processes, at most two for each core; None and -1 mean one for each."""
+    cores = int(cpu_count())
+    return cores if jobs in (None, -1) else min(whole_number("jobs", jobs, least=1), 2 * cores)
 
 
 def _follow(parent: int) -> None:
     """Leave Ctrl-C to the parent, and end when it ends, even by SIGKILL."""
+    import psutil
 
     def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.1)
+        # On Windows os.getppid() goes on naming a parent that has died.
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(0.1)
         os._exit(1)
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)

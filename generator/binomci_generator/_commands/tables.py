@@ -2,7 +2,6 @@
 
 import logging
 import re
-import signal
 import sys
 from importlib import import_module
 from pathlib import Path
@@ -14,6 +13,7 @@ from binomci_generator._commands import options
 from binomci_generator._commands.options import number
 from binomci_generator._commands.terminal import in_words, note, progress_bar
 from binomci_generator._extras import require
+from binomci_generator._room import in_units
 
 _RESUME = "Finished files are kept: run the same command again to resume."
 
@@ -60,10 +60,8 @@ def generate(
 
     if scheduler is not None:
         _silence_dask()
-    # A batch system ends a job with SIGTERM, which deserves the same words as Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        with progress_bar("Solving") as progress:
+        with progress_bar("Listing" if dry_run else "Solving", terminal_only=dry_run) as progress:
             report = generate(
                 out,
                 methods=method,
@@ -86,10 +84,9 @@ def generate(
             raise
         sys.exit(f"Error: {in_words(error)}. {_RESUME}")
     work = f"{len(report.solved):,} pieces, {sum(report.solved.values()):,} rows"
-    size, kept = f"{report.size / 1e6:,.1f} MB", f"{report.kept:,} pieces"
+    size, kept = in_units(report.size), f"{report.kept:,} pieces"
     if dry_run:
-        for path, rows in report.solved.items():
-            print(f"{path}  {rows:,} rows")
+        sys.stdout.writelines(f"{path}  {rows:,} rows\n" for path, rows in report.solved.items())
         print(f"To solve: {work}, about {size}; {kept} are already in {out}.")
     else:
         note(f"Solved {work}, {size}; {kept} were already in {out}.")

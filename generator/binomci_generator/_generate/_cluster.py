@@ -19,7 +19,7 @@ from distributed import Client, KilledWorker
 
 from binomci._storage import Piece
 from binomci_generator._generate._folder import write_piece
-from binomci_generator._generate._workers import Done, GenerationError, solve
+from binomci_generator._generate._workers import Done, GenerationError, solve_remotely, versions
 
 _log = logging.getLogger("binomci")
 
@@ -30,7 +30,16 @@ def solve_on_cluster(
     """Solve on the workers of a scheduler, giving up after `timeout` seconds without a result."""
     client = _connect(address, min(timeout, 30))
     try:
-        for piece, content in _solved(client, iter(pieces), timeout):
+        own = versions()
+        known = set(own.items())
+        for piece, content, used in _solved(client, iter(pieces), timeout):
+            for name, version in sorted(used.items() - known):
+                _log.warning(
+                    "A worker has %s %s, and this process %s. Its files are valid, but their "
+                    "bytes may differ from those of another run.",
+                    *(name, version, own[name]),
+                )
+            known |= used.items()
             done(write_piece(folder, piece, content))
     finally:
         with suppress(Exception):
@@ -57,7 +66,9 @@ def _connect(address: str, seconds: float) -> Any:
         ) from None
 
 
-def _solved(client: Any, waiting: Iterator[Piece], timeout: float) -> Iterator[tuple[Piece, bytes]]:
+def _solved(
+    client: Any, waiting: Iterator[Piece], timeout: float
+) -> Iterator[tuple[Piece, bytes, dict[str, str]]]:
     running: dict[Any, Piece] = {}
     finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
     deadline, staffed = time.monotonic() + timeout, True
@@ -70,13 +81,15 @@ def _solved(client: Any, waiting: Iterator[Piece], timeout: float) -> Iterator[t
         staffed = cores != 0
         # However slow the disk is, no more than this many files pile up in the cluster's memory.
         for piece in islice(waiting, max(max(64, 4 * (cores or 0)) - len(running), 0)):
-            running[future := client.submit(solve, piece, pure=False)] = piece
+            running[future := client.submit(solve_remotely, piece, pure=False)] = piece
             future.add_done_callback(finished.put)
         if not running:
             return
         try:
             future = finished.get(timeout=0.5)
-            yield _result(future, running.pop(future), timeout)
+            piece = running.pop(future)
+            content, used = _result(future, piece, timeout)
+            yield piece, content, used
             deadline = time.monotonic() + timeout
         except (queue.Empty, TimeoutError) as error:
             if isinstance(error, TimeoutError) or time.monotonic() > deadline:
@@ -103,9 +116,14 @@ def _result(future: Any, piece: Piece, timeout: float) -> Any:
             f"{piece.path} keeps killing its worker; give workers more memory"
         ) from None
     except Exception as error:
+        if "deserialization of the task graph" in str(error):
+            raise GenerationError(
+                "the Dask scheduler cannot load the tasks; install this binomci where the "
+                "scheduler runs, as on the workers"
+            ) from None
         raise GenerationError(
             f"Dask gave up on {piece.path} ({type(error).__name__}: {error}); "
-            "check that the scheduler is up and that its workers have this binomci"
+            "check that the scheduler is up, and that it and its workers have this binomci"
         ) from None
     finally:
         future.release()

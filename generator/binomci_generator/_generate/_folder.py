@@ -2,11 +2,9 @@
 
 import hashlib
 import json
-import os
-import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+import logging
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from binomci import DamagedTableError, methods
@@ -17,12 +15,16 @@ from binomci._storage import (
     Piece,
     decode_limits,
     encode_manifest,
+    in_order,
     read_manifest,
 )
-from binomci_generator._atomic import intended_name, write_file
+from binomci_generator._atomic import intended_name, when_closed, write_file
+from binomci_generator._generate._plan import plan
 from binomci_generator._generate._request import Extents
 
 _REMEDY = "move it away, or choose another --out folder"
+
+_log = logging.getLogger("binomci")
 
 
 class Folder:
@@ -37,6 +39,7 @@ class Folder:
         self.path = path
         named = (Piece.at(file.relative_to(path).as_posix()) for file in path.glob("*/*/*.parquet"))
         self.found = {piece for piece in named if piece}
+        self._leftovers = unfinished_files(path)
         self.listed = {entry.path: entry for entry in self._entries()}
         records: list[Piece | Entry] = [*self.found, *self.listed.values()]
         for record in records:
@@ -79,38 +82,76 @@ class Folder:
         content = (self.path / piece.path).read_bytes()
         entry = piece.entry(hashlib.sha256(content).hexdigest())
         if piece.path in self.listed:
-            return entry if entry == self.listed[piece.path] else None
-
-        from binomci_generator._generate._writer import encode, pages_are_sound
-
-        # Page checksums vouch for the numbers, and writing them again for every other byte.
-        with suppress(ValueError):
-            if (
-                pages_are_sound(content)
-                and encode(piece, *decode_limits(content, entry).T) == content
-            ):
-                return entry
-        if not _was_a_table(content):
+            fault = (
+                None if entry == self.listed[piece.path] else "its SHA-256 is not the manifest's"
+            )
+        elif (fault := _fault(piece, entry, content)) and not _was_a_table(content):
             raise ValueError(f"{self.path / piece.path} was not written by binomci; {_REMEDY}")
-        return None
+        if fault:
+            _log.warning("%s is solved again: %s.", self.path / piece.path, fault)
+        return None if fault else entry
 
     def commit(self, entries: list[Entry]) -> None:
-        """Write the manifest, and only then delete the files that it supersedes."""
-        manifest, content = self.path / MANIFEST, encode_manifest(entries)
-        if not manifest.exists() or manifest.read_bytes() != content:
-            write_file(manifest, content)
+        """Write the manifest, and only then delete the files that it supersedes.
+
+        Where there are no locks another run may have finished meanwhile. Whichever writes last
+        looks again afterwards, so the manifest ends with the tables of both.
+        """
+        manifest, listed = self.path / MANIFEST, {*self.listed, *(entry.path for entry in entries)}
+        while True:
+            now = Folder(self.path)
+            entries, listed = now._with_longer_tables(entries), {*listed, *now.listed}
+            if manifest.exists() and manifest.read_bytes() == encode_manifest(entries):
+                break
+            write_file(manifest, encode_manifest(entries))
         current = {entry.path for entry in entries}
-        for piece in self.found:
+        for piece in self.found | {*filter(None, map(Piece.at, listed))}:
             file = self.path / piece.path
             if piece.path in current or not file.exists():
                 continue
-            if piece.path in self.listed or _was_a_table(file.read_bytes()):
-                file.unlink()
-        for file in (*self.path.glob(".*.tmp"), *self.path.glob("*/*/.*.tmp")):
-            if name := intended_name(file.name):
-                intended = file.with_name(name).relative_to(self.path).as_posix()
-                if intended == MANIFEST or Piece.at(intended):
-                    file.unlink()
+            if piece.path in listed or _was_a_table(file.read_bytes()):
+                when_closed(partial(file.unlink, missing_ok=True))
+        for file in self._leftovers:
+            file.unlink(missing_ok=True)
+
+    def _with_longer_tables(self, entries: list[Entry]) -> list[Entry]:
+        """The entries, with each table replaced that is whole here and reaches farther."""
+        reach = {(e.method, e.alpha): e.n_max for e in in_order(entries)}
+        for key, last in self.extents().items():
+            if last > reach.get(key, 0):
+                pieces = list(plan({key: last}, self.compact))
+                if len(sound := [*filter(None, map(self.sound_entry, pieces))]) == len(pieces):
+                    entries = [e for e in entries if (e.method, e.alpha) != key] + sound
+        return entries
+
+
+def unfinished_files(folder: Path) -> dict[Path, str]:
+    """The temporary files of binomci's in a folder, each with the path that it is to get."""
+    found = {}
+    for file in (*folder.glob(".*.tmp"), *folder.glob("*/*/.*.tmp")):
+        intended = (
+            file.with_name(intended_name(file.name) or file.name).relative_to(folder).as_posix()
+        )
+        if intended == MANIFEST or Piece.at(intended):
+            found[file] = intended
+    return found
+
+
+def _fault(piece: Piece, entry: Entry, content: bytes) -> str | None:
+    """What is wrong with a file that no manifest vouches for."""
+    from binomci_generator._generate._writer import encode, writer_of
+
+    try:
+        writer, limits = writer_of(content), decode_limits(content, entry, every_key=True)
+    except ValueError as error:
+        return str(error)
+    # Page checksums vouch for the numbers. If the same pyarrow wrote them in the same way,
+    # writing them again vouches for every other byte too.
+    again = encode(piece, *limits.T)
+    another = writer != writer_of(again) and writer.startswith("parquet-cpp-arrow version ")
+    if again != content and len(again) == len(content) and not another:
+        return "some of its bytes have changed"
+    return None
 
 
 def write_piece(folder: Path, piece: Piece, content: bytes) -> Entry:
@@ -132,33 +173,3 @@ def _was_a_table(content: bytes) -> bool:
     if not content.endswith(b"PAR1"):
         return b"PAR1".startswith(content[:4]) or not content.strip(b"\0")
     return sum(name in content for name in (b"method", b"alpha", b"low")) >= 2
-
-
-@contextmanager
-def reserved(path: Path, shared: bool) -> Iterator[None]:
-    """Keep a second run out of a folder, where the file system can. Shards share it."""
-    if not path.exists():
-        path.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    def locked() -> bool:
-        try:
-            fcntl.flock(descriptor, (fcntl.LOCK_SH if shared else fcntl.LOCK_EX) | fcntl.LOCK_NB)
-        except OSError as error:
-            # Any other error is a network file system that has no locks.
-            return not isinstance(error, BlockingIOError)
-        return True
-
-    # The workers of a killed run hold its lock for a moment longer.
-    descriptor, deadline = os.open(path, os.O_RDONLY), time.monotonic() + 2
-    try:
-        while not locked():
-            if time.monotonic() > deadline:
-                raise ValueError(f"another generate is writing to {path}; wait until it ends")
-            time.sleep(0.05)
-        yield
-    finally:
-        os.close(descriptor)

@@ -14,10 +14,9 @@ from binomci_generator._generate._request import Extents
 PIECE_COST = 1 << 17
 
 
-def expected_bytes(piece: Piece) -> int:
-    """The size of a piece's file, going by LCO's."""
-    short = piece.compact and methods()[piece.method].equivariant
-    return 1000 + int(piece.rows * (5.8 if short else 16))
+def expected_bytes(method: str, compact: bool, rows: int, files: int = 0) -> int:
+    """The size of some files of a table, going by LCO's."""
+    return 1000 * files + int(rows * (6.4 if compact and methods()[method].equivariant else 16))
 
 
 def ranges(
@@ -32,13 +31,12 @@ def ranges(
             start, cost = n + 1, 0
 
 
-def plan(extents: Extents, compact: bool) -> list[Piece]:
+def plan(extents: Extents, compact: bool) -> Iterator[Piece]:
     """The pieces of these tables, sorted by method, alpha and n."""
-    return [
-        Piece(name, alpha, n_min, n_max, methods()[name].revision, compact)
-        for (name, alpha), max_n in sorted(extents.items())
-        for n_min, n_max in ranges(cost_per_row(name), 1, max_n)
-    ]
+    for (name, alpha), max_n in sorted(extents.items()):
+        revision = methods()[name].revision
+        for n_min, n_max in ranges(cost_per_row(name), 1, max_n):
+            yield Piece(name, alpha, n_min, n_max, revision, compact)
 
 
 def share(pieces: list[Piece], index: int, count: int) -> list[Piece]:

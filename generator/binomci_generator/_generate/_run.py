@@ -2,20 +2,32 @@
 
 import logging
 import os
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
-from binomci._storage import Entry, Piece, read_limits
+from binomci._methods import find_method
+from binomci._storage import Entry, Piece, read_limits, row_count
 from binomci_generator._extras import require
-from binomci_generator._generate._folder import Folder, reserved, write_piece
+from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
+from binomci_generator._generate._lock import reserved
 from binomci_generator._generate._plan import expected_bytes, plan, share
-from binomci_generator._generate._request import Alphas, Methods, read_spec, requested, widest
+from binomci_generator._generate._request import (
+    Alphas,
+    Extents,
+    Methods,
+    read_spec,
+    requested,
+    widest,
+)
 from binomci_generator._generate._workers import solve_locally
 from binomci_generator._processes import worker_count
+from binomci_generator._room import check_room
 
 _log = logging.getLogger("binomci")
 
@@ -72,7 +84,7 @@ def generate(
         Leave out the upper limits where they mirror the lower ones. This converts the whole
         folder, which then stays compact.
     jobs : int, optional
-        Local processes; one for each core by default.
+        Local processes; one for each core by default, and at most two.
     scheduler : str, optional
         The address of a Dask scheduler whose workers solve instead.
     timeout : float, default 3600
@@ -82,7 +94,7 @@ def generate(
     dry_run : bool, default False
         Change nothing.
     progress : callable, optional
-        Called with the number of rows solved so far and their total.
+        Called with the number of rows solved so far, or in a dry run listed, and their total.
 
     Returns
     -------
@@ -91,7 +103,7 @@ def generate(
     Raises
     ------
     ValueError
-        For a bad option, or if a file that is not binomci's is in the way.
+        For a bad option, a disk that is too small, or a file in the way that is not binomci's.
     GenerationError, OSError
         If solving or writing fails. The same call resumes.
     """
@@ -110,24 +122,23 @@ def generate(
         require("cluster", "--scheduler")
     jobs = worker_count(jobs)
 
+    _check_room(Folder(Path(out)), extents, compact, shard, refuse=not dry_run)
+
     with nullcontext() if dry_run else reserved(Path(out), shared=shard is not None):
         folder = Folder(Path(out))
         if folder.compact and not compact:
             _log.info("%s holds compact tables, so new ones are compact too.", out)
-        pieces = plan(widest(extents, folder.extents()), compact or folder.compact)
+        whole, compact = widest(extents, folder.extents()), compact or folder.compact
+        pieces = plan(whole, compact)
         if shard is not None:
             # Dealt from the request alone, on which all shards agree whatever their folders hold.
-            mine = {piece.start for piece in share(plan(extents, compact), *shard)}
-            pieces = [piece for piece in pieces if piece.start in mine]
-        kept = Parallel(jobs if folder.found else 1, prefer="threads")(
-            delayed(_kept)(folder, piece, dry_run) for piece in pieces
-        )
-        entries = [entry for entry in kept if entry]
-        missing = [piece for piece, entry in zip(pieces, kept, strict=True) if not entry]
-        solved = {piece.path: piece.rows for piece in missing}
+            mine = {piece.start for piece in share(list(plan(extents, compact)), *shard)}
+            pieces = (piece for piece in pieces if piece.start in mine)
         if dry_run:
-            return Report(solved, len(entries), sum(map(expected_bytes, missing)))
-
+            return _rehearse(folder, pieces, whole, jobs, progress)
+        entries, missing = _sort_out(folder, list(pieces), jobs, dry_run)
+        _explain_old_revisions(folder)
+        solved, kept = {piece.path: piece.rows for piece in missing}, len(entries)
         total, rows = sum(solved.values()), 0
 
         def done(entry: Entry) -> None:
@@ -139,16 +150,84 @@ def generate(
 
         if missing and progress:
             progress(0, total)
-        if missing and scheduler is not None:
-            from binomci_generator._generate._cluster import solve_on_cluster
+        try:
+            if missing and scheduler is not None:
+                from binomci_generator._generate._cluster import solve_on_cluster
 
-            solve_on_cluster(missing, folder.path, done, scheduler, timeout)
-        else:
-            solve_locally(missing, folder.path, done, jobs)
+                solve_on_cluster(missing, folder.path, done, scheduler, timeout)
+            else:
+                solve_locally(missing, folder.path, done, jobs)
+        finally:
+            # A worker that was ended cannot clear up after itself.
+            for file, intended in unfinished_files(folder.path).items():
+                if intended in solved:
+                    file.unlink(missing_ok=True)
+        size = sum((folder.path / path).stat().st_size for path in solved)
         if shard is None:
             folder.commit(entries)
-        size = sum((folder.path / path).stat().st_size for path in solved)
-        return Report(solved, len(pieces) - len(missing), size)
+        return Report(solved, kept, size)
+
+
+def _check_room(
+    folder: Folder, extents: Extents, compact: bool, shard: tuple[int, int] | None, refuse: bool
+) -> None:
+    """Goes by rows alone, so that an absurd request is refused before it is cut into pieces."""
+    compact, shares = compact or folder.compact, shard[1] if shard else 1
+    extents = extents if shard else widest(extents, folder.extents())
+    rows = Counter({key: row_count(1, last) for key, last in extents.items()})
+    for piece in folder.found:
+        if (piece.compact, piece.revision) == (compact, find_method(piece.method).revision):
+            rows[piece.method, piece.alpha] -= piece.rows
+    size = (
+        sum(expected_bytes(name, compact, count) for (name, _), count in (+rows).items()) / shares
+    )
+    check_room(folder.path, size, refuse)
+
+
+def _explain_old_revisions(folder: Folder) -> None:
+    for name, revision in sorted({(piece.method, piece.revision) for piece in folder.found}):
+        if revision < (current := find_method(name).revision):
+            _log.info(
+                "%s is solved again: its files are from solver revision %d, not %d.",
+                name,
+                revision,
+                current,
+            )
+    for path in sorted(folder.listed.keys() - {piece.path for piece in folder.found}):
+        _log.warning("%s is solved again: it is missing.", folder.path / path)
+
+
+def _sort_out(
+    folder: Folder, pieces: list[Piece], jobs: int, dry_run: bool
+) -> tuple[list[Entry], list[Piece]]:
+    """The records of the pieces that need no solving, and the other pieces."""
+    starts = {piece.start for piece in folder.found}
+    present = [piece for piece in pieces if piece.start in starts] if starts else []
+    tasks = (delayed(_kept)(folder, piece, dry_run) for piece in present)
+    found = Parallel(jobs, prefer="threads")(tasks) if present else []
+    kept = {piece: entry for piece, entry in zip(present, found, strict=True) if entry}
+    return list(kept.values()), [piece for piece in pieces if piece not in kept] if kept else pieces
+
+
+def _rehearse(
+    folder: Folder,
+    pieces: Iterator[Piece],
+    extents: Extents,
+    jobs: int,
+    progress: Callable[[int, int], object] | None,
+) -> Report:
+    """The report of a dry run, which may have millions of pieces to list."""
+    solved, kept, size = dict[str, int](), 0, 0
+    total = sum(row_count(1, last) for last in extents.values())
+    listed = 0
+    while part := list(islice(pieces, 50_000)):
+        entries, missing = _sort_out(folder, part, jobs, dry_run=True)
+        solved |= {piece.path: piece.rows for piece in missing}
+        size += sum(expected_bytes(p.method, p.compact, p.rows, files=1) for p in missing)
+        kept, listed = kept + len(entries), listed + sum(piece.rows for piece in part)
+        if progress:
+            progress(listed, total)
+    return Report(solved, kept, size)
 
 
 def _kept(folder: Folder, piece: Piece, dry_run: bool) -> Entry | None:

@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Callable
 from concurrent.futures.process import BrokenProcessPool
+from importlib import import_module
 from pathlib import Path
 from typing import TypeAlias
 
@@ -26,24 +27,34 @@ class GenerationError(RuntimeError):
     """A run of `generate` could not finish. Its files are kept, and the same call resumes."""
 
 
-def solve(piece: Piece) -> tuple[Piece, bytes]:
-    """A piece and the content of its file."""
+def solve(piece: Piece) -> bytes:
+    """The content of a piece's file."""
     try:
         from binomci_generator._generate._writer import encode
 
         method = find_method(piece.method)
         if method.revision != piece.revision:
             raise ValueError(f"the worker has revision {method.revision}; install the same binomci")
-        return piece, encode(
-            piece, *solve_procedures(method, piece.alpha, piece.n_min, piece.n_max)
-        )
+        return encode(piece, *solve_procedures(method, piece.alpha, piece.n_min, piece.n_max))
     except Exception as error:
         raise GenerationError(f"solving {piece.path} failed: {error!r}") from error
 
 
+def versions() -> dict[str, str]:
+    """The releases that the bytes of a file depend on."""
+    return {
+        name: import_module(name).__version__ for name in ("binomci", "numpy", "pyarrow", "scipy")
+    }
+
+
+def solve_remotely(piece: Piece) -> tuple[bytes, dict[str, str]]:
+    """The content of a piece's file, and the releases that made it."""
+    return solve(piece), versions()
+
+
 def _solve_and_write(folder: Path, piece: Piece) -> Entry:
     # The parent would wait for ever on a worker that was killed halfway through a long reply.
-    return write_piece(folder, *solve(piece))
+    return write_piece(folder, piece, solve(piece))
 
 
 def solve_locally(pieces: list[Piece], folder: Path, done: Done, jobs: int) -> None:

@@ -79,12 +79,11 @@ def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     return bytes(sink.getvalue().to_pybytes())
 
 
-def pages_are_sound(content: bytes) -> bool:
-    """Whether a file's pages match their checksums, which the lookup's reader does not read."""
+def writer_of(content: bytes) -> str:
+    """The program that wrote a file; ValueError unless its pages match their checksums."""
     try:
-        pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True).read(
-            use_threads=False
-        )
-    except (pa.ArrowException, OSError, ValueError):
-        return False
-    return True
+        file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        file.read(use_threads=False)
+    except (pa.ArrowException, OSError) as error:
+        raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
+    return str(file.metadata.created_by)

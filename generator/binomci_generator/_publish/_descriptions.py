@@ -58,6 +58,8 @@ def data_package(title: str, downloads: list[Download]) -> str:
             "title": f"{d.method.name} at {percent(d.alpha)}, for n up to {d.max_n}",
             "description": d.method.summary,
             "sources": [{"title": d.method.citation}],
+            # Frictionless does not count the bytes of a Parquet table, and then misses them.
+            **({"type": "file"} if d.kind == "parquet" else {}),
             "format": d.kind,
             "mediatype": _MEDIA_TYPES[d.kind],
             "bytes": d.size,

@@ -13,10 +13,11 @@ import pyarrow.parquet as pq
 from binomci._methods import whole_number
 from binomci._storage import outcomes, row_count
 from binomci_generator._atomic import gzipped, replacing
-from binomci_generator._generate._request import Alphas, Methods
+from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._generate._writer import PLAIN, SCHEMA, Block, array, as_table, repeated
 from binomci_generator._publish._rounding import Rounding
 from binomci_generator._publish._selection import Selection
+from binomci_generator._room import check_room
 
 _MARKDOWN_HEAD = b"| method | alpha | n | x | low | high |\n|:--|--:|--:|--:|--:|--:|\n"
 _LATEX_HEAD = rb"""% Needs \usepackage{longtable}
@@ -76,6 +77,8 @@ def export(
     if min_n > reach:
         raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
     total = sum(row_count(min_n, last) for last in selection.extents.values())
+    kind = path.name.lower().rpartition(".")[2]
+    check_room(path, expected_size(selection.extents, kind, digits, min_n))
 
     def blocks() -> Iterator[Block]:
         done = 0
@@ -89,6 +92,18 @@ def export(
     with replacing(path) as stream:
         write(stream, blocks(), digits)
     return total
+
+
+def expected_size(extents: Extents, kind: str, rounding: Rounding, min_n: int = 1) -> float:
+    """The bytes of an export, by the last part of its extension."""
+    size, digits = 0.0, rounding.decimals or 16
+    for (method, alpha), last in extents.items():
+        line = len(f"{method},{alpha},{last},{last // 2},0.,0.\n") + 2 * digits
+        row = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}.get(
+            kind, line
+        )
+        size += row * row_count(min_n, last)
+    return size
 
 
 def _csv_lines(block: Block, rounding: Rounding) -> bytes:

@@ -36,7 +36,7 @@ class Selection:
     ) -> None:
         held: Extents = {}
         if folder is not None:
-            if not (Path(folder) / MANIFEST).is_file():
+            if folder != shipped_folder() and not (Path(folder) / MANIFEST).is_file():
                 raise FileNotFoundError(
                     f"{folder} has no {MANIFEST}; give the --out of a finished `binomci generate`"
                 )

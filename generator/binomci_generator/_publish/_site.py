@@ -16,9 +16,10 @@ from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._generate._writer import Block
 from binomci_generator._publish._descriptions import Download, data_package, page
-from binomci_generator._publish._export import copying_to_csv, write_parquet
+from binomci_generator._publish._export import copying_to_csv, expected_size, write_parquet
 from binomci_generator._publish._rounding import Rounding
 from binomci_generator._publish._selection import Selection
+from binomci_generator._room import check_room
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"
@@ -60,11 +61,15 @@ def publish(
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
+    total = sum(row_count(1, last) for last in extents.values())
+    size = 16 * total + sum(expected_size(extents, kind, Rounding()) for kind in ("csv", "parquet"))
+    replaced = (file for part in ("data", "downloads") for file in (folder / part).rglob("*.*"))
+    check_room(folder, size, freed=sum(file.stat().st_size for file in replaced))
     starts = [start for start, _ in ranges(1, 1, max(extents.values()), _CHUNK_ROWS)]
     paths = {*_PAGES, *_table_paths(extents, starts)}
     earlier = _claim(folder, paths)
 
-    downloads, done, total = [], 0, sum(row_count(1, last) for last in extents.values())
+    downloads, done = [], 0
     for (method, alpha), last in extents.items():
         parquet, csv = (folder / _download(method, alpha, kind) for kind in ("parquet", "csv"))
         blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)

@@ -1,12 +1,46 @@
 import csv
 import io
 import json
+import os
+import re
 
 import pytest
 
 import binomci as library
 from expected import rows
 from running import binomci, python
+
+MANY_LEVELS = " ".join(f"--alpha {i / 1000}" for i in range(1, 400))
+
+
+def test_version():
+    assert binomci("--version").stdout == f"binomci {library.__version__}, table format version 1\n"
+
+
+@pytest.mark.parametrize("encoding", ["cp1251", "gbk", "ascii"])
+def test_output_under_a_code_page(encoding, tmp_path):
+    options = {
+        "env": {**os.environ, "PYTHONIOENCODING": encoding},
+        "cwd": tmp_path,
+        "encoding": encoding,
+    }
+    assert "agresti-coull" in binomci("methods", **options).stdout
+    assert "To solve" in binomci("generate", "--out", "ń𝛼", "--dry-run", **options).stdout
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["generate t", "publish t", *(f"export t.{end}" for end in ("csv", "csv.gz", "parquet", "md"))],
+)
+def test_the_expected_size_comes_first_and_is_about_right(tmp_path, command):
+    name, out = command.split()
+    said = binomci(
+        name, "--out", out, "--method", "lco", "--alpha", 0.05, "--max-n", 700, cwd=tmp_path
+    ).stderr
+    size = sum(file.stat().st_size for file in tmp_path.rglob("*") if file.is_file())
+    assert float(re.match(r"Expected size: about (\S+) MB", said)[1]) == pytest.approx(
+        size / 1e6, 0.25
+    )
 
 
 def test_interval_prints_a_strict_interval_outward():
@@ -85,6 +119,10 @@ def test_plot(tmp_path, name, kind, start):
         ("generate --out t --max-n 301 --method rmse-convex", "max_n=300"),
         ("generate --out t --jobs 0", "jobs"),
         ("generate --out t --spec absent.toml", "absent.toml: No such file"),
+        *(
+            (f"{command} --method lco --max-n 1000000 {MANY_LEVELS}", "TB, and its disk has")
+            for command in ("generate --out t", "export --out t.csv", "publish --out t")
+        ),
         ("verify absent", "not a folder"),
         ("export --out t.csv --tables absent", "manifest.json"),
         ("annotate absent.csv --successes a --trials b", "absent.csv: No such file"),

@@ -16,10 +16,10 @@ LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127
 
 
 class Cluster:
-    def __init__(self, folder):
+    def __init__(self, folder, env=None):
         self.folder, self.processes = folder, []
         file = folder / "scheduler.json"
-        self.scheduler = self.launch("scheduler", "--port", "0", "--scheduler-file", file)
+        self.scheduler = self.launch("scheduler", "--port", "0", "--scheduler-file", file, env=env)
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
         self.address = json.loads(file.read_text())["address"]
 
@@ -40,9 +40,11 @@ class Cluster:
 
 
 @pytest.fixture
-def cluster(tmp_path):
+def cluster(tmp_path, request):
     (tmp_path / "cluster").mkdir()
-    cluster = Cluster(tmp_path / "cluster")
+    # A test's parameter is code for the scheduler to run as it starts.
+    (tmp_path / "cluster" / "sitecustomize.py").write_text(getattr(request, "param", ""))
+    cluster = Cluster(tmp_path / "cluster", {**os.environ, "PYTHONPATH": str(tmp_path / "cluster")})
     yield cluster
     for process in cluster.processes:
         with suppress(ProcessLookupError):
@@ -121,6 +123,21 @@ def test_the_timeout_holds_when_the_scheduler_freezes(cluster, tmp_path, with_fa
     status, said = finish(run)
     assert status == 1
     assert "scheduler answers" in said
+
+
+@pytest.mark.parametrize(
+    "cluster", ["import sys; sys.modules['binomci_generator'] = None"], indirect=True
+)
+def test_a_scheduler_without_binomci_is_named(cluster, tmp_path):
+    status, said = finish(cluster.generate(tmp_path / "out"))
+    assert status == 1
+    assert "where the scheduler runs" in said
+
+
+def test_a_worker_with_another_release_is_remarked_on_once(cluster, tmp_path, with_fault):
+    cluster.worker(env=with_fault("import scipy; scipy.__version__ = '1.0.0'"))
+    status, said = finish(cluster.generate(tmp_path / "out"))
+    assert (status, said.count("A worker has scipy 1.0.0")) == (0, 1)
 
 
 def test_an_address_where_nothing_listens(tmp_path):

@@ -87,3 +87,43 @@ def test_a_write_that_fails_midway_leaves_nothing_behind(tmp_path, one_worker):
     assert ".parquet: File too large" in done.stderr
     assert not [*tmp_path.rglob("*.tmp")]
     assert resumes(tmp_path, one_worker)
+
+
+def with_startup(tmp_path, code):
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "sitecustomize.py").write_text(f"import os, time\n{code}")
+    return {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "export --out out/t.csv",
+        "publish --out out --max-n 9",
+        "plot 5 --out out/p.svg",
+        "generate --out out --jobs 2",
+        "annotate in.csv --successes x --trials n --out out/t.xlsx",
+        "tally in.csv --outcome x --out out/t.csv",
+    ],
+)
+def test_sigterm_leaves_no_temporary_file(tmp_path, command):
+    (tmp_path / "in.csv").write_text("x,n\n1,2\n")
+    stalling = with_startup(tmp_path, "os.fsync = lambda _: time.sleep(600)")
+    process = start(*command.split(), cwd=tmp_path, env=stalling)
+    wait_until(lambda: [*tmp_path.rglob(".*.*.tmp")])
+    process.terminate()
+    assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode != 0
+    assert not [*tmp_path.rglob("*.tmp")]
+
+
+def test_workers_end_with_a_parent_whose_number_they_keep_as_on_windows(tmp_path):
+    code = "os.getppid = lambda first=os.getppid(): first; os.fsync = lambda _: time.sleep(600)"
+    process = start(
+        "generate", "--out", tmp_path / "out", "--jobs", 2, env=with_startup(tmp_path, code)
+    )
+    wait_until(lambda: [*tmp_path.rglob(".n-*.tmp")])
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.kill()
+    process.communicate(timeout=60)
+    wait_until(lambda: not any(map(is_alive, workers)))

@@ -1,7 +1,10 @@
 import dataclasses
+import errno
+import fcntl
 import json
 import multiprocessing
 import os
+import re
 import shutil
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -15,7 +18,7 @@ import pytest
 import binomci
 from binomci._methods import _registry
 from binomci_generator import export, generate, verify
-from binomci_generator._generate import _folder, _plan
+from binomci_generator._generate import _lock, _plan
 from running import LARGE, LARGE_OPTIONS, contents, table_files
 from running import binomci as run
 
@@ -128,8 +131,8 @@ def test_a_reader_sees_right_values_throughout_a_rebuild(tmp_path):
 
 
 @pytest.mark.parametrize("listed", [True, False])
-@pytest.mark.parametrize("position", [0, 60, 3000, -600, -30, -1, None])
-def test_only_the_damaged_file_is_solved_again(tmp_path, listed, position):
+@pytest.mark.parametrize("position", [0, 60, 3000, -600, -60, -1, None])
+def test_only_the_damaged_file_is_solved_again(tmp_path, listed, position, caplog):
     generate(tmp_path, max_n=30, jobs=1)
     before, file = contents(tmp_path), table_files(tmp_path)[1]
     content = bytearray(file.read_bytes())
@@ -142,6 +145,18 @@ def test_only_the_damaged_file_is_solved_again(tmp_path, listed, position):
         os.truncate(tmp_path / "manifest.json", 5)
     assert [*generate(tmp_path, max_n=30, jobs=1).solved] == [file.relative_to(tmp_path).as_posix()]
     assert contents(tmp_path) == before
+    assert f"{file} is solved again: " in caplog.text
+
+
+def test_the_shards_of_another_pyarrow_are_kept(tmp_path):
+    generate(tmp_path, max_n=30, shard=(0, 1), jobs=1)
+    first, second, _ = table_files(tmp_path)
+    first.write_bytes(re.sub(rb"(?<=arrow version )\d", b"0", first.read_bytes()))
+    pq.write_table(pq.ParquetFile(second).read(), second, write_page_checksum=True)
+    before = contents(tmp_path)
+    assert generate(tmp_path, max_n=30, jobs=1000).solved == {}
+    assert before.items() < contents(tmp_path).items()
+    assert verify(tmp_path, jobs=1).problems == []
 
 
 def test_an_older_revision_opens_is_reported_and_is_rebuilt(tmp_path, monkeypatch):
@@ -189,8 +204,42 @@ def test_files_of_others_are_left_beside_the_tables(tmp_path):
 
 
 def test_a_second_run_is_kept_out(tmp_path):
-    with _folder.reserved(tmp_path, shared=True), pytest.raises(ValueError, match="another"):
+    with _lock.reserved(tmp_path, shared=True), pytest.raises(ValueError, match="another"):
         generate(tmp_path)
+
+
+@pytest.mark.parametrize("other", [{"methods": "wald", "max_n": 5}, {"max_n": 40}, {"max_n": 5}])
+def test_without_locks_no_run_drops_the_table_of_another(tmp_path, monkeypatch, other):
+    def no_locks(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    def overtake(rows, _):
+        if not rows:
+            generate(tmp_path / "both", alphas=0.05, jobs=1, **other)
+
+    monkeypatch.setattr(fcntl, "flock", no_locks)
+    generate(tmp_path / "both", alphas=0.05, max_n=20, jobs=1, progress=overtake)
+    for request in ({"max_n": 20}, other):
+        generate(tmp_path / "in turn", alphas=0.05, jobs=1, **request)
+    assert contents(tmp_path / "both") == contents(tmp_path / "in turn")
+
+
+def test_a_file_that_a_reader_holds_is_replaced_once_it_lets_go(tmp_path, monkeypatch):
+    generate(tmp_path, max_n=3, jobs=1)
+    refusals = iter([True, True, False] * 99)
+
+    def as_on_windows(change):
+        def changed(path, *arguments, **options):
+            if "lock" not in str(path) and next(refusals):
+                raise PermissionError(errno.EACCES, "The file is being used by another process")
+            return change(path, *arguments, **options)
+
+        return changed
+
+    for name in ("replace", "unlink"):
+        monkeypatch.setattr(os, name, as_on_windows(getattr(os, name)))
+    generate(tmp_path, max_n=4, jobs=1)
+    assert verify(tmp_path, jobs=1).problems == []
 
 
 def test_the_names_of_pieces_never_change():

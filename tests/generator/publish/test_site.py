@@ -186,7 +186,12 @@ def test_downloads_are_as_described(site):
             table["low"].to_list() == binomci.interval(table["x"], table["n"], **asked).low.tolist()
         )
     assert "Schilling and Doi (2014)" in html
-    assert frictionless.Package.validate_descriptor(str(site / "datapackage.json")).valid
+
+
+def test_frictionless_validates_the_site(tmp_path):
+    publish(tmp_path, methods="lco", alphas=0.05, max_n=9)
+    report = frictionless.validate(str(tmp_path / "datapackage.json"))
+    assert (report.valid, len(report.tasks)) == (True, 2), report.flatten(["message"])
 
 
 def test_the_lines_for_duckdb_and_pandas_read_the_downloads(page, address, site, monkeypatch):

@@ -1,0 +1,25 @@
+"""Saying how much will be written, and refusing what cannot fit."""
+
+import logging
+import shutil
+from pathlib import Path
+
+_log = logging.getLogger("binomci")
+
+
+def in_units(size: float) -> str:
+    """A number of bytes, such as 1.3 MB."""
+    scale, unit = (1e12, "TB") if size >= 1e12 else (1e9, "GB") if size >= 1e9 else (1e6, "MB")
+    return f"{size / scale:,.1f} {unit}"
+
+
+def check_room(path: Path, size: float, refuse: bool = True, freed: int = 0) -> None:
+    """State the expected size of an output, and refuse it if its disk has less free."""
+    place = path.absolute()
+    free = shutil.disk_usage(next(p for p in (place, *place.parents) if p.exists())).free
+    if refuse and size > free + freed:
+        raise ValueError(
+            f"{path} would take about {in_units(size)}, and its disk has {in_units(free)} free; "
+            "lower --max-n, or write to another disk"
+        )
+    _log.info("Expected size: about %s.", in_units(size))
