@@ -57,7 +57,7 @@ CATALOGUE = (
     _rmse("rmse-unsmoothed", "Coverage as near the level as any monotone limits allow", _FLS,
           _module="_rmse._unsmoothed", _cost=100, **_OPTIMISER),
     _rmse("rmse-convex", "Least RMSE found with a smoothness index of at least 1", _FLS,
-          _module="_rmse._smooth", _cost=100, **_OPTIMISER),
+          _module="_rmse._smooth", revision=2, _cost=100, **_OPTIMISER),
 
     _tails("clopper-pearson", "Each exact tail is at most alpha/2", "Clopper and Pearson (1934)",
            aliases=("exact", "beta", "cp"), strict=True, max_n=10**15, **_REAL),

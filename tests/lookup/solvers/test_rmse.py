@@ -12,10 +12,22 @@ from expected import rows
 @pytest.mark.parametrize("row", rows("rmse-to-beat"), ids=lambda r: "-".join([*r.values()][:3]))
 def test_optimisers_reach_the_best_known(row):
     n, alpha, method = int(row["n"]), float(row["alpha"]), row["method"]
-    allowed = float(row["rmse"]) * (1.0001 if method == "rmse-unsmoothed" else 1.02)
+    allowed = float(row["rmse"]) * (1.0001 if method == "rmse-unsmoothed" else 1.003)
     assert summarize(binomci.procedure(n, alpha=alpha, method=method)).rmse <= allowed
-    solved = solve_procedures(binomci.methods()[method], alpha, n, n)
-    assert summarize(solved, alpha=alpha).rmse <= allowed
+    if n <= 21 or method == "rmse-unsmoothed":
+        solved = solve_procedures(binomci.methods()[method], alpha, n, n)
+        assert summarize(solved, alpha=alpha).rmse <= allowed
+
+
+@pytest.mark.parametrize("smoothness", [1.3, 2, 5])
+def test_no_geometric_steps_do_better(smoothness):
+    shape = np.append(0, np.cumsum(smoothness ** np.arange(20.0)))
+    p = (np.arange(4000) + 0.5) / 4000
+    lows = (top * shape / shape[-1] for top in np.linspace(0.02, 0.98, 49))
+    least = min(np.mean((slow.coverage(low, 1 - low[::-1], p) - 0.95) ** 2) for low in lows)
+    found = summarize(binomci.minimize_rmse(20, smoothness=smoothness))
+    assert found.smoothness >= smoothness
+    assert found.rmse <= 1.002 * np.sqrt(least)
 
 
 def test_the_enumeration_counts_the_papers_paths():

@@ -1,7 +1,8 @@
 """A primal-dual interior-point step for a separable objective with hinge penalties.
 
 The problem is to minimise f(v) + sum of penalty * max(-r, 0) over sparse linear rows r(v). A
-constraint is a row with a prohibitive penalty. SciPy's optimisers are not used because their
+constraint is a row with a prohibitive penalty. The first axis of every array runs over independent
+problems, which share the cost of numpy's calls. SciPy's optimisers are not used because their
 results follow the BLAS library's threads and processor, and a table must not.
 """
 
@@ -13,7 +14,7 @@ from binomci._arrays import Floats, Integers
 
 
 class Rows(NamedTuple):
-    """Linear functions of a few variables each."""
+    """Linear functions of a few variables each. `columns` index the flattened variables."""
 
     columns: Integers
     coefficients: Floats
@@ -21,13 +22,15 @@ class Rows(NamedTuple):
 
     def times(self, v: Floats) -> Floats:
         """The rows' change for a change v of the variables."""
-        sums: Floats = (self.coefficients * v[self.columns]).sum(axis=1)
+        terms = self.coefficients * v.ravel()[self.columns]
+        sums: Floats = sum(terms[..., i] for i in range(terms.shape[-1]))  # type: ignore[assignment]
         return sums
 
-    def transposed_times(self, y: Floats, size: int) -> Floats:
+    def transposed_times(self, y: Floats, like: Floats) -> Floats:
         """The gradient of the sum of the rows weighted by y."""
-        terms = (self.coefficients * y[:, None]).ravel()
-        return np.asarray(np.bincount(self.columns.ravel(), terms, size), np.float64)
+        terms = (self.coefficients * y[..., None]).ravel()
+        sums = np.bincount(self.columns.ravel(), terms, like.size)
+        return np.asarray(sums, np.float64).reshape(like.shape)
 
 
 class Duals(NamedTuple):
@@ -39,7 +42,7 @@ class Duals(NamedTuple):
     rest: Floats
 
     @classmethod
-    def central(cls, r: Floats, penalty: Floats, barrier: float) -> "Duals":
+    def central(cls, r: Floats, penalty: Floats, barrier: Floats) -> "Duals":
         """The point of the central path for rows with the values r."""
         scale = barrier / penalty
         larger = (np.abs(r) + 2 * scale + np.sqrt(r * r + 4 * scale * scale)) / 2
@@ -55,7 +58,7 @@ def newton_step(
     rows: Rows,
     penalty: Floats,
     duals: Duals,
-    barrier: float,
+    barrier: Floats,
     reach: Floats,
     order: Integers,
 ) -> tuple[Floats, Duals]:
@@ -64,16 +67,23 @@ def newton_step(
     scale = barrier / penalty
     stiffness = penalty / (above / share + below / rest)
     shortfall = scale / share - scale / rest - (rows.times(v) + rows.offsets)
+    force = rows.transposed_times(penalty * share + stiffness * shortfall, v) - slope
 
-    position = np.argsort(order)[rows.columns]
-    matrix = np.diag(curvature[order])
-    products = rows.coefficients[:, :, None] * rows.coefficients[:, None, :]
-    np.add.at(
-        matrix, (position[:, :, None], position[:, None, :]), products * stiffness[:, None, None]
-    )
-    force = rows.transposed_times(penalty * share + stiffness * shortfall, v.size) - slope
-    move = np.empty_like(v)
-    move[order] = _solve_banded(matrix, force[order], int(np.ptp(position, axis=1).max()))
+    (count, size), rank = v.shape, np.argsort(order)
+    position = rank.ravel()[rows.columns]
+    i, j = np.triu_indices(position.shape[-1])
+    first, second = position[..., i], position[..., j]
+    row, diagonal = np.minimum(first, second), np.abs(first - second)
+    width = int(diagonal.max()) + 1
+    # Two terms of a row in the same variable would meet on the main diagonal twice.
+    entries = rows.coefficients[..., i] * rows.coefficients[..., j] * stiffness[..., None]
+    entries *= 1 + ((diagonal == 0) & (i != j))
+    place = (row * width + diagonal) * count + np.arange(count)[:, None, None]
+    band = np.bincount(place.ravel(), entries.ravel(), (size + width) * width * count) * 1.0
+    band = band.reshape(size + width, width, count)
+    band[:size, 0] += np.take_along_axis(curvature, order, 1).T
+    solution = _solve_banded(band, np.take_along_axis(force, order, 1).T)
+    move = np.take_along_axis(solution.T, rank, 1)
 
     gain = stiffness * (shortfall - rows.times(move)) / penalty
     changes = (
@@ -82,20 +92,25 @@ def newton_step(
         gain,
         -gain,
     )
-    pressure = max((-change / value).max() for change, value in zip(changes, duals, strict=True))
-    length = 1 / max(1, pressure / 0.99, (np.abs(move) / reach).max())
+    pressure = np.max(
+        [(-c / value).max(axis=1) for c, value in zip(changes, duals, strict=True)], 0
+    )
+    excess = np.maximum(pressure / 0.99, (np.abs(move) / reach).max(axis=1))
+    length = 1 / np.maximum(excess, 1)[:, None]
     return v + length * move, Duals(*(d + length * c for d, c in zip(duals, changes, strict=True)))
 
 
-def _solve_banded(matrix: Floats, force: Floats, width: int) -> Floats:
-    """Gaussian elimination, in place, of a positive definite band matrix."""
-    for k in range(force.size):
-        band = slice(k + 1, k + 1 + width)
-        factors = matrix[k, band] / matrix[k, k]
-        matrix[band, band] -= factors[:, None] * matrix[k, band]
-        force[band] -= factors * force[k]
-    for k in reversed(range(force.size)):
-        band = slice(max(k - width, 0), k)
-        force[k] /= matrix[k, k]
-        force[band] -= matrix[band, k] * force[k]
-    return force
+def _solve_banded(band: Floats, force: Floats) -> Floats:
+    """Gaussian elimination of positive definite matrices, whose entry (k, k + d) is band[k, d]."""
+    size, width = len(force), band.shape[1]
+    force = np.concatenate((force, np.zeros_like(band[size:, 0])))
+    i, j = np.triu_indices(width - 1)
+    for k in range(size):
+        factors = band[k, 1:] / band[k, 0]
+        band[k + 1 : k + width][i, j - i] -= factors[i] * band[k, 1:][j]
+        force[k + 1 : k + width] -= factors * force[k]
+    for k in reversed(range(size)):
+        # A running sum has one order of addition, however many problems there are.
+        known = (band[k, 1:] * force[k + 1 : k + width]).cumsum(axis=0)[-1:].sum(axis=0)
+        force[k] = (force[k] - known) / band[k, 0]
+    return force[:size]

@@ -33,6 +33,8 @@ class Weight(NamedTuple):
 
     def density(self, p: Floats) -> Floats:
         """The density, kept finite at 0 and 1."""
+        if self == UNIFORM:
+            return np.ones_like(p)
         p = np.clip(p, 1e-100, 1 - 1e-16)
         return beta_tail(self.a, self.b, p, 1 - p)[1]
 
@@ -69,7 +71,7 @@ def derivatives(p: Floats, l: Integers, alpha: float, weight: Weight) -> tuple[F
 
     The limits are at p, with l upper limits below each.
     """
-    n, q = p.size, 1 - p
+    n, q = p.shape[-1], 1 - p
     x = np.arange(1.0, n + 1)
     (below, fall), (above, rise) = at_most(l - 1.0, n, p, q), at_least(x, n, p, q)
     jump, density = mass(x, n, p), weight.density(p)
