@@ -9,7 +9,8 @@ _log = logging.getLogger("binomci")
 
 def in_units(size: float) -> str:
     """A number of bytes, such as 1.3 MB."""
-    scale, unit = (1e12, "TB") if size >= 1e12 else (1e9, "GB") if size >= 1e9 else (1e6, "MB")
+    units = ((1e12, "TB"), (1e9, "GB"), (1e6, "MB"))
+    scale, unit = next((pair for pair in units if size >= pair[0]), (1e3, "kB"))
     return f"{size / scale:,.1f} {unit}"
 
 

@@ -115,6 +115,14 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
     return _finish(method, alpha, limits, x, trials, out=limits)
 
 
+def better_limits(low: Floats, alpha: float, smoothness: float) -> tuple[int, float] | None:
+    """None if these lower limits are a local minimum of the RMSE; else an x, and the gain."""
+    from binomci.solvers._rmse._smooth import bettered
+
+    with quietly():
+        return bettered(low, alpha, smoothness)
+
+
 def _finish(
     method: Method, alpha: float, limits: Limits, x: Any, n: Any, out: tuple[Floats, Floats]
 ) -> Limits:

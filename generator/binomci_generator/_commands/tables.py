@@ -99,13 +99,19 @@ def verify(
         Path | None, Argument(metavar="[DIR]", help="The shipped tables by default.")
     ] = None,
     jobs: options.Jobs = None,
+    quick: Annotated[
+        bool, Option("--quick", help="Solve only a sample of each file again.")
+    ] = False,
 ) -> None:
-    """Check tables against the definitions of their methods."""
-    from binomci_generator import verify
+    """Check every row against its method's definition, and by solving it again."""
+    from binomci_generator._verify._run import rows_by_check, verify
 
     with progress_bar("Checking") as progress:
-        verdict = verify(folder, jobs=jobs, progress=progress)
+        verdict = verify(folder, jobs=jobs, quick=quick, progress=progress)
     if verdict.problems:
         print(*verdict.problems, sep="\n")
         sys.exit("Error: the tables failed the check; delete the files named, and generate again.")
-    print(f"OK: {verdict.rows:,} rows in {verdict.files:,} files.")
+    ways = ", ".join(
+        f"{rows:,} {way}" for way, rows in sorted(rows_by_check(folder, quick).items())
+    )
+    print(f"OK: {verdict.rows:,} rows in {verdict.files:,} files. Of these, {ways}.")

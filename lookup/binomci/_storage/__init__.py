@@ -3,6 +3,7 @@
 from binomci._arrays import Floats as Floats
 from binomci._arrays import Integers as Integers
 from binomci._arrays import Limits as Limits
+from binomci._arrays import Mask as Mask
 from binomci._storage._folders import Folders as Folders
 from binomci._storage._manifest import FORMAT as FORMAT
 from binomci._storage._manifest import FORMAT_VERSION as FORMAT_VERSION

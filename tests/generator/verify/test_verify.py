@@ -1,7 +1,11 @@
+import json
+import re
+
 import pytest
 
 import binomci
-from binomci_generator import generate, verify
+from binomci_generator import export, generate, verify
+from binomci_generator._verify import _run
 from binomci_generator._verify._proofs import complaints
 from running import binomci as run
 from running import edit_manifest, forge, python, table_files
@@ -11,7 +15,13 @@ METHODS = binomci.methods()
 
 def test_a_limit_moved_inward_with_matching_hashes_fails(tmp_path):
     generate(tmp_path, alphas=0.05, max_n=40, compact=True, jobs=1)
-    assert "OK: 860 rows" in run("verify", tmp_path).stdout
+    (table_files(tmp_path)[0].parent / "._n.parquet").write_bytes(b"from macOS")
+    for options, again in (([], 860), (["--quick"], 256)):
+        assert run("verify", tmp_path, *options).stdout == (
+            "OK: 860 rows in 1 files. "
+            f"Of these, 860 checked against their definition, {again} solved again.\n"
+        )
+    table_files(tmp_path)[0].unlink()
     forge(tmp_path, {("low", 33, 9): 1e-6})
     said = run("verify", tmp_path, fails=True).stdout
     assert f"{table_files(tmp_path)[0]}: n=33, x=" in said
@@ -48,9 +58,11 @@ def test_another_procedure_does_not_pass(claimed, actual, words):
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.3173, 0.05, 1e-6, 1e-12])
-@pytest.mark.parametrize("method", ["lco", "lco-adjusted", "exact-lr"])
+@pytest.mark.parametrize(
+    "method", ["lco", "lco-adjusted", "exact-lr", "crow", "clopper-pearson", "jeffreys", "mid-p"]
+)
 def test_right_procedures_pass_at_any_level(method, alpha):
-    for n in range(1, 13):
+    for n in (*range(1, 13), 300):
         own = binomci.procedure(n, alpha=alpha, method=method)
         assert [*complaints(METHODS[method], alpha, own.low, own.high)] == []
 
@@ -60,10 +72,68 @@ def test_the_proofs_load_no_solver():
     assert python(code) == "False\n"
 
 
-def test_the_sample_finds_what_no_proof_covers(tmp_path):
-    generate(tmp_path, methods="jeffreys", alphas=0.05, max_n=10, compact=True, jobs=1)
-    forge(tmp_path, {("low", 7, 2): 1e-9})
-    assert "n=7, x=2: the table has" in verify(tmp_path, jobs=1).problems[0]
+def test_lco_is_pinned_and_not_only_its_length():
+    own, crow = (binomci.procedure(30, method=name) for name in ("lco", "crow"))
+    assert (crow.high - crow.low).sum() == pytest.approx((own.high - own.low).sum())
+    assert complaints(METHODS["lco"], 0.05, crow.low, crow.high)
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+def test_lco_passes_at_a_large_n(alpha):
+    own = binomci.procedure(100_000, alpha=alpha)
+    assert complaints(METHODS["lco"], alpha, own.low, own.high) == []
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.3, 1e-4])
+@pytest.mark.parametrize("method", ["rmse-unsmoothed", "rmse-convex"])
+def test_the_optimisers_pass_at_any_level(method, alpha, tmp_path):
+    generate(tmp_path, methods=method, alphas=alpha, max_n=7, jobs=1)
+    assert verify(tmp_path, jobs=1).problems == []
+
+
+def test_limits_that_share_a_point_pass():
+    own = binomci.procedure(98, alpha=0.1, method="rmse-unsmoothed")
+    assert complaints(METHODS["rmse-unsmoothed"], 0.1, own.low, own.high) == []
+
+
+# For each kind of method, another whose limits are the nearest miss.
+SWAPS = {
+    "lco": "crow",
+    "lco-adjusted": "mid-p",
+    "wang": "blyth-still-casella",
+    "blaker": "clopper-pearson",
+    "clopper-pearson": "pratt",
+    "jeffreys": "pratt-mean",
+    "wilson": "agresti-coull",
+    "rmse": "wald",
+    "rmse-unsmoothed": "rmse-convex",
+    "rmse-convex": "rmse",
+}
+
+
+@pytest.mark.parametrize("method", SWAPS)
+def test_a_forgery_is_found_in_any_row(method, tmp_path, monkeypatch):
+    export(tmp_path / "sound" / "t.parquet", methods=method, alphas=0.05, max_n=24)
+    entry = {"path": "t.parquet", "method": method, "alpha": 0.05, "n_min": 1, "n_max": 24}
+    entry |= {"revision": METHODS[method].revision, "rows": 324, "sha256": ""}
+    manifest = {"format": "binomci-tables", "format_version": 1, "files": [entry]}
+    (tmp_path / "sound" / "manifest.json").write_text(json.dumps(manifest))
+
+    def moved(n, x, amount):
+        return {("low", n, x): amount, ("high", n, n - x): -amount}
+
+    own, other = (binomci.procedure(20, method=name) for name in (method, SWAPS[method]))
+    swapped = {
+        (name, 20, x): (getattr(other, name) - getattr(own, name))[x]
+        for name in ("low", "high")
+        for x in range(21)
+    }
+    for changes in ({}, moved(23, 9, -1e-3) | moved(22, 15, 1e-3) | swapped):
+        forge(tmp_path / "sound", changes)
+        with monkeypatch.context() as patch:
+            patch.setattr(_run, "_PROBLEMS_PER_FILE", 1000)
+            problems = verify(tmp_path / "sound", jobs=1).problems
+        assert {int(re.search(r"n=(\d+)", p)[1]) for p in problems} == {n for _, n, _ in changes}
 
 
 def test_holes_and_strays(tmp_path):
