@@ -93,6 +93,31 @@ def test_one_sided_bounds(method):
     assert interval(method.name, 0.05, "upper") == (0, high)
 
 
+@pytest.mark.parametrize("alpha", [0.3, 0.4, 0.45, 0.49, 0.5])
+def test_one_sided_bounds_rise_with_x_at_low_levels(method, alpha):
+    if not (method.equal_tailed or method.strict):
+        return
+    x, n = np.concatenate([outcomes(n, n) for n in (1, 2, 3, 4, 10, 50, 51, 1000)], axis=1)
+    for side, end in (("lower", 0), ("upper", 1)):
+        bound = binomci.interval(x, n, alpha=alpha, method=method.name, side=side, rng=1)[end]
+        # No formula adds as many as three pseudo-counts at these levels.
+        assert (np.abs(bound * n - x) <= 3 + np.sqrt(x)).all()
+        # BCa's bias correction counts ties on one side, so its bound zigzags at every level.
+        if not (method.randomized or method.name == "bootstrap-bca"):
+            assert np.diff(bound)[x[1:] > 0].min() >= 0
+
+
+@pytest.mark.parametrize("alpha", [1e-12, 0.05, 0.5])
+def test_weighted_counts_next_to_the_edges(method, alpha):
+    if not method.fractional:
+        return
+    few, n = np.geomspace(1e-9, 1, 200), np.array([[1], [2.5], [100], [1e6]])
+    for side in ("two-sided", "lower", "upper"):
+        for x in (few, n - few):
+            low, high = binomci.interval(x, n, alpha=alpha, method=method.name, side=side)
+            assert ((low >= 0) & (low <= high) & (high <= 1)).all()
+
+
 def test_the_callers_error_state_does_not_matter(method):
     x, n = ([0, 1, 2, 3], 3) if method.max_n <= 20_000 else ([0, 1, 5, 10**6 - 1, 10**6], 10**6)
     asked = {"method": method.name, "alpha": max(method.min_alpha, 2e-9), "rng": 0}

@@ -1,11 +1,13 @@
 """Limits against the files in reference/, whose rows name their sources."""
 
+import mpmath
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import binomci
 from binomci._live import solve_rows
+from binomci.solvers._numerics import _search
 from expected import grouped, rows
 
 CASES = {
@@ -56,3 +58,27 @@ def test_every_method_has_expected_values():
     tested = {case.split(":")[1] for case in CASES}
     elsewhere = {"crow", "rmse-unsmoothed", "rmse-convex", "song-chang-r", "song-chang-m"}
     assert set(binomci.methods()) == tested | elsewhere
+
+
+@pytest.mark.parametrize("x", [1e-9, 1e-6, 2.4e-5, 0.004, 0.3])
+def test_poisson_likelihood_limits_of_a_tiny_count(x):
+    # The two real branches of Lambert's W solve the likelihood equation.
+    with mpmath.workdps(40):
+        drop = mpmath.erfinv("0.95") ** 2 / x
+        roots = [-x * mpmath.lambertw(-mpmath.exp(-1 - drop), k).real / 100 for k in (0, -1)]
+    found = binomci.interval(x, 100, method="poisson-lr")
+    assert found == pytest.approx([float(root) for root in roots], rel=1e-11, abs=1e-300)
+
+
+def test_a_root_may_settle_on_the_last_step(monkeypatch):
+    monkeypatch.setattr(_search, "_MAX_ITERATIONS", 1)
+    one = np.ones(1)
+    assert _search.find_root(lambda t: (t - 1, one), one, 0 * one, 2 * one) == 1
+
+
+def test_one_sided_bounds_where_a_formula_breaks_down():
+    # With z = 0 Wilson's bound is x / n, and the exact bound at x = n is alpha^(1 / n).
+    asked = {"side": "lower", "alpha": 0.5, "method": "wilson-modified"}
+    assert binomci.interval(1, 1000, **asked) == pytest.approx((0.001, 1))
+    asked = {"side": "lower", "alpha": 0.49, "method": "pan-add4"}
+    assert binomci.interval(1000, 1000, **asked) == pytest.approx((0.49**0.001, 1))

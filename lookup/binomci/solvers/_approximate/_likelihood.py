@@ -48,9 +48,14 @@ def poisson_likelihood_limits(x: Floats, alpha: float) -> Limits:
         return root - score, expm1(s) / root
 
     # Lambert's W gives the same roots, but loses half its digits near its branch point.
+    x = np.maximum(x, 1e-290)
     score = critical_z(alpha) / np.sqrt(x)
-    low = find_root(excess, -score, 0 * x - _FARTHEST, 0 * x, -score)
-    high = find_root(excess, score, 0 * x, 0 * x + _FARTHEST, score)
+    # Newton's method creeps on an exponential, so for a tiny count it must start near the root.
+    drop = score * score / 2
+    low, rows = np.full_like(x, -np.inf), drop + 1 < _FARTHEST
+    start = -(drop + np.minimum(score, 1))[rows]
+    low[rows] = find_root(excess, start, 0 * start - _FARTHEST, 0 * start, -score[rows])
+    high = find_root(excess, log1p(drop + score), 0 * x, 0 * x + _FARTHEST, score)
     return x * exp(low), x * exp(high)
 
 

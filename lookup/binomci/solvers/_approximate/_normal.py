@@ -76,7 +76,12 @@ def wilson_cc(x: Floats, n: Floats, alpha: float) -> Limits:
 def wilson_modified(x: Floats, n: Floats, alpha: float) -> Limits:
     """Wilson, with one-sided Poisson bounds for the outcomes next to 0 and n."""
     low, high = wilson(x, n, alpha)
-    few = np.where(n <= 50, 2, 3)
+    few = np.minimum(np.where(n <= 50, 2, 3), n)
+    # For a one-sided bound at a low level they would overtake Wilson's, and are left out.
+    last = np.array([gamma_quantile(alpha, count) for count in (1.0, 2.0, 3.0)])[
+        few.astype(int) - 1
+    ]
+    few *= last / n < np.where(n > few, wilson(few + 1, n, alpha)[0], 1)
     rows = (x >= 1) & (x <= few)
     low[rows] = row_by_row(gamma_quantile, alpha, x[rows]) / n[rows]
     rows = (n - x >= 1) & (n - x <= few)

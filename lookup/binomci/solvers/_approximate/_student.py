@@ -6,7 +6,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Limits, blocks
 from binomci.solvers._approximate._normal import around, on_edge, standard_error
-from binomci.solvers._exact._tails import clopper_pearson_where
+from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._special import betaln, exp, stdtr, stdtrit, xlog1py
 from binomci.solvers._scalar import critical_z
@@ -53,7 +53,19 @@ def pan(x: Floats, n: Floats, alpha: float) -> Limits:
 def pan_add4(x: Floats, n: Floats, alpha: float) -> Limits:
     """Agresti-Coull with a t quantile."""
     added = critical_z(alpha) ** 2 / 2
-    return _pan(x + added, n + 2 * added, alpha)
+
+    def limits(x: Floats) -> Limits:
+        return _pan(x + added, n + 2 * added, alpha)
+
+    low, high = limits(x)
+    if alpha > 0.5:
+        # For a one-sided bound at a low level so little is added that at the edge the degrees of
+        # freedom vanish. Where the bound then falls back, the exact one stands in, as in `pan`.
+        exact = clopper_pearson(x, n, alpha)
+        floor, ceiling = np.maximum(limits(n - 1)[0], 0), np.minimum(limits(0 * n + 1)[1], 1)
+        low = np.where((x > n - 1) & ~(low > floor), np.maximum(exact[0], floor), low)
+        high = np.where((x < 1) & ~(high < ceiling), np.minimum(exact[1], ceiling), high)
+    return low, high
 
 
 def excess_kurtosis(x: Floats, n: Floats, added: float) -> Floats:

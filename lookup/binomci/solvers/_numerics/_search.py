@@ -62,7 +62,7 @@ def find_root(
     previous = np.zeros_like(t)
     for _ in range(_MAX_ITERATIONS):
         if not rows.size:
-            return root
+            break
         value, slope = function(t, *args)
         below = value < 0
         left, right = np.where(below, t, left), np.where(below, right, t)
@@ -81,7 +81,9 @@ def find_root(
             going = ~settled
             rows, t, left, right, previous = (a[going] for a in (rows, t, left, right, previous))
             args = tuple(a[going] for a in args)
-    raise ArithmeticError(f"no root was found for the arguments {[a[0] for a in args]}")
+    if rows.size:
+        raise ArithmeticError(f"no root was found for the arguments {[a[0] for a in args]}")
+    return root
 
 
 def bisect(
