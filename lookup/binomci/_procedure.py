@@ -187,7 +187,8 @@ class Procedure:
         -------
         Interval
         """
-        counts = read_counts(x, self.n, find_method("lco"))
+        ending = f"this procedure's n={self.n}; use binomci.interval(x, n) for another n"
+        counts = read_counts(x, self.n, find_method("lco"), too_many=ending)
         draws = np.random.default_rng(rng).choice(
             len(self._weights), counts.x.size, p=self._weights
         )

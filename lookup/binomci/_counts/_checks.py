@@ -33,8 +33,13 @@ class Counts(NamedTuple):
         return limits.reshape(self.shape) if self.shape else float(limits[0])
 
 
-def read_counts(x: object, n: object, method: Method, keep_labels: bool = False) -> Counts:
-    """Pair, broadcast and check the counts, and set aside the rows that have no interval."""
+def read_counts(
+    x: object, n: object, method: Method, keep_labels: bool = False, too_many: str = ""
+) -> Counts:
+    """Pair, broadcast and check the counts, and set aside the rows that have no interval.
+
+    Where n is not the caller's, `too_many` ends the message for an x above it.
+    """
     paired = pair(x, n, "x and n")
     successes, trials = as_numbers("x", paired.first), as_numbers("n", paired.second)
     if trials.boolean or (successes.boolean and (trials.values > 1).any()):
@@ -59,7 +64,7 @@ def read_counts(x: object, n: object, method: Method, keep_labels: bool = False)
     counts = Counts(both[0].reshape(-1), both[1].reshape(-1), None, shape, paired.index, dress)
     if not counts.x.size:
         return counts._replace(x=np.empty(0, np.int64), n=np.empty(0, np.int64))
-    return _checked(_without_noise(counts, successes, trials, method), method)
+    return _checked(_without_noise(counts, successes, trials, method), method, too_many)
 
 
 def _without_noise(counts: Counts, successes: Numbers, trials: Numbers, method: Method) -> Counts:
@@ -86,7 +91,7 @@ def _without_noise(counts: Counts, successes: Numbers, trials: Numbers, method: 
     return counts._replace(x=x, n=n)
 
 
-def _checked(counts: Counts, method: Method) -> Counts:
+def _checked(counts: Counts, method: Method, too_many: str) -> Counts:
     x, n = counts.x, counts.n
 
     def describe(name: str, wrong: Mask) -> str:
@@ -101,10 +106,10 @@ def _checked(counts: Counts, method: Method) -> Counts:
             if (wrong := (values < 0) | np.isinf(values)).any():
                 raise ValueError(f"{describe(name, wrong)} is not a count; use 0 or more")
         if (wrong := x > n).any():
-            raise ValueError(
-                f"{describe('x', wrong)} is more than n={shown(n[wrong.argmax()])}; "
-                "give the successes first and the trials second"
+            ending = too_many or (
+                f"n={shown(n[wrong.argmax()])}; give the successes first and the trials second"
             )
+            raise ValueError(f"{describe('x', wrong)} is more than {ending}")
         if (wrong := (n > 0) & (n < 1)).any():
             raise ValueError(f"{describe('n', wrong)} is less than one trial; use 0, or 1 or more")
         present = (n > 0) & ~np.isnan(x)

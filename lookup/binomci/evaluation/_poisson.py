@@ -102,7 +102,7 @@ def poisson_interval(
     Parameters
     ----------
     x : int or array_like
-        The count.
+        The count, up to 10^9.
     confidence_level, alpha : float, optional
     method : str, default "clopper-pearson"
         Or wald, wilson, jeffreys, mid-p, arcsine-bartlett, or a logit, log or likelihood interval.
@@ -118,7 +118,8 @@ def poisson_interval(
     3.6889
     """
     record, alpha, _ = resolve_request(method, confidence_level, alpha)
-    counts = read_counts(x, 10**9, find_method("lco"))
+    ending = "10^9, the limit of poisson_interval; there x plus or minus z sqrt(x) is close"
+    counts = read_counts(x, 10**9, find_method("lco"), too_many=ending)
     low, high = limits_of_mean(record.name, counts.x * 1.0, alpha)
     return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
 

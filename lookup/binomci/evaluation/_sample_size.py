@@ -20,6 +20,8 @@ from binomci.solvers._scalar import critical_z
 _MAX_SEARCHED_N = 10**7
 _MAX_RANDOMIZED_N = 20_000
 _MAX_FAILURES = 100_000
+# An interval this narrow is a point, but for the outward rounding of its limits.
+_POINT = 1e-14
 
 
 def _fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
@@ -101,8 +103,11 @@ def sample_size(
 
     Width is not monotone in n, so a slightly larger n may miss the target again. The search
     brackets a size that meets the target and then checks every size below it until
-    ``10 + 2 sqrt(n)`` in a row have failed, over twice the longest zigzag seen for n up to
-    1000. So the zero-width intervals that Wald gives for tiny samples do not count.
+    ``10 + max(2, 5 / z) sqrt(n)`` in a row have failed. That is longer than any zigzag seen, but
+    not a proof that no smaller n exists.
+
+    Intervals of zero width, such as Wald's at x = 0, do not count: the expected width is that
+    of the others, and an n that has no others misses the target.
 
     Parameters
     ----------
@@ -131,12 +136,23 @@ def sample_size(
 
     def meets(n: int, every: bool) -> bool:
         if mean is None:
-            parts = _outcomes_from_the_middle(n, request.method.equivariant, every)
-            return all(_widths(request, x, n).max() <= target for x in parts)
+            widest = 0.0
+            for x in _outcomes_from_the_middle(n, request.method.equivariant, every):
+                if (widest := max(widest, _widths(request, x, n).max())) > target:
+                    break
+            return _POINT < widest <= target
         x = Binomial(n).likely(mean, mean)
         chances = Binomial(n).mass(x, mean)
-        x, chances = x[chances > 1e-17], chances[chances > 1e-17]
-        return bool(_widths(request, x, n).mean(axis=0) @ chances <= target)
+        kept = chances > 1e-17 * min(mean, 1 - mean)
+        widths = _widths(request, x[kept], n)
+        counted = (widths > _POINT).mean(axis=0) @ chances[kept]
+        expected = (widths * (widths > _POINT)).mean(axis=0) @ chances[kept]
+        return bool(0 < expected <= target * counted)
+
+    if mean in (0, 1) and _widths(request, np.array([100 * int(mean)]), 100).max() <= _POINT:
+        raise ValueError(
+            f"at p={mean:g} every interval of {request.method.name} has zero width; use lco"
+        )
 
     variance = 0.25 if mean is None else mean * (1 - mean)
     z = critical_z(request.alpha)
@@ -145,7 +161,7 @@ def sample_size(
     def search(every: bool) -> int:
         check = partial(meets, every=every)
         crossing = _crossing(check, 1, guess, request, f"width={target}", _MAX_SEARCHED_N)
-        return _first(check, 1, crossing, patience=10 + int(2 * math.sqrt(crossing)))
+        return _first(check, 1, crossing, patience=10 + int(max(2, 5 / z) * math.sqrt(crossing)))
 
     n = search(every=False)
     return n if meets(n, every=True) else search(every=True)
@@ -162,6 +178,10 @@ def trials_to_demonstrate(
     side: Side = "lower",
 ) -> int:
     """The fewest trials in which at most so many failures show that p is above a bound.
+
+    The exact bound rises with n, so its first n is sure. For any other, the search ends when 100
+    smaller sizes in a row have failed. A method whose interval at x = n is the point 1, such as
+    Wald, shows any bound with one trial.
 
     Parameters
     ----------
@@ -203,7 +223,8 @@ def trials_to_demonstrate(
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
     crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
-    return _first(meets, failures + 1, crossing, patience=1 if request.method.equal_tailed else 100)
+    sure = request.method.name == "clopper-pearson"
+    return _first(meets, failures + 1, crossing, patience=1 if sure else 100)
 
 
 @quietly()

@@ -127,6 +127,13 @@ def summarize(
     >>> round(summary.min_coverage, 4), round(summary.mean_coverage, 4)
     (0.8366, 0.953)
     """
+    return measure(procedure, confidence_level, alpha)[0]
+
+
+def measure(
+    procedure: ProcedureLike, confidence_level: float | None, alpha: float | None
+) -> tuple[Summary, float]:
+    """The summary, and the level minus the mean coverage with all its digits."""
     procedure = as_procedure(procedure)
     own_level = confidence_level is None and alpha is None
     alpha = procedure.alpha if own_level else resolve_alpha(confidence_level, alpha)
@@ -137,11 +144,16 @@ def summarize(
             f"{MAX_SUMMARY_LIMITS}; use coverage() at the p that matter"
         )
     worst, mean, deficit, square = 0.0, 0.0, 0.0, 0.0
-    for widths, missed in _pieces(intervals):
+    for starts, stops in _pieces(intervals):
+        widths, missed = stops - starts, _missed(intervals, starts, stops, _NODES)
         series = _TO_SERIES @ (missed - alpha).T
         turns = _turning_points(series)
-        peaks = legendre.legval(turns, series[:, :, None], tensor=False)
-        worst = float((peaks + alpha)[turns > _NODES[:-1]].max(initial=missed.max(initial=worst)))
+        worst = float(missed.max(initial=worst))
+        # On a piece a few doubles wide the series overshoots, so it only says where to look.
+        rows = (legendre.legval(turns, series[:, :, None], tensor=False) + alpha > worst).any(
+            axis=1
+        )
+        worst = float(_missed(intervals, starts[rows], stops[rows], turns[rows]).max(initial=worst))
         mean += widths @ series[0]
         square += widths @ (series**2 / (2 * np.arange(len(series)) + 1)[:, None]).sum(axis=0)
         deficit += float(widths @ _positive_part(series, turns))
@@ -152,18 +164,22 @@ def summarize(
         deficit=float(deficit),
         rmse=float(np.sqrt(square)),
         smoothness=min(map(smoothness_index, intervals.low)),
-    )
+    ), float(mean)
 
 
 def _pieces(intervals: Intervals) -> Iterator[tuple[Floats, Floats]]:
-    """The widths of the open pieces between limits, and the miss at the nodes of each."""
+    """The starts and the stops of the open pieces between limits."""
     n = intervals.low.shape[1] - 1
     cuts = np.sin(np.linspace(0, np.pi / 2, 32 + int(32 * np.sqrt(n)))) ** 2
     edges = np.unique(np.concatenate((intervals.low.ravel(), intervals.high.ravel(), cuts)))
     for rows in blocks(edges.size - 1, 100_000):
-        starts, stops = edges[:-1][rows], edges[1:][rows]
-        p = np.minimum(starts[:, None] + np.outer(stops - starts, (_NODES + 1) / 2), stops[:, None])
-        yield stops - starts, intervals.left_error(starts, p) + intervals.right_error(stops, p)
+        yield edges[:-1][rows], edges[1:][rows]
+
+
+def _missed(intervals: Intervals, starts: Floats, stops: Floats, places: Floats) -> Floats:
+    """The miss on each piece, at places that run from -1 at its start to 1 at its stop."""
+    p = np.minimum(starts[:, None] + (stops - starts)[:, None] * (places + 1) / 2, stops[:, None])
+    return intervals.left_error(starts, p) + intervals.right_error(stops, p)
 
 
 def _sign_change(series: Floats, left: Floats, right: Floats) -> Floats:

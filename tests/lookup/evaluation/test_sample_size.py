@@ -61,3 +61,36 @@ def test_demonstration_by_a_two_sided_interval():
 def test_refusals(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+@pytest.mark.parametrize(
+    ("method", "alpha", "p", "width"),
+    [
+        ("wald", 0.05, 0.01, 0.05),
+        ("wald", 0.05, 0.2, 0.6),
+        ("wald", 0.05, None, 0.99),
+        ("bootstrap-percentile", 0.05, 0.02, 0.1),
+        ("bootstrap-t", 0.5, None, 0.0567),
+    ],
+)
+def test_zigzags_and_zero_widths_against_a_full_scan(method, alpha, p, width):
+    def meets(n):
+        own = binomci.procedure(n, method=method, alpha=alpha)
+        x = np.flatnonzero(own.high - own.low > 1e-12)
+        lengths = (own.high - own.low)[x]
+        if not x.size or p is None:
+            return x.size and lengths.max() <= width
+        return np.average(lengths, weights=binom.pmf(x, n, p)) <= width
+
+    assert sample_size(width, p=p, method=method, alpha=alpha) == next(filter(meets, range(1, 200)))
+
+
+def test_a_method_with_only_zero_widths_is_refused():
+    with pytest.raises(ValueError, match="every interval of wald has zero width"):
+        sample_size(0.1, p=0, method="wald")
+
+
+def test_demonstration_by_a_bound_that_zigzags():
+    # The bound is the 5% quantile of Binomial(n, (n - 3) / n), over n.
+    first = next(n for n in range(4, 30) if binom.ppf(0.05, n, 1 - 3 / n) / n >= 0.5)
+    assert trials_to_demonstrate(0.5, failures=3, method="bootstrap-percentile") == first

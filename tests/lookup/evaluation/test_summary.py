@@ -68,6 +68,8 @@ def test_mean_coverage_at_large_n_matches_its_closed_form():
         (lambda: summarize(([0, 0.9], [0.5, 0.8])), "x=1"),
         (lambda: summarize(([0, np.nan], [0.5, 1])), "x=1"),
         (lambda: coverage(binomci.procedure(5), 1.5), "p=1.5"),
+        (lambda: binomci.procedure(5).interval(6), "x=6 is more than this procedure's n=5"),
+        (lambda: binomci.evaluation.poisson_interval(10**18), r"10\^9, the limit"),
         (lambda: compare(10**7), "10\\^6"),
         (lambda: binomci.procedure(10**9), "interval"),
     ],
@@ -99,3 +101,8 @@ def test_the_callers_error_state_does_not_matter():
         measures.local_average(own, 1e-9),
         measures.poisson_limit(0),
     )
+
+
+@pytest.mark.parametrize("n", [300, 1000, 2000])
+def test_a_sliver_between_shared_limits_is_no_dip(n):
+    assert summarize(binomci.procedure(n, alpha=1e-12)).min_coverage >= 1 - 1e-12
