@@ -14,6 +14,7 @@ from binomci._minimize import minimize_rmse
 from binomci._outcomes import interval_from_outcomes
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
 from binomci._tables import Holding, Tables, interval, procedure
+from binomci._wald import hybrid, randomized_wald
 
 if _typing_module.TYPE_CHECKING:
     from binomci import evaluation as evaluation
@@ -31,6 +32,7 @@ __all__ = [
     "OutOfRangeError",
     "Procedure",
     "Tables",
+    "hybrid",
     "interval",
     "interval_from_outcomes",
     "linear_combination",
@@ -38,6 +40,7 @@ __all__ = [
     "minimize_rmse",
     "mixture",
     "procedure",
+    "randomized_wald",
 ]
 
 

@@ -15,7 +15,7 @@ from binomci._methods import Method, Request, check_n, resolve_request, solver_n
 from binomci._storage import mirrored, outcomes
 
 MAX_PROCEDURE_N = 10**7
-_MAX_RANDOMIZED_LIMITS = 2 * 10**7
+MAX_RANDOMIZED_LIMITS = 2 * 10**7
 
 _importing = Lock()
 
@@ -48,10 +48,10 @@ def check_procedure_n(method: Method, n: int) -> None:
     """Refuse a whole procedure that is beyond the method or would not fit in memory."""
     check_n(method, n)
     first, last = _solver(method).draws(n) if method.randomized else (0, 0)
-    if n > MAX_PROCEDURE_N or (last - first + 1) * n > _MAX_RANDOMIZED_LIMITS:
+    if n > MAX_PROCEDURE_N or (last - first + 1) * n > MAX_RANDOMIZED_LIMITS:
         raise ValueError(
             f"n={n} is too large for a whole procedure of {method.name}: the limit is "
-            f"n={MAX_PROCEDURE_N}, and {_MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
+            f"n={MAX_PROCEDURE_N}, and {MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
             "use interval() for the outcomes you need"
         )
 
