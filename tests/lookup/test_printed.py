@@ -33,7 +33,7 @@ class Case:
         return evaluation.summarize(self.procedure(method))
 
     def geometric_length(self, method=None):
-        return np.exp(np.log(self.procedure(method).high - self.procedure(method).low).mean())
+        return evaluation.geometric_mean_length(self.procedure(method))
 
     def odds_ratios(self):
         return np.exp(

@@ -3,6 +3,14 @@
 from binomci._errors import needing_scipy as _needing_scipy
 
 with _needing_scipy("binomci.evaluation"):
+    from binomci.evaluation._measures import (
+        FullSummary,
+        coverage_variance,
+        estimate_bias,
+        estimate_mse,
+        geometric_mean_length,
+        integrated_absolute_error,
+    )
     from binomci.evaluation._poisson import poisson_interval, poisson_limit
     from binomci.evaluation._report import compare, explain
     from binomci.evaluation._sample_size import (
@@ -29,6 +37,7 @@ with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
 
 __all__ = [
+    "FullSummary",
     "Sides",
     "Summary",
     "Violation",
@@ -36,7 +45,12 @@ __all__ = [
     "compare",
     "conditional",
     "coverage",
+    "coverage_variance",
+    "estimate_bias",
+    "estimate_mse",
     "explain",
+    "geometric_mean_length",
+    "integrated_absolute_error",
     "local_average",
     "monotonicity_violations_in_n",
     "monotonicity_violations_in_x",

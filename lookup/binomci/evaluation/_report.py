@@ -1,8 +1,8 @@
 """Methods side by side, and one interval in words."""
 
 import math
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from binomci._methods import (
 )
 from binomci._procedure import Procedure
 from binomci._tables import interval, procedure
+from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
 
 # The strict default, and the six methods of Schilling and Doi's Table 1.
@@ -27,6 +28,26 @@ _MAX_EXPLAINED_N = 100_000
 _MAX_EXPLAINED_RANDOMIZED_N = 500
 
 
+@overload
+def compare(
+    n: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    extra: Literal[False] = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, Summary]: ...
+@overload
+def compare(
+    n: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    extra: Literal[True],
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, FullSummary]: ...
 @quietly()
 def compare(
     n: int,
@@ -34,7 +55,9 @@ def compare(
     *,
     confidence_level: float | None = None,
     alpha: float | None = None,
-) -> dict[str, Summary]:
+    extra: bool = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, Any]:
     """The `Summary` of several methods at one n.
 
     Parameters
@@ -44,10 +67,15 @@ def compare(
     methods : iterable of str, optional
         By default LCO and the methods of Schilling and Doi's Table 1, as far as they reach n.
     confidence_level, alpha : float, optional
+    extra : bool, default False
+        Add integrated absolute error, the variance of coverage and geometric mean length.
+    progress : callable, optional
+        Called before each method with the number that are done, and the number in all.
 
     Returns
     -------
     dict of str to Summary
+        Or to `FullSummary`, with `extra`.
 
     Examples
     --------
@@ -64,10 +92,13 @@ def compare(
     requests = [resolve_request(name, confidence_level, alpha) for name in names]
     for request in requests:
         check_procedure_n(request.method, n)
-    return {
-        record.name: summarize(procedure(n, alpha=value, method=record.name))
-        for record, value, _ in requests
-    }
+    summaries = {}
+    for done, (record, value, _) in enumerate(requests):
+        if progress:
+            progress(done, len(requests))
+        own = procedure(n, alpha=value, method=record.name)
+        summaries[record.name] = full_summary(own) if extra else summarize(own)
+    return summaries
 
 
 @quietly()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import scipy.special
 from scipy.special import betainc
+from scipy.stats import binom, gmean
 
 import binomci
 import slow
@@ -36,6 +37,10 @@ def test_measures_match_a_dense_sum(name):
     assert found.mean_coverage == pytest.approx(widths @ covered, abs=1e-7)
     assert found.deficit == pytest.approx(widths @ np.maximum(0.9 - covered, 0), abs=1e-7)
     assert found.rmse == pytest.approx(np.sqrt(widths @ (covered - 0.9) ** 2), abs=1e-7)
+    absolute = binomci.evaluation.integrated_absolute_error((low, high), confidence_level=0.9)
+    assert absolute == pytest.approx(widths @ np.abs(covered - 0.9), abs=1e-7)
+    variance = widths @ (covered - widths @ covered) ** 2
+    assert binomci.evaluation.coverage_variance((low, high)) == pytest.approx(variance, abs=1e-7)
     least = min(covered.min(), slow.least_coverage(low, high))
     assert found.min_coverage == pytest.approx(least, abs=1e-8)
     if (steps > 0).all():
@@ -106,3 +111,26 @@ def test_the_callers_error_state_does_not_matter():
 @pytest.mark.parametrize("n", [300, 1000, 2000])
 def test_a_sliver_between_shared_limits_is_no_dip(n):
     assert summarize(binomci.procedure(n, alpha=1e-12)).min_coverage >= 1 - 1e-12
+
+
+def test_compare_adds_three_measures_on_request():
+    calls, own = [], binomci.procedure(20, method="wilson")
+    plain = compare(20, ["wilson", "wald"])
+    full = compare(20, ["wilson", "wald"], extra=True, progress=lambda *done: calls.append(done))
+    assert type(plain["wilson"]) is binomci.evaluation.Summary
+    assert full["wilson"][:6] == plain["wilson"]
+    assert full["wilson"].geometric_mean_length == pytest.approx(gmean(own.high - own.low))
+    assert full["wald"].geometric_mean_length == 0
+    assert calls == [(0, 2), (1, 2)]
+
+
+@pytest.mark.parametrize("added", [0, 0.5, 1, 2])
+def test_errors_of_the_estimate_match_direct_sums(added):
+    x, p = np.arange(13)[:, None], np.linspace(0, 1, 11)
+    error, chances = (x + added) / (12 + 2 * added) - p, binom.pmf(x, 12, p)
+    for power, found in enumerate(
+        (binomci.evaluation.estimate_bias, binomci.evaluation.estimate_mse), 1
+    ):
+        assert found(12, p, added=added) == pytest.approx((chances * error**power).sum(axis=0))
+        with pytest.raises(ValueError, match="added=-1"):
+            found(12, 0.5, added=-1)
