@@ -13,13 +13,14 @@ except ModuleNotFoundError as _error:
 __all__ = ["coverage", "ladder", "one_sided_errors", "proportions", "side_by_side"]
 
 if _typing.TYPE_CHECKING:
-    from binomci.plot._panels import coverage, ladder, one_sided_errors, side_by_side
+    from binomci.plot._figure import side_by_side
+    from binomci.plot._panels import coverage, ladder, one_sided_errors
 else:
 
     def __getattr__(name: str) -> object:
         # The pictures of procedures need SciPy, and error bars do not.
         if name in __all__:
-            return getattr(_importlib.import_module("binomci.plot._panels"), name)
+            return getattr(_importlib.import_module("binomci.plot._figure"), name)
         raise AttributeError(f"module 'binomci.plot' has no attribute {name!r}")
 
     def __dir__() -> list[str]:
