@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, quietly
+from binomci._arrays import Floats, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
-from binomci._tables import interval
 from binomci.evaluation._outcomes import Binomial
-from binomci.evaluation._sides import at_size
+from binomci.evaluation._sides import at_size, limits_at
 from binomci.solvers._scalar import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
@@ -32,17 +31,8 @@ def _fraction(name: str, value: Any, example: float, closed: bool = False) -> fl
     return float(value)
 
 
-def _limits(request: Request, x: Any, n: int) -> Limits:
-    """A row of limits for each random draw, from the tables where they reach."""
-    method, alpha, _ = request
-    if method.randomized:
-        return solve_every_draw(method, alpha, x, n)
-    low, high = interval(x, n, alpha=alpha, method=method.name)
-    return low[None], high[None]
-
-
 def _widths(request: Request, x: Any, n: int) -> Floats:
-    low, high = _limits(request, x, n)
+    low, high = limits_at(request, x, n)
     return high - low
 
 

@@ -8,9 +8,10 @@ from numpy.polynomial import hermite_e, legendre
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats, blocks, quietly
+from binomci._arrays import Floats, Limits, blocks, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, check_n, resolve_request, whole_number
+from binomci._tables import interval
 from binomci._tables import procedure as look_up
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
@@ -121,10 +122,19 @@ def averaged(intervals: Intervals, mean: float, spread: float) -> Floats:
     return at_points(intervals, points) @ weights
 
 
+def limits_at(request: Request, x: Any, n: int) -> Limits:
+    """A row of limits for each random draw, from the tables where they reach."""
+    method, alpha, _ = request
+    if method.randomized:
+        return solve_every_draw(method, alpha, x, n)
+    low, high = interval(x, n, alpha=alpha, method=method.name)
+    return low[None], high[None]
+
+
 def at_size(request: Request, n: int, p: float) -> Floats:
     """The four measures of a method at one n and p, solving only the outcomes that matter."""
     x = Binomial(n).likely(p, p)
-    low, high = solve_every_draw(request.method, request.alpha, x, n)
+    low, high = limits_at(request, x, n)
     terms = [(low > p), (high < p), (x / n - low), (high - x / n)]
     means: Floats = np.array([term.mean(axis=0) for term in terms])
     return means @ Binomial(n).mass(x, p)

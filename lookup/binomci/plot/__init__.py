@@ -10,11 +10,23 @@ except ModuleNotFoundError as _error:
         "plots need binomci's 'plot' extra; install it with: pip install matplotlib"
     ) from _error
 
-__all__ = ["coverage", "ladder", "one_sided_errors", "proportions", "side_by_side"]
+__all__ = [
+    "coverage",
+    "coverage_against_n",
+    "expected_width",
+    "ladder",
+    "limits_against_n",
+    "measure_against_n",
+    "one_sided_errors",
+    "proportions",
+    "side_by_side",
+    "steps",
+]
 
 if _typing.TYPE_CHECKING:
+    from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
     from binomci.plot._figure import side_by_side
-    from binomci.plot._panels import coverage, ladder, one_sided_errors
+    from binomci.plot._panels import coverage, expected_width, ladder, one_sided_errors, steps
 else:
 
     def __getattr__(name: str) -> object:

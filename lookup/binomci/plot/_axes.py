@@ -1,9 +1,13 @@
 """The look that all pictures share."""
 
 from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from binomci._arrays import Floats, Integers
 
 # From Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
 BLUE, VERMILION = "#0072B2", "#D55E00"
+_COLOURS = (BLUE, VERMILION, "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 
 
 def prepared(ax: Axes | None, title: str | None = None) -> Axes:
@@ -17,3 +21,22 @@ def prepared(ax: Axes | None, title: str | None = None) -> Axes:
         ax.set_title(title, fontsize="medium", parse_math=False)
     ax.spines[["top", "right"]].set_visible(False)
     return ax
+
+
+def whole_ticks() -> MaxNLocator:
+    """Ticks for an axis of counts."""
+    return MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins=6)
+
+
+def add_curve(ax: Axes, x: Floats | Integers, y: Floats, name: str) -> None:
+    """Draw a named curve in the next colour. From the second on, a legend tells them apart."""
+    earlier = [line for line in ax.lines if line.get_gid() == "curve"]
+    (line,) = ax.plot(x, y, "o-" if x.size <= 60 else "-", label=name, gid="curve")
+    line.set(color=_COLOURS[len(earlier) % len(_COLOURS)], linewidth=1, markersize=3)
+    if earlier:
+        for text in ax.legend(
+            handles=[*earlier, line], frameon=False, fontsize="small"
+        ).get_texts():
+            text.set_parse_math(False)
+        # The title begins with the name of the last curve.
+        ax.set_title(ax.get_title().removeprefix(f"{name}, "), fontsize="medium", parse_math=False)

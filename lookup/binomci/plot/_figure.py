@@ -2,14 +2,41 @@
 
 import math
 from collections.abc import Callable, Iterable
-from functools import partial
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from binomci._methods import whole_number
-from binomci._tables import procedure as look_up
-from binomci.plot._panels import check_size, coverage, ladder, one_sided_errors
+from binomci._methods import resolve_request, whole_number
+from binomci._tables import procedure
+from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
+from binomci.plot._panels import (
+    check_size,
+    coverage,
+    expected_width,
+    ladder,
+    one_sided_errors,
+    steps,
+)
+
+
+class _Kind(NamedTuple):
+    draw: Callable[..., Axes]
+    option: str | None = None
+    against_n: bool = False
+    one_panel: bool = False
+
+
+_KINDS = {
+    "coverage": _Kind(coverage),
+    "ladder": _Kind(ladder),
+    "errors": _Kind(one_sided_errors, "odds_ratio"),
+    "width": _Kind(expected_width, one_panel=True),
+    "steps": _Kind(steps, one_panel=True),
+    "coverage-against-n": _Kind(coverage_against_n, "p", against_n=True),
+    "measure-against-n": _Kind(measure_against_n, "measure", against_n=True, one_panel=True),
+    "limits-against-n": _Kind(limits_against_n, "x", against_n=True),
+}
 
 
 def side_by_side(
@@ -20,55 +47,76 @@ def side_by_side(
     confidence_level: float | None = None,
     alpha: float | None = None,
     odds_ratio: float = 1.0,
+    p: float | None = None,
+    x: int | None = None,
+    measure: str | None = None,
 ) -> Figure:
     """Draw one kind of picture for several methods, on common scales.
 
     Parameters
     ----------
     n : int
-        Trials, up to 10,000.
+        Trials, up to 10,000. A picture against n shows all sizes up to it.
     methods : str or iterable of str, default "lco"
-    kind : {"coverage", "ladder", "errors"}
+    kind : str, default "coverage"
+        Or "ladder", "errors", "coverage-against-n" or "limits-against-n", with a panel for each
+        method; or "width", "steps" or "measure-against-n", with one panel for all.
     confidence_level, alpha : float, optional
     odds_ratio : float, default 1
         For the kind "errors", as in `one_sided_errors`.
+    p, x, measure : optional
+        For `coverage_against_n`, `limits_against_n` and `measure_against_n`.
 
     Returns
     -------
     matplotlib.figure.Figure
         It needs no display; write it with `savefig`.
     """
-    draw: dict[str, Callable[..., Axes]] = {
-        "coverage": coverage,
-        "ladder": ladder,
-        "errors": partial(one_sided_errors, odds_ratio=odds_ratio),
+    if kind not in _KINDS:
+        raise ValueError(f"kind={kind!r} must be one of {', '.join(_KINDS)}")
+    chosen = _KINDS[kind]
+    given = {
+        "odds_ratio": odds_ratio if odds_ratio != 1 else None,
+        "p": p,
+        "x": x,
+        "measure": measure,
     }
-    if kind not in draw:
-        raise ValueError(f"kind={kind!r} must be one of {', '.join(draw)}")
-    if kind != "errors" and odds_ratio != 1:
-        raise ValueError(f"odds_ratio={odds_ratio} applies only to the kind 'errors'")
+    options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
+    for name in options.keys() - {chosen.option}:
+        owner = next(key for key, other in _KINDS.items() if other.option == name)
+        raise ValueError(f"{name}={options[name]} applies only to the kind {owner!r}")
+    if chosen.option in ("p", "x") and not options:
+        raise ValueError(f"the kind {kind!r} needs a fixed {chosen.option}; give one")
     check_size(whole_number("n", n, least=1))
     if not (names := [methods] if isinstance(methods, str) else list(methods)):
         raise ValueError("methods is empty; give at least one, such as 'lco'")
-    procedures = [
-        look_up(n, confidence_level=confidence_level, alpha=alpha, method=m) for m in names
-    ]
-    columns = 2 if len(names) == 4 else min(len(names), 3)
-    rows = math.ceil(len(names) / columns)
-    figure = Figure(figsize=(1.2 + 3.6 * columns, 0.3 + 3 * rows), layout="constrained")
-    panels = [
-        draw[kind](own, ax=figure.add_subplot(rows, columns, place))
-        for place, own in enumerate(procedures, 1)
-    ]
+    requests = [resolve_request(name, confidence_level, alpha) for name in names]
+
+    count = 1 if chosen.one_panel else len(names)
+    columns = 2 if count == 4 else min(count, 3)
+    rows = math.ceil(count / columns)
+    size = (6.4, 4) if chosen.one_panel else (1.2 + 3.6 * columns, 0.3 + 3 * rows)
+    figure = Figure(figsize=size, layout="constrained")
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
+    for place, request in enumerate(requests):
+        asked: dict[str, Any] = {"method": request.method.name, "alpha": request.alpha}
+        if chosen.against_n:
+            chosen.draw(n, ax=panels[place % count], **asked, **options)
+        else:
+            chosen.draw(procedure(n, **asked), ax=panels[place % count], **options)
+    _share_scales(panels, columns)
+    if kind == "errors":
+        handles, labels = panels[0].get_legend_handles_labels()
+        figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
+        for ax in panels:
+            ax.legend().remove()
+    return figure
+
+
+def _share_scales(panels: list[Axes], columns: int) -> None:
     bottoms, tops = zip(*(ax.get_ylim() for ax in panels), strict=True)
     for place, ax in enumerate(panels):
         ax.set_ylim(min(bottoms), max(tops))
         if place % columns:
             ax.set_ylabel("")
             ax.tick_params(labelleft=False)
-        if legend := ax.get_legend():
-            legend.remove()
-    handles, labels = panels[0].get_legend_handles_labels()
-    if handles:
-        figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
-    return figure

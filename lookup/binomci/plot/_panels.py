@@ -1,17 +1,16 @@
 """Pictures of one procedure."""
 
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.ticker import MaxNLocator
 
 from binomci._arrays import quietly
 from binomci._methods import percent
 from binomci._procedure import Procedure
-from binomci.evaluation._sides import log_spread
+from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._sides import expectations, log_spread
 from binomci.evaluation._summary import ProcedureLike, as_procedure
-from binomci.plot._axes import BLUE, VERMILION, prepared
+from binomci.plot._axes import BLUE, VERMILION, add_curve, prepared, whole_ticks
 from binomci.plot._curves import acceptance_curves, average_errors, errors, points_around_jumps
 
 _MAX_N, _MAX_RANDOMIZED_N, _MAX_CURVES_N = 10_000, 500, 100
@@ -80,7 +79,7 @@ def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
     x, weight = np.arange(own.n + 1), float(np.clip(60 / own.n, 0.4, 2))
     ax.hlines(x, own.low, own.high, color=BLUE, linewidth=weight)
     ax.plot(x / own.n, x, "o", color="black", markersize=1.5 * weight, clip_on=False)
-    ax.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins=6))
+    ax.yaxis.set_major_locator(whole_ticks())
     ax.set(xlim=(0, 1), xlabel="$p$", ylabel="Successes $x$")
     return ax
 
@@ -121,4 +120,50 @@ def one_sided_errors(
     ax.set_ylabel("Local average error" if spread else "Error")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.legend(frameon=False, fontsize="small", loc="upper right")
+    return ax
+
+
+@quietly()
+def expected_width(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
+    """Draw the expected ``high - low`` against p.
+
+    Parameters
+    ----------
+    procedure : Procedure or (low, high)
+        With n up to 10,000.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default. Pass the same axes again to add another procedure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    own, ax = _begin(procedure, ax)
+    p = np.sin(np.linspace(0, np.pi / 2, 401)) ** 2
+    widths = own._weights @ (own._highs - own._lows)
+    add_curve(ax, p, expectations(widths[None], Binomial(own.n), p)[0], own.method)
+    ax.set(xlim=(0, 1), ylim=(0, 1.05 * ax.dataLim.ymax), xlabel="$p$", ylabel="Expected width")
+    return ax
+
+
+def steps(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
+    """Draw the step from each lower limit to the next. A smooth procedure's never shrink.
+
+    Parameters
+    ----------
+    procedure : Procedure or (low, high)
+        Not randomized, with n up to 10,000.
+    ax : matplotlib.axes.Axes, optional
+        New axes by default. Pass the same axes again to add another procedure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    if (own := as_procedure(procedure)).randomized:
+        raise ValueError(f"{own.method} is randomized, so it has no fixed steps; plot its coverage")
+    own, ax = _begin(own, ax)
+    add_curve(ax, np.arange(1, own.n + 1), np.diff(own.low), own.method)
+    ax.xaxis.set_major_locator(whole_ticks())
+    ax.set(xlabel="Successes $x$", ylabel="$L(x) - L(x - 1)$")
     return ax

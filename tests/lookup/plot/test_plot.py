@@ -4,6 +4,7 @@ import polars as pl
 import pytest
 from matplotlib.figure import Figure
 from numpy.testing import assert_allclose
+from scipy.stats import binom
 
 import binomci
 import slow
@@ -98,3 +99,59 @@ def test_error_bars_need_no_scipy():
         "import sys; sys.modules['scipy'] = None\n"
         "import binomci; binomci.plot.proportions([1], 5000)"
     )
+
+
+def test_expected_widths_share_a_panel_and_a_legend(ax):
+    plot.expected_width(OWN, ax=ax)
+    plot.expected_width(binomci.Procedure([0, 0.05], [0.95, 1], method=r"$\costs$"), ax=ax)
+    ax.figure.draw_without_rendering()
+    p, drawn = ax.lines[0].get_data()
+    assert drawn == pytest.approx(binom.pmf(np.arange(21), 20, p[:, None]) @ (OWN.high - OWN.low))
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["wilson", r"$\costs$"]
+
+
+def test_steps_between_lower_limits(ax):
+    x, drawn = plot.steps(OWN, ax=ax).lines[0].get_data()
+    assert drawn == pytest.approx(OWN.low[x] - OWN.low[x - 1])
+    assert x.tolist() == [*range(1, 21)]
+
+
+def test_coverage_against_n(ax):
+    n, drawn = plot.coverage_against_n(40, 0.1, method="wald", ax=ax).lines[0].get_data()
+    procedures = [binomci.procedure(size, method="wald") for size in range(1, 41)]
+    assert n.tolist() == [*range(1, 41)]
+    assert drawn == pytest.approx([slow.coverage(own.low, own.high, 0.1)[0] for own in procedures])
+
+
+def test_a_measure_against_n(ax):
+    plot.measure_against_n([10, 2], method="wilson", ax=ax)
+    plot.measure_against_n([20], "mean-length", method="wilson", ax=ax)
+    # Feng, Leemis and Sasinowska (2022), Table 5.
+    assert ax.lines[0].get_xydata()[1] == pytest.approx((10, 0.0218), abs=5e-5)
+    assert ax.lines[1].get_ydata() == pytest.approx((OWN.high - OWN.low).mean())
+
+
+def test_limits_against_n_mark_each_rise(ax):
+    plot.limits_against_n(100, 5, ax=ax)
+    assert_allclose(bars(ax)[15], [(20, limit) for limit in binomci.interval(5, 20)])
+    # The caption of Schilling and Doi's Figure 9 ends the rises at n = 43, but their own
+    # algorithm has one more.
+    assert ax.lines[0].get_xdata().tolist() == [29, 43, 77]
+    for n in (29, 43, 77):
+        before, after = (slow.lco_on_a_grid(size, 0.95, 5000)[1][5] for size in (n - 1, n))
+        assert after > before
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"kind": "coverage-against-n"}, "needs a fixed p"),
+        ({"kind": "steps", "x": 3}, "x=3 applies only to the kind 'limits-against-n'"),
+        ({"kind": "measure-against-n", "measure": "size"}, "mean_length"),
+        ({"kind": "measure-against-n"}, "add up to"),
+        ({"kind": "limits-against-n", "x": 5001}, "at least 5001"),
+    ],
+)
+def test_refusals(options, words):
+    with pytest.raises(ValueError, match=words):
+        plot.side_by_side(5000, **options)

@@ -1,0 +1,165 @@
+"""Pictures of one method as the number of trials grows."""
+
+from collections.abc import Iterable
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from binomci._arrays import Integers, quietly
+from binomci._methods import Request, check_n, percent, resolve_request, whole_number
+from binomci._tables import interval, procedure
+from binomci.evaluation._measures import FullSummary, full_summary
+from binomci.evaluation._sides import at_size
+from binomci.evaluation._summary import probabilities
+from binomci.plot._axes import BLUE, VERMILION, add_curve, prepared, whole_ticks
+from binomci.plot._panels import check_size
+
+_MAX_SIZES = 10_000
+_MAX_MEASURED_TRIALS = 10**6
+
+
+def _sizes(n: Any, request: Request, least: int = 1) -> Integers:
+    given = range(least, whole_number("n", n, least=least) + 1) if isinstance(n, Real) else n
+    sizes = [whole_number("n", size, least=least) for size in islice(given, _MAX_SIZES + 1)]
+    if not 0 < len(sizes) <= _MAX_SIZES:
+        raise ValueError(
+            f"n={n!r:.60} must give from 1 to {_MAX_SIZES} sizes, as range(1, 51) does"
+        )
+    check_size(max(sizes), request.method.randomized)
+    check_n(request.method, max(sizes))
+    return np.unique(sizes)
+
+
+def _begin(ax: Axes | None, request: Request, ylabel: str, *fixed: str) -> Axes:
+    ax = prepared(ax, ", ".join((request.method.name, *fixed, percent(request.alpha))))
+    ax.xaxis.set_major_locator(whole_ticks())
+    ax.set(xlabel="Trials $n$", ylabel=ylabel)
+    return ax
+
+
+@quietly()
+def coverage_against_n(
+    n: int | Iterable[int],
+    p: float,
+    *,
+    method: str = "lco",
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the coverage at a fixed p.
+
+    Parameters
+    ----------
+    n : int or iterable of int
+        The sizes, up to 10,000. One number stands for all sizes up to it.
+    p : float
+    method : str, default "lco"
+    confidence_level, alpha : float, optional
+    ax : matplotlib.axes.Axes, optional
+        New axes by default. Pass the same axes again to add another method.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The view reaches down to ``1 - 5 alpha`` at most; `set_ylim` shows more.
+    """
+    request = resolve_request(method, confidence_level, alpha)
+    if (value := probabilities(p)).ndim:
+        raise TypeError(f"p must be one number, such as 0.2; got {p!r:.60}")
+    sizes, p = _sizes(n, request), float(value)
+    covered = np.array([1 - at_size(request, size, p)[:2].sum() for size in sizes.tolist()])
+    ax = _begin(ax, request, "Coverage", f"p = {p:g}")
+    add_curve(ax, sizes, covered, request.method.name)
+    ax.axhline(1 - request.alpha, color="0.3", linewidth=0.8, linestyle="--")
+    if ax.dataLim.ymin < (floor := 1 - 5 * request.alpha):
+        ax.set_ylim(floor, 1 + request.alpha / 10)
+    return ax
+
+
+@quietly()
+def measure_against_n(
+    n: int | Iterable[int],
+    measure: str = "rmse",
+    *,
+    method: str = "lco",
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw a measure over all p, such as the RMSE or the mean length.
+
+    Parameters
+    ----------
+    n : int or iterable of int
+        The sizes, which may add up to 10^6. One number stands for all sizes up to it.
+    measure : str, default "rmse"
+        A field of `binomci.evaluation.FullSummary`.
+    method : str, default "lco"
+    confidence_level, alpha : float, optional
+    ax : matplotlib.axes.Axes, optional
+        New axes by default. Pass the same axes again to add another method.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    request = resolve_request(method, confidence_level, alpha)
+    if (field := str(measure).lower().replace("-", "_")) not in FullSummary._fields:
+        raise ValueError(f"measure={measure!r} must be one of {', '.join(FullSummary._fields)}")
+    if (sizes := _sizes(n, request)).sum() > _MAX_MEASURED_TRIALS:
+        raise ValueError(
+            f"the sizes add up to {sizes.sum()} trials, and the limit is {_MAX_MEASURED_TRIALS}; "
+            "use a smaller n, or fewer sizes, such as range(100, 5001, 100)"
+        )
+    procedures = (procedure(size, alpha=request.alpha, method=method) for size in sizes.tolist())
+    values = np.array([getattr(full_summary(own), field) for own in procedures])
+    ax = _begin(ax, request, "RMSE" if field == "rmse" else field.replace("_", " ").capitalize())
+    add_curve(ax, sizes, values, request.method.name)
+    return ax
+
+
+def limits_against_n(
+    n: int | Iterable[int],
+    x: int,
+    *,
+    method: str = "lco",
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the interval for a fixed x, with a star where one more failure has raised a limit.
+
+    Parameters
+    ----------
+    n : int or iterable of int
+        The sizes, from x up to 10,000. One number stands for all sizes up to it.
+    x : int
+        Successes.
+    method : str, default "lco"
+        Not randomized.
+    confidence_level, alpha : float, optional
+    ax : matplotlib.axes.Axes, optional
+        New axes by default.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    request, x = resolve_request(method, confidence_level, alpha), whole_number("x", x, least=0)
+    if request.method.randomized:
+        raise ValueError(f"{method} is randomized, so it has no fixed limits; plot its coverage")
+    sizes = _sizes(n, request, least=max(x, 1))
+    limits, before = (
+        np.array(interval(x, trials, alpha=request.alpha, method=method))
+        for trials in (sizes, np.maximum(sizes - 1, max(x, 1)))
+    )
+    ax = _begin(ax, request, "$p$", f"x = {x}")
+    ax.vlines(sizes, *limits, color=BLUE, linewidth=float(np.clip(70 / sizes.size, 0.4, 2)))
+    side, place = np.nonzero(limits > before + 1e-12)
+    ax.plot(sizes[place], limits[side, place], "*", color=VERMILION, markersize=7)
+    ax.set_ylim(bottom=0)
+    return ax
