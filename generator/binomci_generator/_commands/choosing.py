@@ -3,6 +3,7 @@
 import json
 import math
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -10,9 +11,18 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options
 from binomci_generator._commands.options import level_options, number, whole
-from binomci_generator._commands.terminal import aligned
+from binomci_generator._commands.terminal import aligned, working
 
 _Trials = Annotated[int, Argument(parser=whole, metavar="N", help="Trials.")]
+_EXTRA_COLUMNS = {
+    "integrated_absolute_error": ("absolute error", "#.3g"),
+    "coverage_variance": ("variance", "#.3g"),
+    "geometric_mean_length": ("geometric length", "#.3g"),
+}
+_KINDS = (
+    "coverage, ladder, errors, width or steps at N trials; "
+    "or coverage-against-n, measure-against-n or limits-against-n up to N."
+)
 
 
 def _count(value: float) -> Any:
@@ -46,10 +56,11 @@ def interval(
     # One seed for both calls, so that they make the same draw.
     rng = int.from_bytes(os.urandom(8)) if seed is None else seed
     asked: dict[str, Any] = {"method": record.name, "alpha": alpha, "side": side}
-    low, high = binomci.interval(*counts, rng=rng, **asked)
-    words = (
-        {"explanation": binomci.evaluation.explain(*counts, rng=rng, **asked)} if explain else {}
-    )
+    words = {}
+    with working("Computing"):
+        low, high = binomci.interval(*counts, rng=rng, **asked)
+        if explain:
+            words["explanation"] = binomci.evaluation.explain(*counts, rng=rng, **asked)
     if as_json:
         numbers = {"x": counts[0], "n": counts[1], "low": low, "high": high}
         print(json.dumps(_as_json({**asked, "confidence_level": 1 - alpha, **numbers, **words})))
@@ -81,6 +92,9 @@ def compare(
     alpha: options.Alpha = None,
     as_csv: Annotated[bool, Option("--csv", help="Print CSV, with every digit.")] = False,
     as_json: options.Json = False,
+    extra: Annotated[
+        bool, Option("--extra", help="Add absolute error, variance and geometric mean length.")
+    ] = False,
 ) -> None:
     """Compare methods by length and coverage at N trials."""
     from binomci import evaluation
@@ -89,7 +103,9 @@ def compare(
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")
     alpha = resolve_alpha(**level_options(level, alpha))
-    summaries = evaluation.compare(n, method or None, alpha=alpha)
+    with working("Comparing") as progress:
+        asked: dict[str, Any] = {"alpha": alpha, "extra": extra, "progress": progress}
+        summaries: dict[str, Any] = evaluation.compare(n, method or None, **asked)
     records = [{"method": m, "alpha": alpha, "n": n, **s._asdict()} for m, s in summaries.items()]
     if as_json:
         print(json.dumps(list(map(_as_json, records)), indent=1))
@@ -97,37 +113,52 @@ def compare(
         print(",".join(records[0]), *(",".join(map(str, r.values())) for r in records), sep="\n")
     else:
         decimals = max(2, math.ceil(-math.log10(alpha)))
-        rows: list[tuple[str, ...]] = [
-            ("method", "mean length", "min coverage", "mean coverage", "deficit", "RMSE")
-        ]
-        for name, s in summaries.items():
-            shares = (
-                f"{share:.{decimals}%}" for share in (s.min_coverage, s.mean_coverage, s.deficit)
-            )
-            rows.append((name, f"{s.mean_length:#.3g}", *shares, f"{s.rmse:#.3g}"))
+        columns = {
+            "mean_length": ("mean length", "#.3g"),
+            "min_coverage": ("min coverage", f".{decimals}%"),
+            "mean_coverage": ("mean coverage", f".{decimals}%"),
+            "deficit": ("deficit", f".{decimals}%"),
+            "rmse": ("RMSE", "#.3g"),
+        } | (_EXTRA_COLUMNS if extra else {})
+        rows = [("method", *(heading for heading, _ in columns.values()))]
+        for name, summary in summaries.items():
+            cells = (format(getattr(summary, field), form) for field, (_, form) in columns.items())
+            rows.append((name, *cells))
         print(aligned(rows, numeric=True))
 
 
 def plot(
     n: _Trials,
     out: Annotated[Path, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
-    kind: Annotated[str, Option(metavar="K", help="coverage, ladder or errors.")] = "coverage",
+    kind: Annotated[str, Option(metavar="K", help=_KINDS)] = "coverage",
     method: options.Methods = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
     odds_ratio: Annotated[
         float, Option(parser=number, metavar="NUMBER", help="Above 1, errors are local averages.")
     ] = 1.0,
+    p: Annotated[
+        float | None, Option("--p", parser=number, metavar="NUMBER", help="For coverage-against-n.")
+    ] = None,
+    x: Annotated[
+        int | None, Option("--x", parser=whole, metavar="NUMBER", help="For limits-against-n.")
+    ] = None,
+    measure: Annotated[
+        str | None,
+        Option(metavar="NAME", help="For measure-against-n: a column of `compare --extra --csv`."),
+    ] = None,
 ) -> None:
-    """Draw coverage, intervals or one-sided errors at N trials."""
+    """Draw coverage, intervals, errors or widths, at N trials or against n."""
     from binomci import plot
     from binomci_generator._atomic import replacing
 
     if (extension := out.suffix.lower()) not in (".png", ".svg", ".pdf"):
         raise ValueError(f"{out} has no known extension; use .png, .svg or .pdf")
-    figure = plot.side_by_side(
-        n, method or "lco", kind=kind, odds_ratio=odds_ratio, **level_options(level, alpha)
-    )
+    asked: dict[str, Any] = {"odds_ratio": odds_ratio, "p": p, "x": x, "measure": measure}
+    with working("Drawing"):
+        figure = plot.side_by_side(
+            n, method or "lco", kind=kind, **(level_options(level, alpha) | asked)
+        )
     with replacing(out) as stream:
         figure.savefig(stream, format=extension[1:], dpi=200)
 
@@ -157,9 +188,12 @@ def sample_size(
 
     asked = {"method": method, **level_options(level, alpha)}
     if width is not None and (above, failures) == (None, None) and side in (None, "two-sided"):
-        print(evaluation.sample_size(width, p=p, **asked))
+        search = partial(evaluation.sample_size, width, p=p)
     elif above is not None and (width, p) == (None, None):
+        search = partial(evaluation.trials_to_demonstrate, above)
         asked |= {"failures": failures or 0, "side": side or "lower"}
-        print(evaluation.trials_to_demonstrate(above, **asked))
     else:
         raise ValueError("give either --width W [--p P], or --above B [--failures K] [--side S]")
+    with working("Searching"):
+        trials = search(**asked)
+    print(trials)

@@ -1,6 +1,8 @@
 """Progress, tables and messages for the terminal."""
 
 import sys
+import threading
+import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -51,4 +53,30 @@ def progress_bar(label: str, terminal_only: bool = False) -> Iterator[Callable[[
                 shown = tenths
                 note(f"{label} [{'#' * tenths:-<10}] {100 * done // total:3}% of {total:,} rows")
 
+        yield advance
+
+
+@contextmanager
+def working(label: str) -> Iterator[Callable[[int, int], None]]:
+    """On a terminal, count the seconds of a long wait. The callback adds (done, total) steps."""
+    finished, steps = threading.Event(), ""
+
+    def advance(done: int, total: int) -> None:
+        nonlocal steps
+        steps = f", {done} of {total} done"
+
+    def tick() -> None:
+        start, line = time.monotonic(), ""
+        while not finished.wait(1):
+            line = f"{label}: {time.monotonic() - start:.0f} s{steps}"
+            print(f"\r{line}", end="", file=sys.stderr, flush=True)
+        if line:
+            print(f"\r{' ' * len(line)}\r", end="", file=sys.stderr, flush=True)
+
+    clock = threading.Thread(target=tick, daemon=True)
+    with ExitStack() as stack:
+        if sys.stderr.isatty():
+            clock.start()
+            stack.callback(clock.join)
+            stack.callback(finished.set)
         yield advance

@@ -8,7 +8,7 @@ import pytest
 
 import binomci as library
 from expected import rows
-from running import binomci, python
+from running import binomci, on_a_terminal, python
 
 MANY_LEVELS = " ".join(f"--alpha {i / 1000}" for i in range(1, 400))
 
@@ -169,3 +169,25 @@ def test_a_missing_extra_is_named(arguments, package):
     assert f"pip install {package}" in in_process(
         arguments, before=f"sys.modules[{package!r}] = None"
     )
+
+
+def test_compare_with_extra_measures():
+    plain, extra = (binomci("compare", 20, *more).stdout.splitlines() for more in ([], ["--extra"]))
+    assert [line[: len(plain[0])] for line in extra] == plain
+    assert extra[0].endswith("absolute error  variance  geometric length")
+    (record,) = json.loads(binomci("compare", 174, "--method", "cp", "--extra", "--json").stdout)
+    # Table 15 of the appendix that compares binomial intervals.
+    assert record["geometric_mean_length"] == pytest.approx(0.11470, abs=5e-6)
+
+
+@pytest.mark.parametrize(
+    "options",
+    ["coverage-against-n --p 0.2", "limits-against-n --x 5", "measure-against-n --measure deficit"],
+)
+def test_plots_against_n(options, tmp_path):
+    binomci("plot", 30, "--out", tmp_path / "a.svg", "--kind", *options.split())
+    assert "Trials $n$" in (tmp_path / "a.svg").read_text()
+
+
+def test_a_long_wait_is_counted_on_a_terminal():
+    assert re.search(r"Comparing: \d+ s, \d of 6 done", on_a_terminal("compare", 40_000))
