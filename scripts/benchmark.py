@@ -1,6 +1,6 @@
 """Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
 
-Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale]
+Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale] [optimisers]
 Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
 are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
@@ -270,9 +270,19 @@ def scale() -> Rows:
     yield from zip(labels, *columns, strict=True)
 
 
+def optimisers() -> Rows:
+    """One live call of each RMSE optimiser, at a level that no table holds."""
+    sizes = (20, 100, 300)
+    yield "Method", *(f"n = {n}" for n in sizes)
+    binomci.procedure(2, alpha=0.06, method="rmse-convex")  # the imports
+    for name in ("rmse-unsmoothed", "rmse-convex"):
+        calls = (partial(binomci.procedure, n, alpha=0.06, method=name) for n in sizes)
+        yield f"`{name}`", *(duration(seconds(call)) for call in calls)
+
+
 def main(names: list[str]) -> None:
     """Print the tables that are asked for, or all."""
-    parts = {part.__name__: part for part in (speed, live, light, cores, memory, scale)}
+    parts = {part.__name__: part for part in (speed, live, light, cores, memory, scale, optimisers)}
     if unknown := set(names) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
     # The peers were compiled when they were installed; a checkout may not be.
