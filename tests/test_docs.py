@@ -127,7 +127,7 @@ def test_every_public_name_is_documented(module):
         assert re.search(rf"`{name}[`(]", api), name
         if inspect.isroutine(value := getattr(module, name)):
             for parameter in inspect.signature(value).parameters:
-                assert re.search(rf"^ *(\w+, )*{parameter}(,| :|$)", value.__doc__, re.M), (
+                assert re.search(rf"^[ *]*(\w+, )*{parameter}(,| :|$)", value.__doc__, re.M), (
                     name,
                     parameter,
                 )
