@@ -12,7 +12,7 @@ from binomci._arrays import Floats, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
 from binomci.evaluation._outcomes import Binomial
-from binomci.evaluation._sides import at_size, limits_at
+from binomci.evaluation._sides import coverage_by_size, limits_at
 from binomci.solvers._scalar import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
@@ -256,7 +256,8 @@ def smallest_n_for_coverage(
     check_n(request.method, max_n)
     if max_n > (most := _reach(request, 10**5)):
         raise ValueError(f"max_n={max_n} is above {most}, the limit of this search")
-    for n in range(max_n, min_n - 1, -1):
-        if 1 - at_size(request, n, p)[:2].sum() < floor:
+    sizes = range(max_n, min_n - 1, -1)
+    for n, covered in zip(sizes, coverage_by_size(request, sizes, p), strict=True):
+        if covered < floor:
             return n + 1 if n < max_n else None
     return min_n

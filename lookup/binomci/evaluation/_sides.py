@@ -1,6 +1,7 @@
 """One-sided errors and half-widths: at a fixed p, and averaged over a random p or n."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from binomci._tables import procedure as look_up
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like
+from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._special import ndtr
 
 # A normal density is cut off this many standard deviations from its mean.
@@ -138,6 +140,22 @@ def at_size(request: Request, n: int, p: float) -> Floats:
     terms = [(low > p), (high < p), (x / n - low), (high - x / n)]
     means: Floats = np.array([term.mean(axis=0) for term in terms])
     return means @ Binomial(n).mass(x, p)
+
+
+def coverage_by_size(request: Request, sizes: Sequence[int], p: float) -> Iterator[float]:
+    """The coverage of a method at one p for each size. Sizes are solved in growing batches."""
+    method, alpha, _ = request
+    if method.randomized:
+        yield from (1 - at_size(request, n, p)[:2].sum() for n in sizes)
+        return
+    done = 0
+    while batch := sizes[done : min(2 * done + 1, done + 64)]:
+        likely = [Binomial(n).likely(p, p) for n in batch]
+        owner = np.repeat(np.arange(len(batch)), [x.size for x in likely])
+        x, n = np.concatenate(likely), np.take(batch, owner)
+        low, high = interval(x, n, alpha=alpha, method=method.name)
+        yield from 1 - np.bincount(owner, mass(x, n, p) * ((low > p) | (high < p)))
+        done += len(batch)
 
 
 @quietly()

@@ -12,7 +12,7 @@ from binomci._arrays import Integers, quietly
 from binomci._methods import Request, check_n, percent, resolve_request, whole_number
 from binomci._tables import interval, procedure
 from binomci.evaluation._measures import FullSummary, full_summary
-from binomci.evaluation._sides import at_size
+from binomci.evaluation._sides import coverage_by_size
 from binomci.evaluation._summary import probabilities
 from binomci.plot._axes import BLUE, VERMILION, add_curve, prepared, whole_ticks
 from binomci.plot._panels import check_size
@@ -71,7 +71,7 @@ def coverage_against_n(
     if (value := probabilities(p)).ndim:
         raise TypeError(f"p must be one number, such as 0.2; got {p!r:.60}")
     sizes, p = _sizes(n, request), float(value)
-    covered = np.array([1 - at_size(request, size, p)[:2].sum() for size in sizes.tolist()])
+    covered = np.fromiter(coverage_by_size(request, sizes.tolist(), p), np.float64)
     ax = _begin(ax, request, "Coverage", f"p = {p:g}")
     add_curve(ax, sizes, covered, request.method.name)
     ax.axhline(1 - request.alpha, color="0.3", linewidth=0.8, linestyle="--")
