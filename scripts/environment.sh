@@ -16,7 +16,9 @@ provide() {
         }
         "$python" -m venv "$venv"
     fi
-    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
+    "$venv/bin/python" -m pip install --quiet --disable-pip-version-check --no-compile \
         --editable "$root[$1]" >&2 < /dev/null
+    # pip would compile on one core, and the libraries' own tests too. A few files never compile.
+    "$venv/bin/python" -m compileall -qq -j 0 -x 'site-packages.*/tests/' "$venv/lib" || true
     echo "$wanted" > "$venv/installed-$1"
 }

@@ -63,7 +63,7 @@ def test_an_installation_works_outside_the_checkout(kind, wheel, tmp_path):
     if kind == "git" and not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     target = {"wheel": wheel, "folder": ROOT, "git": f"git+{ROOT.as_uri()}"}[kind]
-    run(sys.executable, "-m", "venv", tmp_path / "env")
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     programs = tmp_path / "env" / "bin"
     # The dependencies are borrowed. A folder on this path does not activate the editable install.
     elsewhere = {
@@ -71,7 +71,7 @@ def test_an_installation_works_outside_the_checkout(kind, wheel, tmp_path):
         "env": {**os.environ, "PYTHONPATH": sysconfig.get_path("purelib")},
     }
     offline = "--quiet", "--no-index", "--no-deps", "--no-build-isolation", "--ignore-installed"
-    run(programs / "pip", "install", *offline, target, **elsewhere)
+    run(programs / "python", "-m", "pip", "install", "--no-compile", *offline, target, **elsewhere)
     code = "import binomci; print(binomci.__file__, binomci.procedure(1000).source)"
     file, source = run(programs / "python", "-c", code, **elsewhere).split()
     assert (file.startswith(str(tmp_path)), source) == (True, "table")

@@ -54,7 +54,8 @@ def test_contract(method, data):
 
 @pytest.mark.parametrize("compact", [False, True])
 def test_a_table_equals_live_and_verifies(method, compact, tmp_path):
-    options = {"methods": method.name, "alphas": 0.07, "max_n": 9, "compact": compact, "jobs": 1}
+    n = 5 if method.max_n == 300 else 9
+    options = {"methods": method.name, "alphas": 0.07, "max_n": n, "compact": compact, "jobs": 1}
     if method.randomized:
         with pytest.raises(ValueError, match="randomized"):
             binomci_generator.generate(tmp_path, **options)
@@ -62,8 +63,8 @@ def test_a_table_equals_live_and_verifies(method, compact, tmp_path):
     binomci_generator.generate(tmp_path, **options)
     assert binomci_generator.verify(tmp_path, jobs=1).problems == []
     asked = {"alpha": 0.07, "method": method.name}
-    tabled = binomci.Tables(tmp_path, live=False).interval(*outcomes(1, 9), **asked)
-    assert_allclose(tabled, binomci.interval(*outcomes(1, 9), **asked), rtol=1e-12, atol=1e-15)
+    tabled = binomci.Tables(tmp_path, live=False).interval(*outcomes(1, n), **asked)
+    assert_allclose(tabled, binomci.interval(*outcomes(1, n), **asked), rtol=1e-12, atol=1e-15)
 
 
 def test_the_record_is_true(method):

@@ -51,13 +51,14 @@ class Case:
         return _song_chang.freedom(self.counts[1] * self.given["p"], self.counts[1])
 
     def least_wald_coverage(self):
-        p, sizes = self.given["p"], range(int(self.given["n0"]) + 1, 3001)
-        return min(evaluation.coverage(wald(n), p) for n in sizes)
+        return wald_coverages()[self.given["p"]][int(self.given["n0"]) :].min()
 
 
 @cache
-def wald(n):
-    return binomci.procedure(n, method="wald")
+def wald_coverages():
+    p = [0.01, 0.1, 0.2, 0.3, 0.4, 0.5]
+    by_n = [evaluation.coverage(binomci.procedure(n, method="wald"), p) for n in range(1, 3001)]
+    return dict(zip(p, np.transpose(by_n), strict=True))
 
 
 QUANTITIES = {

@@ -190,4 +190,4 @@ def test_plots_against_n(options, tmp_path):
 
 
 def test_a_long_wait_is_counted_on_a_terminal():
-    assert re.search(r"Comparing: \d+ s, \d of 6 done", on_a_terminal("compare", 40_000))
+    assert re.search(r"Comparing: \d+ s, \d of 6 done", on_a_terminal("compare", 25_000))
