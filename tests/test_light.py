@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from expected import ROOT
+from running import python as run_python
 
 WITHOUT_SCIPY = ["lco", "clopper-pearson", "jeffreys"]
 WITHOUT_SCIPY += [m.name for m in binomci.methods().values() if m.family == "normal"]
@@ -68,6 +69,20 @@ def test_it_installs_and_answers_without_scipy(kind, tmp_path):
     run(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile", target)
     for name, both in json.loads(run(python, "-I", "-c", USE, cwd=tmp_path)).items():
         assert_allclose(both, [binomci.interval(*COUNTS, method=name)] * 2, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("version", "used"), [("1.9.3", False), ("1.16.3", False), ("1.17.0", True)]
+)
+def test_arrays_do_without_a_scipy_that_loses_digits(version, used):
+    code = f"""
+import sys, scipy, binomci
+scipy.__version__ = {version!r}
+for name in ("lco", "clopper-pearson", "jeffreys"):
+    binomci.interval(*{COUNTS}, method=name)
+print("scipy.special" in sys.modules)
+"""
+    assert run_python(code).strip() == str(used)
 
 
 def test_the_wheel_holds_the_lookup_and_the_tables_alone(tmp_path):

@@ -23,14 +23,20 @@ _importing = Lock()
 @cache
 def _solver(method: Method) -> Any:
     # Imported on demand, because a table hit must not load SciPy.
-    module, name = solver_name(method)
-    try:
-        with _importing, needing_scipy(f"computing {method.name} live"):
-            return getattr(import_module(f"binomci.solvers.{module}"), name)
-    except ModuleNotFoundError:
-        if (scalar := _scalar_solver(method)) is None:
-            raise
+    if (scalar := _scalar_solver(method)) and not _has_accurate_scipy():
         return lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T
+    module, name = solver_name(method)
+    with _importing, needing_scipy(f"computing {method.name} live"):
+        return getattr(import_module(f"binomci.solvers.{module}"), name)
+
+
+def _has_accurate_scipy() -> bool:
+    """The light install may find no SciPy, or one whose betainc loses digits in proportion to n."""
+    try:
+        with _importing:
+            return np.lib.NumpyVersion(import_module("scipy").__version__) >= "1.17.0"
+    except ModuleNotFoundError:
+        return False
 
 
 @cache
