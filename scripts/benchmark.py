@@ -1,6 +1,7 @@
 """Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
 
 Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale] [optimisers]
+                                   [cliffs] [groups] [exact] [sampling]
 Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
 are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
@@ -12,10 +13,9 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -27,13 +27,10 @@ from statsmodels.stats.proportion import proportion_confint
 
 import binomci
 import binomci_generator
-
-Work: TypeAlias = Callable[[], object]
-Rows: TypeAlias = Iterator[tuple[str, ...]]
+from benchmark_sampling import exact, groups, sampling
+from racing import HEADER, RNG, Rows, counts, duration, one_by_one, race, seconds
 
 ROOT = Path(__file__).parent.parent
-HEADER = "Work", "binomci", "Peer", "Its time", "Times faster"
-RNG = np.random.default_rng(0)
 COMMAND = [sys.executable, "-m", "binomci_generator"]
 STATSMODELS_ROWS = """
 import numpy as np
@@ -51,54 +48,6 @@ for work in ({works},):
     work()
     print((psutil.Process().memory_info().rss - start) / 1e6)
 """
-
-
-def counts(size: int, least: float, greatest: float, spread: str = "even") -> tuple[Any, Any]:
-    """Random x and n."""
-    if spread == "even":
-        n = RNG.integers(int(least), int(greatest), size, endpoint=True)
-    else:
-        n = np.exp(RNG.uniform(np.log(least), np.log(greatest), size)).astype(int) + 1
-    if spread == "binomial":
-        return RNG.binomial(n, np.exp(RNG.uniform(np.log(0.001), np.log(0.5), size))), n
-    return RNG.integers(0, n, endpoint=True), n
-
-
-def seconds(work: Work) -> float:
-    """The wall time of one run."""
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
-
-
-def duration(value: float) -> str:
-    """Seconds in a fitting unit."""
-    scale, unit = (1, "s") if value >= 1 else (1e3, "ms") if value >= 1e-3 else (1e6, "µs")
-    return f"{value * scale:.3g} {unit}"
-
-
-def race(
-    label: str, ours: Work, peer: str, theirs: Work, calls: tuple[int, int] = (1, 1), runs: int = 5
-) -> tuple[str, ...]:
-    """One row of the table of speed."""
-    times = np.array([(seconds(ours), seconds(theirs)) for _ in range(runs)]) / calls
-    own, other = np.median(times, axis=0)
-    least, middle, greatest = (
-        f"{ratio:.{2 * int(ratio < 10)}f}"
-        for ratio in np.quantile(times[:, 1] / times[:, 0], (0, 0.5, 1))
-    )
-    return label, duration(own), peer, duration(other), f"**{middle}** ({least} to {greatest})"
-
-
-def one_by_one(call: Callable[[int, int], object], size: int, *sizes: Any) -> Work:
-    """Scalar calls on counts that are new in each of five runs, so that no cache answers."""
-    runs = [list(zip(*(v.tolist() for v in counts(size, *sizes)), strict=True)) for _ in range(5)]
-
-    def work() -> None:
-        for x, n in runs.pop():
-            call(x, n)
-
-    return work
 
 
 def python(code: str, program: str | Path = sys.executable) -> str:
@@ -177,6 +126,35 @@ def live() -> Rows:
             yield race(f"100,000 rows, n from {span}", ours, name, theirs)
     label, ours = "`generate` to n = 3000, one core", partial(generate, 3000, 1)
     yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
+
+
+def cliffs() -> Rows:
+    """The calls next to the quickest ones."""
+    yield HEADER
+    binomci.interval(0, np.arange(1, 201), side="upper"), binomci.interval([3], 5000, method="cp")
+
+    def floats(x: int, n: int) -> object:
+        return binomci.interval(x + 0.0, n + 0.0)
+
+    calls = {'`side="upper"`': lambda x, n: binomci.interval(x, n, side="upper"), "floats": floats}
+    for name, call in calls.items():
+        ours = one_by_one(call, 100_000, 1, 200)
+        plain = one_by_one(lambda x, n: binomci.interval(x, n), 100_000, 1, 200)
+        yield race(f"One hit with {name}", ours, "A plain hit", plain, (100_000, 100_000))
+
+    x, n = counts(100_000, 1e3, 1e4, "binomial")
+    lower, upper = (
+        partial(betaincinv, x, n - x + 1, 0.025),
+        partial(betaincinv, x + 1, n - x, 0.975),
+    )
+    for side, theirs in (("lower", lower), ("upper", upper)):
+        ours = partial(binomci.interval, x, n, side=side, alpha=0.025)
+        yield race(
+            f"100,000 {side} bounds, n from 10³ to 10⁴", ours, "One `betaincinv`", theirs, runs=9
+        )
+    for name in ("clopper-pearson", "jeffreys"):
+        ours = partial(binomci.interval, x, n, method=name)
+        yield race(f"100,000 `{name}` there", ours, "Two", lambda: (lower(), upper()), runs=9)
 
 
 def light() -> Rows:
@@ -280,9 +258,12 @@ def optimisers() -> Rows:
         yield f"`{name}`", *(duration(seconds(call)) for call in calls)
 
 
+ONE_PROPORTION = speed, live, cliffs, light, cores, memory, scale, optimisers
+
+
 def main(names: list[str]) -> None:
     """Print the tables that are asked for, or all."""
-    parts = {part.__name__: part for part in (speed, live, light, cores, memory, scale, optimisers)}
+    parts = {part.__name__: part for part in (*ONE_PROPORTION, groups, exact, sampling)}
     if unknown := set(names) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
     # The peers were compiled when they were installed; a checkout may not be.

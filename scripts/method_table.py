@@ -10,7 +10,8 @@ _INTRODUCTION = """\
 
 <!-- Written by scripts/method_table.py. -->
 
-[Which method?](choosing.md) picks among them. Alpha may be from 1e-12 to 0.5 unless stated.
+[Which method?](choosing.md) picks among them. The families for one proportion come first.
+Alpha may be from 1e-12 to 0.5 unless stated. With two groups, the largest n is that of each.
 
 - *strict*: coverage is at least the level at every p.
 - *equal tails*: it aims at alpha / 2 on each side, so it has one-sided bounds of its own.
@@ -21,6 +22,13 @@ _INTRODUCTION = """\
 Where a formula is undefined, as most on a logit or log scale are at x = 0, the method gives the
 Clopper-Pearson interval.
 """
+_OTHER_KINDS = {
+    "difference": "For `difference`",
+    "ratio": "For `ratio`",
+    "odds-ratio": "For `odds_ratio`",
+    "paired-difference": "For `paired_difference`",
+    "population": "For `population_interval`",
+}
 
 
 def _row(method: binomci.Method) -> str:
@@ -41,9 +49,16 @@ def _row(method: binomci.Method) -> str:
 def page() -> str:
     """The whole page."""
     head = "| Name, aliases | Interval | Properties | Max n | Source |\n|---|---|---|---|---|\n"
-    return _INTRODUCTION + "".join(
-        f"\n## {family[0].upper()}{family[1:]}\n\n{head}{''.join(map(_row, members))}"
-        for family, members in groupby(binomci.methods().values(), lambda method: method.family)
+    return (
+        _INTRODUCTION
+        + "".join(
+            f"\n## {family[0].upper()}{family[1:]}\n\n{head}{''.join(map(_row, members))}"
+            for family, members in groupby(binomci.methods().values(), lambda method: method.family)
+        )
+        + "".join(
+            f"\n## {title}\n\n{head}{''.join(map(_row, binomci.methods(kind).values()))}"
+            for kind, title in _OTHER_KINDS.items()
+        )
     )
 
 

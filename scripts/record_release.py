@@ -19,6 +19,7 @@ import polars as pl
 import pyarrow as pa
 
 import binomci
+import binomci_generator
 
 MODULES = ("binomci", "binomci.evaluation", "binomci.plot", "binomci_generator")
 CALLS = (
@@ -32,6 +33,11 @@ CALLS = (
             *("pl.Series([3]), 20", "pa.array([3]), 20"),
         )
     ),
+    "binomci.interval(pd.DataFrame([[3]]), 20, keep_labels=True)",
+    "binomci.interval(pl.Series([3]), 20, keep_labels=True)",
+    "binomci.interval(pl.col('x'), 20)",
+    "binomci.interval_from_outcomes([1, 0, 1], clusters=[1, 2, 2])",
+    "binomci.methods()",
     "binomci.Tables().holdings()[0]",
     "binomci.procedure(5).low",
     "binomci.procedure(5).interval([1, 2])",
@@ -58,12 +64,21 @@ PICKLED = (
     "binomci.evaluation.standardized_width(binomci.procedure(4), 0.2)",
     "binomci.evaluation.nesting_violations(21)[0]",
     "binomci.OutOfRangeError('no table')",
+    "binomci.DamagedTableError('cut')",
+    "binomci.DamagedTableWarning('cut')",
+    "binomci.FormatVersionError('new')",
+    "binomci.methods()['wilson']",
+    "binomci.evaluation.compare(4, 'lco', extra=True)['lco']",
+    "binomci_generator.GenerationError('lost')",
+    "binomci_generator.Report({'a': 1}, 2, 3)",
+    "binomci_generator.Verdict(['a'], 1, 2)",
 )
 
 
 def evaluate(expression: str) -> Any:
     """The value of one of the expressions above."""
-    return eval(expression, {"binomci": binomci, "np": np, "pd": pd, "pl": pl, "pa": pa})
+    modules = {"binomci": binomci, "binomci_generator": binomci_generator}
+    return eval(expression, {**modules, "np": np, "pd": pd, "pl": pl, "pa": pa})
 
 
 def result_type(expression: str) -> list[str]:

@@ -1,17 +1,40 @@
 """Running binomci as a user does, and looking at what it leaves."""
 
+import ctypes
 import hashlib
 import json
 import os
-import pty
 import subprocess
 import sys
 import time
 
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pytest
 
 COMMAND = [sys.executable, "-m", "binomci_generator"]
+PROGRAMS = "Scripts" if os.name == "nt" else "bin"
+
+
+def lengthy(*values):
+    """Further cases of a costly test, which the default run leaves out."""
+    return [pytest.param(value, marks=pytest.mark.lengthy) for value in values]
+
+
+def not_under_wine(lack):
+    is_wine = os.name == "nt" and hasattr(ctypes.cdll.ntdll, "wine_get_version")
+    return pytest.mark.skipif(is_wine, reason=f"Wine lacks {lack}")
+
+
+def with_path(folder):
+    """This environment, with a folder first on Python's path."""
+    rest = filter(None, [os.environ.get("PYTHONPATH")])
+    return {**os.environ, "PYTHONPATH": os.pathsep.join([str(folder), *rest])}
+
+
+def needs_posix(what):
+    return pytest.mark.skipif(os.name != "posix", reason=f"it needs POSIX's {what}")
+
 
 # A request of six pieces, as keywords and as options.
 LARGE = {"alphas": [0.07, 0.03], "max_n": 760}
@@ -39,14 +62,18 @@ def start(*arguments, **options):
 
 def peak_megabytes(*arguments):
     """The largest resident size of a command. A small process starts it, as a fork inherits it."""
+    pytest.importorskip("resource", reason="it needs POSIX's getrusage")
     command = [*COMMAND, *map(str, arguments)]
     code = f"import resource as r, subprocess as s; s.check_call({command}); "
-    return int(python(f"{code}print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)")) / 1000
+    return int(python(f"{code}print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)")) / (
+        1e6 if sys.platform == "darwin" else 1e3
+    )
 
 
 def on_a_terminal(*arguments, **options):
     """What a command writes to standard error, if that is a terminal."""
-    screen, terminal = pty.openpty()
+    pytest.importorskip("termios", reason="it needs POSIX's terminals")
+    screen, terminal = os.openpty()
     command = [*COMMAND, *map(str, arguments)]
     subprocess.run(
         command, stdout=subprocess.PIPE, stderr=terminal, text=True, check=True, **options
@@ -85,12 +112,13 @@ def edit_manifest(folder, change):
 
 
 def forge(folder, changes):
-    """Add to limits of a one-file folder, by (column, n, x), and make its hash match."""
+    """Add to limits of a one-file folder, by column and keys, and make its hash match."""
     (file,) = table_files(folder)
     columns = pq.ParquetFile(file).read().to_pydict()
-    outcomes = list(zip(columns["n"], columns["x"], strict=True))
-    for (column, n, x), amount in changes.items():
-        columns[column][outcomes.index((n, x))] += amount
+    keys = [v for k, v in columns.items() if k not in ("method", "alpha", "low", "high")]
+    outcomes = list(zip(*keys, strict=True))
+    for (column, *key), amount in changes.items():
+        columns[column][outcomes.index(tuple(key))] += amount
     pq.write_table(pa.table(columns), file)
     digest = hashlib.sha256(file.read_bytes()).hexdigest()
     edit_manifest(folder, lambda manifest: manifest["files"][0].update(sha256=digest))

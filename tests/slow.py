@@ -3,6 +3,7 @@
 from itertools import combinations
 
 import numpy as np
+from scipy.special import comb
 from scipy.stats import binom
 
 
@@ -73,3 +74,42 @@ def least_rmse_of_all_paths(n, level, cells=4000):
             cost = integral[run] + np.minimum.accumulate(cost - integral[run])
         best = min(best, cost[-1])
     return np.sqrt(best / (2 * cells))
+
+
+def worst_miss(kind, counts, low, high, points=201):
+    """The greatest chance of missing just outside each limit, on a grid of the other parameter."""
+    limits = np.unique(np.append(low, high))
+    u, worst = np.sin(np.linspace(0, np.pi / 2, points))[:, None] ** 2, 0.0
+    if kind.endswith("ratio"):
+        limits = limits[(limits > 0) & (limits < np.inf)]
+        values = np.append(limits * (1 - 1e-12), limits * (1 + 1e-12))
+    else:
+        values = np.append(limits - 1e-13, limits + 1e-13).clip(-1, 1)
+    for value in values:
+        x1, n1, x2, n2 = counts[[0, 2, 1, 2] if len(counts) == 3 else range(4)][
+            :, (value < low) | (value > high)
+        ]
+        if kind == "paired-difference":
+            each, same = (1 - abs(value)) * u / 2, (1 - abs(value)) * (1 - u)
+            chances = each + max(value, 0), each + max(-value, 0), same
+            rest = n1 - x1 - x2
+            mass = (
+                comb(n1, x1) * comb(n1 - x1, x2) * chances[0] ** x1 * chances[1] ** x2 * same**rest
+            )
+        else:
+            if kind == "difference":
+                p1, p2 = ((1 - abs(value)) * u + max(sign * value, 0) for sign in (1, -1))
+            elif kind == "ratio":
+                p1, p2 = u * min(value, 1), u / max(value, 1)
+            else:
+                p1, p2 = value * u / (1 - u + value * u), u
+            mass = (
+                comb(n1, x1)
+                * p1**x1
+                * (1 - p1) ** (n1 - x1)
+                * comb(n2, x2)
+                * p2**x2
+                * (1 - p2) ** (n2 - x2)
+            )
+        worst = max(worst, mass.sum(axis=1).max())
+    return worst

@@ -35,6 +35,8 @@ def blocks(page):
 
 
 def shell(command, **variables):
+    if os.name != "posix":
+        pytest.skip("it needs a POSIX shell")
     done = subprocess.run(
         command, shell=True, capture_output=True, text=True, env=ENVIRONMENT | variables
     )
@@ -73,7 +75,7 @@ def test_scripts_and_links_exist(page):
         assert file.exists()
         if anchor:
             headings = re.findall(r"^#+ (.*)", file.read_text(encoding="utf-8"), re.M)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor in [heading.lower().replace(" ", "-").rstrip("?") for heading in headings]
 
 
 def test_the_readmes_first_command(tmp_path, monkeypatch):

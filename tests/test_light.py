@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from expected import ROOT
+from running import PROGRAMS, lengthy, not_under_wine
 from running import python as run_python
 
 WITHOUT_SCIPY = ["lco", "clopper-pearson", "jeffreys"]
@@ -32,6 +33,15 @@ limits = {{
     ]
     for name in {WITHOUT_SCIPY}
 }}
+for kind in ("difference", "ratio", "odds-ratio", "paired-difference"):
+    for name in set(binomci.methods(kind)) - {{"melded"}}:
+        counts = ([3], 9, 20) if "paired" in kind else ([3], 9, 2, 7)
+        low, high = getattr(binomci, kind.replace("-", "_"))(*counts, method=name, alpha=0.07)
+        assert low < high
+assert binomci.population_interval(2, 12, 30, alpha=0.2) == (3, 10)
+assert abs(binomci.anytime_interval([0], 1).high[0] - 0.975) < 1e-12
+assert abs(binomci.interval_from_scores([0.625], alpha=0.01).high - 0.998125) < 1e-12
+assert abs(binomci.p_value(0, 3, 0.5) - 0.25) < 1e-12
 assert binomci.procedure(1200).source == "live"
 refused = [
     lambda name=name: binomci.interval(3, 250, method=name)
@@ -58,13 +68,14 @@ def built(kind, folder):
     return file
 
 
-@pytest.mark.parametrize("kind", ["folder", "wheel", "sdist", "git"])
+@not_under_wine("git and pip")
+@pytest.mark.parametrize("kind", ["git", *lengthy("folder", "wheel", "sdist")])
 def test_it_installs_and_answers_without_scipy(kind, tmp_path):
     if kind == "git" and not (ROOT / ".git").exists():
         pytest.skip("this is not a git checkout")
     sources = {"folder": ROOT / "lookup", "git": f"git+{ROOT.as_uri()}#subdirectory=lookup"}
     target = sources.get(kind) or built(kind, tmp_path / "dist")
-    python = tmp_path / "env" / "bin" / "python"
+    python = tmp_path / "env" / PROGRAMS / "python"
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     run(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile", target)
     for name, both in json.loads(run(python, "-I", "-c", USE, cwd=tmp_path)).items():
@@ -87,7 +98,7 @@ print("scipy.special" in sys.modules)
 
 def test_the_wheel_holds_the_lookup_and_the_tables_alone(tmp_path):
     wheel = built("wheel", tmp_path)
-    assert wheel.stat().st_size < 15_000_000
+    assert wheel.stat().st_size < 21_000_000
     with zipfile.ZipFile(wheel) as archive:
         names, info = archive.namelist(), f"binomci_lookup-{binomci.__version__}.dist-info"
         assert archive.read(f"{info}/licenses/LICENSE") == (ROOT / "LICENSE").read_bytes()

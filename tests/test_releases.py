@@ -1,7 +1,7 @@
 """Programs written against a release keep working.
 
-Each folder of releases/ was written by scripts/record_release.py at the commit that names it,
-and is never written again.
+Each folder of releases/ holds what scripts/record_release.py found at the commit that names it.
+No file there is ever written again.
 """
 
 import json
@@ -20,7 +20,8 @@ pytestmark = pytest.mark.parametrize(
 
 
 def recorded(release, part):
-    entries = json.loads((release / f"{part}.json").read_text())
+    files = release.glob(f"*{part}.json")
+    entries = {k: v for file in files for k, v in json.loads(file.read_text()).items()}
     assert entries
     return entries.items()
 
@@ -70,5 +71,13 @@ def test_pickles_load(release):
             assert np.array_equal(then.interval(range(5)), (now.low, now.high))
         elif isinstance(now, binomci.Tables):
             assert (repr(then), then.interval(3, 20)) == (repr(now), now.interval(3, 20))
+        elif isinstance(now, binomci.Method):
+            assert (then, then.aliases, then.max_n) == (now, now.aliases, now.max_n)
         else:
             assert repr(then) == repr(now)
+
+
+def test_every_public_class_has_a_pickle(release):
+    loaded = (pickle.loads(bytes.fromhex(content)) for _, content in recorded(release, "pickles"))
+    classes = {name.split(".")[-1] for name, then in recorded(release, "names") if "bases" in then}
+    assert {type(value).__name__ for value in loaded} >= classes

@@ -10,12 +10,12 @@ from typing import Annotated
 
 import typer
 
-from binomci_generator._commands import annotating, choosing, files, tables
+from binomci_generator._commands import annotating, choosing, comparing, files, one, tables
 from binomci_generator._commands.options import Command
 from binomci_generator._commands.terminal import in_words
 
 _app = typer.Typer(
-    help="The best confidence intervals for a binomial proportion, at once.",
+    help="Short confidence intervals with guaranteed coverage, for one proportion or two.",
     add_completion=False,
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -29,7 +29,7 @@ def _print_version(wanted: bool) -> None:
         from binomci import __version__
         from binomci._storage import FORMAT_VERSION
 
-        print(f"binomci {__version__}, table format version {FORMAT_VERSION}")
+        print(f"binomci {__version__}, table formats up to version {FORMAT_VERSION}")
         raise typer.Exit
 
 
@@ -42,9 +42,9 @@ def _options(
     pass
 
 
-# A negative count should be told that it is negative, not that it is an unknown option.
-_app.command(cls=Command, context_settings={"ignore_unknown_options": True})(choosing.interval)
 for _command in (
+    *(one.interval, comparing.difference, comparing.ratio, comparing.odds_ratio),
+    comparing.paired_difference,
     *(choosing.methods, choosing.compare, choosing.plot, choosing.sample_size),
     *(tables.generate, tables.verify),
     *(files.export, files.publish, annotating.annotate, annotating.tally),

@@ -1,4 +1,4 @@
-"""The best confidence intervals for a binomial proportion, at once."""
+"""Short confidence intervals with guaranteed coverage for binomial proportions, at once."""
 
 import importlib as _importlib
 import typing as _typing_module
@@ -9,10 +9,21 @@ from binomci._errors import (
     FormatVersionError,
     OutOfRangeError,
 )
+from binomci._locks import importing as _importing
 from binomci._methods import Method, methods
 from binomci._minimize import minimize_rmse
-from binomci._outcomes import interval_from_outcomes
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
+from binomci._sampling import (
+    anytime_interval,
+    difference,
+    interval_from_outcomes,
+    interval_from_scores,
+    odds_ratio,
+    p_value,
+    paired_difference,
+    population_interval,
+    ratio,
+)
 from binomci._tables import Holding, Tables, interval, procedure
 from binomci._wald import hybrid, randomized_wald
 
@@ -20,7 +31,7 @@ if _typing_module.TYPE_CHECKING:
     from binomci import evaluation as evaluation
     from binomci import plot as plot
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "DamagedTableError",
@@ -32,15 +43,23 @@ __all__ = [
     "OutOfRangeError",
     "Procedure",
     "Tables",
+    "anytime_interval",
+    "difference",
     "hybrid",
     "interval",
     "interval_from_outcomes",
+    "interval_from_scores",
     "linear_combination",
     "methods",
     "minimize_rmse",
     "mixture",
+    "odds_ratio",
+    "p_value",
+    "paired_difference",
+    "population_interval",
     "procedure",
     "randomized_wald",
+    "ratio",
 ]
 
 
@@ -50,5 +69,6 @@ if not _typing_module.TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         # These load SciPy and matplotlib, which a table lookup must not wait for.
         if name in ("evaluation", "plot"):
-            return _importlib.import_module(f"binomci.{name}")
+            with _importing():
+                return _importlib.import_module(f"binomci.{name}")
         raise AttributeError(f"module 'binomci' has no attribute {name!r}")

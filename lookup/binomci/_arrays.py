@@ -8,6 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._locks import importing
+
 Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -29,6 +31,12 @@ def quietly() -> Iterator[None]:
 
 def _no_state(**_: str) -> nullcontext[None]:
     return nullcontext()
+
+
+def generator(rng: Any) -> Any:
+    """A source of random numbers, from a seed or from itself."""
+    with importing():  # numpy loads this part on first use
+        return np.random.default_rng(rng)
 
 
 def blocks(size: int, length: int = BLOCK) -> list[slice]:

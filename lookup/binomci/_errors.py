@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from binomci._locks import importing
+
 
 class OutOfRangeError(ValueError, LookupError):
     """No table answers the request, and computing it live is turned off."""
@@ -29,7 +31,8 @@ for _kind in (OutOfRangeError, DamagedTableError, FormatVersionError, DamagedTab
 def needing_scipy(purpose: str) -> Iterator[None]:
     """Say what to install if an import in the block finds no SciPy, as in binomci-lookup."""
     try:
-        yield
+        with importing():
+            yield
     except ModuleNotFoundError as error:
         if (error.name or "scipy").partition(".")[0] != "scipy":
             raise

@@ -1,6 +1,6 @@
 """Calling the solvers. The generator and the live fallback both come through here."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from importlib import import_module
 from typing import Any
@@ -8,40 +8,49 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import BLOCK, Floats, Limits, blocks, quietly, row_by_row
+from binomci._arrays import BLOCK, Floats, Integers, Limits, blocks, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
-from binomci._locks import Lock
-from binomci._methods import Method, Request, check_n, resolve_request, solver_name
-from binomci._storage import mirrored, outcomes
+from binomci._locks import importing
+from binomci._methods import Method, check_n, cost_per_row, solver_name
+from binomci._storage import LAYOUTS, PROPORTION, outcomes
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
-
-_importing = Lock()
 
 
 @cache
 def _solver(method: Method) -> Any:
     # Imported on demand, because a table hit must not load SciPy.
-    if (scalar := _scalar_solver(method)) and not _has_accurate_scipy():
+    if (
+        method.kind == "proportion"
+        and (scalar := _scalar_solver(method))
+        and not _has_accurate_scipy()
+    ):
         return lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T
-    module, name = solver_name(method)
-    with _importing, needing_scipy(f"computing {method.name} live"):
+    with needing_scipy(f"computing {method.name} live"):
+        return imported(*solver_name(method))
+
+
+@cache
+def imported(module: str, name: str) -> Any:
+    """A function of a module below `binomci.solvers`, which is loaded on first use."""
+    with importing():
         return getattr(import_module(f"binomci.solvers.{module}"), name)
 
 
 def _has_accurate_scipy() -> bool:
     """The light install may find no SciPy, or one whose betainc loses digits in proportion to n."""
     try:
-        with _importing:
-            return np.lib.NumpyVersion(import_module("scipy").__version__) >= "1.17.0"
+        with importing():
+            recent = np.lib.NumpyVersion(import_module("scipy").__version__) >= "1.17.0"
+            return recent and import_module("binomci._betainc").IS_ACCURATE
     except ModuleNotFoundError:
         return False
 
 
 @cache
-def _scalar_solver(method: Method) -> Callable[[float, float, float], tuple[float, float]] | None:
-    with _importing:
+def _scalar_solver(method: Method) -> Callable[..., tuple[float, float]] | None:
+    with importing():
         return getattr(import_module("binomci.solvers._scalar"), solver_name(method)[1], None)
 
 
@@ -63,13 +72,18 @@ def check_procedure_n(method: Method, n: int) -> None:
 
 
 def solve_rows(
-    method: Method, alpha: float, x: NDArray[Any], n: NDArray[Any], rng: Any = None
+    method: Method,
+    alpha: float,
+    x: NDArray[Any],
+    n: NDArray[Any],
+    rng: Any = None,
+    side: str = "two-sided",
 ) -> Limits:
-    """The limits for flat arrays of valid counts."""
+    """The limits for flat arrays of valid counts. A side that is not wanted may be left out."""
     solver = _solver(method)
     if method.randomized:
         first, last = solver.draws(n)
-        draws = np.random.default_rng(rng).integers(first, last, x.size, endpoint=True)
+        draws = generator(rng).integers(first, last, x.size, endpoint=True)
     low, high = np.empty(x.size), np.empty(x.size)
     # A solver of whole procedures must see all rows together, to solve each n once.
     parts = (
@@ -82,6 +96,8 @@ def solve_rows(
             successes, trials = x[rows].astype(np.float64), n[rows].astype(np.float64)
             if method.randomized:
                 limits = solver.limits(successes, trials, alpha, draws[rows])
+            elif side != "two-sided" and hasattr(solver, "one_side"):
+                limits = solver.one_side(successes, trials, alpha, side)
             else:
                 limits = solver(successes, trials, alpha)
             _finish(method, alpha, limits, successes, trials, out=(low[rows], high[rows]))
@@ -98,13 +114,18 @@ def solve_one(method: Method, alpha: float, x: float, n: float) -> tuple[float, 
 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:
-    """The limits for every outcome of a range of n, sorted by n and then x."""
+    """The limits for every outcome of a range of n, in the order of a table's rows."""
+    if method.kind != "proportion":
+        layout = LAYOUTS[method.kind]
+        keys = layout.key_columns(n_min, n_max)
+        low, _ = compare_rows(method, alpha, [keys[name] for name in layout.arguments], "lower")
+        return low, layout.implied_high(low, n_min, n_max)
     solver, (x, n) = _solver(method), outcomes(n_min, n_max)
     if not hasattr(solver, "halves"):
         return solve_rows(method, alpha, x, n)
     with quietly():
         low, high = solver.halves(x * 1.0, n * 1.0, alpha)
-    limits = low, mirrored(high, n_min, n_max)
+    limits = low, PROPORTION.mirrored(high, n_min, n_max)
     return _finish(method, alpha, limits, x, n, out=limits)
 
 
@@ -121,12 +142,50 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
     return _finish(method, alpha, limits, x, trials, out=limits)
 
 
-def better_limits(low: Floats, alpha: float, smoothness: float) -> tuple[int, float] | None:
-    """None if these lower limits are a local minimum of the RMSE; else an x, and the gain."""
-    from binomci.solvers._rmse._smooth import bettered
+def compare_rows(
+    method: Method, alpha: float, counts: Sequence[Integers], side: str = "two-sided"
+) -> Limits:
+    """The limits for flat arrays of valid counts of two groups, or of pairs.
 
+    An upper limit is the lower limit of the swapped groups, negated or inverted. A slow method
+    solves each distinct row once.
+    """
+    if counts[0].size > BLOCK // 4 and cost_per_row(method.name, method.kind) > 1:
+        distinct, rows = np.unique(counts, axis=1, return_inverse=True)
+        low, high = _compare_rows(method, alpha, list(distinct), side)
+        return low[rows.ravel()], high[rows.ravel()]
+    return _compare_rows(method, alpha, counts, side)
+
+
+def _compare_rows(method: Method, alpha: float, counts: Sequence[Integers], side: str) -> Limits:
+    rule, size = _solver(method), counts[0].size
+    swapped = (counts[1], counts[0], counts[2]) if len(counts) == 3 else (*counts[2:], *counts[:2])
+    wanted = [counts] * (side != "upper") + [swapped] * (side != "lower")
+    least = 0.0 if method.kind.endswith("ratio") else -1.0
+    limits = np.full((2, size), least)
+    solved = limits[int(side == "upper") :][: len(wanted)]
     with quietly():
-        return bettered(low, alpha, smoothness)
+        # A solver of whole procedures must see all rows together, to solve each size once.
+        for rows in [slice(None)] if solves_whole_procedures(method) else blocks(size, BLOCK // 4):
+            columns = (
+                np.concatenate([own[rows] for own in both]) for both in zip(*wanted, strict=True)
+            )
+            solved[:, rows] = rule(*columns, alpha).reshape(len(wanted), -1)
+        if least:
+            limits.clip(-1, 1, out=limits)
+            return limits[0], 0 - limits[1]
+        # The reciprocal of a reciprocal is one whose own reciprocal gives the first back.
+        return 1 / (1 / limits[0]), 1 / limits[1]
+
+
+@lru_cache(maxsize=4096)
+def compare_one(method: Method, alpha: float, side: str, *counts: int) -> tuple[float, float]:
+    """The limits for one row of such counts."""
+    if scalar := _scalar_solver(method):
+        low, high = scalar(*counts, alpha)
+        return -1.0 if side == "upper" else low, 1.0 if side == "lower" else high
+    lows, highs = compare_rows(method, alpha, [np.array([c], np.int64) for c in counts], side)
+    return lows.item(), highs.item()
 
 
 def _finish(
@@ -144,26 +203,3 @@ def _finish(
             f"n={n[row]:.15g} at this level; use clopper-pearson or wilson"
         )
     return low, high
-
-
-def survey_request(method: str | None, confidence_level: Any, alpha: Any, side: str) -> Request:
-    """The checked options for weighted or clustered trials."""
-    request = resolve_request(method or "clopper-pearson", confidence_level, alpha, side)
-    if not request.method.fractional:
-        raise ValueError(
-            f"{request.method.name} needs whole counts, and weights or clusters give none; "
-            "leave out the method for Korn and Graubard's interval, which uses clopper-pearson"
-        )
-    return request
-
-
-def survey_counts(trials: int, clusters: int, sums: Floats, alpha: float) -> tuple[float, float]:
-    """Korn and Graubard's x and n, from the sums over all clusters of `cluster_terms`."""
-    from binomci.solvers._scalar._survey import Totals, effective_counts
-
-    return effective_counts(Totals(trials, clusters, *sums.tolist()), alpha)
-
-
-def cluster_terms(successes: Floats, failures: Floats) -> Floats:
-    """What each cluster adds to those sums, from the weight of its successes and its failures."""
-    return np.array((successes, failures, successes**2, successes * failures, failures**2))

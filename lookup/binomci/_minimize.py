@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import quietly
+from binomci._arrays import Floats, quietly
 from binomci._errors import needing_scipy
 from binomci._methods import check_n, resolve_request, whole_number
 from binomci._procedure import Procedure
@@ -79,3 +79,12 @@ def _in_range(name: str, value: Any, least: float, greatest: float) -> float:
     if not least <= float(value) <= greatest:
         raise ValueError(f"{name} must be from {least} to {greatest}; got {value}")
     return float(value)
+
+
+def better_limits(low: Floats, alpha: float, smoothness: float) -> tuple[int, float] | None:
+    """None if these lower limits are a local minimum of the RMSE; else an x, and the gain."""
+    with needing_scipy("checking an RMSE optimum"):
+        from binomci.solvers._rmse._smooth import bettered
+
+    with quietly():
+        return bettered(low, alpha, smoothness)

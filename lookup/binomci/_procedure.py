@@ -2,16 +2,17 @@
 
 import typing
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
+from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from binomci._arrays import Floats
-from binomci._counts import read_counts
+from binomci._arrays import Floats, generator
+from binomci._counts import Group, as_array, expressions, is_expression, pair, read_counts
 from binomci._errors import needing_scipy
-from binomci._methods import find_method, resolve_alpha
+from binomci._methods import find_method, format_outward, outward_units, resolve_alpha, whole_number
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -31,10 +32,68 @@ class Interval(NamedTuple, Generic[_Limit]):
     ----------
     low, high : float, numpy.ndarray or pandas.Series
         In the form of the counts that were given.
+
+    Examples
+    --------
+    A format applies to both limits, and rounds them outward:
+
+    >>> import binomci
+    >>> f"{binomci.interval(3, 20):.1%}"
+    '4.2% to 37.3%'
     """
 
     low: _Limit
     high: _Limit
+
+    def __format__(self, spec: str) -> str:
+        if not spec:
+            return str(self)
+        if not isinstance(self.low, Real):
+            raise TypeError(
+                f"the format {spec!r} is for one interval; for many use .rounded(decimals)"
+            )
+        return " to ".join(format_outward(self.low, self.high, spec))
+
+    def rounded(self, decimals: int) -> "Interval[_Limit]":
+        """The interval rounded outward, which keeps any guarantee that it has.
+
+        Parameters
+        ----------
+        decimals : int
+            From 0 to 15.
+
+        Returns
+        -------
+        Interval
+            With limits of the same kind as these.
+
+        Examples
+        --------
+        >>> import binomci
+        >>> binomci.interval(3, 20).rounded(3)
+        Interval(low=0.042, high=0.373)
+        """
+        if (decimals := whole_number("decimals", decimals, least=0)) > 15:
+            raise ValueError(f"decimals={decimals} is above 15, about all that a double holds")
+        return _rounded(decimals, self.low, self.high)
+
+
+def _rounded(decimals: int, low: Any, high: Any) -> Interval:
+    if is_expression(low):
+        return Interval(*expressions((low, high), partial(_rounded, decimals)))
+    if isinstance(low, int):
+        return Interval(low, high)
+    dress, scale = pair(low, high, "low and high").dress, 10**decimals
+    limits = np.array([as_array("limits", limit) for limit in (low, high)], np.float64)
+    with np.errstate(all="ignore"):
+        # Past 2^53 units a limit has no more decimals to lose.
+        exact = np.abs(limits) * scale > 2.0**53
+        down, up = np.where(
+            exact, limits, np.divide(outward_units(limits[0], limits[1], scale), scale)
+        )
+    if dress:
+        return Interval(dress(down, "low"), dress(up, "high"))
+    return Interval(down, up) if down.ndim else Interval(float(down), float(up))
 
 
 def _read_only(values: Floats) -> Floats:
@@ -188,13 +247,13 @@ class Procedure:
         Interval
         """
         ending = f"this procedure's n={self.n}; use binomci.interval(x, n) for another n"
-        counts = read_counts(x, self.n, find_method("lco"), too_many=ending)
-        draws = np.random.default_rng(rng).choice(
-            len(self._weights), counts.x.size, p=self._weights
-        )
+        group = Group(too_many=ending, not_whole="; give the number of successes")
+        counts = read_counts({"x": x, "n": self.n}, find_method("lco"), groups=[group])
+        x = counts.columns[0]
+        draws = generator(rng).choice(len(self._weights), x.size, p=self._weights)
         return Interval(
-            counts.restore(self._lows[draws, counts.x], "low"),
-            counts.restore(self._highs[draws, counts.x], "high"),
+            counts.restore(self._lows[draws, x], "low"),
+            counts.restore(self._highs[draws, x], "high"),
         )
 
 

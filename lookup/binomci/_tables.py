@@ -1,7 +1,6 @@
 """The entry points: intervals and procedures, from tables where possible."""
 
 import os
-import struct
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Limits
+from binomci._comparisons import Comparisons
 from binomci._counts import expressions, is_expression, read_counts
 from binomci._errors import OutOfRangeError
 from binomci._live import (
@@ -25,17 +25,18 @@ from binomci._methods import (
     Request,
     Side,
     find_method,
+    is_a_key,
     resolve_alpha,
     resolve_request,
     whole_number,
 )
 from binomci._procedure import Interval, Procedure
-from binomci._storage import Store, shipped_folder
+from binomci._storage import LAYOUTS, Store, find_layout, shipped_folder, unpack_pair
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Expression, Options, Scalar
 
-_unpack_pair = struct.Struct("dd").unpack_from
+_NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
 
 
@@ -56,14 +57,8 @@ class _Options(NamedTuple):
     alpha: Any
     side: Any
 
-    @property
-    def is_a_key(self) -> bool:
-        # A float32 equals the double it widens to, but stands for a different decimal.
-        levels = self.confidence_level, self.alpha
-        return self.side == "two-sided" and all(v is None or isinstance(v, float) for v in levels)
 
-
-class Tables:
+class Tables(Comparisons):
     """Folders of tables, followed by the shipped tables, followed by the live solvers.
 
     Nothing is read until it is needed. One instance may be shared between threads.
@@ -71,7 +66,8 @@ class Tables:
     Parameters
     ----------
     *folders : path-like
-        Folders written by ``binomci generate``. The first that holds a request answers it.
+        Folders written by ``binomci generate``, of any kind. The first that holds a request
+        answers it.
     live : bool, default True
         Whether to compute what no table holds. If False such a request raises
         `OutOfRangeError`, and a damaged file raises `DamagedTableError` instead of a warning.
@@ -80,8 +76,8 @@ class Tables:
     --------
     >>> import binomci
     >>> tables = binomci.Tables(live=False).preload(method="lco", alpha=0.05)
-    >>> round(tables.interval(3, 20).high, 4)
-    0.3722
+    >>> tables.interval(3, 20).rounded(4)
+    Interval(low=0.0421, high=0.3723)
     """
 
     def __init__(self, *folders: str | os.PathLike[str], live: bool = True) -> None:
@@ -91,8 +87,9 @@ class Tables:
                 raise FileNotFoundError(
                     f"{folder} is not a folder; give the --out folder of `binomci generate`"
                 )
-        self._live = live
-        self._store = Store(self._search_path, tolerate_damage=live)
+        stores = {kind: Store(partial(self._search_path, kind), live, kind) for kind in LAYOUTS}
+        super().__init__(stores, live)
+        self._store = stores["proportion"]
         # Under each spelling of the options that has been seen: the loaded rows of its table,
         # and the sizes beyond that table with their solver.
         self._hot: dict[tuple[Any, ...], dict[int, memoryview]] = {}
@@ -174,26 +171,29 @@ class Tables:
         Examples
         --------
         >>> import binomci
-        >>> low, high = binomci.interval(3, 20)
-        >>> print(f"{low:.4f} to {high:.4f}")
-        0.0422 to 0.3722
+        >>> print(f"{binomci.interval(3, 20):.4f}")
+        0.0421 to 0.3723
         >>> binomci.interval([0, 5], 10, confidence_level=0.9, method="wilson").high.round(4)
         array([0.2129, 0.7307])
         """
         if type(x) is int and type(n) is int and 0 <= x <= n:
             try:
                 if rows := self._hot[method, confidence_level, alpha, side].get(n):
-                    return _new_tuple(Interval, _unpack_pair(rows, 16 * x))
+                    return _new_tuple(Interval, unpack_pair(rows, 16 * x))
                 sizes, solve = self._beyond[method, confidence_level, alpha, side]
                 if n in sizes:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
-        elif isinstance(x, np.integer) or isinstance(n, np.integer):
-            x, n = (int(v) if isinstance(v, np.integer) else v for v in (x, n))
+        elif (
+            type(x) in _NUMBERS
+            and type(n) in _NUMBERS
+            and 0 <= x <= n < 1e16
+            and not (x % 1 or n % 1)
+        ):
             return self.interval(
-                x,
-                n,
+                int(x),
+                int(n),
                 confidence_level=confidence_level,
                 alpha=alpha,
                 method=method,
@@ -206,7 +206,7 @@ class Tables:
         )
 
     def _interval(self, x: Any, n: Any, options: _Options, rng: Any, keep_labels: bool) -> Interval:
-        method, alpha, side = request = resolve_request(*options)
+        method, _, side = request = resolve_request(*options)
         plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
         if plain and not method.randomized:
             limits = self._one(request, x, n)
@@ -219,11 +219,12 @@ class Tables:
                     "pass the columns themselves, with keep_labels=True"
                 )
             columns = partial(self._interval, options=options, rng=None, keep_labels=True)
-            return Interval(*expressions(x, n, columns))
-        counts = read_counts(x, n, method, keep_labels)
-        if counts.shape == () and counts.x.size and not counts.dress and not method.randomized:
-            return self._one(request, counts.x.item(), counts.n.item())
-        lows, highs = self._limits(method, alpha, counts.x, counts.n, rng)
+            return Interval(*expressions((x, n), columns))
+        counts = read_counts({"x": x, "n": n}, method, keep_labels)
+        x, n = counts.columns
+        if counts.shape == () and x.size and not counts.dress and not method.randomized:
+            return self._one(request, x.item(), n.item())
+        lows, highs = self._limits(request, x, n, rng)
         if side == "upper":
             lows[:] = 0
         elif side == "lower":
@@ -242,13 +243,29 @@ class Tables:
 
     def _remember(self, options: _Options, request: Request) -> None:
         """Open the quick paths of `interval` to this spelling of the options."""
-        method, alpha, _ = request
-        if options.is_a_key and len(self._hot) < 1024:
-            table = self._store.table(method.name, alpha)
-            self._hot[options] = table.packed if table else {}
-            if self._live:
-                sizes = range(self._store.reach(method.name, alpha) + 1, method.max_n + 1)
-                self._beyond[options] = sizes, partial(solve_one, method, alpha)
+        method, alpha, side = request
+        if not is_a_key(options.confidence_level, options.alpha) or len(self._hot) >= 1024:
+            return
+        table = self._store.table(method.name, alpha)
+        packed, reach = table.packed if table else {}, self._store.reach(method.name, alpha)
+        live = range(reach + 1, method.max_n + 1 if self._live else 0)
+        if side == "two-sided":
+            self._hot[options], self._beyond[options] = (
+                packed,
+                (live, partial(solve_one, method, alpha)),
+            )
+            return
+
+        def bound(x: int, n: int) -> tuple[float, float]:
+            if rows := packed.get(n):
+                low, high = unpack_pair(rows, 16 * x)
+            else:
+                low, high = (
+                    solve_one(method, alpha, x, n) if n in live else self._one(request, x, n)
+                )
+            return (0.0, high) if side == "upper" else (low, 1.0)
+
+        self._hot[options], self._beyond[options] = {}, (range(1, method.max_n + 1), bound)
 
     def procedure(
         self,
@@ -290,8 +307,13 @@ class Tables:
             limits = solve_procedures(record, alpha, n, n)
         return Procedure._trusted(*limits, alpha, record.name, "live")
 
-    def holdings(self) -> list[Holding]:
+    def holdings(self, kind: str = "proportion") -> list[Holding]:
         """What the manifests list, the shipped tables included.
+
+        Parameters
+        ----------
+        kind : {"proportion", "difference", "paired-difference"}
+            For a difference n is the larger group, and for pairs their number.
 
         Returns
         -------
@@ -299,7 +321,7 @@ class Tables:
             Named tuples ``(method, alpha, n_min, n_max)``, sorted, with adjoining ranges joined.
         """
         joined: list[Holding] = []
-        for entry in self._store.entries():
+        for entry in self._stores[find_layout(kind).kind].entries():
             held = Holding(entry.method, entry.alpha, entry.n_min, entry.n_max)
             last = joined[-1] if joined else None
             if (
@@ -318,6 +340,7 @@ class Tables:
         method: str | None = None,
         confidence_level: float | None = None,
         alpha: float | None = None,
+        kind: str = "proportion",
     ) -> Self:
         """Read and check tables now, and keep them, so that no later lookup touches the disk.
 
@@ -327,26 +350,28 @@ class Tables:
             Only this method; all by default.
         confidence_level, alpha : float, optional
             Only this level; all by default.
+        kind : {"proportion", "difference", "paired-difference"}
+            Call it once for each kind that is needed.
 
         Returns
         -------
         Tables
             This instance. Each row takes 16 bytes of memory.
         """
-        wanted = self.holdings()
+        wanted, store = self.holdings(kind), self._stores[kind := find_layout(kind).kind]
         if method is not None:
-            wanted = [held for held in wanted if held.method == find_method(method).name]
+            wanted = [held for held in wanted if held.method == find_method(method, kind).name]
         if (confidence_level, alpha) != (None, None):
             alpha = resolve_alpha(confidence_level, alpha)
             wanted = [held for held in wanted if held.alpha == alpha]
         if not wanted:
             raise OutOfRangeError(f"no table has {method=}, {alpha=}; see Tables.holdings()")
         for held in wanted:
-            self._store.preload(held.method, held.alpha, range(held.n_min, held.n_max + 1))
+            store.preload(held.method, held.alpha, range(held.n_min, held.n_max + 1))
         return self
 
-    def _search_path(self) -> list[Path]:
-        return [*self._folders, shipped_folder()]
+    def _search_path(self, kind: str) -> list[Path]:
+        return [*self._folders, shipped_folder(kind)]
 
     def _rows(self, method: Method, alpha: float, n: int) -> Floats | None:
         """The tabled (low, high) rows of one n, or None if they may be computed instead."""
@@ -354,27 +379,27 @@ class Tables:
             self._check_live(method, alpha, n)
         return rows
 
-    def _limits(
-        self, method: Method, alpha: float, x: NDArray[Any], n: NDArray[Any], rng: Any
-    ) -> Limits:
+    def _limits(self, request: Request, x: NDArray[Any], n: NDArray[Any], rng: Any) -> Limits:
+        method, alpha, side = request
         if not x.size:
             return np.empty(0), np.empty(0)
         weighted = x.dtype != np.int64
         if weighted or (found := self._store.lookup(method.name, alpha, x, n)) is None:
             self._check_live(method, alpha, n[0], weighted)
-            return solve_rows(method, alpha, x, n, rng)
+            return solve_rows(method, alpha, x, n, rng, side)
         low, high, rest = found
         if rest.size:
             self._check_live(method, alpha, n[rest[0]])
-            low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest])
+            low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest], side=side)
         return low, high
 
     def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
         if not self._live:
             counts = "weighted counts" if weighted else f"n={n}"
+            table = "" if weighted else "make one with `binomci generate`, or "
             raise OutOfRangeError(
                 f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
-                "make one with `binomci generate`, or pass live=True"
+                f"{table}pass live=True"
             )
 
 
@@ -385,9 +410,9 @@ def _reopen(kind: type[Tables], folders: list[Path], live: bool) -> Tables:
 class _EnvironmentTables(Tables):
     """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
 
-    def _search_path(self) -> list[Path]:
+    def _search_path(self, kind: str) -> list[Path]:
         named = os.environ.get("BINOMCI_TABLES", "").split(os.pathsep)
-        return [*(Path(name).absolute() for name in named if name), shipped_folder()]
+        return [*(Path(name).absolute() for name in named if name), shipped_folder(kind)]
 
 
 default_tables = _EnvironmentTables()

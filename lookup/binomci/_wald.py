@@ -4,6 +4,7 @@ import numpy as np
 
 from binomci._arrays import quietly
 from binomci._live import MAX_RANDOMIZED_LIMITS
+from binomci._locks import importing
 from binomci._methods import resolve_alpha, whole_number
 from binomci._procedure import Procedure
 from binomci._tables import procedure
@@ -37,7 +38,8 @@ def randomized_wald(
     >>> round(binomci.evaluation.coverage(binomci.randomized_wald(30, 6), 0.2), 4)
     0.9293
     """
-    from binomci.solvers._approximate._normal import wald
+    with importing():
+        from binomci.solvers._approximate._normal import wald
 
     n, d = whole_number("n", n, least=1), whole_number("d", d, least=0)
     if d >= n:

@@ -1,9 +1,7 @@
-import os
-
 import pytest
 
 from binomci_generator import generate
-from running import LARGE, contents
+from running import LARGE, contents, with_path
 
 _FAULTY_SOLVER = """
 import os, binomci._live as live
@@ -31,6 +29,6 @@ def with_fault(tmp_path):
     def environment(fault):
         (tmp_path / "site").mkdir()
         (tmp_path / "site" / "sitecustomize.py").write_text(_FAULTY_SOLVER.format(fault=fault))
-        return {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+        return with_path(tmp_path / "site")
 
     return environment

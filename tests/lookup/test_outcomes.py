@@ -89,6 +89,7 @@ def test_as_seaborns_errorbar():
 
 
 def test_clusters_restore_the_coverage_that_the_plain_interval_loses():
-    plain, clustered = clustering.coverages(30, 0.5, 0.5, samples=1500)
+    plain, clustered, gaffke, _ = clustering.measured(30, 0.5, 0.5, samples=1000)
     assert plain < 0.75
     assert clustered > 0.935
+    assert gaffke > 0.95

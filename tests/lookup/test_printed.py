@@ -12,6 +12,7 @@ import binomci
 from binomci import evaluation
 from binomci.solvers._approximate import _bootstrap, _song_chang, _student
 from expected import rows
+from running import lengthy
 
 
 class Case:
@@ -110,7 +111,18 @@ QUANTITIES = {
 ROWS = [row for row in rows("printed") if not row["quantity"].endswith("formula as printed")]
 
 
-@pytest.mark.parametrize("row", ROWS, ids=lambda row: ":".join([*row.values()][:8]))
+def is_lengthy(row):
+    """The costliest rows of two tables, whose other rows take the same path."""
+    case = Case(row)
+    if row["quantity"] == "local-average threshold":
+        return case.n >= 512 and case.given["alpha_max"] != 0.06
+    return row["quantity"].startswith("smallest n>=2") and case.given["p"] not in (0.01, 0.5)
+
+
+CASES = [row for row in ROWS if not is_lengthy(row)] + lengthy(*filter(is_lengthy, ROWS))
+
+
+@pytest.mark.parametrize("row", CASES, ids=lambda row: ":".join([*row.values()][:8]))
 def test_printed_number(row):
     found = QUANTITIES[row["quantity"]](Case(row))
     expected = row["printed" if row["status"] == "match" else "recomputed"]

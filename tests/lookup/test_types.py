@@ -31,6 +31,13 @@ assert_type(binomci.Tables().interval(3, np.array([5, 6], dtype=np.int64)).low, 
 assert_type(binomci.interval(pl.col("k"), 20).low, pl.Expr)
 assert_type(binomci.procedure(5).interval(2).low, float)
 assert_type(binomci.interval_from_outcomes([True, False]).low, float)
+assert_type(binomci.difference(3, 20, 5, 20).rounded(2).low, float)
+assert_type(binomci.ratio([3], 20, 5, 20).low, Floats)
+assert_type(binomci.paired_difference(pl.col("b"), 2, 20).low, pl.Expr)
+assert_type(binomci.population_interval(3, 20, 50).low, int)
+assert_type(binomci.anytime_interval(3, 20, planned=50).low, float)
+assert_type(binomci.p_value([3], 20, 0.5), Floats)
+binomci.odds_ratio(3, 20, 5, 20, side="less")  # wrong
 width(binomci.interval(pl.Series([1]), 2, keep_labels=True))
 binomci.evaluation.summarize(binomci.procedure(5))
 binomci.interval(3, 20, side="lowr")  # wrong
@@ -49,6 +56,7 @@ text: str = binomci.interval(3, 20).low  # wrong
     ids=lambda c: c[0],
 )
 def test_a_sample_of_users_code(checker, tmp_path):
+    pytest.importorskip(checker[0], reason="this environment lacks the type checker")
     (tmp_path / "sample.py").write_text(SAMPLE)
     quiet = {
         **os.environ,

@@ -26,7 +26,11 @@ _FORMS = (
     ("--proportion", "--trials"),
     ("--fraction",),
 )
-_FRACTION = re.compile(r"([^#/][^/]*?)(?:[/\u2044]| out of | of )([^/]+?)(?:\s*\([^()]*%\))?\s*")
+# With its percentage after it in brackets, or before it.
+_FRACTION = re.compile(
+    r"(?P<lead>\s*[\d.,]+\s*%?\s*\()?([^#/][^/]*?)(?:[/\u2044]| out of | of )([^/]+?)"
+    r"(?(lead)\)|(?:\s*[(\[](?:[^()]*%|\s*[\d.,]+\s*)[)\]])?)\s*"
+)
 # A bound, a range, a footnote's mark or a spreadsheet's error.
 _WITHHELD = re.compile(
     r"[<>≤≥~#].*|\[.*\]|\(.*\)|\d[\d.,]*%?\s*(?:[-\u2013]|to)\s*\d[\d.,]*%?|\d+(?:\+| or \w+)", re.I
@@ -61,7 +65,7 @@ def count_columns(**given: str | None) -> dict[str, str]:
 def _parts(cell: Any) -> tuple[Any, Any]:
     """The two sides of a cell such as 3/20."""
     match = type(cell) is str and cell.strip().lower() not in MISSING and _FRACTION.fullmatch(cell)
-    return (match[1], match[2]) if match else (cell, None)
+    return (match[2], match[3]) if match else (cell, None)
 
 
 def count_evidence(cells: Sequence[str]) -> int:
@@ -91,7 +95,9 @@ class CountReader:
         advance: Callable[[float], object],
     ) -> None:
         self._source, self._options, self._method = source, options, method
-        self._names = [source.names[i] or f"@{i + 1}" for i in source.positions] * 2
+        self._names = [
+            title or f"@{i + 1}" for title, i in zip(source.titles, source.positions, strict=True)
+        ] * 2
         self._rates = Rates(self._names[0]) if "--proportion" in options else None
         self.numerals = Numerals(decimal, self._possible, source.marks)
         self._wordy = [False, False]
@@ -183,6 +189,8 @@ class CountReader:
             return columns
         kind = "int64" if self.numerals.whole else "float64"
         for side in range(bool(self._rates), 2):
+            if self._source.positions[side] >= len(columns):
+                continue  # a nested field stays within its column
             numbers, unread = self.numerals.read(cells := batch.cells[side])
             column = nullable(numbers).cast(kind, safe=False)
             if self._wordy[side]:

@@ -2,13 +2,12 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import suppress
-from typing import Any
 
 import numpy as np
 
 from binomci import Interval, Method
-from binomci._storage import Floats, Integers, Limits
+from binomci._counts import impossible_rows
+from binomci._storage import Floats, Limits
 from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._forms import CountReader, Rows
 from binomci_generator._annotate._remarks import Remarks
@@ -30,10 +29,12 @@ def solved_batches(
     skipped, invalid, rounded, counted = Remarks(source.unit), Remarks(source.unit), 0, 0
     for batch in source.batches():
         rows = reader.read(batch)
-        wrong = _clearly_impossible(rows.least, rows.n, method)
+        wrong = impossible_rows(rows.least, rows.n, method)
         usable = np.flatnonzero(~(np.isnan(rows.least) | np.isnan(rows.n) | wrong))
         limits = np.full((2, rows.n.size), np.nan)
-        refused = np.flatnonzero(wrong).tolist() + _fill(limits, rows, usable, method, solve)
+        least, most, n = (column[usable] for column in (rows.least, rows.most, rows.n))
+        limits[:, usable] = _hull(least, most, n, method, solve)
+        refused = np.flatnonzero(wrong).tolist()
 
         def fault(i: int, rows: Rows = rows) -> str:
             try:
@@ -72,32 +73,6 @@ def solved_batches(
         )
     if reader.seem_proportions:
         _log.warning("No row has more than one success. %s", hint)
-
-
-def _clearly_impossible(x: Floats, n: Floats, method: Method) -> Any:
-    """The rows that no rounding noise excuses. It spares finding them one by one."""
-    slack = np.minimum(1e-6 * np.fmax(np.abs(n), 1), 0.25)
-    with np.errstate(invalid="ignore"):
-        wrong = (np.fmin(x, n) < -slack) | (x > n + slack) | np.isinf(x) | np.isinf(n)
-        wrong |= (n > method.max_n + slack) & ~np.isnan(x)
-        for counts in () if method.fractional else (x, n):
-            wrong |= np.abs(counts - np.rint(counts)) > slack
-    return wrong
-
-
-def _fill(
-    limits: Floats, rows: Rows, chosen: Integers, method: Method, solve: Callable[..., Interval]
-) -> list[int]:
-    """Put in the limits of the chosen rows, and return those that are refused."""
-    with suppress(ValueError):
-        limits[:, chosen] = _hull(
-            rows.least[chosen], rows.most[chosen], rows.n[chosen], method, solve
-        )
-        return []
-    if chosen.size <= 1:
-        return [int(i) for i in chosen]
-    halves = np.array_split(chosen, 2)
-    return [i for half in halves for i in _fill(limits, rows, half, method, solve)]
 
 
 def _hull(

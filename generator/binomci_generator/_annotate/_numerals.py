@@ -41,9 +41,11 @@ def meanings(cell: Any) -> dict[str, float]:
     }
 
 
-def evident_marks(cells: Iterable[Any]) -> set[str]:
+def evident_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of those cells that can be read in one way only."""
-    return {next(iter(values)) for cell in cells if len(values := meanings(cell)) == 1}
+    # A mark with no digit after it is that of an ordinal, or ends a sentence.
+    numbers = (meanings(cell) for cell in cells if cell.strip()[-1:] not in _OTHER)
+    return {next(iter(values)) for values in numbers if len(values) == 1}
 
 
 def is_arrow_number(cells: Any) -> bool:

@@ -57,7 +57,7 @@ def annotate(
     sheet: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> None:
-    """Add the columns ``low`` and ``high`` to a CSV, TSV, JSON Lines, Excel or Parquet file.
+    """Add the columns ``low`` and ``high`` to a CSV, TSV, JSON, Excel or Parquet file.
 
     Rows with no counts, such as suppressed cells and footnotes, get empty limits and one warning
     on the logger "binomci". Nothing reaches `out` if there is an error.
@@ -67,10 +67,11 @@ def annotate(
     file : path-like or binary stream
         Its kind is told from its content. Text may be compressed with gzip.
     out : path-like or binary stream
-        Gets the same kind of file, unless it ends in another of .csv, .tsv, .jsonl, .xlsx and
-        .parquet. A further .gz compresses text. It may be `file` itself.
+        Gets the same kind of file, unless it ends in another of .csv, .tsv, .jsonl, .json,
+        .xlsx and .parquet. A further .gz compresses text. It may be `file` itself.
     successes, trials, failures, proportion, fraction : str, optional
-        Columns, by name in any letter case and spacing, or by position as in "@3". Give
+        Columns, by name in any letter case and spacing, or by position as in "@3". A nested
+        field of JSON or Parquet is named as in "scores.passed". Give
         `successes` with `trials` or `failures`, or `proportion` with `trials`, or a `fraction`
         whose cells are like 3/20. A rounded proportion gets the hull of the intervals for all
         counts that round to it.
@@ -116,6 +117,11 @@ def annotate(
         if kind == ".txt":
             kind = "" if source.kind in (".csv", ".tsv") else ".tsv"
         kind = kind or source.kind
+        if extension(out) == ".xlsx" and not getattr(source, "plain", True):
+            raise ValueError(
+                "it is a template or a workbook with macros, which Excel will not open as .xlsx; "
+                "give --out the input's own extension, such as .xlsm"
+            )
         check_names(source.names, names)
         check_strays(source, kept=kind == source.kind)
         reader = CountReader(source, list(columns), request.method, decimal, looking)
@@ -125,7 +131,7 @@ def annotate(
             for batch, *limits in solved_batches(
                 source, reader, request.method, solve, skip_invalid
             ):
-                yield batch, *rounding.numbers(request.method.name, *limits)
+                yield batch, *rounding.numbers(request.method, *limits)
                 solving(batch.share)
 
         with writing(out, kind) as stream:

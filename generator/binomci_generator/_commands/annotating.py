@@ -11,7 +11,6 @@ from binomci_generator._commands.terminal import progress_bar
 _File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
 _Out = Annotated[str, Option(metavar="FILE", help="Standard output if absent or -.")]
 _Prefix = Annotated[str, Option(help="Put before the names of the new columns.")]
-_Percent = Annotated[bool, Option("--percent", help="Write results from 0 to 100.")]
 _NoHeader = Annotated[bool, Option("--no-header", help="The first row is data; use @1, @2.")]
 _Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
 _Delimiter = Annotated[str | None, Option(metavar="C", help="One character, or tab.")]
@@ -44,7 +43,7 @@ def annotate(
     seed: options.Seed = None,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
-    percent: _Percent = False,
+    percent: options.Percent = False,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="Leave the limits of impossible counts empty.")
     ] = False,
@@ -56,7 +55,8 @@ def annotate(
 ) -> None:
     """Add low and high to a file of counts.
 
-    It may be CSV, TSV, JSON Lines, Excel or Parquet. A COLUMN is a name, or a position such as @3.
+    It may be CSV, TSV, JSON, Excel or Parquet. A COLUMN is a name, a nested field such as a.b, or
+    a position such as @3.
     """
     from binomci_generator import annotate
 
@@ -91,13 +91,24 @@ def tally(
     success: Annotated[
         str | None, Option(metavar="VALUE", help="The outcome that is a success.")
     ] = None,
+    also_success: Annotated[
+        list[str] | None, Option(metavar="VALUE", help="Another that is; repeat for more.")
+    ] = None,
+    missing: Annotated[
+        list[str] | None, Option(metavar="VALUE", help="A code for no result; repeat for more.")
+    ] = None,
     by: Annotated[list[str] | None, _column("Group by it; repeat for more.")] = None,
     weights: Annotated[str | None, _column("Sampling weights.")] = None,
     clusters: Annotated[str | None, _column("Shared by trials that are not independent.")] = None,
+    within: Annotated[str | None, _column("Clusters are numbered within its values.")] = None,
+    against: Annotated[
+        str | None, Option(metavar="VALUE", help="Compare with this value of the last --by.")
+    ] = None,
+    pairs: Annotated[str | None, _column("With --against: matches trials, as a task does.")] = None,
     out: _Out = "-",
     method: Annotated[
         str | None,
-        Option(metavar="NAME", help="[default: lco, or with weights or clusters clopper-pearson]"),
+        Option(metavar="NAME", help="Or gaffke.  [default: lco; clopper-pearson for surveys]"),
     ] = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
@@ -105,7 +116,7 @@ def tally(
     seed: options.Seed = None,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
-    percent: _Percent = False,
+    percent: options.Percent = False,
     no_header: _NoHeader = False,
     decimal: _Decimal = None,
     delimiter: _Delimiter = None,
@@ -123,6 +134,11 @@ def tally(
             *_ends(file, out),
             outcome=outcome,
             success=success,
+            also_success=also_success,
+            missing=missing,
+            within=within,
+            against=against,
+            pairs=pairs,
             by=by,
             weights=weights,
             clusters=clusters,

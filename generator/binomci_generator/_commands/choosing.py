@@ -1,15 +1,14 @@
-"""The commands for one interval, and for choosing a method and a sample size."""
+"""The commands for choosing a method and a sample size."""
 
 import json
 import math
-import os
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from binomci_generator._commands import options
+from binomci_generator._commands import options, results
 from binomci_generator._commands.options import level_options, number, whole
 from binomci_generator._commands.terminal import aligned, working
 
@@ -25,54 +24,19 @@ _KINDS = (
 )
 
 
-def _count(value: float) -> Any:
-    return int(value) if value.is_integer() else value
-
-
-def _as_json(record: dict[str, Any]) -> dict[str, Any]:
-    """JSON has neither NaN nor infinity."""
-    return {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in record.items()
-    }
-
-
-def interval(
-    x: Annotated[float, Argument(parser=number, metavar="X", help="Successes.")],
-    n: Annotated[float, Argument(parser=number, metavar="N", help="Trials.")],
-    method: options.Method = "lco",
-    level: options.Level = None,
-    alpha: options.Alpha = None,
-    side: options.Side = "two-sided",
-    seed: options.Seed = None,
-    explain: Annotated[bool, Option("--explain", help="Say it with its true coverage.")] = False,
+def methods(
+    kind: Annotated[
+        str,
+        Option(
+            metavar="K", help="Or difference, ratio, odds-ratio, paired-difference or population."
+        ),
+    ] = "proportion",
     as_json: options.Json = False,
 ) -> None:
-    """Print the interval for X successes in N trials."""
-    import binomci
-    from binomci._methods import find_method, format_interval, resolve_alpha
-
-    counts, record = (_count(x), _count(n)), find_method(method)
-    alpha = resolve_alpha(**level_options(level, alpha))
-    # One seed for both calls, so that they make the same draw.
-    rng = int.from_bytes(os.urandom(8)) if seed is None else seed
-    asked: dict[str, Any] = {"method": record.name, "alpha": alpha, "side": side}
-    words = {}
-    with working("Computing"):
-        low, high = binomci.interval(*counts, rng=rng, **asked)
-        if explain:
-            words["explanation"] = binomci.evaluation.explain(*counts, rng=rng, **asked)
-    if as_json:
-        numbers = {"x": counts[0], "n": counts[1], "low": low, "high": high}
-        print(json.dumps(_as_json({**asked, "confidence_level": 1 - alpha, **numbers, **words})))
-    else:
-        print(*words.values() or format_interval(low, high, outward=record.strict, digits=10))
-
-
-def methods(as_json: options.Json = False) -> None:
     """List the methods."""
     import binomci
 
-    records = binomci.methods().values()
+    records = binomci.methods(kind).values()
     if as_json:
         public = ({k: v for k, v in vars(m).items() if not k.startswith("_")} for m in records)
         print(json.dumps(list(public), indent=1))
@@ -87,6 +51,9 @@ def methods(as_json: options.Json = False) -> None:
 
 def compare(
     n: _Trials,
+    n2: Annotated[
+        int | None, Argument(parser=whole, metavar="[N2]", help="A second group, for a difference.")
+    ] = None,
     method: options.Methods = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
@@ -96,19 +63,26 @@ def compare(
         bool, Option("--extra", help="Add absolute error, variance and geometric mean length.")
     ] = False,
 ) -> None:
-    """Compare methods by length and coverage at N trials."""
+    """Compare methods by length and coverage at N trials, or for two groups."""
     from binomci import evaluation
     from binomci._methods import resolve_alpha
 
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")
+    if extra and n2 is not None:
+        raise ValueError("--extra is for one proportion; leave it out, or give one size")
     alpha = resolve_alpha(**level_options(level, alpha))
     with working("Comparing") as progress:
-        asked: dict[str, Any] = {"alpha": alpha, "extra": extra, "progress": progress}
-        summaries: dict[str, Any] = evaluation.compare(n, method or None, **asked)
-    records = [{"method": m, "alpha": alpha, "n": n, **s._asdict()} for m, s in summaries.items()]
+        asked: dict[str, Any] = {"methods": method or None, "alpha": alpha, "progress": progress}
+        summaries: dict[str, Any]
+        if n2 is None:
+            asked["extra"] = extra
+            sizes, summaries = {"n": n}, evaluation.compare(n, **asked)
+        else:
+            sizes, summaries = {"n1": n, "n2": n2}, evaluation.compare_differences(n, n2, **asked)
+    records = [{"method": m, "alpha": alpha, **sizes, **s._asdict()} for m, s in summaries.items()]
     if as_json:
-        print(json.dumps(list(map(_as_json, records)), indent=1))
+        print(json.dumps(list(map(results.as_json, records)), indent=1))
     elif as_csv:
         print(",".join(records[0]), *(",".join(map(str, r.values())) for r in records), sep="\n")
     else:
@@ -119,7 +93,8 @@ def compare(
             "mean_coverage": ("mean coverage", f".{decimals}%"),
             "deficit": ("deficit", f".{decimals}%"),
             "rmse": ("RMSE", "#.3g"),
-        } | (_EXTRA_COLUMNS if extra else {})
+        } | _EXTRA_COLUMNS
+        columns = {field: column for field, column in columns.items() if field in records[0]}
         rows = [("method", *(heading for heading, _ in columns.values()))]
         for name, summary in summaries.items():
             cells = (format(getattr(summary, field), form) for field, (_, form) in columns.items())
@@ -182,18 +157,27 @@ def sample_size(
     level: options.Level = None,
     alpha: options.Alpha = None,
     side: Annotated[str | None, Option(help="With --above: lower (default) or two-sided.")] = None,
+    population: Annotated[
+        int | None, Option(parser=whole, metavar="N", help="With --above: the size of the lot.")
+    ] = None,
 ) -> None:
     """Print the number of trials that a study needs."""
     from binomci import evaluation
 
     asked = {"method": method, **level_options(level, alpha)}
-    if width is not None and (above, failures) == (None, None) and side in (None, "two-sided"):
+    if (
+        width is not None
+        and (above, failures, population) == (None,) * 3
+        and side in (None, "two-sided")
+    ):
         search = partial(evaluation.sample_size, width, p=p)
     elif above is not None and (width, p) == (None, None):
         search = partial(evaluation.trials_to_demonstrate, above)
-        asked |= {"failures": failures or 0, "side": side or "lower"}
+        asked |= {"failures": failures or 0, "side": side or "lower", "population": population}
     else:
-        raise ValueError("give either --width W [--p P], or --above B [--failures K] [--side S]")
+        raise ValueError(
+            "give either --width W [--p P], or --above B [--failures K] [--side S] [--population N]"
+        )
     with working("Searching"):
         trials = search(**asked)
     print(trials)

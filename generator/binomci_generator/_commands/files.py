@@ -13,6 +13,7 @@ from binomci_generator._commands.terminal import note, progress_bar
 def export(
     out: Annotated[Path, Option(metavar="FILE", help=".csv, .csv.gz, .parquet, .md or .tex.")],
     tables: options.Folder = None,
+    kind: options.Kind = None,
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
@@ -27,7 +28,7 @@ def export(
 ) -> None:
     """Write intervals to one file.
 
-    By default: all that --tables holds, or else LCO at alpha 0.10, 0.05 and 0.01.
+    By default: all that --tables holds, or else LCO or short-exact at alpha 0.10, 0.05 and 0.01.
     """
     from binomci_generator import export
 
@@ -35,6 +36,7 @@ def export(
         rows = export(
             out,
             tables=tables,
+            kind=kind,
             methods=method,
             alphas=options.all_alphas(level, alpha),
             min_n=min_n,
@@ -49,6 +51,7 @@ def export(
 def publish(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the site.")],
     tables: options.Folder = None,
+    kind: Annotated[str | None, Option(metavar="K", help="Only proportion.")] = None,
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
@@ -66,6 +69,7 @@ def publish(
         publish(
             out,
             tables=tables,
+            kind=kind,
             methods=method,
             alphas=alphas,
             max_n=max_n,

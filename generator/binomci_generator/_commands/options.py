@@ -1,6 +1,7 @@
 """The options that several subcommands share."""
 
 import logging
+import re
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -8,7 +9,24 @@ from typing import Annotated, Any
 from typer import BadParameter, Option
 from typer.core import TyperCommand
 
-_LEVEL = "such as 0.95 or 95%"
+_LEVEL = "such as 0.95, 95 or 95%"
+_PARAMETERS = {
+    "confidence_level": "level",
+    "population": "",
+    "scores": "",
+    "bound": "above",
+    "rng": "seed",
+}
+_PHRASES = {
+    ", max_n=": ", which is ",
+    "give a larger max_n": "give a larger --max-n",
+    "give each trial's weight to interval_from_outcomes": "use `binomci tally --weights`",
+    "give each one's weight to interval_from_outcomes": "use `binomci tally --weights`",
+    "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --clusters`",
+    "call binomci.interval with rng": "use `binomci interval --seed`",
+    "use interval() for": "use `binomci interval` for",
+    "put NaN there or leave it empty": "leave it out or empty",
+}
 
 
 class Command(TyperCommand):
@@ -18,6 +36,9 @@ class Command(TyperCommand):
         """Warn of each option that takes one value and was given several."""
         given = [word.partition("=")[0] for word in args]
         names = {name for parameter in self.params for name in parameter.opts}
+        # A negative count should be told that it is negative, not that it is an unknown option.
+        unknown = [word for word in given if word.startswith("-") and word not in names]
+        ctx.ignore_unknown_options = all(re.match(r"-[\d.]|-inf", word) for word in unknown)
         for parameter in self.params:
             single = not (parameter.multiple or getattr(parameter, "is_flag", False))
             if single and (name := parameter.opts[0]).startswith("--") and given.count(name) > 1:
@@ -25,18 +46,57 @@ class Command(TyperCommand):
                     f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
                     f"binomci annotate ... {name} B --prefix b_"
                 )
+                advice = chain if "--successes" in names else ""
                 logging.getLogger("binomci").warning(
                     "Warning: %s is given more than once, and the last one counts.%s",
                     name,
-                    chain if "--successes" in names else "",
+                    " For several, give --also-success." if name == "--success" else advice,
                 )
         return super().parse_args(ctx, args)
+
+    def invoke(self, ctx: Any) -> Any:
+        """Make the library's messages name this command's options in place of its parameters."""
+        try:
+            return super().invoke(ctx)
+        except ValueError as error:
+            names = {name for parameter in self.params for name in parameter.opts}
+            raise ValueError(_in_the_commands_words(str(error), names)) from None
+
+
+def _in_the_commands_words(message: str, options: set[str]) -> str:
+    def own(match: re.Match[str]) -> str:
+        if match["name"] is None:  # quoted text is the user's
+            return match[0]
+        option = "--" + _PARAMETERS.get(match["name"], match["name"]).replace("_", "-")
+        return option + " " * (match[0][-1] == "=") if option in options else match[0]
+
+    for python, command in _PHRASES.items():
+        message = message.replace(python, command)
+    return re.sub(r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+)(?:=|(?= must ))", own, message)
+
+
+def _without_commas(text: Any) -> Any:
+    """1,000 as 1000. Any other comma stays, and is refused."""
+    grouped = isinstance(text, str) and re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)
+    return text.replace(",", "") if grouped else text
+
+
+def count(text: str) -> Any:
+    """A number of successes or trials: an int if it is whole, so that the library can refuse it."""
+    return whole(text) if number(text).is_integer() else number(text)
+
+
+def fraction(text: str) -> tuple[Any, Any]:
+    """Successes and trials, written like 3/20."""
+    if len(parts := text.split("/")) != 2:
+        raise BadParameter(f"{text!r} is not successes and trials; write them like 3/20")
+    return count(parts[0]), count(parts[1])
 
 
 def number(text: str) -> float:
     """A number. Typer's own parser does not say which text it refused."""
     try:
-        return float(text)
+        return float(_without_commas(text))
     except ValueError:
         raise BadParameter(f"{text!r} is not a number; write it like 20 or 0.05") from None
 
@@ -45,7 +105,7 @@ def whole(text: str) -> int:
     """A whole number, which may be written like 1e4."""
     if not number(text).is_integer():
         raise BadParameter(f"{text!r} is not a whole number")
-    return int(Decimal(text))
+    return int(Decimal(_without_commas(text)))
 
 
 def _seed(text: str) -> int:
@@ -64,7 +124,7 @@ Alpha = Annotated[float | None, Option(parser=number, metavar="A", help="One min
 Alphas = Annotated[
     list[float] | None, Option(parser=number, metavar="A", help="An alpha; repeat for more.")
 ]
-Side = Annotated[str, Option(metavar="S", help="two-sided, lower for [L, 1], or upper for [0, U].")]
+Side = Annotated[str, Option(metavar="S", help="two-sided, or lower or upper for one bound.")]
 Seed = Annotated[int | None, Option(parser=_seed, metavar="S", help="Seeds a randomized method.")]
 MaxN = Annotated[
     int | None, Option(parser=whole, metavar="N", help="The largest number of trials.")
@@ -73,14 +133,19 @@ Jobs = Annotated[
     int | None, Option(parser=whole, metavar="J", help="Processes.  [default: one for each core]")
 ]
 Decimals = Annotated[int | None, Option(parser=whole, metavar="D", help="Round to so many places.")]
+Percent = Annotated[bool, Option("--percent", help="Write results as percentages.")]
+Explain = Annotated[bool, Option("--explain", help="Say it in words.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]
+Kind = Annotated[
+    str | None, Option(metavar="K", help="proportion, difference or paired-difference.")
+]
 Folder = Annotated[Path | None, Option(metavar="DIR", help="A folder made by `binomci generate`.")]
 
 
 def _confidence_level(text: str) -> float:
     try:
         value = Decimal(text.strip().removesuffix("%"))
-        return float(value / 100 if text.strip().endswith("%") else value)
+        return float(value / 100 if text.strip().endswith("%") or 50 <= value < 100 else value)
     except ArithmeticError:
         raise ValueError(f"--level {text!r} is not a level, {_LEVEL}") from None
 

@@ -37,6 +37,7 @@ def _silence_dask() -> None:
 
 def generate(
     out: Annotated[Path, Option(metavar="DIR", help="The folder to make, resume or extend.")],
+    kind: options.Kind = None,
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
@@ -54,7 +55,8 @@ def generate(
 ) -> None:
     """Write every interval up to some n to a folder.
 
-    By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01.
+    By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01. For a difference, n is the
+    larger group, and the default is short-exact up to 20, or up to 50 pairs.
     """
     from binomci_generator import GenerationError, generate
 
@@ -64,6 +66,7 @@ def generate(
         with progress_bar("Listing" if dry_run else "Solving", terminal_only=dry_run) as progress:
             report = generate(
                 out,
+                kind=kind,
                 methods=method,
                 alphas=options.all_alphas(level, alpha),
                 max_n=max_n,
@@ -110,7 +113,12 @@ def verify(
         verdict = verify(folder, jobs=jobs, quick=quick, progress=progress)
     if verdict.problems:
         print(*verdict.problems, sep="\n")
-        sys.exit("Error: the tables failed the check; delete the files named, and generate again.")
+        if not verdict.files:
+            sys.exit("Error: the tables could not be checked.")
+        sys.exit(
+            "Error: the tables failed the check. Delete the Parquet files that are named, and run "
+            "`binomci generate` on the folder as before; reinstall binomci if it ships them."
+        )
     ways = ", ".join(
         f"{rows:,} {way}" for way, rows in sorted(rows_by_check(folder, quick).items())
     )

@@ -21,6 +21,9 @@ from binomci._storage import Piece
 from binomci_generator._generate._folder import write_piece
 from binomci_generator._generate._workers import Done, GenerationError, solve_remotely, versions
 
+# Seconds. Dask cannot wait for an infinite time.
+_LONGEST_FETCH = 10**6
+
 _log = logging.getLogger("binomci")
 
 
@@ -108,7 +111,7 @@ def _cores(client: Any) -> int | None:
 
 def _result(future: Any, piece: Piece, timeout: float) -> Any:
     try:
-        return future.result(timeout)
+        return future.result(min(timeout, _LONGEST_FETCH))
     except (GenerationError, TimeoutError):
         raise
     except KilledWorker:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import re
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 from binomci import DamagedTableError, methods
 from binomci._storage import (
     FORMAT,
+    FORMAT_VERSION,
     MANIFEST,
     Entry,
     Piece,
@@ -42,8 +44,11 @@ class Folder:
         self._leftovers = unfinished_files(path)
         self.listed = {entry.path: entry for entry in self._entries()}
         records: list[Piece | Entry] = [*self.found, *self.listed.values()]
+        if len(kinds := sorted({record.kind for record in records})) > 1:
+            raise ValueError(f"{path} holds tables of {' and of '.join(kinds)}; give each a folder")
+        self.kind = kinds[0] if kinds else None
         for record in records:
-            method = methods().get(record.method)
+            method = methods(record.kind).get(record.method)
             if method is None or record.revision > method.revision:
                 raise ValueError(
                     f"{path / record.path} is revision {record.revision} of {record.method}, which "
@@ -54,13 +59,20 @@ class Folder:
         manifest = self.path / MANIFEST
         if not manifest.exists():
             return []
-        content = manifest.read_bytes()
-        marked = f'"{FORMAT}"'.encode() in content
-        if marked or (self.found and not _is_another_document(content)):
-            with suppress(DamagedTableError):
-                return read_manifest(self.path)
-            return []
-        raise ValueError(f"{manifest} was not written by binomci; {_REMEDY}")
+        if not _is_own_manifest(manifest.read_bytes(), beside_tables=bool(self.found)):
+            raise ValueError(f"{manifest} was not written by `binomci generate`; {_REMEDY}")
+        with suppress(DamagedTableError):
+            return read_manifest(self.path)
+        return []
+
+    def holding(self, kind: str) -> "Folder":
+        """Itself, unless its tables are of another kind."""
+        if self.kind not in (None, kind):
+            raise ValueError(
+                f"{self.path} holds tables of kind {self.kind}, and a folder has one kind; choose "
+                f"another --out folder for those of kind {kind}"
+            )
+        return self
 
     @property
     def compact(self) -> bool:
@@ -99,7 +111,7 @@ class Folder:
         """
         manifest, listed = self.path / MANIFEST, {*self.listed, *(entry.path for entry in entries)}
         while True:
-            now = Folder(self.path)
+            now = Folder(self.path).holding(entries[0].kind)
             entries, listed = now._with_longer_tables(entries), {*listed, *now.listed}
             if manifest.exists() and manifest.read_bytes() == encode_manifest(entries):
                 break
@@ -119,7 +131,7 @@ class Folder:
         reach = {(e.method, e.alpha): e.n_max for e in in_order(entries)}
         for key, last in self.extents().items():
             if last > reach.get(key, 0):
-                pieces = list(plan({key: last}, self.compact))
+                pieces = list(plan({key: last}, self.compact, entries[0].kind))
                 if len(sound := [*filter(None, map(self.sound_entry, pieces))]) == len(pieces):
                     entries = [e for e in entries if (e.method, e.alpha) != key] + sound
         return entries
@@ -160,12 +172,29 @@ def write_piece(folder: Path, piece: Piece, content: bytes) -> Entry:
     return piece.entry(hashlib.sha256(content).hexdigest())
 
 
-def _is_another_document(content: bytes) -> bool:
+def _is_own_manifest(content: bytes, beside_tables: bool) -> bool:
+    """Whether these bytes are a manifest, or what is left of one, with nothing of anyone else's."""
+    text = content.decode(errors="replace")
+    if f'"{FORMAT}"' not in text:
+        return beside_tables and encode_manifest([]).startswith(content.rstrip(b"\0"))
+    if (version := re.search(r'"format_version":\s*(\d+)', text)) and int(
+        version[1]
+    ) > FORMAT_VERSION:
+        return True  # and `read_manifest` says what to do
     try:
-        document = json.loads(content)
-    except (ValueError, RecursionError):
-        return False
-    return not (isinstance(document, dict) and "format_version" in document)
+        document = json.loads(text)
+        keys = {*document, *(key for file in document["files"] for key in file)}
+        if document["format"] != FORMAT or keys - {
+            "format",
+            "format_version",
+            "files",
+            *Entry._fields,
+        }:
+            return False
+    except (ValueError, RecursionError, KeyError, TypeError):
+        if not re.match(rf'\W*format":\s*"{FORMAT}"', text):
+            return False
+    return all(map(Piece.at, re.findall(r'"path":\s*"([^"]*)"', text)))
 
 
 def _was_a_table(content: bytes) -> bool:

@@ -26,11 +26,15 @@ def reserved(path: Path, shared: bool) -> Iterator[None]:
     rivals, deadline = f".lock-{'whole' if shared else '*'}-*.tmp", time.monotonic() + _PATIENCE
     while True:
         with _locked(own):
-            if not any(_in_use(file) for file in path.glob(rivals) if file != own):
+            others = (file for file in path.glob(rivals) if file != own)
+            if (held := next(filter(_in_use, others), None)) is None:
                 yield
                 return
         if time.monotonic() > deadline:
-            raise ValueError(f"another generate is writing to {path}; wait until it ends")
+            raise ValueError(
+                f"another generate is writing to {path}; wait until it ends, or if you are sure "
+                f"that none is running, delete its lock file {held}"
+            )
         # Two runs that start together see each other, and must not try again together.
         time.sleep(random.SystemRandom().uniform(0.02, 0.2))
 
@@ -38,10 +42,11 @@ def reserved(path: Path, shared: bool) -> Iterator[None]:
 @contextmanager
 def _locked(file: Path, seconds: float = _PATIENCE) -> Iterator[bool]:
     """Whether nobody else holds the file. If so it is held, and deleted afterwards."""
-    lock = FileLock(file, timeout=seconds)
+    # Any user may try it, and so learn that its run has been killed.
+    lock = FileLock(file, timeout=seconds, mode=0o666, fallback_to_soft=False)
     try:
         lock.acquire()
-    except Timeout:
+    except (Timeout, PermissionError):
         yield False
         return
     except (OSError, NotImplementedError):

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from binomci._methods import check_n, resolve_request, whole_number
+from binomci._storage import find_layout
 from binomci_generator._byte_order import marked_encoding
 
 # The largest n of each (method, alpha).
@@ -14,10 +15,16 @@ Extents: TypeAlias = dict[tuple[str, float], int]
 Methods: TypeAlias = str | Iterable[str] | None
 Alphas: TypeAlias = float | Iterable[float] | None
 
-# Schilling and Doi's posted table.
-DEFAULT_METHODS, DEFAULT_ALPHAS, DEFAULT_MAX_N = ("lco",), (0.10, 0.05, 0.01), 100
-# One method and level to this n is 5e11 rows.
-MAX_TABLE_N = 10**6
+DEFAULT_ALPHAS = 0.10, 0.05, 0.01
+# For one proportion, Schilling and Doi's posted table.
+DEFAULT_METHOD = {
+    "proportion": "lco",
+    "difference": "short-exact",
+    "paired-difference": "short-exact",
+}
+_DEFAULT_MAX_N = {"proportion": 100, "difference": 20, "paired-difference": 50}
+# A piece holds at least one n, and must fit in memory.
+_MAX_TABLE_N = {"proportion": 10**6, "difference": 200, "paired-difference": 2000}
 
 _SPEC_FORM = 'write [[tables]] sections with methods = ["lco"], alphas = [0.05] and max_n = 100'
 
@@ -29,22 +36,24 @@ def as_list(values: Any) -> list[Any]:
     return [values] if isinstance(values, str | Real) else list(values)
 
 
-def requested(methods: Methods, alphas: Alphas, max_n: int | None) -> Extents:
+def requested(
+    methods: Methods, alphas: Alphas, max_n: int | None, kind: str = "proportion"
+) -> Extents:
     """The checked extents for every combination of the options."""
-    max_n = DEFAULT_MAX_N if max_n is None else whole_number("max_n", max_n, least=1)
+    max_n = _DEFAULT_MAX_N[kind] if max_n is None else whole_number("max_n", max_n, least=1)
     extents, levels = {}, as_list(alphas) or DEFAULT_ALPHAS
-    for name in as_list(methods) or DEFAULT_METHODS:
+    for name in as_list(methods) or [DEFAULT_METHOD[kind]]:
         for level in levels:
-            method, alpha, _ = resolve_request(name, None, level)
+            method, alpha, _ = resolve_request(name, None, level, kind=kind)
             if method.randomized:
                 raise ValueError(
                     f"{method.name} is randomized, so it has no table; "
                     "call binomci.interval with rng, or table song-chang-l"
                 )
-            if max_n > MAX_TABLE_N:
+            if max_n > _MAX_TABLE_N[kind]:
                 raise ValueError(
-                    f"max_n={max_n} is above {MAX_TABLE_N}, the limit for a table; "
-                    "binomci.interval computes larger n live"
+                    f"max_n={max_n} is above {_MAX_TABLE_N[kind]}, the limit for a table of this "
+                    "kind; binomci computes larger n live"
                 )
             check_n(method, max_n)
             extents[method.name, alpha] = max_n
@@ -56,14 +65,15 @@ def widest(*several: Extents) -> Extents:
     return {key: max(e.get(key, 0) for e in several) for extents in several for key in extents}
 
 
-def read_spec(path: Path) -> tuple[Extents, bool]:
-    """The extents that a TOML file lists, and whether it asks for compact files."""
+def read_spec(path: Path, kind: str) -> tuple[Extents, bool, str]:
+    """The extents that a TOML file lists, whether it asks for compact files, and their kind."""
     content = path.read_bytes()
     # Only a comment can need more than ASCII, so its code page does not matter.
     text = content.decode(marked_encoding(content) or "utf-8", errors="replace")
     try:
         document = tomllib.loads("\n".join(text.lstrip("\ufeff").splitlines()))
         sections, compact = document.pop("tables", None), document.pop("compact", False)
+        kind = document.pop("kind", kind)
         if document:
             raise ValueError(f"it has the unknown key {next(iter(document))!r}")
         if not (sections and isinstance(sections, list)):
@@ -76,6 +86,7 @@ def read_spec(path: Path) -> tuple[Extents, bool]:
     except (ValueError, TypeError, AttributeError) as error:
         raise ValueError(f"{path} is not a spec: {error}; {_SPEC_FORM}") from None
     try:
-        return widest(*(requested(**section) for section in sections)), compact
+        kind = find_layout(kind).kind
+        return widest(*(requested(**section, kind=kind) for section in sections)), compact, kind
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None

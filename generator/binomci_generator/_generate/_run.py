@@ -12,7 +12,7 @@ from typing import NamedTuple
 from joblib import Parallel, delayed
 
 from binomci._methods import find_method
-from binomci._storage import Entry, Piece, read_limits, row_count
+from binomci._storage import LAYOUTS, Entry, Piece, find_layout, read_limits
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved
@@ -53,6 +53,7 @@ class Report(NamedTuple):
 def generate(
     out: str | os.PathLike[str],
     *,
+    kind: str | None = None,
     methods: Methods = None,
     alphas: Alphas = None,
     max_n: int | None = None,
@@ -74,10 +75,14 @@ def generate(
     ----------
     out : path-like
         The folder.
-    methods : str or iterable of str, default "lco"
+    kind : {"proportion", "difference", "paired-difference"}, optional
+        By default that of the folder's tables, or else "proportion". A folder holds one kind.
+    methods : str or iterable of str, optional
+        By default "lco", or for the other kinds "short-exact".
     alphas : float or iterable of float, default (0.10, 0.05, 0.01)
-    max_n : int, default 100
-        Up to 10^6, and to each method's own limit.
+    max_n : int, optional
+        The trials, the larger group or the pairs: 100, 20 or 50 by default. Up to 10^6, 200 or
+        2,000, and to each method's own limit.
     spec : path-like, optional
         A TOML file that lists tables, instead of the three options above.
     compact : bool, default False
@@ -88,7 +93,7 @@ def generate(
     scheduler : str, optional
         The address of a Dask scheduler whose workers solve instead.
     timeout : float, default 3600
-        The seconds to wait for that cluster's next result, its queue included.
+        The seconds to wait for that cluster's next result, its queue included; inf for no limit.
     shard : (int, int), optional
         Solve only share I of K, counted from 0, and write no manifest.
     dry_run : bool, default False
@@ -107,12 +112,16 @@ def generate(
     GenerationError, OSError
         If solving or writing fails. The same call resumes.
     """
+    before, given = Folder(Path(out)), kind and find_layout(kind).kind
+    kind = given or before.kind or "proportion"
     if spec is None:
-        extents = requested(methods, alphas, max_n)
+        extents = requested(methods, alphas, max_n, kind)
     elif methods or alphas or max_n is not None:
         raise ValueError(f"{spec} lists the tables, so leave out the method, alpha and max-n")
     else:
-        extents, compact_by_spec = read_spec(Path(spec))
+        extents, compact_by_spec, kind = read_spec(Path(spec), kind)
+        if given and given != kind:
+            raise ValueError(f"{spec} lists tables of kind {kind}, so leave out the kind {given}")
         compact = compact or compact_by_spec
     if shard is not None and not 0 <= shard[0] < shard[1]:
         raise ValueError(f"shard {shard[0]}/{shard[1]} does not exist; I/K needs 0 <= I < K")
@@ -122,20 +131,22 @@ def generate(
         require("cluster", "--scheduler")
     jobs = worker_count(jobs)
 
-    _check_room(Folder(Path(out)), extents, compact, shard, refuse=not dry_run)
+    _check_room(before.holding(kind), kind, extents, compact, shard, refuse=not dry_run)
 
     with nullcontext() if dry_run else reserved(Path(out), shared=shard is not None):
-        folder = Folder(Path(out))
+        folder = Folder(Path(out)).holding(kind)
         if folder.compact and not compact:
             _log.info("%s holds compact tables, so new ones are compact too.", out)
         whole, compact = widest(extents, folder.extents()), compact or folder.compact
-        pieces = plan(whole, compact)
+        pieces = plan(whole, compact, kind)
         if shard is not None:
             # Dealt from the request alone, on which all shards agree whatever their folders hold.
-            mine = {piece.start for piece in share(list(plan(extents, compact)), *shard)}
+            mine = {piece.start for piece in share(list(plan(extents, compact, kind)), *shard)}
             pieces = (piece for piece in pieces if piece.start in mine)
         if dry_run:
-            return _rehearse(folder, pieces, whole, jobs, progress)
+            return _rehearse(
+                folder, pieces, sum(map(LAYOUTS[kind].rows_to, whole.values())), jobs, progress
+            )
         entries, missing = _sort_out(folder, list(pieces), jobs, dry_run)
         _explain_old_revisions(folder)
         solved, kept = {piece.path: piece.rows for piece in missing}, len(entries)
@@ -169,24 +180,30 @@ def generate(
 
 
 def _check_room(
-    folder: Folder, extents: Extents, compact: bool, shard: tuple[int, int] | None, refuse: bool
+    folder: Folder,
+    kind: str,
+    extents: Extents,
+    compact: bool,
+    shard: tuple[int, int] | None,
+    refuse: bool,
 ) -> None:
     """Goes by rows alone, so that an absurd request is refused before it is cut into pieces."""
     compact, shares = compact or folder.compact, shard[1] if shard else 1
     extents = extents if shard else widest(extents, folder.extents())
-    rows = Counter({key: row_count(1, last) for key, last in extents.items()})
+    rows = Counter({key: LAYOUTS[kind].rows_to(last) for key, last in extents.items()})
     for piece in folder.found:
-        if (piece.compact, piece.revision) == (compact, find_method(piece.method).revision):
+        if (piece.compact, piece.revision) == (compact, find_method(piece.method, kind).revision):
             rows[piece.method, piece.alpha] -= piece.rows
     size = (
-        sum(expected_bytes(name, compact, count) for (name, _), count in (+rows).items()) / shares
+        sum(expected_bytes(kind, name, compact, count) for (name, _), count in (+rows).items())
+        / shares
     )
     check_room(folder.path, size, refuse)
 
 
 def _explain_old_revisions(folder: Folder) -> None:
-    for name, revision in sorted({(piece.method, piece.revision) for piece in folder.found}):
-        if revision < (current := find_method(name).revision):
+    for name, kind, revision in sorted({(p.method, p.kind, p.revision) for p in folder.found}):
+        if revision < (current := find_method(name, kind).revision):
             _log.info(
                 "%s is solved again: its files are from solver revision %d, not %d.",
                 name,
@@ -212,18 +229,17 @@ def _sort_out(
 def _rehearse(
     folder: Folder,
     pieces: Iterator[Piece],
-    extents: Extents,
+    total: int,
     jobs: int,
     progress: Callable[[int, int], object] | None,
 ) -> Report:
     """The report of a dry run, which may have millions of pieces to list."""
     solved, kept, size = dict[str, int](), 0, 0
-    total = sum(row_count(1, last) for last in extents.values())
     listed = 0
     while part := list(islice(pieces, 50_000)):
         entries, missing = _sort_out(folder, part, jobs, dry_run=True)
         solved |= {piece.path: piece.rows for piece in missing}
-        size += sum(expected_bytes(p.method, p.compact, p.rows, files=1) for p in missing)
+        size += sum(expected_bytes(p.kind, p.method, p.compact, p.rows, files=1) for p in missing)
         kept, listed = kept + len(entries), listed + sum(piece.rows for piece in part)
         if progress:
             progress(listed, total)

@@ -32,7 +32,7 @@ def solve(piece: Piece) -> bytes:
     try:
         from binomci_generator._generate._writer import encode
 
-        method = find_method(piece.method)
+        method = find_method(piece.method, piece.kind)
         if method.revision != piece.revision:
             raise ValueError(f"the worker has revision {method.revision}; install the same binomci")
         return encode(piece, *solve_procedures(method, piece.alpha, piece.n_min, piece.n_max))

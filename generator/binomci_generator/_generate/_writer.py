@@ -7,26 +7,16 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._storage import COLUMNS, Floats, Piece, implied_high, outcomes
-
-SCHEMA = pa.schema(COLUMNS.items())
+from binomci._storage import LAYOUTS, STEPS, Floats, Integers, Piece
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {
     "compression": "zstd",
-    "use_dictionary": ["method", "alpha", "n"],
+    "use_dictionary": ["method", "alpha", "n", "n1", "n2"],
     "write_page_checksum": True,
     "store_schema": False,
 }
-_COMPACT: dict[str, Any] = {
-    **PLAIN,
-    "compression_level": 9,
-    "use_dictionary": ["method", "alpha"],
-    "column_encoding": {
-        **dict.fromkeys(("n", "x"), "DELTA_BINARY_PACKED"),
-        **dict.fromkeys(("low", "high"), "BYTE_STREAM_SPLIT"),
-    },
-}
+_COMPACT: dict[str, Any] = {**PLAIN, "compression_level": 9, "use_dictionary": ["method", "alpha"]}
 
 
 class Block(NamedTuple):
@@ -38,6 +28,17 @@ class Block(NamedTuple):
     n_max: int
     low: Floats
     high: Floats
+    kind: str = "proportion"
+
+    @property
+    def keys(self) -> dict[str, Integers]:
+        """The sizes and counts of its rows."""
+        return LAYOUTS[self.kind].key_columns(self.n_min, self.n_max)
+
+
+def schema(kind: str) -> Any:
+    """The columns of a plain file."""
+    return pa.schema(LAYOUTS[kind].columns.items())
 
 
 def array(values: NDArray[Any]) -> Any:
@@ -59,23 +60,32 @@ def repeated(text: str, count: int) -> Any:
     return texts(np.tile(np.frombuffer(text.encode(), np.uint8), (count, 1)))
 
 
-def as_table(block: Block) -> Any:
-    """The six columns of a block."""
-    x, n = outcomes(block.n_min, block.n_max)
-    numbers = map(array, (np.full(x.size, block.alpha), n, x, block.low, block.high))
-    return pa.Table.from_arrays([repeated(block.method, x.size), *numbers], schema=SCHEMA)
+def as_table(block: Block, keys: dict[str, Integers]) -> Any:
+    """The columns of a plain file."""
+    size = block.low.size
+    numbers = map(array, (np.full(size, block.alpha), *keys.values(), block.low, block.high))
+    return pa.Table.from_arrays([repeated(block.method, size), *numbers], schema=schema(block.kind))
 
 
 def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     """The file of a piece."""
-    table = as_table(Block(piece.method, piece.alpha, piece.n_min, piece.n_max, low, high))
+    block = Block(piece.method, piece.alpha, piece.n_min, piece.n_max, low, high, piece.kind)
+    table, options, layout = as_table(block, block.keys), PLAIN, LAYOUTS[piece.kind]
     if piece.compact:
-        restored = implied_high(low, piece.n_min, piece.n_max)
+        restored = layout.implied_high(low, piece.n_min, piece.n_max)
         # Rounding can turn a restored interval of zero width inside out.
         if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
             table = table.drop_columns("high")
+        if layout.version > 1 and ((steps := np.rint(low * STEPS)) / STEPS == low).all():
+            place = table.column_names.index("low")
+            table = table.set_column(place, "low_steps", array(steps.astype(np.int16)))
+        encodings = {
+            **dict.fromkeys((*layout.keys, "low_steps"), "DELTA_BINARY_PACKED"),
+            **dict.fromkeys(("low", "high"), "BYTE_STREAM_SPLIT"),
+        }
+        options = _COMPACT | {"column_encoding": encodings}
     sink = pa.BufferOutputStream()
-    pq.write_table(table, sink, **(_COMPACT if piece.compact else PLAIN))
+    pq.write_table(table, sink, **options)
     return bytes(sink.getvalue().to_pybytes())
 
 

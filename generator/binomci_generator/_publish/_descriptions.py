@@ -8,9 +8,9 @@ from pathlib import PurePosixPath
 from string import Template
 from typing import NamedTuple
 
-from binomci import Method
+from binomci import Method, methods
 from binomci._methods import percent
-from binomci._storage import COLUMNS
+from binomci._storage import PROPORTION
 
 _MEANINGS = {
     "method": "The name of the method.",
@@ -19,6 +19,31 @@ _MEANINGS = {
     "x": "The number of successes, from 0 to n.",
     "low": "The lower limit of the closed interval.",
     "high": "The upper limit of the closed interval.",
+}
+# The name in full of each method that ships, and what it is for.
+_INTRODUCTIONS = {
+    "lco": (
+        "LCO (length/coverage optimal)",
+        "The usual choice: the shortest with guaranteed coverage",
+    ),
+    "lco-adjusted": ("LCO, adjusted", "For the shortest intervals that keep the level on average"),
+    "blaker": ("Blaker", "For guaranteed coverage that agrees with a test and nests across levels"),
+    "sterne": ("Sterne", "For guaranteed coverage that agrees with the usual two-sided exact test"),
+    "blyth-still-casella": (
+        "Blyth-Still-Casella",
+        "For guaranteed coverage with no limit to spare",
+    ),
+    "wang": ("Wang", "For guaranteed coverage with no limit to spare, refined from the middle"),
+    "clopper-pearson": ("Clopper-Pearson (exact)", "For a guarantee on each side, at some length"),
+    "mid-p": ("Mid-p", "For tails that are balanced on average, with no guarantee"),
+    "jeffreys": ("Jeffreys (Bayesian)", "For a credible interval, with no guarantee of coverage"),
+    "rmse": ("RMSE-minimizing, as published", "For coverage near the level, above it or below"),
+    "rmse-convex": (
+        "RMSE-minimizing, smooth",
+        "For the nearest coverage with evenly spaced limits",
+    ),
+    "rmse-unsmoothed": ("RMSE-minimizing, unsmoothed", "For the coverage nearest to the level"),
+    "wilson": ("Wilson (score)", "The common formula, to compare with; it has no guarantee"),
 }
 _FIELD_TYPES = {"string": "string", "double": "number", "int64": "integer"}
 _MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
@@ -49,7 +74,7 @@ def data_package(title: str, downloads: list[Download]) -> str:
     """A Frictionless Data Package."""
     fields = [
         {"name": name, "type": _FIELD_TYPES[kind], "description": _MEANINGS[name]}
-        for name, kind in COLUMNS.items()
+        for name, kind in PROPORTION.columns.items()
     ]
     files = [
         {
@@ -77,6 +102,10 @@ def _size(count: int) -> str:
     return f"{count / 1e6:,.1f} MB" if count >= 1e6 else f"{count / 1e3:.1f} kB"
 
 
+def _introduction(method: Method) -> tuple[str, str]:
+    return _INTRODUCTIONS.get(method.name, (method.name.capitalize(), method.summary))
+
+
 def _section(method: Method, downloads: list[Download]) -> str:
     rows = "\n".join(
         f'<tr><td>{percent(d.alpha)}</td><td>{d.max_n:,}</td><td><a href="{d.path}" download '
@@ -86,29 +115,31 @@ def _section(method: Method, downloads: list[Download]) -> str:
     )
     head = "".join(f"<th>{name}</th>" for name in ("Level", "n up to", "File", "Size", "SHA-256"))
     return (
-        f"<h3>{method.name}</h3>\n"
+        f"<details><summary>{escape(_introduction(method)[0])}</summary>\n"
         f"<p>{escape(method.summary)}. Source: {escape(method.citation)}.</p>\n"
         f'<table class="files"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
+        "</details>"
     )
 
 
 def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
     """The HTML of the one page. All of it but the lookup works without JavaScript."""
     by_method = {method: list(files) for method, files in groupby(downloads, lambda d: d.method)}
-    methods = [
+    reaches = {method: {d.alpha: d.max_n for d in files} for method, files in by_method.items()}
+    # The page computes Wilson's formula itself, at every level of the site.
+    levels = dict.fromkeys(sorted({d.alpha for d in downloads}, reverse=True), 0)
+    wilson = methods()["wilson"]
+    reaches[wilson] = levels | reaches.get(wilson, {})
+    offered = [
         {
             "name": method.name,
-            "summary": method.summary,
+            **dict(zip(("title", "purpose"), _introduction(method), strict=True)),
             "strict": method.strict,
-            "levels": [
-                {"alpha": repr(d.alpha), "label": percent(d.alpha), "maxN": d.max_n}
-                for d in files
-                if d.kind == "csv"
-            ],
+            "levels": [{"alpha": repr(a), "label": percent(a), "maxN": n} for a, n in own.items()],
         }
-        for method, files in by_method.items()
+        for method, own in reaches.items()
     ]
-    catalogue = json.dumps({"methods": methods, "chunkStarts": chunk_starts}, separators=(",", ":"))
+    catalogue = json.dumps({"methods": offered, "chunkStarts": chunk_starts}, separators=(",", ":"))
     examples = sorted(downloads, key=lambda d: d.alpha != 0.05)
     template = (
         resources.files(__package__).joinpath("page", "index.html").read_text(encoding="utf-8")
@@ -117,6 +148,8 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),
         downloads="\n".join(_section(method, files) for method, files in by_method.items()),
-        columns="\n".join(f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in COLUMNS),
+        columns="\n".join(
+            f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in PROPORTION.columns
+        ),
         **{d.kind: d.name for d in examples[:2]},
     )

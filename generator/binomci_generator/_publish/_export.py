@@ -6,34 +6,37 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from binomci._methods import whole_number
-from binomci._storage import outcomes, row_count
+from binomci._methods import find_method, whole_number
+from binomci._storage import LAYOUTS, PROPORTION, Integers, Layout
 from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._generate._request import Alphas, Extents, Methods
-from binomci_generator._generate._writer import PLAIN, SCHEMA, Block, array, as_table, repeated
+from binomci_generator._generate._writer import PLAIN, Block, array, as_table, repeated, schema
 from binomci_generator._publish._rounding import Rounding
 from binomci_generator._publish._selection import Selection
 from binomci_generator._room import check_room
 
-_MARKDOWN_HEAD = b"| method | alpha | n | x | low | high |\n|:--|--:|--:|--:|--:|--:|\n"
-_LATEX_HEAD = rb"""% Needs \usepackage{longtable}
-\begin{longtable}{lrrrrr}
+_LATEX_HEAD = r"""%% Needs \usepackage{longtable}
+\begin{longtable}{l%s}
 \hline
-method & $\alpha$ & $n$ & $x$ & low & high \\
+%s \\
 \hline
 \endhead
 """
-_LATEX_FOOT = b"\\hline\n\\end{longtable}\n"
+_LATEX_FOOT = "\\hline\n\\end{longtable}\n"
+_LATEX_NAMES = {"method": "method", "alpha": r"$\alpha$", "n": "$n$", "x": "$x$"}
+_LATEX_NAMES |= {f"{letter}{i}": f"${letter}_{i}$" for letter in "nx" for i in "12"}
 
 
 def export(
     out: str | os.PathLike[str],
     *,
     tables: str | os.PathLike[str] | None = None,
+    kind: str | None = None,
     methods: Methods = None,
     alphas: Alphas = None,
     min_n: int = 1,
@@ -50,11 +53,15 @@ def export(
         Its extension chooses the format: .csv, .csv.gz, .parquet, .md or .tex.
     tables : path-like, optional
         A folder written by `generate`, which is read before the shipped tables.
+    kind : {"proportion", "difference", "paired-difference"}, optional
+        By default that of `tables`, or else "proportion". A difference is written for both orders
+        of the groups, and its n is the larger group.
     methods, alphas : optional
-        One or several. By default all that `tables` holds, or else LCO at 0.10, 0.05 and 0.01.
+        One or several. By default all that `tables` holds, or else LCO or short-exact at 0.10,
+        0.05 and 0.01.
     min_n : int, default 1
     max_n : int, optional
-        By default as far as each table reaches, or 100 if there is none.
+        By default as far as each table reaches, or as far as `generate` goes if there is none.
     decimals : int, optional
         From 1 to 15. By default the text reads back to the same doubles.
     rounding : {"outward", "nearest"}, optional
@@ -72,46 +79,70 @@ def export(
     if write is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
     digits = Rounding.checked(decimals, rounding)
-    selection = Selection(tables, methods, alphas, max_n)
+    selection = Selection(tables, methods, alphas, max_n, kind=kind)
     min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
     if min_n > reach:
         raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
-    total = sum(row_count(min_n, last) for last in selection.extents.values())
-    kind = path.name.lower().rpartition(".")[2]
-    check_room(path, expected_size(selection.extents, kind, digits, min_n))
+    layout, ending = selection.layout, path.name.lower().rpartition(".")[2]
+    total = sum(_row_count(layout, min_n, last) for last in selection.extents.values())
+    check_room(path, expected_size(selection.extents, ending, digits, min_n, layout))
 
     def blocks() -> Iterator[Block]:
         done = 0
         for method, alpha in selection.extents:
             for block in selection.blocks(method, alpha, min_n):
                 yield block
-                done += block.low.size
+                done += _row_count(layout, block.n_min, block.n_max)
                 if progress:
                     progress(done, total)
 
     with replacing(path) as stream:
-        write(stream, blocks(), digits)
+        write(stream, blocks(), digits, layout)
     return total
 
 
-def expected_size(extents: Extents, kind: str, rounding: Rounding, min_n: int = 1) -> float:
+def _row_count(layout: Layout, n_min: int, n_max: int) -> int:
+    rows = layout.row_count(n_min, n_max)
+    if layout.kind != "difference":
+        return rows
+    return 2 * rows - sum((n + 1) ** 2 for n in range(n_min, n_max + 1))
+
+
+def _in_both_orders(block: Block) -> tuple[Block, dict[str, Integers]]:
+    """A block and its keys. Unequal groups come again, swapped, so that a join needs no swap."""
+    keys = block.keys
+    if block.kind != "difference":
+        return block, keys
+    rows, others = keys["n2"] < keys["n1"], ("n2", "n1", "x2", "x1")
+    keys = {k: np.append(keys[k], keys[other][rows]) for k, other in zip(keys, others, strict=True)}
+    low, high = (
+        np.append(block.low, 0 - block.high[rows]),
+        np.append(block.high, 0 - block.low[rows]),
+    )
+    return block._replace(low=low, high=high), keys
+
+
+def expected_size(
+    extents: Extents, ending: str, rounding: Rounding, min_n: int = 1, layout: Layout = PROPORTION
+) -> float:
     """The bytes of an export, by the last part of its extension."""
-    size, digits = 0.0, rounding.decimals or 16
+    size = 0.0
     for (method, alpha), last in extents.items():
-        line = len(f"{method},{alpha},{last},{last // 2},0.,0.\n") + 2 * digits
-        row = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}.get(
-            kind, line
-        )
-        size += row * row_count(min_n, last)
+        digits = rounding.decimals or (4 if method == "short-exact" else 16)
+        keys = len(f"{last},{last // 2},") * len(layout.keys) // 2
+        line = len(f"{method},{alpha},0.,0.\n") + keys + 2 * digits
+        sizes = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}
+        size += sizes.get(ending, line) * _row_count(layout, min_n, last)
     return size
 
 
 def _csv_lines(block: Block, rounding: Rounding) -> bytes:
     """The rows of a block. Arrow prints the shortest decimal that reads back to each double."""
-    x, n = outcomes(block.n_min, block.n_max)
-    keys = [repeated(text, x.size) for text in (block.method, repr(block.alpha))]
-    limits = rounding.strings(block.method, block.low, block.high)
-    table = pa.Table.from_arrays([*keys, array(n), array(x), *limits], names=SCHEMA.names)
+    block, keys = _in_both_orders(block)
+    names = [repeated(text, block.low.size) for text in (block.method, repr(block.alpha))]
+    limits = rounding.strings(find_method(block.method, block.kind), block.low, block.high)
+    columns = [*names, *map(array, keys.values()), *limits]
+    table = pa.Table.from_arrays(columns, names=list(LAYOUTS[block.kind].columns))
     sink = pa.BufferOutputStream()
     options = pa.csv.WriteOptions(include_header=False, quoting_style="none")
     pa.csv.write_csv(table, sink, options)
@@ -119,52 +150,69 @@ def _csv_lines(block: Block, rounding: Rounding) -> bytes:
 
 
 def copying_to_csv(
-    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout = PROPORTION
 ) -> Iterator[Block]:
     """Write blocks as CSV with a header, and pass each one on."""
-    stream.write(",".join(SCHEMA.names).encode() + b"\n")
+    stream.write(",".join(layout.columns).encode() + b"\n")
     for block in blocks:
         stream.write(_csv_lines(block, rounding))
         yield block
 
 
-def _write_csv(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
-    for _ in copying_to_csv(stream, blocks, rounding):
+def _write_csv(
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout
+) -> None:
+    for _ in copying_to_csv(stream, blocks, rounding, layout):
         pass
 
 
-def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
+def _write_gzip(
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout
+) -> None:
     with gzipped(stream) as zipped:
-        _write_csv(zipped, blocks, rounding)
+        _write_csv(zipped, blocks, rounding, layout)
 
 
-def write_parquet(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding) -> None:
+def write_parquet(
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout = PROPORTION
+) -> None:
     """Plain Parquet with both limits."""
-    with pq.ParquetWriter(stream, SCHEMA, **PLAIN) as writer:
-        for block in blocks:
-            low, high = rounding.numbers(block.method, block.low, block.high)
-            writer.write_table(as_table(block._replace(low=low, high=high)))
+    with pq.ParquetWriter(stream, schema(layout.kind), **PLAIN) as writer:
+        for block, keys in map(_in_both_orders, blocks):
+            method = find_method(block.method, block.kind)
+            low, high = rounding.numbers(method, block.low, block.high)
+            writer.write_table(as_table(block._replace(low=low, high=high), keys))
+
+
+def _markdown_frame(names: list[str]) -> tuple[str, str]:
+    return f"| {' | '.join(names)} |\n|:--|{'--:|' * (len(names) - 1)}\n", ""
+
+
+def _latex_frame(names: list[str]) -> tuple[str, str]:
+    heads = " & ".join(_LATEX_NAMES.get(name, name.replace("_", " ")) for name in names)
+    return _LATEX_HEAD % ("r" * (len(names) - 1), heads), _LATEX_FOOT
 
 
 def _write_markup(
-    frame: tuple[bytes, bytes],
+    frame: Callable[[list[str]], tuple[str, str]],
     line: tuple[bytes, bytes, bytes],
     stream: IO[bytes],
     blocks: Iterable[Block],
     rounding: Rounding,
+    layout: Layout,
 ) -> None:
-    start, between, end = line
-    stream.write(frame[0])
+    (start, between, end), (head, foot) = line, frame(list(layout.columns))
+    stream.write(head.encode())
     for block in blocks:
         rows = _csv_lines(block, rounding).removesuffix(b"\n").replace(b",", between)
         stream.write(start + rows.replace(b"\n", end + start) + end)
-    stream.write(frame[1])
+    stream.write(foot.encode())
 
 
-_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rounding], None]] = {
+_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rounding, Layout], None]] = {
     ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,
-    ".md": partial(_write_markup, (_MARKDOWN_HEAD, b""), (b"| ", b" | ", b" |\n")),
-    ".tex": partial(_write_markup, (_LATEX_HEAD, _LATEX_FOOT), (b"", b" & ", b" \\\\\n")),
+    ".md": partial(_write_markup, _markdown_frame, (b"| ", b" | ", b" |\n")),
+    ".tex": partial(_write_markup, _latex_frame, (b"", b" & ", b" \\\\\n")),
 }

@@ -3,8 +3,9 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow.compute as pc
 
-from binomci._methods import find_method, whole_number
+from binomci._methods import Method, keeps_level, outward_units, whole_number
 from binomci._storage import Floats, Limits
 from binomci_generator._generate._writer import array, texts
 
@@ -36,32 +37,43 @@ class Rounding(NamedTuple):
             )
         return cls(decimals, direction, percent)
 
-    def _outward(self, method: str) -> bool:
-        return self.direction == "outward" or (not self.direction and find_method(method).strict)
+    def _outward(self, method: Method) -> bool:
+        return self.direction == "outward" or (not self.direction and keeps_level(method))
 
-    def _units(self, method: str, low: Floats, high: Floats, scale: int) -> Limits:
-        down, up = np.rint(low * scale), np.rint(high * scale)
+    def _units(self, method: Method, low: Floats, high: Floats, scale: int) -> Limits:
         if self._outward(method):
-            # A quotient is the double that the decimal will be read as.
-            down, up = down - (down / scale > low), up + (up / scale < high)
-        return down, up
+            return outward_units(low, high, scale)
+        return np.rint(low * scale) + 0.0, np.rint(high * scale) + 0.0  # -0 becomes 0
 
-    def numbers(self, method: str, low: Floats, high: Floats) -> Limits:
+    def numbers(self, method: Method, low: Floats, high: Floats) -> Limits:
         """The rounded limits, as percentages if those are asked for."""
         if self.decimals is not None:
             down, up = self._units(method, low, high, 10 ** (self.decimals + 2 * self.percent))
             return down / 10**self.decimals, up / 10**self.decimals
         if self.percent and self._outward(method):
-            return np.nextafter(100 * low, 0), np.nextafter(100 * high, 100)
+            down, up = np.nextafter(100 * low, -100), np.nextafter(100 * high, 100)
+            return np.where(low == 0, 0.0, down), np.where(high == 0, 0.0, up)
         return (100 * low, 100 * high) if self.percent else (low, high)
 
-    def strings(self, method: str, low: Floats, high: Floats) -> list[Any]:
-        """The rounded proportions as Arrow arrays; unrounded ones stay doubles."""
+    def estimates(self, method: Method, values: Floats) -> Floats:
+        """Numbers that are no limits, on the same scale and rounded to nearest."""
+        return self._replace(direction="nearest").numbers(method, values, values)[0]
+
+    def strings(self, method: Method, low: Floats, high: Floats) -> list[Any]:
+        """The rounded limits as Arrow arrays; unrounded ones stay doubles."""
         if self.decimals is None:
             return [array(low), array(high)]
-        powers = 10 ** np.arange(self.decimals, -1, -1, dtype=np.int64)
-        units = self._units(method, low, high, 10**self.decimals)
-        digits = (
-            (u.astype(np.int64)[:, None] // powers % 10 + ord("0")).astype(np.uint8) for u in units
-        )
-        return [texts(np.insert(matrix, 1, ord("."), axis=1)) for matrix in digits]
+        return [
+            _decimal_texts(u, self.decimals)
+            for u in self._units(method, low, high, 10**self.decimals)
+        ]
+
+
+def _decimal_texts(units: Floats, decimals: int) -> Any:
+    powers = 10 ** np.arange(decimals, -1, -1, dtype=np.int64)
+    digits = (np.abs(units).astype(np.int64)[:, None] // powers % 10 + ord("0")).astype(np.uint8)
+    characters = np.insert(digits, 1, ord("."), axis=1)
+    if not (negative := units < 0).any():
+        return texts(characters)
+    signs = np.where(negative, ord("-"), ord(" "))
+    return pc.ascii_ltrim_whitespace(texts(np.insert(characters, 0, signs, axis=1)))

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from binomci._live import solve_procedures
 from binomci._methods import cost_per_row, find_method
-from binomci._storage import MANIFEST, Folders, read_manifest, row_count, shipped_folder
+from binomci._storage import MANIFEST, Folders, find_layout, read_manifest, shipped_folder
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,
-    DEFAULT_METHODS,
+    DEFAULT_METHOD,
     Alphas,
     Extents,
     Methods,
@@ -33,8 +33,10 @@ class Selection:
         alphas: Alphas,
         max_n: int | None,
         only_held: bool = False,
+        kind: str | None = None,
     ) -> None:
         held: Extents = {}
+        kind = kind and find_layout(kind).kind
         if folder is not None:
             if folder != shipped_folder() and not (Path(folder) / MANIFEST).is_file():
                 raise FileNotFoundError(
@@ -42,34 +44,43 @@ class Selection:
                 )
             entries = sorted(read_manifest(Path(folder)), key=lambda entry: entry.n_max)
             held = {(entry.method, entry.alpha): entry.n_max for entry in entries}
-        self._folders = Folders([*map(Path, filter(None, [folder])), shipped_folder()], True)
+            if entries and (kind := kind or entries[0].kind) != entries[0].kind:
+                raise ValueError(
+                    f"{folder} holds tables of kind {entries[0].kind}, not {kind}; leave out "
+                    "one of the two"
+                )
+        self.layout = find_layout(kind := kind or "proportion")
+        self._folders = Folders(
+            [*map(Path, filter(None, [folder])), shipped_folder(kind)], True, kind
+        )
         self.extents: Extents = {}
         alphas = as_list(alphas)
-        for name in as_list(methods) or sorted({key[0] for key in held}) or DEFAULT_METHODS:
-            name = find_method(name).name
+        for name in as_list(methods) or sorted({key[0] for key in held}) or [DEFAULT_METHOD[kind]]:
+            name = find_method(name, kind).name
             levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
-            for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1):
+            for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1, kind):
                 if only_held and key not in held:
                     continue
                 if max_n is None:
                     last = held.get(key, self._folders.n_max.get(key))
                 else:
                     last = min(max_n, held[key]) if only_held else max_n
-                self.extents |= requested(*key, last)
+                self.extents |= requested(*key, last, kind)
         if not self.extents:
             raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
 
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
         """One table in order of n, a file's worth at a time."""
-        record, n, max_n = find_method(method), min_n, self.extents[method, alpha]
+        kind, row_count = self.layout.kind, self.layout.row_count
+        record, n, max_n = find_method(method, kind), min_n, self.extents[method, alpha]
         while n <= max_n:
             if (source := self._folders.find(method, alpha, n)) is None:
-                _, last = next(ranges(cost_per_row(method), n, max_n))
-                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
+                _, last = next(ranges(cost_per_row(method, kind), n, max_n, kind=kind))
+                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last), kind)
             elif (limits := self._folders.read(source)) is not None:
                 first, last = source.entry.n_min, min(source.entry.n_max, max_n)
                 low, high = limits[row_count(first, n - 1) : row_count(first, last)].T
-                yield Block(method, alpha, n, last, low, high)
+                yield Block(method, alpha, n, last, low, high, kind)
             else:
                 continue
             n = last + 1

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from binomci._methods import find_method
-from binomci._storage import by_sample_size, row_count, shipped_folder
+from binomci._storage import PROPORTION, find_layout, shipped_folder
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
@@ -23,7 +23,7 @@ from binomci_generator._room import check_room
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"
-_ASSETS = ("lookup.js", "coverage.js", "lco.js", "style.css")
+_ASSETS = ("lookup.js", "coverage.js", "lco.js", "wilson.js", "style.css")
 _PAGES = (*_ASSETS, "datapackage.json", "SHA256SUMS", "index.html")
 # The page fetches one chunk for a lookup: about 64 kB, or a single n.
 _CHUNK_ROWS = 4096
@@ -33,6 +33,7 @@ def publish(
     out: str | os.PathLike[str],
     *,
     tables: str | os.PathLike[str] | None = None,
+    kind: str | None = None,
     methods: Methods = None,
     alphas: Alphas = None,
     max_n: int | None = None,
@@ -47,6 +48,8 @@ def publish(
         The folder. An earlier site in it is replaced; other files are never overwritten.
     tables : path-like, optional
         A folder written by `generate`; the shipped tables by default.
+    kind : {"proportion"}, optional
+        The page is for one proportion, and tables of another kind are refused.
     methods, alphas, max_n : optional
         Publish only these of the tables. What they lack is computed if `methods` is given.
     title : str, optional
@@ -56,12 +59,21 @@ def publish(
     """
     folder, source = Path(out), shipped_folder() if tables is None else Path(tables)
     title = title or "Confidence intervals for a binomial proportion"
-    selection = Selection(source, methods, alphas, max_n, only_held=not methods)
+    other = kind and find_layout(kind) is not PROPORTION
+    if (
+        other
+        or (selection := Selection(source, methods, alphas, max_n, not methods)).layout
+        is not PROPORTION
+    ):
+        raise ValueError(
+            "the web page is for one proportion; write tables of another kind to a file with "
+            "`binomci export`"
+        )
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
-    total = sum(row_count(1, last) for last in extents.values())
+    total = sum(PROPORTION.rows_to(last) for last in extents.values())
     size = 16 * total + sum(expected_size(extents, kind, Rounding()) for kind in ("csv", "parquet"))
     replaced = (file for part in ("data", "downloads") for file in (folder / part).rglob("*.*"))
     check_room(folder, size, freed=sum(file.stat().st_size for file in replaced))
@@ -77,7 +89,7 @@ def publish(
         with replacing(parquet) as binary, replacing(csv) as text:
             write_parquet(binary, copying_to_csv(text, blocks, Rounding()), Rounding())
         downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
-        done += row_count(1, last)
+        done += PROPORTION.rows_to(last)
         if progress:
             progress(done, total)
 
@@ -135,8 +147,8 @@ def _saving_chunks(
     boundaries, start, pending = {*starts, max_n + 1}, 1, []
     for block in blocks:
         limits = np.column_stack((block.low, block.high)).astype("<f8")
-        for n, rows in enumerate(by_sample_size(limits, block.n_min, block.n_max), block.n_min):
-            pending.append(rows.tobytes())
+        for (n,), rows in PROPORTION.procedures(block.n_min, block.n_max):
+            pending.append(limits[rows].tobytes())
             if n + 1 in boundaries:
                 write_file(folder / _chunk(block.method, block.alpha, start), b"".join(pending))
                 start, pending = n + 1, []

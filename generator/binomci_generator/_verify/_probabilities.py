@@ -1,10 +1,11 @@
-"""Binomial probabilities for the proofs, straight from SciPy."""
+"""Binomial probabilities for the proofs, from SciPy's incomplete beta function."""
 
 from typing import Any
 
 import numpy as np
-from scipy.special import betainc, expit
+from scipy.special import expit
 
+from binomci._betainc import betainc
 from binomci._storage import Floats, Integers
 
 

@@ -1,16 +1,17 @@
 """Checks of one stored procedure against its definition. Nothing here comes from a solver.
 
 Each check yields (x, complaint) for the first outcome that fails it. Symmetry is checked first, so
-the others need only look at the lower limits.
+most others need only look at the lower limits.
 """
 
 from collections.abc import Iterator
 from typing import TypeAlias
 
 import numpy as np
-from scipy.special import betainc, errstate
+from scipy.special import errstate
 
 from binomci import Method
+from binomci._betainc import betainc
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._verify._probabilities import cusp, log_choose, miss, peak, run_after, slack
 
@@ -58,12 +59,16 @@ def _complaints(method: Method, alpha: float, low: Floats, high: Floats) -> Comp
         return
     # A run's probability rises and then falls, so coverage is least just outside some limit.
     start = np.searchsorted(high, low)
-    missed = miss(start, np.searchsorted(low, low) - 1, n, low) * (low > 0)
-    x, worst = int(missed.argmax()), float(missed.max())
+    before = miss(start, np.searchsorted(low, low) - 1, n, low) * (low > 0)
+    # Symmetry holds only to a few doubles, and that is much for a limit next to 0 or 1.
+    after = miss(*run_after(high, low, high), n, high) * (high < 1)
+    missed, limits = np.append(before, after), np.append(low, high)
+    place, worst = int(missed.argmax()), float(missed.max())
+    x = place % (n + 1)
     if method.strict and worst > alpha * (1 + slack(n)):
         yield (
             x,
-            f"coverage next to the limit {float(low[x])!r} is {1 - worst:.15g}, below the level",
+            f"coverage next to {float(limits[place])!r} is {1 - worst:.15g}, below the level",
         )
     if name == "lco":
         yield from _lco_rule(low, start, alpha)

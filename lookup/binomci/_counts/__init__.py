@@ -1,8 +1,13 @@
 """From whatever holds the counts to checked arrays, and back."""
 
+from binomci._counts._checks import Counts as Counts
+from binomci._counts._checks import Group as Group
+from binomci._counts._checks import impossible_rows as impossible_rows
 from binomci._counts._checks import read_counts as read_counts
+from binomci._counts._comparisons import read_comparison as read_comparison
 from binomci._counts._containers import as_array as as_array
 from binomci._counts._containers import pair as pair
 from binomci._counts._polars import expressions as expressions
 from binomci._counts._polars import is_expression as is_expression
+from binomci._counts._trials import read_scores as read_scores
 from binomci._counts._trials import read_trials as read_trials

@@ -7,6 +7,7 @@ import numpy as np
 
 from binomci._arrays import Floats
 from binomci._counts._paired import Paired, is_a
+from binomci._locks import importing
 
 _FLOATS = {"double": "f8", "float": "f4", "halffloat": "f2"}
 
@@ -43,4 +44,5 @@ def plain(column: Any) -> Any:
             null = np.unpackbits(np.frombuffer(valid, np.uint8), count=stop, bitorder="little") == 0
         parts.append(np.frombuffer(data, _FLOATS.get(kind, kind), stop)[chunk.offset :])
         nulls.append(null[chunk.offset :])
-    return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))
+    with importing():
+        return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))

@@ -1,26 +1,40 @@
-"""From the counts x and n to checked, flat arrays, and back."""
+"""From named counts to checked, flat arrays, and back."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
-from binomci._counts._containers import Numbers, as_numbers, pair, position
-from binomci._methods import MAX_NOISE, Method, check_n, refuse_fraction, shown
+from binomci._counts._containers import Numbers, as_numbers, listed, pair_all, position
+from binomci._methods import MAX_NOISE, Method, check_n, shown
+
+_Columns: TypeAlias = dict[str, NDArray[Any]]
+# The rows that are wrong in one way, the count to blame, and what is wrong with it in a row.
+_Fault: TypeAlias = tuple[Mask, str, Callable[[int], str]]
+
+
+class Group(NamedTuple):
+    """The names of a count and of its number of trials."""
+
+    x: str = "x"
+    n: str = "n"
+    too_many: str = ""
+    """Ends the message for an x above n, unless x is successes. {n} stands for that n."""
+    not_whole: str = ""
+    """Ends the message for a fraction, where the method is not the reason."""
+    beside: str = ""
+    """Another count of the same trials, with which x must add up to at most n."""
 
 
 class Counts(NamedTuple):
     """The rows that have an interval: int64 if all counts are whole, else float64."""
 
-    x: NDArray[Any]
-    n: NDArray[Any]
+    columns: tuple[NDArray[Any], ...]
     present: Mask | None
     """Which rows of the input these are; None for all of them."""
     shape: tuple[int, ...]
-    labels: Any
-    """The index of a pandas Series, or None."""
     dress: Callable[[Floats, str], Any] | None
 
     def restore(self, limits: Floats, name: str) -> Any:
@@ -34,40 +48,87 @@ class Counts(NamedTuple):
 
 
 def read_counts(
-    x: object, n: object, method: Method, keep_labels: bool = False, too_many: str = ""
+    given: Mapping[str, object],
+    method: Method,
+    keep_labels: bool = False,
+    groups: Sequence[Group] = (Group(),),
 ) -> Counts:
-    """Pair, broadcast and check the counts, and set aside the rows that have no interval.
+    """Pair, broadcast and check the inputs, and set aside the rows that have no interval.
 
-    Where n is not the caller's, `too_many` ends the message for an x above it.
+    An input that is in no group is any real number.
     """
-    paired = pair(x, n, "x and n")
-    successes, trials = as_numbers("x", paired.first), as_numbers("n", paired.second)
-    if trials.boolean or (successes.boolean and (trials.values > 1).any()):
-        raise TypeError(
-            f"{'n' if trials.boolean else 'x'} holds bool values, not counts; for one result per "
-            "trial use binomci.interval_from_outcomes(outcomes)"
-        )
+    values, dress, index = pair_all(given)
+    numbers = {name: as_numbers(name, value) for name, value in zip(given, values, strict=True)}
+    for x, n, *_ in groups:
+        if numbers[n].boolean or (numbers[x].boolean and (numbers[n].values > 1).any()):
+            raise TypeError(
+                f"{n if numbers[n].boolean else x} holds bool values, not counts; give their sum, "
+                "or for one proportion use binomci.interval_from_outcomes(outcomes)"
+            )
+    dress = dress if keep_labels or index is not None else None
+    shape, columns = _broadcast(numbers, dress is not None, index)
+    if 0 in shape:
+        return Counts((np.empty(0, np.int64),) * len(given), None, shape, dress)
+    present = None
+    for group in groups:
+        _remove_noise(columns, group, numbers, method)
+        clean = _is_clean(columns, group, method)
+        for wrong, name, complaint in _faults(columns, group, method, clean):
+            if wrong.any():
+                row = int(wrong.argmax())
+                place = position(row, shape, index)
+                raise ValueError(f"{name}={shown(columns[name][row])}{place} {complaint(row)}")
+        if not clean:
+            filled = (columns[group.n] > 0) & ~np.isnan(columns[group.x])
+            check_n(method, columns[group.n][filled].max(initial=0), group.n)
+            present = filled if present is None else present & filled
+    if present is not None:
+        columns = {name: column[present] for name, column in columns.items()}
+    counted = {name for group in groups for name in group[:2]}
+    weighted = method.fractional and any(_fractions(columns[name]).any() for name in counted)
+    typed = (
+        column.astype(np.int64 if name in counted and not weighted else np.float64, copy=False)
+        for name, column in columns.items()
+    )
+    return Counts(tuple(typed), present, shape, dress)
+
+
+def impossible_rows(x: Floats, n: Floats, method: Method) -> Mask:
+    """The rows of two flat arrays that `read_counts` would refuse."""
+    numbers, columns = {"x": as_numbers("x", x), "n": as_numbers("n", n)}, dict[str, Any]()
+    columns.update((name, own.values) for name, own in numbers.items())
+    _remove_noise(columns, Group(), numbers, method)
+    wrong: Mask = (columns["n"] > method.max_n) & ~np.isnan(x)
+    for rows, *_ in _faults(columns, Group(), method, clean=False):
+        wrong |= rows
+    return wrong
+
+
+def _broadcast(
+    numbers: dict[str, Numbers], labelled: bool, index: Any
+) -> tuple[tuple[int, ...], _Columns]:
+    shapes = {name: own.values.shape for name, own in numbers.items()}
     try:
-        both = np.broadcast_arrays(successes.values, trials.values)
+        arrays = np.broadcast_arrays(*(own.values for own in numbers.values()))
     except ValueError:
+        found = listed(f"{name} has shape {shape}" for name, shape in shapes.items())
         raise ValueError(
-            f"x has shape {successes.values.shape} and n has shape {trials.values.shape}, which "
-            "do not broadcast; give them the same length, or give one number for n"
+            f"{found}, which do not broadcast; give them the same length, or give one number for "
+            "what all rows share"
         ) from None
-    shape, dress = both[0].shape, paired.dress if keep_labels or paired.index is not None else None
-    if dress and shape not in (successes.values.shape, trials.values.shape):
-        raise ValueError(f"the labels of x and n do not fit results of shape {shape}; reshape them")
-    if paired.index is not None and shape != (len(paired.index),):
+    shape = arrays[0].shape
+    if labelled and shape not in shapes.values():
         raise ValueError(
-            f"a Series of length {len(paired.index)} cannot label results of shape {shape}"
+            f"the labels of {listed(shapes)} do not fit results of shape {shape}; reshape them"
         )
-    counts = Counts(both[0].reshape(-1), both[1].reshape(-1), None, shape, paired.index, dress)
-    if not counts.x.size:
-        return counts._replace(x=np.empty(0, np.int64), n=np.empty(0, np.int64))
-    return _checked(_without_noise(counts, successes, trials, method), method, too_many)
+    if index is not None and shape != (len(index),):
+        raise ValueError(f"a Series of length {len(index)} cannot label results of shape {shape}")
+    return shape, {name: array.reshape(-1) for name, array in zip(shapes, arrays, strict=True)}
 
 
-def _without_noise(counts: Counts, successes: Numbers, trials: Numbers, method: Method) -> Counts:
+def _remove_noise(
+    columns: _Columns, group: Group, numbers: dict[str, Numbers], method: Method
+) -> None:
     """Make a count whole, or x equal to n, where only rounding can have parted them."""
 
     def near(values: Floats, target: Floats, noise: float, least: Any) -> Any:
@@ -81,49 +142,74 @@ def _without_noise(counts: Counts, successes: Numbers, trials: Numbers, method: 
         kept = (whole == 0) & (values > 0) & method.fractional
         return np.where(near(values, whole, noise, least) & ~kept, whole + 0.0, values)
 
+    (given_x, x_noise), (given_n, n_noise) = ((columns[c], numbers[c].noise) for c in group[:2])
+    if not (x_noise or n_noise):
+        return
     with np.errstate(invalid="ignore"):
-        n = rounded(counts.n, trials.noise, 1.0)
+        n = rounded(given_n, n_noise, 1.0)
         # An x that is a difference of two large numbers carries some of their rounding.
-        x = rounded(counts.x, successes.noise, np.clip(n / 1000, 1, 1e9) if successes.noise else 1)
-        if x is not counts.x or n is not counts.n:
-            same = near(counts.x, counts.n, max(successes.noise, trials.noise), 0.0)
-            x = np.where(same, n, x)
-    return counts._replace(x=x, n=n)
+        x = rounded(given_x, x_noise, np.clip(n / 1000, 1, 1e9) if x_noise else 1)
+        if x is not given_x or n is not given_n:
+            x = np.where(near(given_x, given_n, max(x_noise, n_noise), 0.0), n, x)
+    columns[group.x], columns[group.n] = x, n
 
 
-def _checked(counts: Counts, method: Method, too_many: str) -> Counts:
-    x, n = counts.x, counts.n
+def _is_clean(columns: _Columns, group: Group, method: Method) -> bool:
+    """Four quick scans, which NaN fails too."""
+    x, n = columns[group.x], columns[group.n]
+    return bool(x.min() >= 0 and n.min() >= 1 and n.max() <= method.max_n and (x <= n).all())
 
-    def describe(name: str, wrong: Mask) -> str:
-        row = int(wrong.argmax())
-        value = shown((x if name == "x" else n)[row])
-        return f"{name}={value}{position(row, counts.shape, counts.labels)}"
 
-    present = None
-    # NaN fails these comparisons too, so clean input passes with four quick scans.
-    if not (x.min() >= 0 and n.min() >= 1 and n.max() <= method.max_n and (x <= n).all()):
-        for name, values in (("n", n), ("x", x)):
-            if (wrong := (values < 0) | np.isinf(values)).any():
-                raise ValueError(f"{describe(name, wrong)} is not a count; use 0 or more")
-        if (wrong := x > n).any():
-            ending = too_many or (
-                f"n={shown(n[wrong.argmax()])}; give the successes first and the trials second"
-            )
-            raise ValueError(f"{describe('x', wrong)} is more than {ending}")
-        if (wrong := (n > 0) & (n < 1)).any():
-            raise ValueError(f"{describe('n', wrong)} is less than one trial; use 0, or 1 or more")
-        present = (n > 0) & ~np.isnan(x)
-        check_n(method, n[present].max(initial=0))
+def _fractions(values: NDArray[Any]) -> Any:
+    return np.floor(values) < values if values.dtype.kind == "f" else np.False_
 
-    whole = True
-    for name, values in (("x", x), ("n", n)):
-        if values.dtype.kind == "f" and (wrong := np.floor(values) < values).any():
-            if not method.fractional:
-                raise refuse_fraction(method, describe(name, wrong))
-            whole = False
-    if present is not None:
-        x, n = x[present], n[present]
-    dtype = np.int64 if whole else np.float64
-    return counts._replace(
-        x=x.astype(dtype, copy=False), n=n.astype(dtype, copy=False), present=present
+
+def _faults(columns: _Columns, group: Group, method: Method, clean: bool) -> Iterator[_Fault]:
+    x, n = columns[group.x], columns[group.n]
+
+    def no_count(_: int) -> str:
+        return "is not a count; if it stands for a missing value, put NaN there or leave it empty"
+
+    def too_many(row: int) -> str:
+        order = f"{group.n}={shown(n[row])}; give the successes first and the trials second"
+        return f"is more than {group.too_many.format(n=shown(n[row])) or order}"
+
+    def too_many_together(row: int) -> str:
+        other = f"{group.beside}={shown(columns[group.beside][row])}"
+        return f"and {other} add up to more than {group.too_many.format(n=shown(n[row]))}"
+
+    def not_whole(meant: str = "") -> str:
+        return f"is not a whole number{meant or group.not_whole or _whole_only(method)}"
+
+    if not clean:
+        yield (n < 0) | np.isinf(n), group.n, no_count
+        yield (x < 0) | np.isinf(x), group.x, no_count
+        yield x > n, group.x, too_many
+        yield (n > 0) & (n < 1), group.n, lambda _: "is less than one trial; give their number"
+    if group.beside:
+        yield x + columns[group.beside] > n, group.x, too_many_together
+    if not method.fractional:
+        yield _fractions(x), group.x, lambda row: not_whole(_as_rate(group, method, x[row], n[row]))
+        yield _fractions(n), group.n, lambda _: not_whole()
+
+
+def _as_rate(group: Group, method: Method, x: float, n: float) -> str:
+    """The count that was probably meant, if x can be a proportion or a percentage."""
+    count = x * n / (1 if x < 1 else 100)
+    if group.too_many or n % 1 or not 0.5 <= count <= n or (x > 1 and x * 10 % 1 > 1e-9):
+        return ""
+    rate, about = "proportion" if x < 1 else "percentage", abs(count - round(count)) > 1e-6
+    weighted = ". If it is a sum of weights, give each trial's weight to interval_from_outcomes"
+    return (
+        f". Did you mean {'about ' * bool(about)}{group.x}={round(count)}, a {rate} of "
+        f"{shown(x)}? {method.name} needs the number of successes, not their rate"
+        f"{'' if group.not_whole else weighted}"
+    )
+
+
+def _whole_only(method: Method) -> str:
+    return (
+        f". {method.name} needs whole counts. For weighted trials give each one's weight to "
+        "interval_from_outcomes; clopper-pearson, wilson and jeffreys take fractions, but only as "
+        "effective counts, which already allow for the weights; the last two are not strict"
     )

@@ -1,15 +1,18 @@
 """From any container to numbers, paired as its own library would pair them."""
 
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._arrays import Floats
 from binomci._counts import _arrow, _masked, _pandas, _polars, _xarray
 from binomci._counts._paired import Paired, is_a
 from binomci._methods import rounding_noise
 
+_LIBRARIES = _pandas, _xarray, _polars, _arrow, _masked
 _PLAIN = int, float, list, tuple, np.ndarray
 
 
@@ -26,13 +29,42 @@ class Numbers(NamedTuple):
 def pair(first: Any, second: Any, names: str) -> Paired:
     """Pair by the rules of the first library that knows either input."""
     if type(first) not in _PLAIN or type(second) not in _PLAIN:
-        for library in (_pandas, _xarray, _polars, _arrow, _masked):
+        for library in _LIBRARIES:
             if library.holds(first) or library.holds(second):
                 paired: Paired = library.pair(first, second, names)
                 for value in (first, second) if paired.index is not None else ():
                     _xarray.check_order(paired.index, value, names)
                 return paired
     return Paired(first, second)
+
+
+def pair_all(
+    given: Mapping[str, Any],
+) -> tuple[list[Any], Callable[[Floats, str], Any] | None, Any]:
+    """Any number of inputs, each paired with the leading one; and the dress and index of that.
+
+    The leader is the input with most dimensions among those of the first library that knows any.
+    """
+    values = list(given.values())
+    if len(values) == 2:
+        first, second, dress, index = pair(values[0], values[1], listed(given))
+        return [first, second], dress, index
+    known = ([name for name in given if library.holds(given[name])] for library in _LIBRARIES)
+    if all(type(value) in _PLAIN for value in values) or not (own := next(filter(None, known), [])):
+        return values, None, None
+    leader = max(own, key=lambda name: len(getattr(given[name], "shape", ())))
+    lead, others = given[leader], [name for name in given if name != leader]
+    for name in others:  # which may add labels and dimensions to it
+        lead = pair(lead, given[name], f"{leader} and {name}").first
+    pairs = {name: pair(lead, given[name], f"{leader} and {name}") for name in others}
+    values = [pairs[name].second if name in pairs else lead for name in given]
+    return values, pairs[others[0]].dress, pairs[others[0]].index
+
+
+def listed(names: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *most, last = names
+    return f"{', '.join(most)} and {last}" if most else last
 
 
 def position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:
@@ -47,6 +79,10 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     """An array of any type, with NaN or None for what is missing."""
     if _arrow.holds(values):
         values = _arrow.plain(values)
+    elif hasattr(values, "__dask_graph__"):
+        # numpy would drop the mask of a lazy array.
+        values = values.data if _xarray.holds(values) else values
+        values = values.compute() if hasattr(values, "compute") else values
     if _masked.holds(values):
         data, masked = _masked.split(values)
         gap: Any = np.nan if data.dtype.kind in "iuf" else None
@@ -62,8 +98,25 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     return np.asarray(values, dtype=object) if array.dtype.kind in "US" else array
 
 
+def as_labels(name: str, values: Any) -> NDArray[Any]:
+    """As `as_array`, but large integers beside a missing one do not pass through doubles."""
+    array = as_array(name, values)
+    if array.dtype.kind != "f" or not (np.abs(array) >= 2.0**53).any():
+        return array
+    if _arrow.holds(values):
+        values = values.to_pylist()
+    elif _polars.holds(values):
+        values = values.rows() if array.ndim > 1 else values.to_list()
+    elif hasattr(values, "astype"):
+        values = values.astype(object)
+    labels = np.array(values, dtype=object)
+    labels[np.isnan(array)] = None
+    return labels
+
+
 def _item(name: str, item: Any) -> Any:
     nested = isinstance(item, list | tuple) or _masked.holds(item) or _arrow.holds(item)
+    nested = nested or hasattr(item, "__dask_graph__")
     return as_array(name, item)[()] if nested else item
 
 
@@ -75,6 +128,12 @@ def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
         return Numbers(array.astype(np.int64, copy=False), boolean=kind == "b" and array.size > 0)
     if kind in "fu":
         return Numbers(array.astype(np.float64, copy=False), rounding_noise(array.dtype.type))
+    if array.dtype.names:
+        raise TypeError(
+            f"{name} has the fields {listed(array.dtype.names)}, as a weighted histogram does. "
+            "Sums of weights are not counts: give each trial's weight to interval_from_outcomes, "
+            "or if all weights are 1, give the field that holds the counts"
+        )
     items = [item.as_py() if is_a(item, "pyarrow", "Scalar") else item for item in array.flat]
     numbers, kinds = np.full(array.size, np.nan), set[type]()
     for row, item in enumerate(items):

@@ -34,7 +34,10 @@ def pair(first: Any, second: Any, names: str) -> Paired:
 
 def _join(a: Any, b: Any, names: str) -> tuple[Any, Any, Any]:
     """The common labels, and the position of each on both sides."""
-    remedy = "align them first with .align() or .loc[], or pass .to_numpy() to pair by position"
+    remedy = (
+        "align them first with .align() or .loc[]; pass .to_numpy() only if their rows already "
+        "correspond one by one"
+    )
     left, right = (sys.modules["pandas"].Series(np.arange(len(i)), index=i) for i in (a, b))
     try:
         left, right = left.align(right)
@@ -51,3 +54,19 @@ def _join(a: Any, b: Any, names: str) -> tuple[Any, Any, Any]:
             order = np.argsort(positions.to_numpy())
             return index, left.to_numpy()[order], right.to_numpy()[order]
     return left.index, left.to_numpy(), right.to_numpy()
+
+
+def along_an_axis(table: Any, values: Any, name: str) -> Any:
+    """A Series of values for the rows or the columns of a DataFrame, in a shape that says which."""
+    if not (is_a(table, "pandas", "DataFrame") and is_a(values, "pandas", "Series")):
+        return values
+    rows, columns = (set(axis) == set(values.index) for axis in table.axes)
+    if rows and columns and len(values) > 1:
+        raise ValueError(
+            f"the labels of {name} fit both the rows and the columns of outcomes; give "
+            f"{name}.to_numpy()[:, None] for one value a row, or [None, :] for one a column"
+        )
+    if not rows:
+        return values
+    ordered = pair(table.iloc[:, 0], values, f"outcomes and {name}").second
+    return ordered.astype(object).to_numpy()[:, None]

@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from threading import Lock
 from typing import Any
 
@@ -10,6 +11,11 @@ import numpy as np
 
 from binomci._arrays import Floats
 from binomci._counts._paired import Paired, is_a
+
+_EARLIER_FILTER = (
+    ". If a filter removes that row, polars has merged it with a later one: blank such rows "
+    "instead, by giving pl.when(valid).then(count)"
+)
 
 
 def holds(value: object) -> bool:
@@ -39,35 +45,48 @@ def is_expression(value: object) -> bool:
     return is_a(value, "polars", "Expr")
 
 
-def expressions(x: Any, n: Any, interval: Callable[[Any, Any], Any]) -> tuple[Any, Any]:
-    """The expressions low and high, from a function of two Series that gives both."""
-    polars = sys.modules["polars"]
-    lock, unclaimed = Lock(), list[tuple[Any, Any]]()
+class _Results:
+    """polars runs a Python function once for each expression, so one keeps its result for the next.
 
-    def limits(counts: Any) -> Any:
-        # polars runs a Python function once for each expression, so the first keeps its result
-        # for the second.
-        with lock:
-            for place, (earlier, _) in enumerate(unclaimed):
+    It is no closure, so that the expressions can be pickled.
+    """
+
+    def __init__(self, solve: Callable[..., Any]) -> None:
+        self._solve, self._lock, self._unclaimed = solve, Lock(), list[tuple[Any, Any]]()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _Results, (self._solve,)
+
+    def part(self, name: str, counts: Any) -> Any:
+        with self._lock:
+            for place, (earlier, _) in enumerate(self._unclaimed):
                 if earlier.equals(counts):
-                    return unclaimed.pop(place)[1]
+                    return getattr(found := self._unclaimed.pop(place)[1], name, found)
             try:
-                found = interval(*counts.struct.unnest().get_columns())
+                found = self._solve(*counts.struct.unnest().get_columns())
             except (ValueError, TypeError) as error:
                 # A position within a batch would point at the wrong row of the frame.
-                raise type(error)(re.sub(r" at position \d+", "", str(error))) from None
-            unclaimed[:] = [*unclaimed[-7:], (counts, found)]
-            return found
+                message, in_a_row = re.subn(r" at position \d+", "", str(error))
+                raise type(error)(message + _EARLIER_FILTER * in_a_row) from None
+            self._unclaimed[:] = [*self._unclaimed[-7:], (counts, found)]
+            return getattr(found, name, found)
+
+
+def expressions(
+    inputs: Sequence[Any], solve: Callable[..., Any], names: Sequence[str] = ("low", "high")
+) -> list[Any]:
+    """An expression for each result of a function of Series: its attributes, or the only one."""
+    polars, results = sys.modules["polars"], _Results(solve)
 
     def column(value: Any) -> Any:
         if is_expression(value):
             return value
         return polars.lit(polars.Series(value) if np.ndim(value) else value)
 
-    def limit(name: str) -> Any:
-        both = polars.struct(x=column(x), n=column(n))
-        return both.map_batches(
-            lambda counts: getattr(limits(counts), name), polars.Float64, is_elementwise=True
-        ).alias(name)
-
-    return limit("low"), limit("high")
+    counts = polars.struct(**{f"input_{i}": column(value) for i, value in enumerate(inputs)})
+    return [
+        counts.map_batches(partial(results.part, name), polars.Float64, is_elementwise=True).alias(
+            name
+        )
+        for name in names
+    ]

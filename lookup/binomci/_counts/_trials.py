@@ -1,14 +1,17 @@
 """From one outcome per trial, with any weights and clusters, to checked, flat arrays."""
 
-from contextlib import suppress
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._counts._containers import as_array, as_numbers, is_missing, pair, position
+from binomci._counts import _pandas
+from binomci._counts._containers import as_array, as_labels, as_numbers, is_missing, pair, position
 from binomci._methods import shown
+
+_PARTIAL_CREDIT = "is partial credit; give one score for each task to interval_from_scores"
 
 
 class Trials(NamedTuple):
@@ -37,20 +40,34 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
             )
 
     def beside(name: str, values: Any) -> NDArray[Any]:
+        values = _pandas.along_an_axis(outcomes, values, name)
         paired = pair(outcomes, values, f"outcomes and {name}")
-        array = as_array(name, paired.second)
-        # Only a table of outcomes can share its values along an axis.
-        fits = array.shape == kept.shape or kept.ndim > 1 or not array.ndim
-        with suppress(ValueError):
-            if fits and as_array("outcomes", paired.first).shape == kept.shape:
-                return np.broadcast_to(array, kept.shape)
-        raise ValueError(
-            f"outcomes has shape {kept.shape} and {name} has shape {array.shape}; "
-            f"give {name} one value for each outcome"
-        )
+        array = (as_labels if name == "clusters" else as_array)(name, paired.second)
+        alike = paired.first is outcomes or as_array("outcomes", paired.first).shape == kept.shape
+        by_label = _pandas.holds(outcomes) and _pandas.holds(values)
+        fitting = _placements(array.shape, kept.shape) if alike else []
+        if not fitting:
+            raise ValueError(
+                f"outcomes has shape {kept.shape} and {name} has shape {array.shape}; "
+                f"give {name} one value for each outcome"
+            )
+        if len(fitting) > 1 and not by_label:
+            raise ValueError(
+                f"{name} has shape {array.shape}, which fits more than one axis of outcomes, "
+                f"{kept.shape}; reshape it to {fitting[0]} for one value a row, or to "
+                f"{fitting[-1]} for one a column"
+            )
+        return np.broadcast_to(array.reshape(fitting[-1]), kept.shape)
 
+    partial = (results > 0) & (results < 1)
+    refuse("outcomes", results, partial, _PARTIAL_CREDIT)
     wrong = (results != 0) & (results != 1)
-    refuse("outcomes", results, wrong, "is not 0, 1, True or False; for counts use interval(x, n)")
+    refuse(
+        "outcomes",
+        results,
+        wrong,
+        "is not 0, 1, True or False; put NaN for a missing one, or for counts use interval(x, n)",
+    )
     sizes = np.ones(kept.shape)
     if weights is not None:
         sizes = as_numbers("weights", beside("weights", weights), "a weight").values * 1.0
@@ -70,8 +87,40 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
     return Trials(results[kept] == 1, sizes[kept], _numbered(labels[kept]))
 
 
+def _placements(shape: tuple[int, ...], whole: tuple[int, ...]) -> list[tuple[int, ...]]:
+    """Each shape in which some values can lie along the axes of the outcomes."""
+    if len(whole) == 1 and shape:
+        return [shape] * (shape == whole)  # only a table can share its values along an axis
+    found = []
+    for axes in combinations(range(len(whole)), len(shape)):
+        sizes = dict(zip(axes, shape, strict=True))
+        if all(size in (1, whole[axis]) for axis, size in sizes.items()):
+            found.append(tuple(sizes.get(axis, 1) for axis in range(len(whole))))
+    return list(dict.fromkeys(found))
+
+
 def _numbered(labels: NDArray[Any]) -> Integers:
     if labels.dtype != object:
         return np.unique(labels, return_inverse=True)[1]
     numbers: dict[Any, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.intp)
+
+
+def read_scores(scores: Any) -> Floats:
+    """The scores that are not missing, checked."""
+    values = as_numbers("scores", scores, "a score from 0 to 1").values * 1.0
+    if not values.ndim:
+        raise TypeError(f"scores={scores!r} is one value; give a score for each task")
+    if values.size > max(values.shape):
+        raise ValueError(
+            f"scores has shape {values.shape}, and runs of one task are not independent; give one "
+            "score for each task, such as scores.mean(axis=1) if each row is a task"
+        )
+    if (wrong := (values < 0) | (values > 1)).any():
+        row = int(wrong.argmax())
+        raise ValueError(
+            f"scores={shown(values.flat[row])}{position(row, values.shape)} is outside 0 to 1; "
+            "rescale the scores by the least and the greatest that are possible, not those seen"
+        )
+    present: Floats = values[~np.isnan(values)]
+    return present

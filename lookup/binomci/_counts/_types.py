@@ -23,11 +23,32 @@ class _Expression(Protocol):
 Expression = TypeVar("Expression", bound=_Expression)
 
 
-class Options(TypedDict, total=False):
-    """The keywords of `interval` that have no bearing on the type of its result."""
+class Choices(TypedDict, total=False):
+    """The keywords that have no bearing on the type of a result."""
 
     confidence_level: float | None
     alpha: float | None
     method: str
     side: Side
+
+
+class Options(Choices, total=False):
+    """Those of `interval`."""
+
     rng: Any
+
+
+class Planning(TypedDict, total=False):
+    """Those of `anytime_interval`."""
+
+    confidence_level: float | None
+    alpha: float | None
+    planned: int | None
+    side: Side
+
+
+class Testing(TypedDict, total=False):
+    """Those of `p_value`."""
+
+    method: str
+    side: Side

@@ -37,6 +37,13 @@ _likelihood: _Family = partial(
 )
 _hybrid = partial(Method, family="hybrid", _module="_approximate._hybrids")
 _song_chang = partial(Method, family="Song-Chang", _module="_approximate._song_chang")
+_population = partial(
+    Method,
+    family="without replacement",
+    _module="_scalar._population",
+    strict=True,
+    kind="population",
+)
 
 # fmt: off
 CATALOGUE = (
@@ -156,5 +163,9 @@ CATALOGUE = (
                 randomized=True),
     _song_chang("song-chang-m", "A coin picks procedure A or Wilson", _SC, randomized=True),
     _song_chang("song-chang-l", "The mean of procedure A and Wilson", _SC, **_REAL),
+
+    _population("lco", "Least total size with guaranteed coverage", _SD, equal_tailed=False),
+    _population("equal-tailed", "Each exact tail is at most alpha/2", "Konijn (1973)",
+                aliases=("clopper-pearson", "exact", "cp")),
 )
 # fmt: on

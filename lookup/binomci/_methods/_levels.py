@@ -31,6 +31,14 @@ def resolve_alpha(confidence_level: object = None, alpha: object = None) -> floa
     return result
 
 
+def is_a_key(confidence_level: object, alpha: object) -> bool:
+    """Whether all values that equal these give the same alpha.
+
+    A float32 equals the double it widens to, but stands for a different decimal.
+    """
+    return all(value is None or isinstance(value, float) for value in (confidence_level, alpha))
+
+
 def percent(alpha: float) -> str:
     """The confidence level as text, such as ``95%``."""
     return f"{100 * (1 - alpha):.13g}%"

@@ -1,6 +1,7 @@
 """The record that describes one method."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 from binomci._methods._levels import MAX_ALPHA, MIN_ALPHA
 
@@ -37,6 +38,9 @@ class Method:
         The range of alpha.
     revision : int
         Rises whenever the solver's results change, so that tables can be rebuilt.
+    kind : str
+        What the interval is for: "proportion", "difference", "ratio", "odds-ratio",
+        "paired-difference" or "population". With two groups, `max_n` is the limit for each.
     """
 
     name: str
@@ -56,3 +60,15 @@ class Method:
     revision: int = 1
     # The time for a row, with LCO's as 1. It decides how tables are cut into files.
     _cost: int = field(default=1, repr=False)
+    kind: str = "proportion"
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        # A notebook prints a mapping item by item, and would show every field of each.
+        printer.text(f"<{self.summary}>")
+
+    def __eq__(self, other: object) -> bool:
+        # A record that comes out of a pickle, of any release, is the record of its name.
+        return isinstance(other, Method) and (self.kind, self.name) == (other.kind, other.name)
+
+    def __hash__(self) -> int:
+        return hash(self.name)

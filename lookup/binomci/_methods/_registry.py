@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from binomci._locks import importing
 from binomci._methods._catalogue import CATALOGUE
+from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._record import Method
 from binomci._methods._whole import shown
@@ -12,8 +14,64 @@ from binomci._methods._whole import shown
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)
 
-_METHODS = MappingProxyType({method.name: method for method in CATALOGUE})
-_BY_ANY_NAME = {name: method for method in CATALOGUE for name in (method.name, *method.aliases)}
+KINDS = ("proportion", "difference", "ratio", "odds-ratio", "paired-difference", "population")
+
+
+class _Listing(dict[str, Method]):
+    """Methods by name, which print as a table of their families."""
+
+    def __repr__(self) -> str:
+        with importing():
+            from textwrap import fill
+
+        families: dict[str, list[str]] = {}
+        for method in self.values():
+            families.setdefault(method.family, []).append(method.name + "*" * method.strict)
+        width = max(map(len, families)) + 2
+        rows = (
+            fill(
+                ", ".join(names),
+                88,
+                initial_indent=family.ljust(width),
+                subsequent_indent=" " * width,
+                break_on_hyphens=False,
+            )
+            for family, names in families.items()
+        )
+        return "\n".join((f"{len(self)} methods; * marks those that guarantee their level", *rows))
+
+
+_METHODS = {
+    kind: MappingProxyType(
+        _Listing({m.name: m for m in (*CATALOGUE, *COMPARISONS) if m.kind == kind})
+    )
+    for kind in KINDS
+}
+_BY_ANY_NAME = {
+    kind: {name: method for method in own.values() for name in (method.name, *method.aliases)}
+    for kind, own in _METHODS.items()
+}
+# The one-sided bound of a strict method whose tails are unequal.
+_ONE_SIDED = {
+    "proportion": "clopper-pearson",
+    "population": "equal-tailed",
+    "difference": "chan-zhang",
+    "paired-difference": "melded",
+}
+# Exact for small samples, approximate for large ones, and the last size that is small.
+_AUTO = {
+    "difference": ("short-exact", "miettinen-nurminen", 50),
+    "paired-difference": ("short-exact", "tango", 100),
+}
+# What to use instead of a strict method, and instead of another, in order of reach.
+_FARTHER = {
+    "proportion": (("lco",), ("mid-p", "wilson")),
+    "difference": (("melded", "miettinen-nurminen"), ("miettinen-nurminen",)),
+    "population": ((), ()),
+    "ratio": ((), ("miettinen-nurminen",)),
+    "odds-ratio": (("woolf",), ("woolf",)),
+    "paired-difference": (("melded", "tango"), ("tango",)),
+}
 # Other programs' names that are too loose to be aliases.
 _HINTS = {
     **dict.fromkeys(("binom.test", "binomtest", "binomial", "korn-graubard"), "clopper-pearson"),
@@ -36,43 +94,80 @@ class Request(NamedTuple):
     side: str
 
 
-def methods() -> Mapping[str, Method]:
-    """All methods, by canonical name.
+def methods(kind: str = "proportion") -> Mapping[str, Method]:
+    """All methods for one kind of interval, by canonical name.
+
+    Parameters
+    ----------
+    kind : str, default "proportion"
+        Or "difference", "ratio", "odds-ratio", "paired-difference" or "population".
 
     Returns
     -------
     mapping of str to Method
-        Read-only, in the order of their families.
+        Read-only, in the order of their families. It prints as a short table.
 
     Examples
     --------
     >>> import binomci
     >>> binomci.methods()["lco"].strict
     True
+    >>> print(binomci.methods("odds-ratio"))
+    3 methods; * marks those that guarantee their level
+    conditional  conditional*, mid-p
+    formula      woolf
     """
-    return _METHODS
+    return _METHODS[find_kind(kind)]
 
 
-def find_method(name: object) -> Method:
+def _key(name: str) -> str:
+    return "-".join(name.lower().replace("_", " ").split())
+
+
+def find_kind(kind: object) -> str:
+    """The kind of interval with this name."""
+    if not isinstance(kind, str) or _key(kind) not in KINDS:
+        raise ValueError(f"kind={kind!r} is not one of {', '.join(KINDS)}")
+    return _key(kind)
+
+
+def has_method(name: str, kind: str) -> bool:
+    """Whether `find_method` knows this name."""
+    return _key(name) in _BY_ANY_NAME[kind] or (kind in _AUTO and _key(name) == "auto")
+
+
+def find_method(name: object, kind: str = "proportion") -> Method:
     """The method with this name or alias, in any letter case and with any word separator."""
     if not isinstance(name, str):
-        raise TypeError(f"method must be a name, such as 'lco'; got {name!r}")
-    key = "-".join(name.lower().replace("_", " ").split())
-    if key not in _BY_ANY_NAME:
-        nearest = ", ".join(_probably_meant(key[:100]))
+        example = next(iter(_METHODS[kind]))
+        raise TypeError(f"method must be a name, such as {example!r}; got {name!r}")
+    if (key := _key(name)) in _BY_ANY_NAME[kind]:
+        return _BY_ANY_NAME[kind][key]
+    if kind != "proportion":
+        raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
+    if key == "gaffke":
         raise ValueError(
-            f"unknown method {name!r}; the nearest are {nearest} (`binomci methods` lists all)"
+            "gaffke needs each task's result, not the counts; use interval_from_scores"
         )
-    return _BY_ANY_NAME[key]
+    if key not in _HINTS and (other := [k for k in KINDS if key in _METHODS[k]]):
+        raise ValueError(
+            f"{key} is a method of kind {other[0]}, and not for a plain proportion; use lco, or "
+            "another from `binomci methods`"
+        )
+    nearest = ", ".join(_probably_meant(key[:100]))
+    raise ValueError(
+        f"unknown method {name!r}; the nearest are {nearest} (`binomci methods` lists all)"
+    )
 
 
 def _probably_meant(key: str) -> list[str]:
-    from difflib import get_close_matches
+    with importing():
+        from difflib import get_close_matches
 
     def letters(name: str) -> str:
         return "".join(filter(str.isalnum, name))
 
-    known = {name: method.name for name, method in _BY_ANY_NAME.items()}
+    known = {name: method.name for name, method in _BY_ANY_NAME["proportion"].items()}
     reordered = {"-".join(reversed(name.split("-"))): meant for name, meant in known.items()}
     spellings = {letters(name): meant for name, meant in (reordered | known | _HINTS).items()}
     if (meant := _HINTS.get(key) or spellings.get(letters(key))) is not None:
@@ -85,58 +180,94 @@ def _probably_meant(key: str) -> list[str]:
     ]
 
 
-def cost_per_row(name: str) -> int:
+def cost_per_row(name: str, kind: str = "proportion") -> int:
     """The time that a method takes for a row, with LCO's as 1."""
-    return _METHODS[name]._cost
+    return _METHODS[kind][name]._cost
 
 
 def solver_name(method: Method) -> tuple[str, str]:
     """The module below `binomci.solvers` that has a method's solver, and its name there."""
-    return method._module, method.name.replace("-", "_")
+    name = method.name if method.kind == "proportion" else f"{method.name}-{method.kind}"
+    return method._module, name.replace("-", "_")
+
+
+def check_side(side: object) -> None:
+    """Refuse what is no side."""
+    if not isinstance(side, str) or side not in SIDES:
+        raise ValueError(
+            f"side={side!r} is not one of 'two-sided', 'lower' (for a lower bound alone) "
+            "and 'upper'"
+        )
 
 
 def resolve_request(
-    method: object, confidence_level: object, alpha: object, side: object = "two-sided"
+    method: object,
+    confidence_level: object,
+    alpha: object,
+    side: object = "two-sided",
+    kind: str = "proportion",
 ) -> Request:
     """Check the options of a call, and reduce a one-sided bound to a two-sided procedure."""
-    record, value = find_method(method), resolve_alpha(confidence_level, alpha)
-    if not isinstance(side, str) or side not in SIDES:
-        raise ValueError(
-            f"side={side!r} is not one of 'two-sided', 'lower' (for [L, 1]) "
-            "and 'upper' (for [0, U])"
-        )
+    record, value = find_method(method, kind), resolve_alpha(confidence_level, alpha)
+    check_side(side)
     if not record.min_alpha <= value <= record.max_alpha:
         raise ValueError(
             f"{record.name} takes alpha from {record.min_alpha:g} to {record.max_alpha:g}, "
             f"not {value!r}; lco-adjusted and mid-p take any alpha from 1e-12 to 0.5"
         )
     if side == "two-sided":
-        return Request(record, value, side)
+        return Request(record, value, str(side))
     if not (record.equal_tailed or record.strict):
         raise ValueError(
             f"{record.name} does not split alpha between the tails, so it has no side={side!r}; "
             "use clopper-pearson, mid-p or jeffreys"
         )
-    return Request(record if record.equal_tailed else _METHODS["clopper-pearson"], 2 * value, side)
+    bound = record if record.equal_tailed else _METHODS[kind][_ONE_SIDED[kind]]
+    return Request(bound, 2 * value, str(side))
 
 
-def check_n(method: Method, n: float) -> None:
+class Choice(NamedTuple):
+    """The request that answers up to some size, and the one that answers beyond it."""
+
+    small: Request
+    large: Request
+    most: int
+
+    def at(self, size: float) -> Request:
+        """The one for the larger of two groups, or for a number of pairs."""
+        return self.small if size <= self.most else self.large
+
+
+def resolve_choice(
+    kind: str, method: object, confidence_level: object, alpha: object, side: object
+) -> Choice:
+    """As `resolve_request`, with "auto" for the kinds that have it."""
+    if kind in _AUTO and isinstance(method, str) and _key(method) == "auto":
+        *names, most = _AUTO[kind]
+        small, large = (resolve_request(n, confidence_level, alpha, side, kind) for n in names)
+        return Choice(small, large, most)
+    request = resolve_request(method, confidence_level, alpha, side, kind)
+    return Choice(request, request, request.method.max_n)
+
+
+def keeps_level(method: Method) -> bool:
+    """Whether it is strict, or believed to be, so that its limits must be rounded outward."""
+    return method.strict or method.family == "melded"
+
+
+def check_n(method: Method, n: float, name: str = "n") -> None:
     """Refuse a number of trials that is beyond the method."""
     if n <= method.max_n:
         return
-    preferred = ("lco",) if method.strict else ("mid-p", "wilson")
-    able = [name for name in preferred if n <= _METHODS[name].max_n]
-    remedy = f"{able[0]} reaches that n" if able else "no method goes past 10^15"
+    others = (_METHODS[method.kind][other] for other in _FARTHER[method.kind][not method.strict])
+    if able := [other for other in others if n <= other.max_n]:
+        weaker = method.strict and not keeps_level(able[0])
+        remedy = f"{able[0].name} reaches that n{', but is approximate' * weaker}"
+    elif method.kind == "population":
+        remedy = "take it as endless, and use the ordinary interval, which is longer by little"
+    else:
+        remedy = "no method goes past 10^15"
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     raise ValueError(
-        f"n={size} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"
-    )
-
-
-def refuse_fraction(method: Method, description: str) -> ValueError:
-    """The error for a count that is not whole."""
-    return ValueError(
-        f"{description} is not a whole number, which {method.name} needs; clopper-pearson takes "
-        "weighted counts, and so do wilson and jeffreys, which are not strict; for one result per "
-        "trial, with or without weights, use interval_from_outcomes"
+        f"{name}={size} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"
     )

@@ -5,6 +5,13 @@ from binomci._arrays import Integers as Integers
 from binomci._arrays import Limits as Limits
 from binomci._arrays import Mask as Mask
 from binomci._storage._folders import Folders as Folders
+from binomci._storage._layouts import LAYOUTS as LAYOUTS
+from binomci._storage._layouts import PROPORTION as PROPORTION
+from binomci._storage._layouts import STEPS as STEPS
+from binomci._storage._layouts import Layout as Layout
+from binomci._storage._layouts import find_layout as find_layout
+from binomci._storage._layouts import outcomes as outcomes
+from binomci._storage._loaded import unpack_pair as unpack_pair
 from binomci._storage._manifest import FORMAT as FORMAT
 from binomci._storage._manifest import FORMAT_VERSION as FORMAT_VERSION
 from binomci._storage._manifest import MANIFEST as MANIFEST
@@ -16,10 +23,4 @@ from binomci._storage._manifest import shipped_folder as shipped_folder
 from binomci._storage._paths import Piece as Piece
 from binomci._storage._reader import decode_limits as decode_limits
 from binomci._storage._reader import read_limits as read_limits
-from binomci._storage._rows import COLUMNS as COLUMNS
-from binomci._storage._rows import by_sample_size as by_sample_size
-from binomci._storage._rows import implied_high as implied_high
-from binomci._storage._rows import mirrored as mirrored
-from binomci._storage._rows import outcomes as outcomes
-from binomci._storage._rows import row_count as row_count
 from binomci._storage._store import Store as Store

@@ -21,10 +21,12 @@ class Source(NamedTuple):
 
 
 class Folders:
-    """The manifests of some folders, in order of precedence. The owner holds the lock."""
+    """The tables of one kind in some folders, by precedence. The owner holds the lock."""
 
-    def __init__(self, folders: Sequence[Path], tolerate_damage: bool) -> None:
-        self._tolerate_damage = tolerate_damage
+    def __init__(
+        self, folders: Sequence[Path], tolerate_damage: bool, kind: str = "proportion"
+    ) -> None:
+        self._tolerate_damage, self._kind = tolerate_damage, kind
         self._manifests: dict[Path, list[Entry]] = {}
         self._damaged: set[Source] = set()
         for folder in folders:
@@ -38,7 +40,8 @@ class Folders:
         sources: dict[tuple[str, float], list[Source]] = {}
         for folder, entries in self._manifests.items():
             for entry in entries:
-                if (source := Source(folder, entry)) not in self._damaged:
+                source = Source(folder, entry)
+                if entry.kind == self._kind and source not in self._damaged:
                     sources.setdefault((entry.method, entry.alpha), []).append(source)
         self.sources = sources
         self.n_max = {key: max(s.entry.n_max for s in found) for key, found in sources.items()}

@@ -1,27 +1,29 @@
 """The limits of one method at one alpha, read from their files as they are needed."""
 
+import struct
 from collections.abc import Callable
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Limits, Mask, blocks
 from binomci._storage._folders import Source
-from binomci._storage._rows import row_count
+from binomci._storage._layouts import Layout
 
-# Rows up to this n, or to the table's end, share one array, so that a lookup is one index. Its
-# pages take memory only once they are filled: 34 MB at most.
-_HEAD = 2048
+# The first rows, up to n = 2048 for one proportion, share one array, so that a lookup is one index.
+# Its pages take memory only once they are filled: 34 MB at most.
+_HEAD_ROWS = 2_101_248
 # The files beyond it are kept up to this many bytes, unless they are preloaded.
 _TAIL_BYTES = 128 << 20
-# Where each n starts in that array.
-_FIRST_ROW = np.arange(_HEAD + 2).cumsum() - 1
+
+# The (low, high) pair at some byte of a loaded n.
+unpack_pair = struct.Struct("dd").unpack_from
 
 
 class LoadedRows:
     """Index arithmetic over loaded files. Methods that load must run under the owner's lock.
 
     `find` names the file that answers for an n, if any. `read` returns a file's (low, high)
-    rows, or None after which `find` gives another answer.
+    rows, or None after which `find` gives another answer. An `x` is a row among those of its n.
     """
 
     def __init__(
@@ -29,10 +31,13 @@ class LoadedRows:
         find: Callable[[int], Source | None],
         read: Callable[[Source], Floats | None],
         n_max: int,
+        layout: Layout,
     ) -> None:
-        self._last = min(n_max, _HEAD)
+        # Where each n starts in that array.
+        self._first_row = layout.rows_to(np.arange(-1, min(n_max, 2048) + 1, dtype=np.int64))
+        self._last, self._layout = int((self._first_row[2:] <= _HEAD_ROWS).sum()), layout
         self._find, self._read = find, read
-        self._head = np.empty((row_count(1, self._last), 2))
+        self._head = np.empty((layout.rows_to(self._last), 2))
         self._in_head = np.zeros(self._last + 2, dtype=bool)
         self._tail: dict[Source, Floats] = {}
         self._pinned = False
@@ -64,10 +69,10 @@ class LoadedRows:
         for n in range(entry.n_min, entry.n_max + 1):
             if n in self.packed or self._find(n) != source:
                 continue
-            start = row_count(entry.n_min, n - 1)
-            rows = limits[start : start + n + 1]
+            start, stop = (self._layout.row_count(entry.n_min, last) for last in (n - 1, n))
+            rows = limits[start:stop]
             if n <= self._last:
-                place = self._head[_FIRST_ROW[n] : _FIRST_ROW[n + 1]]
+                place = self._head[self._first_row[n] : self._first_row[n + 1]]
                 place[:] = rows
                 rows, self._in_head[n] = place, True
             self.packed[n] = rows.data
@@ -90,7 +95,7 @@ class LoadedRows:
         pairs = self._head.view(np.complex128).ravel()
         low, high = np.empty((2, x.size))
         for rows in blocks(x.size):
-            found = pairs.take(_FIRST_ROW.take(n[rows], mode="clip") + x[rows], mode="clip")
+            found = pairs.take(self._first_row.take(n[rows], mode="clip") + x[rows], mode="clip")
             low[rows], high[rows] = found.real, found.imag
         return low, high
 

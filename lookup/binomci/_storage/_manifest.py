@@ -1,5 +1,6 @@
 """The manifest of a folder of tables."""
 
+import errno
 import json
 from collections.abc import Iterable
 from contextlib import suppress
@@ -7,10 +8,12 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from binomci._errors import DamagedTableError, FormatVersionError
-from binomci._storage._rows import row_count
+from binomci._locks import importing
+from binomci._storage._layouts import LAYOUTS
 
 FORMAT = "binomci-tables"
-FORMAT_VERSION = 1
+# The newest version. One proportion is still written in version 1.
+FORMAT_VERSION = 2
 MANIFEST = "manifest.json"
 
 
@@ -25,13 +28,16 @@ class Entry(NamedTuple):
     revision: int
     rows: int
     sha256: str
+    kind: str = "proportion"
+    """The manifest states it once, for all its files."""
 
 
-def shipped_folder() -> Path:
-    """Where the tables that ship with the package are."""
-    import binomci_tables
+def shipped_folder(kind: str = "proportion") -> Path:
+    """Where the tables of a kind that ship with the package are."""
+    with importing():
+        import binomci_tables
 
-    return Path(binomci_tables.__file__).parent
+    return Path(binomci_tables.__file__).parent / ("" if kind == "proportion" else kind)
 
 
 def read_file(path: Path) -> bytes:
@@ -39,11 +45,19 @@ def read_file(path: Path) -> bytes:
     try:
         return path.read_bytes()
     except (NotADirectoryError, FileNotFoundError):
-        from zipimport import zipimporter
+        with importing():
+            from zipimport import zipimporter
 
         with suppress(ImportError, OSError):
             return zipimporter(str(path.parent)).get_data(str(path))
         raise
+
+
+def unreadable(path: Path, error: OSError) -> Exception:
+    """The error for a file that cannot be read. A lack of memory or handles is not its fault."""
+    if error.errno in (errno.ENOMEM, errno.EMFILE, errno.ENFILE):
+        return error
+    return DamagedTableError(f"{path} cannot be read ({error.strerror})")
 
 
 def in_order(entries: Iterable[Entry]) -> list[Entry]:
@@ -54,7 +68,9 @@ def in_order(entries: Iterable[Entry]) -> list[Entry]:
 def encode_manifest(entries: Iterable[Entry]) -> bytes:
     """The manifest's bytes, which depend on nothing but the files."""
     files = [entry._asdict() for entry in in_order(entries)]
-    document = {"format": FORMAT, "format_version": FORMAT_VERSION, "files": files}
+    (kind,) = {file.pop("kind") for file in files} or {"proportion"}
+    document: dict[str, Any] = {"format": FORMAT, "format_version": LAYOUTS[kind].version}
+    document |= {"files": files} if kind == "proportion" else {"kind": kind, "files": files}
     return (json.dumps(document, indent=1) + "\n").encode()
 
 
@@ -66,25 +82,27 @@ def read_manifest(folder: Path) -> list[Entry]:
         version = document["format_version"]
         if type(version) is not int or version < 1:
             raise ValueError(f"format_version is {version!r}")
-        if version == FORMAT_VERSION:
-            return [_entry(fields) for fields in document["files"]]
+        kind = "proportion" if version == 1 else document.get("kind")
+        if kind in LAYOUTS and LAYOUTS[kind].version == version:
+            return [_entry({**fields, "kind": kind}) for fields in document["files"]]
     except OSError as error:
-        raise DamagedTableError(f"{path} cannot be read ({error.strerror})") from None
+        raise unreadable(path, error) from None
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise DamagedTableError(f"{path} is not a valid manifest ({error!r})") from None
     raise FormatVersionError(
-        f"{path} has format version {version}, and this binomci reads version {FORMAT_VERSION}; "
-        "upgrade binomci to use these tables"
+        f"{path} has format version {version} and the kind {kind!r}, which this binomci does not "
+        "read; upgrade binomci to use these tables"
     )
 
 
 def _entry(fields: dict[str, Any]) -> Entry:
     entry = Entry(*(fields[name] for name in Entry._fields))
-    if tuple(map(type, entry)) != (str, str, float, int, int, int, int, str):
+    if tuple(map(type, entry)) != (str, str, float, int, int, int, int, str, str):
         raise ValueError(f"a field of {entry.path} has the wrong type")
     path = PurePosixPath(entry.path)
     if path.is_absolute() or ".." in path.parts or {"\\", ":", "\0"} & set(entry.path):
         raise ValueError(f"{entry.path} is outside the folder")
-    if not 1 <= entry.n_min <= entry.n_max or entry.rows != row_count(entry.n_min, entry.n_max):
+    rows = LAYOUTS[entry.kind].row_count(entry.n_min, entry.n_max)
+    if not 1 <= entry.n_min <= entry.n_max or entry.rows != rows:
         raise ValueError(f"the row count of {entry.path} does not fit its range of n")
     return entry

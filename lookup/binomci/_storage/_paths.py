@@ -3,11 +3,12 @@
 import re
 from typing import NamedTuple
 
+from binomci._storage._layouts import LAYOUTS
 from binomci._storage._manifest import Entry
-from binomci._storage._rows import row_count
 
 _PATH = re.compile(
-    r"([a-z0-9-]+)/alpha-([0-9][0-9.]*(?:e-[0-9]+)?)/n-(\d{7})-(\d{7})\.r(\d+)(\.compact)?\.parquet"
+    r"([a-z0-9-]+)/alpha-([0-9][0-9.]*(?:e-[0-9]+)?)/n-(\d{7})-(\d{7})\.r(\d+)"
+    r"(?:\.(difference|paired-difference))?(\.compact)?\.parquet"
 )
 
 
@@ -20,27 +21,29 @@ class Piece(NamedTuple):
     n_max: int
     revision: int
     compact: bool
+    kind: str = "proportion"
 
     @classmethod
     def at(cls, path: str) -> "Piece | None":
         """The piece whose file has this path, if there is one."""
         if not (match := _PATH.fullmatch(path)) or match[2].count(".") > 1:
             return None
-        method, alpha, n_min, n_max, revision, compact = match.groups()
-        piece = cls(method, float(alpha), int(n_min), int(n_max), int(revision), bool(compact))
+        method, alpha, n_min, n_max, revision, kind, compact = match.groups()
+        numbers = float(alpha), int(n_min), int(n_max), int(revision)
+        piece = cls(method, *numbers, bool(compact), kind or "proportion")
         return piece if piece.path == path and 1 <= piece.n_min <= piece.n_max else None
 
     @property
     def path(self) -> str:
         """Where the file is in its folder. The paths of one table sort by n."""
-        layout = ".compact" if self.compact else ""
+        layout = f".{self.kind}" * (self.kind != "proportion") + ".compact" * self.compact
         name = f"n-{self.n_min:07}-{self.n_max:07}.r{self.revision}{layout}.parquet"
         return f"{self.method}/alpha-{self.alpha!r}/{name}"
 
     @property
     def rows(self) -> int:
         """The number of intervals."""
-        return row_count(self.n_min, self.n_max)
+        return LAYOUTS[self.kind].row_count(self.n_min, self.n_max)
 
     @property
     def start(self) -> tuple[str, float, int]:
@@ -58,4 +61,5 @@ class Piece(NamedTuple):
             self.revision,
             self.rows,
             sha256,
+            self.kind,
         )

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import BLOCK, Floats, Integers, Mask
+from binomci._arrays import BLOCK, Floats, Mask
 from binomci._errors import DamagedTableError
-from binomci._storage._manifest import Entry, read_file
-from binomci._storage._rows import COLUMNS, implied_high, outcomes
+from binomci._locks import importing
+from binomci._storage._layouts import LAYOUTS, STEPS
+from binomci._storage._manifest import Entry, read_file, unreadable
 
 
 def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
@@ -20,7 +21,7 @@ def read_limits(folder: Path, entry: Entry, every_key: bool = False) -> Floats:
     try:
         content = read_file(path)
     except OSError as error:
-        raise DamagedTableError(f"{path} cannot be read ({error.strerror})") from None
+        raise unreadable(path, error) from None
     if hashlib.sha256(content).hexdigest() != entry.sha256:
         raise DamagedTableError(f"{path} does not have the SHA-256 that its manifest lists")
     try:
@@ -35,8 +36,14 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
     Page checksums are not read, so the caller must vouch for the bytes. The method's name is
     compared in every row only if `every_key` is set.
     """
-    (x, n), limits = outcomes(entry.n_min, entry.n_max), np.empty((entry.rows, 2))
-    start, compact = 0, False
+    layout, limits = LAYOUTS[entry.kind], np.empty((entry.rows, 2))
+    keys, start, compact = layout.key_columns(entry.n_min, entry.n_max), 0, False
+
+    def require(holds: Mask, first: int, complaint: str) -> None:
+        if not holds.all():
+            row = ", ".join(f"{key}={keys[key][first + holds.argmin()]}" for key in keys)
+            raise ValueError(f"{row}: the {complaint}")
+
     for batch in _batches(content):
         rows, start = slice(start, start + batch.num_rows), start + batch.num_rows
         if start > entry.rows:
@@ -44,31 +51,33 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
         names = _column(batch, "method").slice(0, batch.num_rows if every_key else 1).to_pylist()
         if set(names) != {entry.method} or (_numbers(batch, "alpha") != entry.alpha).any():
             raise ValueError(f"it is not {entry.method} at alpha={entry.alpha}")
-        placed = (_numbers(batch, "x") == x[rows]) & (_numbers(batch, "n") == n[rows])
-        _require(placed, x[rows], n[rows], "row is missing or out of order")
-        limits[rows, 0] = _numbers(batch, "low")
+        placed = np.all([_numbers(batch, key, whole=True) == keys[key][rows] for key in keys], 0)
+        require(placed, rows.start, "row is missing or out of order")
+        if layout.version > 1 and "low_steps" in batch.schema.names:
+            limits[rows, 0] = _numbers(batch, "low_steps", whole=True) / STEPS
+        else:
+            limits[rows, 0] = _numbers(batch, "low")
         if not (compact := "high" not in batch.schema.names):
             limits[rows, 1] = _numbers(batch, "high")
     if start != entry.rows:
         raise ValueError(f"it has {start} rows, not {entry.rows}")
     if compact:
-        limits[:, 1] = implied_high(limits[:, 0], entry.n_min, entry.n_max)
+        limits[:, 1] = layout.implied_high(limits[:, 0], entry.n_min, entry.n_max)
     low, high = limits.T
-    _require((low >= 0) & (low <= high) & (high <= 1), x, n, "limits are not 0 <= low <= high <= 1")
+    ordered = (low >= layout.least) & (low <= high) & (high <= 1)
+    require(ordered, 0, f"limits are not {layout.least:g} <= low <= high <= 1")
     return limits
 
 
-def _require(holds: Mask, x: Integers, n: Integers, complaint: str) -> None:
-    if not holds.all():
-        raise ValueError(f"n={n[holds.argmin()]}, x={x[holds.argmin()]}: the {complaint}")
-
-
 def _batches(content: bytes) -> Iterator[Any]:
-    from arro3.io import read_parquet
+    with importing():
+        # The reader would import the first itself, and a failure would look like a bad file.
+        import arro3.core  # noqa: F401
+        from arro3.io import read_parquet
 
     try:
         yield from read_parquet(content, batch_size=BLOCK)
-    except (KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError):
+    except (KeyboardInterrupt, SystemExit, GeneratorExit, MemoryError, ImportError):
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
@@ -82,10 +91,10 @@ def _column(batch: Any, name: str) -> Any:
     return column
 
 
-def _numbers(batch: Any, name: str) -> NDArray[Any]:
-    from arro3.core import DataType
-
-    column, whole = _column(batch, name), COLUMNS[name] == "int64"
-    if not (DataType.is_integer if whole else DataType.is_float64)(column.type):
-        raise ValueError(f"its column {name} has the wrong type; it must be {COLUMNS[name]}")
+def _numbers(batch: Any, name: str, whole: bool = False) -> NDArray[Any]:
+    column = _column(batch, name)
+    types = type(column.type)
+    if not (types.is_integer if whole else types.is_float64)(column.type):
+        right = "int64" if whole else "double"
+        raise ValueError(f"its column {name} has the wrong type; it must be {right}")
     return np.asarray(column)

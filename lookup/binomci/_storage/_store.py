@@ -1,4 +1,4 @@
-"""The rows of some folders, found and loaded on demand from any thread."""
+"""The rows of one kind in some folders, found and loaded on demand from any thread."""
 
 from collections.abc import Callable
 from functools import partial
@@ -9,6 +9,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci._locks import Lock
 from binomci._storage._folders import Folders
+from binomci._storage._layouts import LAYOUTS
 from binomci._storage._loaded import LoadedRows
 from binomci._storage._manifest import Entry, in_order
 
@@ -16,7 +17,10 @@ from binomci._storage._manifest import Entry, in_order
 class Store:
     """Nothing is read, and `search_path` is not called, until the first request."""
 
-    def __init__(self, search_path: Callable[[], list[Path]], tolerate_damage: bool) -> None:
+    def __init__(
+        self, search_path: Callable[[], list[Path]], tolerate_damage: bool, kind: str
+    ) -> None:
+        self._kind = kind
         self._search_path, self._tolerate_damage = search_path, tolerate_damage
         self._lock = Lock()
         self._opened: Folders | None = None
@@ -24,7 +28,7 @@ class Store:
 
     def _folders(self) -> Folders:
         if self._opened is None:
-            self._opened = Folders(self._search_path(), self._tolerate_damage)
+            self._opened = Folders(self._search_path(), self._tolerate_damage, self._kind)
         return self._opened
 
     def table(self, method: str, alpha: float) -> LoadedRows | None:
@@ -32,9 +36,8 @@ class Store:
         with self._lock:
             key, folders = (method, alpha), self._folders()
             if key in folders.sources and key not in self._loaded:
-                self._loaded[key] = LoadedRows(
-                    partial(folders.find, method, alpha), folders.read, folders.n_max[key]
-                )
+                find, layout = partial(folders.find, method, alpha), LAYOUTS[self._kind]
+                self._loaded[key] = LoadedRows(find, folders.read, folders.n_max[key], layout)
             return self._loaded.get(key)
 
     def reach(self, method: str, alpha: float) -> int:

@@ -3,6 +3,7 @@
 from binomci._errors import needing_scipy as _needing_scipy
 
 with _needing_scipy("binomci.evaluation"):
+    from binomci.evaluation._differences import DifferenceSummary, compare_differences
     from binomci.evaluation._measures import (
         FullSummary,
         coverage_variance,
@@ -37,12 +38,14 @@ with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
 
 __all__ = [
+    "DifferenceSummary",
     "FullSummary",
     "Sides",
     "Summary",
     "Violation",
     "Width",
     "compare",
+    "compare_differences",
     "conditional",
     "coverage",
     "coverage_variance",

@@ -45,11 +45,11 @@ def full_summary(
     procedure: ProcedureLike, confidence_level: float | None = None, alpha: float | None = None
 ) -> FullSummary:
     """All measures over p, from one pass."""
-    summary, shortfall = measure(procedure, confidence_level, alpha)
+    summary, shortfall, variance = measure(procedure, confidence_level, alpha)
     return FullSummary(
         **summary._asdict(),
         integrated_absolute_error=2 * summary.deficit - shortfall,
-        coverage_variance=max(summary.rmse**2 - shortfall**2, 0.0),
+        coverage_variance=variance,
         geometric_mean_length=geometric_mean_length(procedure),
     )
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats, Limits, quietly
-from binomci._counts import read_counts
+from binomci._counts import Group, read_counts
 from binomci._methods import find_method, resolve_request
 from binomci._procedure import Interval
 from binomci.evaluation._misses import Intervals
@@ -119,8 +119,9 @@ def poisson_interval(
     """
     record, alpha, _ = resolve_request(method, confidence_level, alpha)
     ending = "10^9, the limit of poisson_interval; there x plus or minus z sqrt(x) is close"
-    counts = read_counts(x, 10**9, find_method("lco"), too_many=ending)
-    low, high = limits_of_mean(record.name, counts.x * 1.0, alpha)
+    group = Group(too_many=ending, not_whole="; give the number of events, not their rate")
+    counts = read_counts({"x": x, "n": 10**9}, find_method("lco"), groups=[group])
+    low, high = limits_of_mean(record.name, counts.columns[0] * 1.0, alpha)
     return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
 
 

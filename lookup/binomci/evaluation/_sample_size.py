@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
+from fractions import Fraction
 from functools import partial
 from numbers import Real
 from typing import Any
@@ -11,6 +13,7 @@ import numpy as np
 from binomci._arrays import Floats, quietly
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
+from binomci._sampling import population_interval
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import coverage_by_size, limits_at
 from binomci.solvers._scalar import critical_z
@@ -166,6 +169,7 @@ def trials_to_demonstrate(
     alpha: float | None = None,
     method: str = "lco",
     side: Side = "lower",
+    population: int | None = None,
 ) -> int:
     """The fewest trials in which at most so many failures show that p is above a bound.
 
@@ -184,6 +188,9 @@ def trials_to_demonstrate(
         One-sided, every strict method gives the exact Clopper-Pearson answer.
     side : {"lower", "two-sided"}
         Use a one-sided bound, or the lower limit of the two-sided interval.
+    population : int, optional
+        The size of the lot, up to 10^9, if the trials are its items, drawn without replacement.
+        The sample then shows, one-sided, that more than `bound` of them are good.
 
     Returns
     -------
@@ -198,8 +205,11 @@ def trials_to_demonstrate(
     """
     if side == "upper":
         raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
-    request = resolve_request(method, confidence_level, alpha, side)
+    kind = "proportion" if population is None else "population"
+    request = resolve_request(method, confidence_level, alpha, side, kind)
     bound, failures = _fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
+    if population is not None:
+        return _audit_size(bound, failures, whole_number("population", population, 1), request)
     if failures > _MAX_FAILURES:
         raise ValueError(f"failures={failures} is above {_MAX_FAILURES}, the limit; allow fewer")
 
@@ -213,8 +223,43 @@ def trials_to_demonstrate(
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
     crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
-    sure = request.method.name == "clopper-pearson"
-    return _first(meets, failures + 1, crossing, patience=1 if sure else 100)
+    if request.method.name != "clopper-pearson":
+        return _first(meets, failures + 1, crossing, patience=100)
+    # Next to 1, one more trial moves a limit by less than its rounding.
+    shows = partial(_shows, bound=bound, failures=failures, tail=request.alpha / 2)
+    if shows(crossing) and (crossing == failures + 1 or not shows(crossing - 1)):
+        return crossing
+    return _crossing(shows, failures + 1, crossing, request, f"bound={bound}", 10**15)
+
+
+def _audit_size(bound: float, failures: int, size: int, request: Request) -> int:
+    """The chance of so few failures is symmetric in the sample size and the number of bad items."""
+    if request.side != "lower":
+        raise ValueError("a sample from a population is planned for one side; use side='lower'")
+    if failures >= (too_many := math.ceil(size * (1 - Fraction(repr(bound))))):
+        raise ValueError(
+            f"with failures={failures}, at most {bound:g} of {size} items are good even if all "
+            f"are tried; allow at most {too_many - 1}"
+        )
+    return (
+        population_interval(failures, too_many, size, alpha=request.alpha / 2, side="upper").high
+        + 1
+    )
+
+
+def _shows(n: int, bound: float, failures: int, tail: float) -> bool:
+    """Whether so few failures are that unlikely at the bound, to 50 digits."""
+
+    def chance(p: Decimal) -> Decimal:
+        term = total = p**n
+        for k in range(failures):
+            total += (term := term * (n - k) * (1 - p) / ((k + 1) * p))
+        return total
+
+    with localcontext(Context(prec=50, Emin=MIN_EMIN, Emax=MAX_EMAX)):
+        level = Decimal(repr(tail))
+        # A tie in the decimals that were written counts, as at 0.1^2 = 0.01.
+        return chance(Decimal(bound)) <= level or chance(Decimal(repr(bound))) == level
 
 
 @quietly()

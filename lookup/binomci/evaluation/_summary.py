@@ -132,8 +132,8 @@ def summarize(
 
 def measure(
     procedure: ProcedureLike, confidence_level: float | None, alpha: float | None
-) -> tuple[Summary, float]:
-    """The summary, and the level minus the mean coverage with all its digits."""
+) -> tuple[Summary, float, float]:
+    """The summary, the level minus the mean coverage, and the variance, with all their digits."""
     procedure = as_procedure(procedure)
     own_level = confidence_level is None and alpha is None
     alpha = procedure.alpha if own_level else resolve_alpha(confidence_level, alpha)
@@ -144,6 +144,8 @@ def measure(
             f"{MAX_SUMMARY_LIMITS}; use coverage() at the p that matter"
         )
     worst, mean, deficit, square = 0.0, 0.0, 0.0, 0.0
+    # Of the miss itself, since a level that is far from it would swallow its digits.
+    moments = np.zeros(2)
     for starts, stops in _pieces(intervals):
         widths, missed = stops - starts, _missed(intervals, starts, stops, _NODES)
         series = _TO_SERIES @ (missed - alpha).T
@@ -155,16 +157,27 @@ def measure(
         )
         worst = float(_missed(intervals, starts[rows], stops[rows], turns[rows]).max(initial=worst))
         mean += widths @ series[0]
-        square += widths @ (series**2 / (2 * np.arange(len(series)) + 1)[:, None]).sum(axis=0)
+        square += float(widths @ _mean_square(series))
+        own = _TO_SERIES @ missed.T
+        moments += widths @ own[0], widths @ _mean_square(own)
         deficit += float(widths @ _positive_part(series, turns))
-    return Summary(
-        mean_length=float(intervals.weights @ (intervals.high - intervals.low).mean(axis=1)),
-        min_coverage=float(max(1 - worst, 0)),
-        mean_coverage=float(max(1 - alpha - mean, 0)),
-        deficit=float(deficit),
-        rmse=float(np.sqrt(square)),
-        smoothness=min(map(smoothness_index, intervals.low)),
-    ), float(mean)
+    return (
+        Summary(
+            mean_length=float(intervals.weights @ (intervals.high - intervals.low).mean(axis=1)),
+            min_coverage=float(max(1 - worst, 0)),
+            mean_coverage=float(max(1 - alpha - mean, 0)),
+            deficit=float(deficit),
+            rmse=float(np.sqrt(square)),
+            smoothness=min(map(smoothness_index, intervals.low)),
+        ),
+        float(mean),
+        max(float(moments[1] - moments[0] ** 2), 0.0),
+    )
+
+
+def _mean_square(series: Floats) -> Floats:
+    squares: Floats = (series**2 / (2 * np.arange(len(series)) + 1)[:, None]).sum(axis=0)
+    return squares
 
 
 def _pieces(intervals: Intervals) -> Iterator[tuple[Floats, Floats]]:

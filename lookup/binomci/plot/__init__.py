@@ -3,8 +3,11 @@
 import importlib as _importlib
 import typing as _typing
 
+from binomci._locks import importing as _importing
+
 try:
-    from binomci.plot._estimates import proportions
+    with _importing():
+        from binomci.plot._estimates import differences, proportions
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
         "plots need binomci's 'plot' extra; install it with: pip install matplotlib"
@@ -13,6 +16,7 @@ except ModuleNotFoundError as _error:
 __all__ = [
     "coverage",
     "coverage_against_n",
+    "differences",
     "expected_width",
     "ladder",
     "limits_against_n",
@@ -32,7 +36,8 @@ else:
     def __getattr__(name: str) -> object:
         # The pictures of procedures need SciPy, and error bars do not.
         if name in __all__:
-            return getattr(_importlib.import_module("binomci.plot._figure"), name)
+            with _importing():
+                return getattr(_importlib.import_module("binomci.plot._figure"), name)
         raise AttributeError(f"module 'binomci.plot' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

@@ -14,7 +14,7 @@ from binomci._tables import interval, procedure
 from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._sides import coverage_by_size
 from binomci.evaluation._summary import probabilities
-from binomci.plot._axes import BLUE, VERMILION, add_curve, prepared, whole_ticks
+from binomci.plot._axes import BLUE, VERMILION, add_curve, add_legend, prepared, whole_ticks
 from binomci.plot._panels import check_size
 
 _MAX_SIZES = 10_000
@@ -74,7 +74,8 @@ def coverage_against_n(
     covered = np.fromiter(coverage_by_size(request, sizes.tolist(), p), np.float64)
     ax = _begin(ax, request, "Coverage", f"p = {p:g}")
     add_curve(ax, sizes, covered, request.method.name)
-    ax.axhline(1 - request.alpha, color="0.3", linewidth=0.8, linestyle="--")
+    level = ax.axhline(1 - request.alpha, color="0.3", linewidth=0.8, linestyle="--", label="Level")
+    add_legend(ax, [*(line for line in ax.lines if line.get_gid() == "curve"), level])
     if ax.dataLim.ymin < (floor := 1 - 5 * request.alpha):
         ax.set_ylim(floor, 1 + request.alpha / 10)
     return ax
@@ -158,8 +159,11 @@ def limits_against_n(
         for trials in (sizes, np.maximum(sizes - 1, max(x, 1)))
     )
     ax = _begin(ax, request, "$p$", f"x = {x}")
-    ax.vlines(sizes, *limits, color=BLUE, linewidth=float(np.clip(70 / sizes.size, 0.4, 2)))
+    weight = float(np.clip(70 / sizes.size, 0.4, 2))
+    bars = ax.vlines(sizes, *limits, color=BLUE, linewidth=weight, label="Interval")
     side, place = np.nonzero(limits > before + 1e-12)
-    ax.plot(sizes[place], limits[side, place], "*", color=VERMILION, markersize=7)
+    (stars,) = ax.plot(sizes[place], limits[side, place], "*", color=VERMILION, markersize=7)
+    stars.set_label("A limit that one more failure raises")
+    add_legend(ax, [bars, stars] if place.size else [bars])
     ax.set_ylim(bottom=0)
     return ax

@@ -9,10 +9,13 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from binomci._counts import as_array, pair, read_counts
-from binomci._methods import Side, resolve_request
+from binomci._counts import Counts, as_array, pair, read_comparison, read_counts
+from binomci._methods import Request, Side, percent, resolve_choice, resolve_request
+from binomci._sampling import difference
 from binomci._tables import interval
-from binomci.plot._axes import prepared
+from binomci.plot._axes import prepared, whole_ticks
+
+_MARKS = "Dots are estimates, and bars are"
 
 
 def proportions(
@@ -55,15 +58,85 @@ def proportions(
     matplotlib.axes.Axes
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    counts = read_counts(x, n, resolve_request(method, **options).method, keep_labels=True)
+    request = resolve_request(method, **options)
+    counts = read_counts({"x": x, "n": n}, request.method, keep_labels=True)
+    limits = interval(x, n, method=method, rng=rng, **options)
+    ax = _draw(prepared(ax), counts, np.divide(*counts.columns), limits, labels, horizontal, style)
+    (ax.set_xlabel if horizontal else ax.set_ylabel)("Proportion")
+    _explain(ax, [request])
+    return ax
+
+
+def differences(
+    x1: Any,
+    n1: Any,
+    x2: Any,
+    n2: Any,
+    labels: Any = None,
+    *,
+    ax: Axes | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "auto",
+    side: Side = "two-sided",
+    **style: Any,
+) -> Axes:
+    """Draw a forest plot, with each estimate of p1 - p2 as a dot and its interval as a bar.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        One-dimensional counts, as for `binomci.difference`.
+    labels : array_like, optional
+        A name for each comparison, listed from the top down. By default as for `proportions`.
+    ax : matplotlib.axes.Axes, optional
+    confidence_level, alpha, method, side
+        As for `binomci.difference`.
+    **style
+        For the dots, as in `matplotlib.axes.Axes.plot`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+    """
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    choice = resolve_choice("difference", method, **options)
+    counts = read_comparison((x1, n1, x2, n2), choice.large.method, keep_labels=True)
+    limits = difference(x1, n1, x2, n2, method=method, **options)
+    x1, n1, x2, n2 = counts.columns
+    ax = _draw(prepared(ax), counts, x1 / n1 - x2 / n2, limits, labels, True, style)
+    ax.axvline(0, color="0.5", linestyle="--", linewidth=1, zorder=1)
+    ax.set_xlabel("First proportion less second (dashed line: no difference)")
+    ax.yaxis.set_inverted(True)
+    if labels is None and not counts.dress:
+        ax.yaxis.set_major_locator(whole_ticks())
+    ax.margins(y=0.12)
+    _explain(ax, [choice.at(size) for size in np.unique(np.maximum(n1, n2))] or [choice.small])
+    return ax
+
+
+def _explain(ax: Axes, requests: list[Request]) -> None:
+    """Name the marks, the level and the methods in the title, unless it is the caller's own."""
+    _, alpha, side = requests[0]
+    bars = (
+        f"{percent(alpha)} intervals"
+        if side == "two-sided"
+        else f"{percent(alpha / 2)} {side} bounds"
+    )
+    bars += f" ({', '.join(dict.fromkeys(request.method.name for request in requests))})"
+    title = ax.get_title() or _MARKS
+    if title.startswith(_MARKS) and bars not in title:
+        ax.set_title(f"{title}\n{bars}", fontsize="medium")
+
+
+def _draw(
+    ax: Axes, counts: Counts, estimates: Any, limits: Any, labels: Any, horizontal: bool, style: Any
+) -> Axes:
     if len(counts.shape) > 1:
         raise ValueError(f"the counts have shape {counts.shape}; draw one row or column at a time")
-    limits = interval(x, n, method=method, rng=rng, **options)
-    dressed = counts.restore(counts.x / counts.n, "proportion")
+    dressed = counts.restore(estimates, "estimate")
     estimate, low, high = (np.atleast_1d(as_array("x", v)) for v in (dressed, *limits))
     places = _places(dressed, labels, estimate.size)
-
-    ax = prepared(ax)
     defaults: dict[str, Any] = {"marker": "o", "linestyle": "none", "zorder": 3}
     style = defaults | cbook.normalize_kwargs(style, Line2D)
     (dots,) = ax.plot(*((estimate, places) if horizontal else (places, estimate)), **style)
@@ -80,7 +153,6 @@ def proportions(
     # Empty groups at either end would fall outside the view.
     ax.update_datalim(np.column_stack((at, at)), updatex=not horizontal, updatey=horizontal)
     ax.autoscale_view()
-    (ax.set_xlabel if horizontal else ax.set_ylabel)("Proportion")
     if places.dtype.kind == "U":
         axis.set_inverted(horizontal)
         for text in axis.get_ticklabels():

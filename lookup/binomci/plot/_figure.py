@@ -105,12 +105,19 @@ def side_by_side(
         else:
             chosen.draw(procedure(n, **asked), ax=panels[place % count], **options)
     _share_scales(panels, columns)
-    if kind == "errors":
-        handles, labels = panels[0].get_legend_handles_labels()
-        figure.legend(handles, labels, loc="outside lower center", ncols=3, frameon=False)
-        for ax in panels:
-            ax.legend().remove()
+    if not chosen.one_panel:
+        _share_legend(figure, panels, columns)
     return figure
+
+
+def _share_legend(figure: Figure, panels: list[Axes], columns: int) -> None:
+    marks: dict[str, Any] = {}
+    for legend in filter(None, (ax.get_legend() for ax in panels)):
+        labels = (text.get_text() for text in legend.get_texts())
+        marks |= zip(labels, legend.legend_handles, strict=True)
+        legend.remove()
+    place: dict[str, Any] = {"loc": "outside lower center", "ncols": 3 if columns > 1 else 2}
+    figure.legend(list(marks.values()), list(marks), frameon=False, fontsize="small", **place)
 
 
 def _share_scales(panels: list[Axes], columns: int) -> None:

@@ -1,5 +1,7 @@
 """Pictures of one procedure."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -10,7 +12,7 @@ from binomci._procedure import Procedure
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import expectations, log_spread
 from binomci.evaluation._summary import ProcedureLike, as_procedure
-from binomci.plot._axes import BLUE, VERMILION, add_curve, prepared, whole_ticks
+from binomci.plot._axes import BLUE, VERMILION, add_curve, add_legend, prepared, whole_ticks
 from binomci.plot._curves import acceptance_curves, average_errors, errors, points_around_jumps
 
 _MAX_N, _MAX_RANDOMIZED_N, _MAX_CURVES_N = 10_000, 500, 100
@@ -49,10 +51,17 @@ def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool =
     own, ax = _begin(procedure, ax)
     p = points_around_jumps(own)
     missed = errors(own, p).sum(axis=0)
+    marks: list[Any] = [
+        *ax.plot(
+            p, 1 - missed, color=BLUE, linewidth=1.1 if own.n <= 50 else 0.6, label="Coverage"
+        ),
+        ax.axhline(1 - own.alpha, color=VERMILION, linewidth=0.9, linestyle="--", label="Level"),
+    ]
     if curves and own.n <= _MAX_CURVES_N and not own.randomized:
-        ax.add_collection(LineCollection(acceptance_curves(own, p), colors="0.82", linewidths=0.5))
-    ax.plot(p, 1 - missed, color=BLUE, linewidth=1.1 if own.n <= 50 else 0.6)
-    ax.axhline(1 - own.alpha, color=VERMILION, linewidth=0.9, linestyle="--")
+        grey = LineCollection(acceptance_curves(own, p), colors="0.82", linewidths=0.5, zorder=1)
+        grey.set_label("Chance of each run of outcomes")
+        marks.append(ax.add_collection(grey))
+    add_legend(ax, marks)
     depth = min(float(np.clip(1.08 * missed.max(), 1.5 * own.alpha, 4 * own.alpha)), 1)
     ax.set(xlim=(0, 1), ylim=(1 - depth, 1 + depth / 50), xlabel="$p$", ylabel="Coverage")
     return ax
@@ -77,8 +86,9 @@ def ladder(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
         raise ValueError(f"{own.method} is randomized, so it has no ladder; plot its coverage")
     own, ax = _begin(own, ax)
     x, weight = np.arange(own.n + 1), float(np.clip(60 / own.n, 0.4, 2))
-    ax.hlines(x, own.low, own.high, color=BLUE, linewidth=weight)
-    ax.plot(x / own.n, x, "o", color="black", markersize=1.5 * weight, clip_on=False)
+    rungs = ax.hlines(x, own.low, own.high, color=BLUE, linewidth=weight, label="Interval")
+    (dots,) = ax.plot(x / own.n, x, "ok", markersize=1.5 * weight, clip_on=False, label="x / n")
+    add_legend(ax, [rungs, dots])
     ax.yaxis.set_major_locator(whole_ticks())
     ax.set(xlim=(0, 1), xlabel="$p$", ylabel="Successes $x$")
     return ax

@@ -142,7 +142,7 @@ def test_positions_find_their_delimiter():
         ("f / 3/20 / 3", {"fraction": "f"}, "line 3: f is '3', not a fraction"),
         ("x,n / 3,20", {"successes": "x"}, "give --successes with --trials"),
         ("g,x,n,x,n / a,1,2,3,20", XN, "@2"),
-        ('g,x,n / "a,3,20 / b 5",7,30', XN, "line 2: a quotation mark"),
+        ('g,x,n / "a,3,20 / b 5",7,30 / c,1,2,3', XN, "line 2: a quotation mark"),
     ],
 )
 def test_a_wrong_form_is_named(text, options, words):
@@ -178,7 +178,7 @@ def test_stored_rates(tmp_path):
     assert pl.read_parquet(file).select("low", "high").rows() == [FIRST, SECOND, EMPTY]
 
 
-@pytest.mark.parametrize("names", [('"Big" one', "b"), ('"a', 'b 5"'), ('"a', "b")])
+@pytest.mark.parametrize("names", [('"Big" one', "b"), ('"a', 'b 5" wide'), ('"a', "b")])
 def test_quotation_marks_are_text_in_tsv(names):
     text = "g\tx\tn / {}\t3\t20 / {}\t7\t30".format(*names)
     assert limits(text, delimiter="\t") == [FIRST, SECOND]
@@ -256,7 +256,6 @@ def archive(name, content=""):
         (archive("_rels/.rels", "http://purl.oclc.org/ooxml/officeDocument"), "Strict OOXML.*save"),
         (archive("data.csv"), "ZIP archive"),
         (b"\xfd7zXZ\0", "xz"),
-        (b'[\n {"x": 3}]', "JSON array"),
         (gzip.compress(b"x,n\n" + b"3,20\n" * 9999, mtime=0)[:-20], "cut short"),
         (b"x,n\n" + b"9" * (1 << 25), "line 2 is longer than the limit"),
         (b"x,n" + b"," * 100_000, "limit is 100,000"),

@@ -14,7 +14,10 @@ MANY_LEVELS = " ".join(f"--alpha {i / 1000}" for i in range(1, 400))
 
 
 def test_version():
-    assert binomci("--version").stdout == f"binomci {library.__version__}, table format version 1\n"
+    assert (
+        binomci("--version").stdout
+        == f"binomci {library.__version__}, table formats up to version 2\n"
+    )
 
 
 @pytest.mark.parametrize("encoding", ["cp1251", "gbk", "ascii"])
@@ -104,7 +107,7 @@ def test_plot(tmp_path, name, kind, start):
         ("interval -1 10", "x=-1"),
         ("interval three 10", "three"),
         ("interval 1 1e30", "above the limit"),
-        ("interval 1 10 --level 95", "0.95"),
+        ("interval 1 10 --level 0.05", "0.95"),
         ("interval 1 10 --level high", "'high'"),
         ("interval 1 10 --level 0.9 --alpha 0.1", "both"),
         ("interval 1 10 --methd wald", "--methd"),
@@ -116,7 +119,7 @@ def test_plot(tmp_path, name, kind, start):
         ("generate --out t --shard one", "I/K"),
         ("generate --out t --max-n 0", "at least 1"),
         ("generate --out t --max-n 1000000000", "limit for a table"),
-        ("generate --out t --max-n 301 --method rmse-convex", "max_n=300"),
+        ("generate --out t --max-n 301 --method rmse-convex", "which is 300"),
         ("generate --out t --jobs 0", "jobs"),
         ("generate --out t --spec absent.toml", "absent.toml: No such file"),
         *(

@@ -1,16 +1,28 @@
 """Runs on a real Dask scheduler and real workers, all on loopback."""
 
 import json
-import os
 import signal
 import socket
 import subprocess
 import sys
 from contextlib import suppress
 
+import psutil
 import pytest
 
-from running import LARGE_OPTIONS, binomci, contents, start, table_files, wait_until
+from running import (
+    LARGE_OPTIONS,
+    binomci,
+    contents,
+    needs_posix,
+    not_under_wine,
+    start,
+    table_files,
+    wait_until,
+    with_path,
+)
+
+pytestmark = not_under_wine("the coarse clock that Dask waits for on Windows")
 
 LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
@@ -26,7 +38,7 @@ class Cluster:
     def launch(self, kind, *arguments, env=None):
         command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", *LOOPBACK, *arguments]
         # Its own folder: a relative --out means nothing to the cluster.
-        process = subprocess.Popen(command, cwd=self.folder, env=env, start_new_session=True)
+        process = subprocess.Popen(command, cwd=self.folder, env=env)
         self.processes.append(process)
         return process
 
@@ -44,11 +56,13 @@ def cluster(tmp_path, request):
     (tmp_path / "cluster").mkdir()
     # A test's parameter is code for the scheduler to run as it starts.
     (tmp_path / "cluster" / "sitecustomize.py").write_text(getattr(request, "param", ""))
-    cluster = Cluster(tmp_path / "cluster", {**os.environ, "PYTHONPATH": str(tmp_path / "cluster")})
+    cluster = Cluster(tmp_path / "cluster", with_path(tmp_path / "cluster"))
     yield cluster
     for process in cluster.processes:
-        with suppress(ProcessLookupError):
-            os.killpg(process.pid, signal.SIGKILL)
+        with suppress(psutil.NoSuchProcess):
+            for own in (process, *psutil.Process(process.pid).children(recursive=True)):
+                with suppress(psutil.NoSuchProcess):
+                    own.kill()
         process.wait()
 
 
@@ -93,7 +107,9 @@ def test_a_piece_that_cannot_be_solved_is_named(cluster, tmp_path, with_fault, f
     assert "again to resume" in said
 
 
-@pytest.mark.parametrize("stop", ["scheduler", "interrupt", "timeout"])
+@pytest.mark.parametrize(
+    "stop", ["scheduler", pytest.param("interrupt", marks=needs_posix("signals")), "timeout"]
+)
 def test_waiting_ends(cluster, tmp_path, stop):
     run = cluster.generate(tmp_path / "out", "--timeout", 5 if stop == "timeout" else 600)
     assert any("Waiting" in line for line in run.stderr)
@@ -108,6 +124,7 @@ def test_waiting_ends(cluster, tmp_path, stop):
     ] in said
 
 
+@needs_posix("signals")
 @pytest.mark.parametrize("when", ["at once", "while waiting", "midway"])
 def test_the_timeout_holds_when_the_scheduler_freezes(cluster, tmp_path, with_fault, when):
     if when == "midway":
@@ -148,3 +165,18 @@ def test_an_address_where_nothing_listens(tmp_path):
             "no Dask scheduler"
             in binomci("generate", "--out", tmp_path, *options, fails=True).stderr
         )
+
+
+def test_an_infinite_timeout_is_no_limit(cluster, tmp_path, one_worker):
+    cluster.worker()
+    assert finish(cluster.generate(tmp_path / "out", "--timeout", "inf"))[0] == 0
+    assert contents(tmp_path / "out") == one_worker
+
+
+def test_differences_on_a_cluster_have_the_same_bytes(cluster, tmp_path):
+    cluster.worker()
+    for kind in ("difference", "paired-difference"):
+        options = ["generate", "--kind", kind, "--max-n", 2, "--alpha", 0.07, "--out"]
+        binomci(*options, tmp_path / kind / "there", "--scheduler", cluster.address)
+        binomci(*options, tmp_path / kind / "here")
+        assert contents(tmp_path / kind / "there") == contents(tmp_path / kind / "here")

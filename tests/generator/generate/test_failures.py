@@ -2,14 +2,23 @@
 
 import os
 import re
-import resource
 import signal
 
 import psutil
 import pytest
 
 from binomci_generator import generate
-from running import LARGE, LARGE_OPTIONS, binomci, contents, start, table_files, wait_until
+from running import (
+    LARGE,
+    LARGE_OPTIONS,
+    binomci,
+    contents,
+    needs_posix,
+    start,
+    table_files,
+    wait_until,
+    with_path,
+)
 
 
 def resumes(folder, one_worker):
@@ -28,8 +37,10 @@ def is_alive(process):
         return False
 
 
-@pytest.mark.parametrize("stop", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
-def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, one_worker, with_fault, stop):
+@needs_posix("signals")
+@pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
+def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, one_worker, with_fault, name):
+    stop = getattr(signal, name)
     out, stalling = tmp_path / "out", with_fault("import time; time.sleep(600)")
     process = start(
         "generate", "--out", out, *LARGE_OPTIONS, "--jobs", 2, env=stalling, process_group=0
@@ -79,6 +90,8 @@ def test_a_worker_that_dies_once_is_replaced(tmp_path, one_worker, with_fault):
 
 
 def test_a_write_that_fails_midway_leaves_nothing_behind(tmp_path, one_worker):
+    resource = pytest.importorskip("resource", reason="it needs POSIX's limit on file size")
+
     def no_room():
         resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
 
@@ -92,9 +105,10 @@ def test_a_write_that_fails_midway_leaves_nothing_behind(tmp_path, one_worker):
 def with_startup(tmp_path, code):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "sitecustomize.py").write_text(f"import os, time\n{code}")
-    return {**os.environ, "PYTHONPATH": str(tmp_path / "site")}
+    return with_path(tmp_path / "site")
 
 
+@needs_posix("signals")
 @pytest.mark.parametrize(
     "command",
     [

@@ -1,6 +1,5 @@
 import dataclasses
 import errno
-import fcntl
 import json
 import multiprocessing
 import os
@@ -163,8 +162,8 @@ def test_an_older_revision_opens_is_reported_and_is_rebuilt(tmp_path, monkeypatc
     generate(tmp_path, methods=["wilson", "wald"], alphas=0.05, max_n=9, jobs=1)
     revised = dataclasses.replace(binomci.methods()["wilson"], revision=2)
     with monkeypatch.context() as patch:
-        patch.setattr(_registry, "_METHODS", {**binomci.methods(), "wilson": revised})
-        patch.setitem(_registry._BY_ANY_NAME, "wilson", revised)
+        patch.setitem(_registry._METHODS, "proportion", {**binomci.methods(), "wilson": revised})
+        patch.setitem(_registry._BY_ANY_NAME["proportion"], "wilson", revised)
         assert binomci.Tables(tmp_path).procedure(9, method="wilson").source == "table"
         (problem,) = verify(tmp_path, jobs=1).problems
         assert "revision 1" in problem
@@ -191,7 +190,9 @@ def test_files_of_others_are_not_overwritten(tmp_path, name):
     (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
     (tmp_path / name).write_text(json.dumps({"name": "my web app"}))
     before = contents(tmp_path)
-    assert name in run("generate", "--out", tmp_path, "--jobs", 1, fails=True).stderr
+    assert (
+        str(tmp_path / name) in run("generate", "--out", tmp_path, "--jobs", 1, fails=True).stderr
+    )
     assert contents(tmp_path) == before
 
 
@@ -217,7 +218,9 @@ def test_without_locks_no_run_drops_the_table_of_another(tmp_path, monkeypatch, 
         if not rows:
             generate(tmp_path / "both", alphas=0.05, jobs=1, **other)
 
-    monkeypatch.setattr(fcntl, "flock", no_locks)
+    monkeypatch.setattr(
+        pytest.importorskip("fcntl", reason="it needs POSIX's flock"), "flock", no_locks
+    )
     generate(tmp_path / "both", alphas=0.05, max_n=20, jobs=1, progress=overtake)
     for request in ({"max_n": 20}, other):
         generate(tmp_path / "in turn", alphas=0.05, jobs=1, **request)

@@ -8,7 +8,7 @@ from binomci_generator import export, generate, verify
 from binomci_generator._verify import _run
 from binomci_generator._verify._proofs import complaints
 from running import binomci as run
-from running import edit_manifest, forge, python, table_files
+from running import edit_manifest, forge, lengthy, python, table_files
 
 METHODS = binomci.methods()
 
@@ -84,7 +84,7 @@ def test_lco_passes_at_a_large_n(alpha):
     assert complaints(METHODS["lco"], alpha, own.low, own.high) == []
 
 
-@pytest.mark.parametrize("alpha", [0.5, 0.3, 1e-4])
+@pytest.mark.parametrize("alpha", [1e-4, *lengthy(0.5, 0.3)])
 @pytest.mark.parametrize("method", ["rmse-unsmoothed", "rmse-convex"])
 def test_the_optimisers_pass_at_any_level(method, alpha, tmp_path):
     generate(tmp_path, methods=method, alphas=alpha, max_n=7, jobs=1)
@@ -148,3 +148,30 @@ def test_a_row_out_of_place_is_named(tmp_path):
     generate(tmp_path, alphas=0.05, max_n=10, jobs=1)
     forge(tmp_path, {("x", 7, 2): 1})
     assert "n=7, x=2" in verify(tmp_path, jobs=1).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("method", "alpha", "changes", "words"),
+    [
+        ("lco", 1e-12, lambda _: {("high", 25, 24): -4 * 2.0**-53}, "below the level"),
+        (
+            "blaker",
+            1e-12,
+            lambda own: {("low", 25, 1): -own.low[1], ("high", 25, 24): 1 - own.high[24]},
+            "the solver",
+        ),
+        # Each of these is a few times past one tolerance.
+        ("wilson", 0.05, lambda _: {("low", 25, 9): -4e-12, ("high", 25, 16): 4e-12}, "the solver"),
+        ("wilson", 0.05, lambda _: {("high", 25, 16): 4e-12}, "not 1 minus"),
+        ("blaker", 0.05, lambda _: {("high", 25, 16): 3e-15}, "not 1 minus"),
+        ("blaker", 0.05, lambda _: {("low", 25, 1): 3e-13, ("high", 25, 24): -3e-13}, "below the"),
+        ("lco", 0.05, lambda _: {("low", 25, 9): -4e-9, ("high", 25, 16): 4e-9}, "the solver"),
+        ("lco", 0.05, lambda _: {("low", 25, 9): -2e-11, ("high", 25, 16): 2e-11}, "too long"),
+        ("mid-p", 0.05, lambda _: {("low", 25, 9): -2e-11, ("high", 25, 16): 2e-11}, "alpha / 2"),
+    ],
+)
+def test_the_smallest_forgeries(method, alpha, changes, words, tmp_path):
+    generate(tmp_path, methods=method, alphas=alpha, max_n=25, jobs=1)
+    assert verify(tmp_path, jobs=1).problems == []
+    forge(tmp_path, changes(binomci.procedure(25, method=method, alpha=alpha)))
+    assert any(words in problem for problem in verify(tmp_path, jobs=1).problems)

@@ -237,3 +237,9 @@ def test_results_cannot_corrupt_the_tables():
     with pytest.raises(ValueError, match="read-only"):
         binomci.procedure(20).low[3] = 9
     assert interval(3, 20) == before
+
+
+def test_the_methods_print_as_a_short_table():
+    text = repr(binomci.methods())
+    assert len(text) < 2500
+    assert all(name + "*" * method.strict in text for name, method in binomci.methods().items())

@@ -155,3 +155,29 @@ def test_limits_against_n_mark_each_rise(ax):
 def test_refusals(options, words):
     with pytest.raises(ValueError, match=words):
         plot.side_by_side(5000, **options)
+
+
+@pytest.mark.parametrize(
+    ("kind", "options", "words"),
+    [
+        ("coverage", {}, "Level"),
+        ("ladder", {}, "x / n"),
+        ("coverage-against-n", {"p": 0.2}, "Level"),
+        ("limits-against-n", {"x": 5}, "one more failure"),
+    ],
+)
+def test_pictures_name_their_method_and_level_and_explain_their_marks(kind, options, words):
+    figure = binomci.plot.side_by_side(30, "lco", kind=kind, **options)
+    (ax,) = figure.axes
+    assert (ax.get_title()[:4], ax.get_title()[-3:]) == ("lco,", "95%")
+    assert any(
+        words in text.get_text() for text in (ax.get_legend() or figure.legends[0]).get_texts()
+    )
+
+
+def test_error_bars_name_each_method_unless_the_title_is_the_users(ax):
+    for method in ("lco", "wilson", "lco"):
+        binomci.plot.proportions(3, 20, ax=ax, method=method)
+    assert ax.get_title().splitlines()[1:] == ["95% intervals (lco)", "95% intervals (wilson)"]
+    ax.set_title("Mine")
+    assert binomci.plot.proportions(3, 20, ax=ax).get_title() == "Mine"

@@ -12,7 +12,7 @@ from binomci.solvers._scalar import critical_z, run_lengths
 from binomci.solvers._shortest._lco import lco, searched
 from direct_summation import LOWER_LIMITS
 from expected import rows
-from running import python
+from running import lengthy, python
 
 METHODS = binomci.methods()
 SCALAR = ["lco", "clopper-pearson", "jeffreys"]
@@ -40,7 +40,7 @@ def test_scalars_agree_with_arrays(method, alpha):
     assert_allclose(scalars(method, alpha, x, n), solve_rows(METHODS[method], alpha, x, n), 1e-12)
 
 
-@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+@pytest.mark.parametrize("alpha", [0.05, *lengthy(0.5, 1e-12)])
 def test_roots_on_flat_curves_agree(alpha):
     x, n = sample(np.random.default_rng(1), 10**6, 1e9)
     x, n = x[x > 0], n[x > 0]

@@ -7,6 +7,7 @@ import slow
 from binomci._live import solve_procedures
 from binomci.evaluation import summarize
 from expected import rows
+from running import lengthy
 
 
 @pytest.mark.parametrize("row", rows("rmse-to-beat"), ids=lambda r: "-".join([*r.values()][:3]))
@@ -19,7 +20,7 @@ def test_optimisers_reach_the_best_known(row):
         assert summarize(solved, alpha=alpha).rmse <= allowed
 
 
-@pytest.mark.parametrize("smoothness", [1.3, 2, 5])
+@pytest.mark.parametrize("smoothness", [2, *lengthy(1.3, 5)])
 def test_no_geometric_steps_do_better(smoothness):
     shape = np.append(0, np.cumsum(smoothness ** np.arange(20.0)))
     p = (np.arange(4000) + 0.5) / 4000

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import re
 import shutil
 import warnings
 from concurrent.futures import ThreadPoolExecutor
@@ -17,7 +18,7 @@ from binomci._live import solve_procedures
 from binomci._storage import _loaded, outcomes
 from binomci_generator import generate, verify
 from expected import ROOT, rows
-from running import edit_manifest, forge, python, table_files
+from running import edit_manifest, forge, needs_posix, python, table_files
 
 ASKED = {"alpha": 0.07}
 TRUTH = solve_procedures(binomci.methods()["lco"], 0.07, 1, 12)
@@ -104,6 +105,7 @@ def test_many_threads_share_the_first_load():
     assert_allclose(found, binomci.interval(x, n), rtol=1e-12)
 
 
+@needs_posix("fork")
 def test_a_child_forked_during_a_load_works(folder):
     (file,) = table_files(folder)
     python(f"""
@@ -174,10 +176,10 @@ DAMAGE = {
 @pytest.mark.parametrize("damage", DAMAGE)
 def test_damage_gives_a_warning_and_the_right_answer(folder, damage):
     DAMAGE[damage](folder)
-    with pytest.warns(binomci.DamagedTableWarning, match=str(folder)):
+    with pytest.warns(binomci.DamagedTableWarning, match=re.escape(str(folder))):
         found = binomci.Tables(folder).interval(*outcomes(1, 12), **ASKED)
     assert_array_equal(found, TRUTH)
-    with pytest.raises(binomci.DamagedTableError, match=str(folder)):
+    with pytest.raises(binomci.DamagedTableError, match=re.escape(str(folder))):
         binomci.Tables(folder, live=False).interval(2, 5, **ASKED)
     assert verify(folder, jobs=1).problems
 
@@ -216,12 +218,12 @@ def test_limits_of_single_precision_are_not_believed(folder):
 
 
 def test_a_newer_format_is_refused_by_name(folder):
-    edit_manifest(folder, lambda manifest: manifest.update(format_version=2))
-    with pytest.raises(binomci.FormatVersionError, match="format version 2"):
+    edit_manifest(folder, lambda manifest: manifest.update(format_version=3))
+    with pytest.raises(binomci.FormatVersionError, match="format version 3"):
         binomci.Tables(folder).interval(2, 5, **ASKED)
     with pytest.raises(binomci.FormatVersionError):
         generate(folder)
-    assert "format version 2" in verify(folder).problems[0]
+    assert "format version 3" in verify(folder).problems[0]
 
 
 @pytest.mark.parametrize("layout", ["plain", "compact"])
@@ -237,3 +239,10 @@ def test_version_1_folders_open_whole(layout):
             found = tables.interval(int(row["x"]), int(row["n"]), method=method)
             assert found == pytest.approx((float(row["low"]), float(row["high"])), abs=1e-9)
     assert_allclose(tables.interval(*outcomes(1, 12), **ASKED), TRUTH, rtol=1e-10)
+
+
+@pytest.mark.parametrize("change", [("low", -0.5), ("high", 1.0), ("low", 0.9), ("low", np.nan)])
+def test_limits_outside_their_range_are_not_served(folder, change):
+    forge(folder, {(change[0], 5, 1): change[1]})
+    with pytest.raises(binomci.DamagedTableError, match="n=5, x=1: the limits are not"):
+        binomci.Tables(folder, live=False).interval(2, 5, **ASKED)

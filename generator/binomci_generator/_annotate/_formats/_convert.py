@@ -79,25 +79,46 @@ def _json_value(value: Any) -> Any:
     return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
 
 
-def _write_json_lines(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
+def _json_objects(names: list[str], batches: Iterable[list[Any]]) -> Iterator[str]:
     keys = next(rows := _rows(_distinct(names), batches))
     for row in rows:
-        line = json.dumps(
-            _json_value(dict(zip(keys, row, strict=True))), ensure_ascii=False, default=str
-        )
-        stream.write(f"{line}\n".encode())
+        record = _json_value(dict(zip(keys, row, strict=True)))
+        yield json.dumps(record, ensure_ascii=False, default=str)
+
+
+def _write_json_lines(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
+    stream.writelines(f"{text}\n".encode() for text in _json_objects(names, batches))
+
+
+def _write_json_array(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
+    stream.write(b"[")
+    for i, text in enumerate(_json_objects(names, batches)):
+        stream.write(f"{',' * bool(i)}\n{text}".encode())
+    stream.write(b"\n]\n")
+
+
+def excel_text(text: str) -> str:
+    """Text as a workbook stores it, where _x0041_ would stand for the letter A."""
+    return re.sub("_(?=x[0-9A-Fa-f]{4}_)", "_x005F_", text)
+
+
+def _is_excel_moment(value: Any) -> bool:
+    """Excel has no time zones or negative times, and its calendar is wrong before March 1900."""
+    if isinstance(value, datetime.timedelta):
+        return value >= datetime.timedelta()
+    if isinstance(value, datetime.date) and (value.year, value.month) < (1900, 3):
+        return False
+    moment = isinstance(value, datetime.date | datetime.time)
+    return moment and getattr(value, "tzinfo", None) is None
 
 
 def _excel_cell(sheet: Any, value: Any) -> Any:
     """A cell that holds exactly this value: as text, if Excel has no type for it."""
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
-    moments = datetime.date, datetime.time, datetime.timedelta
-    if value is None or isinstance(value, bool):
+    if value is None or isinstance(value, bool) or _is_excel_moment(value):
         return value
-    if isinstance(value, moments) and getattr(value, "tzinfo", None) is None:
-        return value
-    text = str(value)
+    text = excel_text(str(value))
     if len(text) > _EXCEL_CELL or ILLEGAL_CHARACTERS_RE.search(text):
         raise ValueError(f"Excel cannot hold the text {text[:40]!r}; write to .csv or .parquet")
     # openpyxl would take text for a formula by its first letter, and cut numbers to 16 digits.
@@ -132,6 +153,7 @@ WRITERS: dict[str, Callable[[IO[bytes], list[str], Iterable[list[Any]]], None]] 
     ".csv": write_text,
     ".tsv": partial(write_text, delimiter="\t"),
     ".jsonl": _write_json_lines,
+    ".json": _write_json_array,
     ".xlsx": _write_excel,
     ".parquet": _write_parquet,
 }

@@ -3,6 +3,7 @@
 import re
 import warnings
 import zipfile
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from itertools import islice
@@ -17,11 +18,16 @@ from binomci_generator._annotate._formats._header import (
     find_header,
     no_header,
 )
-from binomci_generator._annotate._formats._sheet_xml import copy_with_cells, near_columns
+from binomci_generator._annotate._formats._sheet_xml import (
+    copy_with_cells,
+    is_plain_workbook,
+    merged_cells,
+    near_columns,
+)
 from binomci_generator._annotate._formats._source import Added, Batch, Reading, Solved, column_of
 
-# How a workbook writes a control character.
-_ESCAPED = re.compile("_x(00[01][0-9A-Fa-f])_")
+# How a workbook writes a control character, or the underscore of what only looks like one.
+_ESCAPED = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")
 
 
 @contextmanager
@@ -79,6 +85,8 @@ class ExcelSource:
                 incomplete = incomplete or any(
                     i < len(row) and i not in filled for i in self._wanted
                 )
+        self._fill_merged_cells()
+        self.plain = is_plain_workbook(path)
         named = {i: name for i, name in enumerate(self._header.names) if name}
         filled_columns = {*named, *self._wanted}.union(*self._rows.values())
         self._columns = sorted(
@@ -86,9 +94,18 @@ class ExcelSource:
         )
         self.names = [named.get(i, "") for i in self._columns]
         self.positions = [self._columns.index(i) for i in self._wanted]
+        self.titles = [self.names[i] for i in self.positions]
         self.strays = [i + 1 for i in self._header.strays]
         if incomplete:
             self._refuse_uncomputed_cells()
+
+    def _fill_merged_cells(self) -> None:
+        """A cell that is merged downward stands in each of its rows that has anything else."""
+        numbers = list(self._rows)
+        for span in merged_cells(self._path, self._sheet):
+            if (value := self._rows.get(span.top, {}).get(span.left - 1)) is not None:
+                for number in numbers[bisect(numbers, span.top) : bisect(numbers, span.bottom)]:
+                    self._rows[number][span.left - 1] = value
 
     def _refuse_uncomputed_cells(self) -> None:
         with _sheets(self._path, results=False) as formulas, _sheets(self._path) as results:
@@ -111,7 +128,9 @@ class ExcelSource:
         asides = {
             index: text
             for index, row in enumerate(rows)
-            if (row == header or (len(row) == 1 and min(row) < min(self._wanted)))
+            if (
+                (row == header and len(row) > 1) or (len(row) == 1 and min(row) < min(self._wanted))
+            )
             and (text := ", ".join(map(str, row.values())).strip())
         }
         cells = [[row.get(i) for row in rows] for i in self._wanted]

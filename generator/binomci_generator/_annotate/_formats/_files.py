@@ -7,14 +7,14 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import partial
 from pathlib import Path
 from typing import IO, Any, TypeAlias
+from weakref import WeakSet
 
 from binomci_generator._annotate._formats._convert import WRITERS
-from binomci_generator._annotate._formats._json_lines import JsonLinesSource
+from binomci_generator._annotate._formats._json import JsonArraySource, JsonLinesSource
 from binomci_generator._annotate._formats._parquet import ParquetSource
 from binomci_generator._annotate._formats._source import Reading, Source
 from binomci_generator._atomic import gzipped, replacing
@@ -40,10 +40,10 @@ _SIGNATURES = {
     rb"\0{12}\xc2\xea\x81\x60": f"a SAS file; {_EXPORT}",
     rb"(RDX\d\n)?X\n\0": f"an R data file; {_EXPORT}",
     rb"(?i:\W{0,9}<(\?xml|!doctype html|html|table))": f"HTML or XML; {_SAVE}",
-    rb"\W{0,3}\[\s*\{\s*\"": "a JSON array; save it as JSON Lines, with one object on each line",
 }
 # An object, perhaps under a comment or a fence that the reader will then name.
 _JSON_LINES = r'\ufeff?(?:(?:# |//|```)[^\n]*\n)?\s*\{\s*(?:"[^\n]*"\s*:|\})'
+_JSON_ARRAY = r'\ufeff?\s*\[\s*\{\s*["}]'
 _MEMBERS = {
     "content.xml": f"an OpenDocument file (.ods); {_SAVE}",
     "xl/workbook.bin": f"a binary Excel workbook (.xlsb); {_SAVE}",
@@ -64,7 +64,10 @@ def opened(file: File, reading: Reading) -> Iterator[Source]:
     name = os.fspath(file) if isinstance(file, str | os.PathLike) else "the input"
     with ExitStack() as stack:
         try:
-            yield _source(_seekable(file, stack), reading)
+            path, streams = _seekable(file, stack), WeakSet[Any]()
+            # An error leaves passes over the file unfinished, and Windows cannot delete it then.
+            stack.callback(lambda: [stream.close() for stream in list(streams)])
+            yield _source(path, reading, streams.add)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise ValueError(
                 f"{name}: it is damaged or cut short ({error}); get it again"
@@ -85,10 +88,14 @@ def _seekable(file: File, stack: ExitStack) -> Path:
     return path
 
 
-def _source(path: Path, reading: Reading) -> Source:
+def _source(path: Path, reading: Reading, to_close: Callable[[Any], None]) -> Source:
     with path.open("rb") as stream:
         zipped = stream.read(2) == b"\x1f\x8b"
-    opener: Any = partial(gzip.open if zipped else Path.open, path, "rb")
+
+    def opener() -> Any:
+        to_close(stream := (gzip.open if zipped else Path.open)(path, "rb"))
+        return stream
+
     with opener() as stream:
         start = stream.read(4096)
     for signature, complaint in _SIGNATURES.items():
@@ -98,12 +105,11 @@ def _source(path: Path, reading: Reading) -> Source:
     if zipped and (parquet or workbook):
         raise ValueError("it is a compressed Parquet or Excel file; pipe it through gunzip")
     if parquet:
-        return ParquetSource(path, reading)
+        return ParquetSource(opener, reading)
     encoding = marked_encoding(start) or "utf-8"
-    if re.match(_JSON_LINES, start.decode(encoding, "replace")):
-        return JsonLinesSource(
-            opener, reading, marked_encoding(start) or reading.encoding or encoding
-        )
+    for pattern, kind in ((_JSON_LINES, JsonLinesSource), (_JSON_ARRAY, JsonArraySource)):
+        if re.match(pattern, start.decode(encoding, "replace")):
+            return kind(opener, reading, marked_encoding(start) or reading.encoding or encoding)
     require("files", "reading CSV and Excel files")
     if workbook:
         from binomci_generator._annotate._formats._excel import ExcelSource

@@ -45,14 +45,14 @@ def is_position(wanted: str) -> bool:
     return bool(re.fullmatch("@[1-9][0-9]{0,8}", wanted))
 
 
-def locate(names: Sequence[str], reading: Reading) -> list[int]:
+def locate(names: Sequence[str], reading: Reading, remedy: str = f"; {_BY_POSITION}") -> list[int]:
     """The positions of the wanted columns in a header."""
     check_width(len(names))
     options: dict[int, str] = {}
     positions = []
     for option, wanted in reading.columns.items():
         if not (found := _matches(wanted, names)):
-            raise no_header([names], reading)
+            raise no_header([names], reading, "", remedy)
         if len(found) > 1:
             both = " and ".join(f"{i + 1} ({names[i]!r})" for i in found[:5])
             raise ValueError(
@@ -93,6 +93,8 @@ def find_header(rows: Sequence[Sequence[str]], reading: Reading) -> Header | Non
         names = [f"column_{i + 1}" for i in range(width)]
         return Header(0, names, locate(names, reading), [])
     above = [i for i in fitting if i < stop]
+    if named and above[:1] == [0] and _heads_a_table(rows):
+        above = [0]
     if not named:
         # A title is shorter than the data, and a row of units comes after the names.
         width = max((i + 1 for i, cell in enumerate(rows[stop]) if cell), default=0) if data else 0
@@ -113,7 +115,19 @@ def find_header(rows: Sequence[Sequence[str]], reading: Reading) -> Header | Non
     return Header(above[-1] + 1, names, positions, strays)
 
 
-def no_header(rows: Iterable[Sequence[str]], reading: Reading, remedy: str = "") -> ValueError:
+def _heads_a_table(rows: Sequence[Sequence[str]]) -> bool:
+    """Whether the first row is full and as wide as all others, as no title or comment is."""
+    first = rows[0]
+    even = all(len(row) in (0, len(first)) for row in rows)
+    return even and all(first[1:]) and not first[0].startswith("#")
+
+
+def no_header(
+    rows: Iterable[Sequence[str]],
+    reading: Reading,
+    remedy: str = "",
+    last_resort: str = f"; {_BY_POSITION}",
+) -> ValueError:
     """The error for missing columns. It shows the row that looks most like a header."""
 
     def missing(row: Sequence[str]) -> dict[str, str]:
@@ -125,5 +139,5 @@ def no_header(rows: Iterable[Sequence[str]], reading: Reading, remedy: str = "")
     shown = ", ".join(repr(name[:40]) for name in best[:30])
     return ValueError(
         f"no column is named {' or '.join(map(repr, missing(best).values()))}; "
-        f"choose {' and '.join(missing(best))} from {shown}{remedy}; {_BY_POSITION}"
+        f"choose {' and '.join(missing(best))} from {shown}{remedy}{last_resort}"
     )

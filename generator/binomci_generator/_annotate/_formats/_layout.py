@@ -3,6 +3,7 @@
 import codecs
 import csv
 from collections.abc import Iterator, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 from binomci_generator._annotate._formats._encodings import possible_encodings
@@ -14,11 +15,12 @@ from binomci_generator._annotate._formats._header import (
     is_position,
     no_header,
 )
-from binomci_generator._annotate._formats._records import line_batches, split
-from binomci_generator._annotate._formats._source import MAX_LINE, Opener, Reading, check_width
+from binomci_generator._annotate._formats._records import line_batches, split, strict_rows
+from binomci_generator._annotate._formats._source import Opener, Reading, check_width
 from binomci_generator._byte_order import marked_encoding
 
 _SAMPLE_LINES, _SAMPLE_SIZE = 500, 1 << 21
+_DELIMITERS = ",;\t|"
 
 
 class Layout(NamedTuple):
@@ -38,23 +40,25 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
 
     If all columns are given by position, it is the reading under which most cells look like data.
     """
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
     seen, complaint = list[list[str]](), None
     named = not all(map(is_position, reading.columns.values()))
     encodings = (
         [_given(opener, reading.encoding)] if reading.encoding else possible_encodings(opener)
     )
     for encoding in encodings:
-        raw = _first_lines(opener, encoding)
+        raw, cut = _first_lines(opener, encoding)
         lines, found = [line.removeprefix("\ufeff") for line in raw], []
-        for dialect in _dialects(lines, reading.delimiter):
+        # Under another delimiter, the lines within quoted cells can look like a table.
+        plain = ({"delimiter": candidate} for candidate in reading.delimiter or _DELIMITERS)
+        quoted = [dialect for dialect in plain if _has_quoted_cells(lines, dialect, cut)]
+        for dialect in chain(quoted, _dialects(lines, reading.delimiter)):
             check_width(
                 max(
                     (line.count(dialect["delimiter"]) + 1 for line in lines if '"' not in line),
                     default=0,
                 )
             )
-            rows, stops = _rows(lines, dialect)
+            rows, stops = _valid_rows(lines, dialect, cut) or _rows(lines, dialect)
             try:
                 header = find_header(rows, reading)
             except ValueError as error:
@@ -66,7 +70,8 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
                 continue
             start = stops[header.start - 1] if header.start else 0
             found.append(Layout(encoding, dialect, header, raw[:start], _below(rows, stops, start)))
-            if named and not any(any(row[len(header.names) :]) for row in found[-1].sample):
+            fits = not any(any(row[len(header.names) :]) for row in found[-1].sample)
+            if fits and (named or dialect in quoted):
                 return found[-1]
         if found:
             best = max(found, key=lambda layout: _evidence(layout, reading))
@@ -79,13 +84,36 @@ def _evidence(layout: Layout, reading: Reading) -> int:
     return sum(evidence(row, layout.header.positions, reading) for row in layout.sample)
 
 
-def _first_lines(opener: Opener, encoding: str) -> list[str]:
+def _first_lines(opener: Opener, encoding: str) -> tuple[list[str], bool]:
+    """A sample, and whether the file may go on."""
     lines: list[str] = []
     for more, _ in line_batches(opener, encoding, errors="replace"):
         lines += more
         if len(lines) >= _SAMPLE_LINES or (len(lines) > 2 and sum(map(len, lines)) > _SAMPLE_SIZE):
-            break
-    return lines[:_SAMPLE_LINES]
+            return lines[:_SAMPLE_LINES], True
+    return lines, False
+
+
+def _valid_rows(
+    lines: Sequence[str], dialect: dict[str, Any], cut: bool
+) -> tuple[list[list[str]], list[int]] | None:
+    """As `_rows`, if the lines parse strictly to rows of one width. None starts within a cell."""
+    reader, rows, stops = strict_rows(lines, dialect), list[list[str]](), list[int]()
+    try:
+        for row in reader:
+            rows += [row] + [[]] * (reader.line_num - len(stops) - 1)
+            stops += [reader.line_num] * (reader.line_num - len(stops))
+    except csv.Error:
+        if not (cut and reader.line_num == len(lines)):
+            return None
+    return (rows, stops) if len(set(map(len, rows)) - {0}) == 1 else None
+
+
+def _has_quoted_cells(lines: Sequence[str], dialect: dict[str, Any], cut: bool) -> bool:
+    """Whether the lines are a valid table of several columns, in which some cell is quoted."""
+    starts = (f'{dialect["delimiter"]}"' in line or line.startswith('"') for line in lines)
+    valid = any(starts) and _valid_rows(lines, dialect, cut)
+    return bool(valid and max(map(len, valid[0])) > 1)
 
 
 def _rows(lines: Sequence[str], dialect: dict[str, Any]) -> tuple[list[list[str]], list[int]]:
@@ -95,7 +123,7 @@ def _rows(lines: Sequence[str], dialect: dict[str, Any]) -> tuple[list[list[str]
     """
     rows, stops = [], []
     for i, line in enumerate(lines):
-        reader = csv.reader(lines[i : i + HEADER_REACH], strict=True, **dialect)
+        reader = strict_rows(lines[i : i + HEADER_REACH], dialect)
         try:
             rows.append(next(reader))
             stops.append(i + reader.line_num)
@@ -115,7 +143,7 @@ def _below(rows: list[list[str]], stops: list[int], start: int) -> list[list[str
 
 def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str, Any]]:
     """The standard dialects, and then whatever CleverCSV makes of the lines."""
-    for candidate in delimiter or ",;\t|":
+    for candidate in delimiter or _DELIMITERS:
         spaced = any(f'{candidate} "' in line for line in lines)
         yield {"delimiter": candidate}
         if spaced:

@@ -1,19 +1,30 @@
 """Parquet files."""
 
+import json
+import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from binomci._storage import Floats
+from binomci._storage import Floats, Integers
 from binomci_generator._annotate._formats._header import locate
-from binomci_generator._annotate._formats._source import Added, Batch, Reading, Solved
+from binomci_generator._annotate._formats._source import (
+    Added,
+    Batch,
+    Opener,
+    Reading,
+    Solved,
+    not_single,
+)
 
 _BATCH_BYTES, _BATCH_ROWS = 8 << 20, 32_768
+
+_log = logging.getLogger("binomci")
 
 
 def nullable(numbers: Floats) -> Any:
@@ -39,26 +50,67 @@ class ParquetSource:
 
     kind, unit = ".parquet", "row"
 
-    def __init__(self, path: Path, reading: Reading) -> None:
-        self._path, self.strays, self.marks = path, list[int](), set[str]()
+    def __init__(self, opener: Opener, reading: Reading) -> None:
+        self._opener, self.strays, self.marks = opener, list[int](), set[str]()
+        self._old_timestamps = "ns"
         with self._opened() as file:
-            self._schema = file.schema_arrow
+            stored = {column.path: column.physical_type for column in file.schema}
+        old = [path for path, kind in stored.items() if kind == "INT96"]
+        if old and not all(map(_same_times, *(self._times(old, unit) for unit in ("ns", "us")))):
+            self._old_timestamps = "us"
+        with self._opened() as file:
+            self._schema, self._types = file.schema_arrow, _logical_types(file.schema)
+            # With a stored Arrow schema, pyarrow shows only the keys that are inside it.
+            self._metadata = (file.metadata.metadata or {}) | (self._schema.metadata or {})
+        self._metadata.pop(b"ARROW:schema", None)
         self.names = self._schema.names
-        self.positions = locate(self.names, reading)
-        for field in map(self._schema.field, self.positions):
-            if pa.types.is_nested(field.type):
-                raise ValueError(
-                    f"the column {field.name!r} holds {field.type}; give one of single values"
-                )
+        self._fields: list[tuple[str, tuple[int, ...], Any]] = [
+            (field.name, (i,), field.type) for i, field in enumerate(self._schema)
+        ]
+        for name, route, kind in self._fields:  # which grows by the fields of each struct
+            for i, field in enumerate(kind if pa.types.is_struct(kind) else ()):
+                if (inner := f"{name}.{field.name}") not in self.names:
+                    self._fields.append((inner, (*route, i), field.type))
+        names = [name for name, _, _ in self._fields]
+        self.positions = locate(names, reading, remedy="")
+        self.titles = [names[i] for i in self.positions]
+        for name, _, kind in map(self._fields.__getitem__, self.positions):
+            if pa.types.is_nested(kind):
+                raise not_single(name, kind, names)
 
     @contextmanager
-    def _opened(self) -> Iterator[Any]:
+    def _opened(self, unit: str | None = None) -> Iterator[Any]:
+        options = {"page_checksum_verification": True, "pre_buffer": False, "buffer_size": 8192}
+        unit = unit or self._old_timestamps
         try:
-            options = {"page_checksum_verification": True, "pre_buffer": False, "buffer_size": 8192}
-            with pq.ParquetFile(self._path, **options) as file:
-                yield file
+            with self._opener() as stream:
+                yield pq.ParquetFile(stream, coerce_int96_timestamp_unit=unit, **options)
         except (pa.ArrowException, OSError) as error:
             raise ValueError(f"it is not sound Parquet ({error}); write it again") from None
+
+    def _times(self, columns: list[str], unit: str) -> Iterator[Any]:
+        """Spark's INT96 reaches the year 9999, and overflows nanoseconds past 2262."""
+        with self._opened(unit) as file:
+            for batch in file.iter_batches(_BATCH_ROWS, columns=columns):
+                yield from _leaves(batch.columns)
+
+    def _wanted(self, table: Any, position: int) -> Any:
+        first, *inner = self._fields[position][1]
+        return pc.struct_field(table.column(first), inner) if inner else table.column(first)
+
+    def _warn_of_lost_types(self) -> None:
+        """Some Parquet types have no Arrow type, and come out as what they are stored in."""
+        if types := self._types:
+            self._types, sink = [], pa.BufferOutputStream()
+            pq.write_table(self._schema.empty_table(), sink)
+            written = _logical_types(pq.ParquetFile(pa.BufferReader(sink.getvalue())).schema)
+            for (name, old), (_, new) in zip(types, written, strict=False):
+                if old and old != new:
+                    _log.warning(
+                        "The column %r loses its Parquet type, %s, and keeps only its stored "
+                        "values; to keep its meaning, cast it to text first.",
+                        *(name, old),
+                    )
 
     def batches(self) -> Iterator[Batch]:
         """The rows, counted from 1."""
@@ -72,16 +124,41 @@ class ParquetSource:
             tables = (pa.Table.from_batches([batch]) for batch in batches)
             for table in tables if facts.num_rows else [self._schema.empty_table()]:
                 places, first = range(first, first + len(table)), first + len(table)
-                cells = [table.column(i) for i in self.positions]
+                cells = [self._wanted(table, i) for i in self.positions]
                 yield Batch(places, cells, table, first / (facts.num_rows + 1))
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the same columns and two more."""
         fields = [*self._schema, *(pa.field(name, pa.float64()) for name in added.names)]
-        schema = pa.schema(fields, self._schema.metadata)
+        schema = pa.schema(fields, self._metadata or None)
+        self._warn_of_lost_types()
         parts = ([*batch.rows.columns, *map(nullable, limits)] for batch, *limits in solved)
         write_tables(stream, (pa.Table.from_arrays(columns, schema=schema) for columns in parts))
 
     def columns(self, batch: Batch, kind: str) -> list[Any]:
         """The columns as they are."""
+        self._warn_of_lost_types()
         return list(batch.rows.columns)
+
+
+def _logical_types(schema: Any) -> list[tuple[str, str]]:
+    """The name and the type of each leaf. Kinds of integer and of time unit are left out."""
+    types = [json.loads(column.logical_type.to_json()) for column in schema]
+    kinds = ("" if own["Type"] in ("None", "Int") else own["Type"] for own in types)
+    zones = (" in UTC" * bool(own.get("isAdjustedToUTC")) for own in types)
+    return [(c.path, kind + zone) for c, kind, zone in zip(schema, kinds, zones, strict=True)]
+
+
+def _leaves(columns: Iterable[Any]) -> Iterator[Any]:
+    for column in columns:
+        if pa.types.is_map(column.type):
+            yield from _leaves((column.keys, column.items))
+        elif pa.types.is_nested(column.type):
+            inner = column.flatten()
+            yield from _leaves(inner if isinstance(inner, list) else [inner])
+        elif pa.types.is_timestamp(column.type):
+            yield column.cast(pa.int64()).fill_null(0).to_numpy()
+
+
+def _same_times(nanoseconds: Integers, microseconds: Integers) -> bool:
+    return bool((np.abs(nanoseconds // 1000 - microseconds) <= 1).all())

@@ -5,7 +5,7 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, repeat
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from binomci_generator._annotate._formats._source import BATCH_SIZE, MAX_LINE, Opener, too_long
@@ -47,24 +47,25 @@ def split(line: str, dialect: dict[str, Any]) -> list[str]:
     return line.rstrip("\r\n").split(dialect["delimiter"])
 
 
+def strict_rows(lines: Iterable[str], dialect: dict[str, Any]) -> Any:
+    """A reader that raises csv.Error at any misplaced quotation mark."""
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
+    return csv.reader(lines, strict=True, **dialect)
+
+
 def records(
     batches: Iterable[tuple[list[str], float]],
     dialect: dict[str, Any],
     skipped: int,
-    is_row: Callable[[list[str]], bool],
+    joins_rows: Callable[[int, list[str]], bool],
 ) -> Iterator[Records]:
     """The records after some lines.
 
-    A quoted cell may span lines, but not two that are each a row by `is_row`. In tab-separated
-    text, where many programs never quote, a mark that cannot be quoting is text.
+    A quoted cell may span lines, unless `joins_rows` says of their place and text that they are
+    separate rows. In tab-separated text, where many programs never quote, a mark that cannot be
+    quoting is text.
     """
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE))
     lines, first = list[str](), 1
-
-    def joins_rows(spanned: Iterable[str]) -> bool:
-        rows = (line for line in spanned if is_row(split(line, dialect)))
-        return len(list(islice(rows, 2))) == 2
-
     for more, share in batches:
         lines += more
         found, start = Records([], [], [], share), min(max(skipped + 1 - first, 0), len(lines))
@@ -72,7 +73,7 @@ def records(
         bare = [*map(str.removeprefix, lines, repeat("\ufeff"))]
         # In most batches each line is one record.
         with suppress(csv.Error):
-            rows = list(map(tuple, csv.reader(bare[start:], strict=True, **dialect)))
+            rows = list(map(tuple, strict_rows(bare[start:], dialect)))
             if len(rows) == len(lines) - start:
                 found = Records(
                     [*range(first + start, first + len(lines))], lines[start:], rows, share
@@ -80,13 +81,11 @@ def records(
                 start = len(lines)
         while start < len(lines):
             offset, fault = start, "it would join this row to the next"
-            reader = csv.reader(
-                map(bare.__getitem__, range(start, len(bare))), strict=True, **dialect
-            )
+            reader = strict_rows(map(bare.__getitem__, range(start, len(bare))), dialect)
             try:
                 for cells in reader:
                     stop = offset + reader.line_num
-                    if stop - start > 1 and joins_rows(bare[start:stop]):
+                    if stop - start > 1 and joins_rows(first + start, bare[start:stop]):
                         break
                     found.places.append(first + start)
                     found.texts.append(
@@ -98,7 +97,7 @@ def records(
                     break
             except csv.Error as error:
                 fault, unfinished = str(error), more and offset + reader.line_num == len(lines)
-                if unfinished and not joins_rows(bare[start:]):
+                if unfinished and not joins_rows(first + start, bare[start:]):
                     if sum(map(len, lines[start:])) > MAX_LINE:
                         raise too_long(first + start) from None
                     break

@@ -15,6 +15,7 @@ from xml.sax.saxutils import escape
 
 from openpyxl.utils import column_index_from_string, get_column_letter
 
+from binomci_generator._annotate._formats._convert import excel_text
 from binomci_generator._annotate._formats._sheet_ranges import (
     Span,
     ranges,
@@ -55,10 +56,7 @@ def copy_with_cells(
 ) -> None:
     """Copy a workbook, with two cells by row number right of the data in column `anchor`."""
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(stream, "w") as new:
-        book = _related(old, "", "Type", "officeDocument")[0]
-        listed = ElementTree.fromstring(old.read(book)).findall(".//{*}sheet")
-        index, keys = next((i, e.attrib) for i, e in enumerate(listed) if e.get("name") == sheet)
-        (part,) = _related(old, book, "Id", next(v for k, v in keys.items() if k.endswith("}id")))
+        book, index, part = _find(old, sheet)
         xml, rows = old.read(part).decode(), range(min(cells, default=1), max(cells, default=1) + 1)
         tables = {name: old.read(name).decode() for name in _related(old, part, "Type", "table")}
         tables = {
@@ -79,6 +77,29 @@ def copy_with_cells(
         for member in old.infolist():
             name = member.filename
             new.writestr(member, changed[name].encode() if name in changed else old.read(member))
+
+
+def merged_cells(path: Path, sheet: str) -> list[Span]:
+    """The merged ranges of a sheet, which openpyxl does not give when it streams."""
+    with zipfile.ZipFile(path) as archive:
+        xml = archive.read(_find(archive, sheet)[2])
+    return ranges(xml[xml.rfind(b"sheetData") :].decode(), "mergeCell")
+
+
+def is_plain_workbook(path: Path) -> bool:
+    """Whether Excel opens it under the name .xlsx, unlike a template or a workbook with macros."""
+    with zipfile.ZipFile(path) as archive:
+        types = archive.read("[Content_Types].xml")
+    return not re.search(rb"(macroEnabled|template)\.main", types)
+
+
+def _find(archive: zipfile.ZipFile, sheet: str) -> tuple[str, int, str]:
+    """The workbook's part, and a sheet's number and part."""
+    book = _related(archive, "", "Type", "officeDocument")[0]
+    listed = ElementTree.fromstring(archive.read(book)).findall(".//{*}sheet")
+    index, keys = next((i, e.attrib) for i, e in enumerate(listed) if e.get("name") == sheet)
+    (part,) = _related(archive, book, "Id", next(v for k, v in keys.items() if k.endswith("}id")))
+    return book, index, part
 
 
 def _related(archive: zipfile.ZipFile, part: str, key: str, ending: str) -> list[str]:
@@ -133,7 +154,7 @@ def _cells_of(row: re.Match[str]) -> dict[int, re.Match[str]]:
 
 def _cell(ns: str, reference: str, value: str | float) -> str:
     if isinstance(value, str):
-        text = f"<{ns}is><{ns}t>{escape(value)}</{ns}t></{ns}is>"
+        text = f"<{ns}is><{ns}t>{escape(excel_text(value))}</{ns}t></{ns}is>"
         return f'<{ns}c r="{reference}" t="inlineStr">{text}</{ns}c>'
     return f'<{ns}c r="{reference}"><{ns}v>{value!r}</{ns}v></{ns}c>'
 

@@ -1,7 +1,8 @@
 """What every kind of input file provides."""
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 
 import pyarrow as pa
@@ -27,6 +28,8 @@ class Reading(NamedTuple):
     delimiter: str | None
     encoding: str | None
     sheet: str | None
+    labels: Container[str] = ()
+    """The options whose columns only tell rows apart, and so may hold any value."""
 
 
 class Batch(NamedTuple):
@@ -71,7 +74,9 @@ class Source(Protocol):
     """What a place is called in messages."""
     names: list[str]
     positions: list[int]
-    """Where the wanted columns are in `names`."""
+    """Where the wanted columns are in `names`; past its end for a nested field."""
+    titles: list[str]
+    """Their names."""
     strays: list[int]
     """The places above the header that look like data."""
     marks: set[str]
@@ -93,6 +98,13 @@ def check_width(count: int) -> None:
         raise ValueError(
             f"it has {count:,} columns, and the limit is {MAX_COLUMNS:,}; keep fewer of them"
         )
+
+
+def not_single(name: str, kind: object, fields: Iterable[str]) -> ValueError:
+    """The error for a wanted column that holds records or lists."""
+    inner = ", ".join(islice((f for f in fields if f.startswith(f"{name}.")), 12))
+    remedy = f"name one of its fields: {inner}" if inner else "give each of their items a row"
+    return ValueError(f"the column {name!r} holds {kind}, not single values; {remedy}")
 
 
 def too_long(line: int | None = None) -> ValueError:

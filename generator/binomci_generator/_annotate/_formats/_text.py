@@ -1,16 +1,25 @@
 """Delimited text. Lines are extended, not written anew, so every byte of the user's survives."""
 
 import codecs
+import csv
+import logging
+import re
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import chain, islice
 from typing import IO, Any
 
 import pyarrow as pa
 
 from binomci_generator._annotate._formats._header import evidence
 from binomci_generator._annotate._formats._layout import find_layout
-from binomci_generator._annotate._formats._records import line_batches, records
+from binomci_generator._annotate._formats._records import line_batches, records, split, strict_rows
 from binomci_generator._annotate._formats._source import Added, Batch, Opener, Reading, Solved
 from binomci_generator._annotate._numerals import evident_marks
+
+_PADDED = re.compile(r"\s*\d{1,3}([.,])000\s*")
+
+_log = logging.getLogger("binomci")
 
 
 class TextSource:
@@ -29,8 +38,51 @@ class TextSource:
         self._widest = max(len(self.names), next((len(r) for r in layout.sample if any(r)), 0))
         sure = reading.encoding or layout.encoding.startswith("utf")
         self.guessed_encoding = None if sure else layout.encoding
-        others = (c for row in layout.sample for i, c in enumerate(row) if i not in self.positions)
-        self.marks = {"."} if self._delimiter == "," else evident_marks(others)
+        self.titles = [self.names[i] for i in self.positions]
+        self.marks = {"."} if self._delimiter == "," else self._suggested_marks()
+        self._trusted = False
+
+    def _suggested_marks(self) -> set[str]:
+        cells = [(i in self.positions, c) for row in self._layout.sample for i, c in enumerate(row)]
+        wanted = [cell for is_wanted, cell in cells if is_wanted]
+        marks = evident_marks(cell for is_wanted, cell in cells if not is_wanted)
+        # A program that writes one as 1.000 would not write three as 3, whatever else it writes.
+        if any(map(str.isdecimal, wanted)):
+            marks -= {match[1] for match in map(_PADDED.fullmatch, wanted) if match}
+        return marks
+
+    @cached_property
+    def _is_valid(self) -> bool:
+        """Whether all of the file parses strictly, with the header's width in each row of data."""
+        batches = line_batches(self._opener, self._layout.encoding)
+        lines = islice(chain.from_iterable(b for b, _ in batches), len(self._layout.top), None)
+        rows = strict_rows((line.removeprefix("\ufeff") for line in lines), self._layout.dialect)
+        width = len(self.names)
+        odd = (tuple(row) for row in rows if len(row) != width and any(map(str.strip, row)))
+        try:
+            return all(
+                (len(row) > width and not any(row[width:]))
+                or (self._is_aside(row) and not re.search("[\r\n]", "".join(row)))
+                for row in odd
+            )
+        except csv.Error:
+            return False
+
+    def _joins_rows(self, place: int, lines: list[str]) -> bool:
+        """Whether a stray quotation mark joins these lines. In a valid file none does."""
+        if self._trusted:
+            return False
+        rows = (line for line in lines if self._is_row(split(line, self._layout.dialect)))
+        if len(list(islice(rows, 2))) < 2:
+            return False
+        self._trusted = self._is_valid
+        if self._trusted and self.kind == ".tsv":
+            _log.warning(
+                "Line %s starts a quoted cell that spans lines, and is read as one row. If its "
+                "quotation mark is plain text, double it and put the cell in quotation marks.",
+                place,
+            )
+        return not self._trusted
 
     def _is_row(self, cells: list[str]) -> bool:
         """Whether a line would be a row on its own. Free text often has commas, but seldom tabs."""
@@ -44,7 +96,7 @@ class TextSource:
         layout, names, width = self._layout, tuple(self.names), len(self.names)
         lines = line_batches(self._opener, layout.encoding)
         for places, texts, rows, share in records(
-            lines, layout.dialect, len(layout.top), self._is_row
+            lines, layout.dialect, len(layout.top), self._joins_rows
         ):
             asides = {}
             for i in [i for i, row in enumerate(rows) if len(row) != width or row == names]:
@@ -60,7 +112,9 @@ class TextSource:
             short = len(cells) <= max(min(self.positions), min(self.positions[0], 1))
             return short and bool("".join(cells).strip(" \t\x1a\0"))
         if not any(cells[len(self.names) :]):
-            return list(cells) == self.names
+            # In a lone column named "pass", a pass is no header.
+            lone = len(cells) == 1 and evidence(cells, self.positions, self._reading)
+            return list(cells) == self.names and not lone
         # In a row of data, an unquoted delimiter has only moved the cells along.
         shifts = range(len(cells) - len(self.names) + 1)
         wanted = self._reading.evidence(["1"] * len(self.positions))

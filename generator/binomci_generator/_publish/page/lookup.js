@@ -5,6 +5,11 @@ const DECIMALS = 6;
 const TABLE_REACH = 1000; // rows shown on either side of x
 const LIVE_REACH = 20; // and where each must be computed
 const MAX_PLOTTED_N = 10000;
+// From n and alpha to the limits of each x, for the methods that go on where their table ends.
+const SOLVERS = new Map([
+  ["lco", (n, alpha) => (x) => lcoInterval(x, n, alpha)],
+  ["wilson", wilsonIntervals],
+]);
 
 const element = (id) => document.getElementById(id);
 const { methods, chunkStarts } = JSON.parse(element("catalogue").textContent);
@@ -55,7 +60,8 @@ function rounded(limit, direction, decimals) {
   const scale = 10 ** decimals;
   let units = Math.round(limit * scale);
   if (direction * (limit - units / scale) > 0) units += direction;
-  return (units / scale).toFixed(decimals);
+  const percent = element("percent").checked;
+  return percent ? `${((100 * units) / scale).toFixed(decimals - 2)}%` : (units / scale).toFixed(decimals);
 }
 
 function showTable(x, n, texts, reach) {
@@ -70,6 +76,8 @@ function showTable(x, n, texts, reach) {
   rows[x - first].setAttribute("aria-current", "true");
   element("rows").replaceChildren(...rows);
   element("scroller").scrollTop = rows[x - first].offsetTop - element("scroller").clientHeight / 2;
+  const scrolls = element("scroller").scrollHeight > element("scroller").clientHeight;
+  element("more").textContent = scrolls ? `↕ Scroll the table for all ${rows.length} rows.` : "";
 }
 
 // `limits` gives [low, high] for an outcome.
@@ -77,14 +85,16 @@ function show(method, level, x, n, limits) {
   const [outward, live] = [Number(method.strict), n > level.maxN];
   const places = Math.min(Math.max(DECIMALS, live * (String(n).length + 2)), 15);
   const texts = (i) => limits(i).map((limit, side) => rounded(limit, outward * (2 * side - 1), places));
-  const origin = live ? `Computed in your browser, because the table ends at n = ${level.maxN}. ` : "";
+  const reason = level.maxN ? `, because the table ends at n = ${level.maxN}` : "";
+  const origin = live ? `Computed in your browser${reason}. ` : "";
   element("message").textContent = "";
   element("interval").textContent = texts(x).join(" to ");
+  element("estimate").textContent = `Estimate: ${rounded(x / n, 0, places)}`;
   element("details").textContent =
-    `${x} of ${n} at ${level.label}. ${method.summary}${method.strict ? ", rounded outward" : ""}. ` +
+    `${x} of ${n} at ${level.label}${method.strict ? ", rounded outward" : ""}. ` +
     `${origin}All digits: ${limits(x).join(" to ")}`;
   element("procedure").hidden = false;
-  showTable(x, n, texts, live ? LIVE_REACH : TABLE_REACH);
+  showTable(x, n, texts, live && method.name === "lco" ? LIVE_REACH : TABLE_REACH);
   const most = live ? MAX_PLOTTED_N / 5 : MAX_PLOTTED_N;
   element("plot").toggleAttribute("hidden", n > most);
   if (n > most) {
@@ -102,7 +112,7 @@ function show(method, level, x, n, limits) {
 
 function complain(message) {
   element("message").textContent = message;
-  element("interval").textContent = element("details").textContent = "";
+  for (const id of ["interval", "estimate", "details"]) element(id).textContent = "";
   element("procedure").hidden = true;
 }
 
@@ -116,17 +126,18 @@ async function update() {
   try {
     const method = chosenMethod();
     const level = method.levels.find((candidate) => candidate.alpha === element("alpha").value);
+    element("purpose").textContent = `${method.purpose}.`;
+    const solver = SOLVERS.get(method.name);
     const [x, n] = [count("x", "successes"), count("n", "trials")];
-    if (method.name === "lco" && (n < 1 || n > MAX_LIVE_N)) {
-      throw new Mistake(`LCO takes n from 1 to 10^15, so n = ${n} is out of range.`);
+    if (solver && (n < 1 || n > MAX_LIVE_N)) {
+      throw new Mistake(`This method takes n from 1 to 10^15, so n = ${n} is out of range.`);
     }
-    if (method.name !== "lco" && (n < 1 || n > level.maxN)) {
+    if (!solver && (n < 1 || n > level.maxN)) {
       throw new Mistake(`This table has n from 1 to ${level.maxN}, so n = ${n} is out of range.`);
     }
     if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`);
     complain(""); // an earlier answer must not stand under a new question
-    const computed = (i) => lcoInterval(i, n, Number(level.alpha));
-    const limits = n > level.maxN ? computed : await fetchProcedure(method, level, n);
+    const limits = n > level.maxN ? solver(n, Number(level.alpha)) : await fetchProcedure(method, level, n);
     if (ticket === latest) show(method, level, x, n, limits);
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
@@ -138,12 +149,13 @@ function start() {
   const query = new URLSearchParams(location.search);
   const name = query.get("method") ?? methods[0].name;
   const known = methods.some((method) => method.name === name);
-  element("method").replaceChildren(...methods.map((method) => new Option(method.name)));
+  element("method").replaceChildren(...methods.map((method) => new Option(method.title, method.name)));
   if (known) element("method").value = name;
   const offered = offerLevels(query.get("alpha"));
-  const n = Math.min(20, ...chosenMethod().levels.map((level) => level.maxN));
+  const n = Math.min(20, ...chosenMethod().levels.map((level) => level.maxN || 20));
   element("x").value = query.get("x") ?? Math.min(3, n);
   element("n").value = query.get("n") ?? n;
+  element("percent").checked = query.has("percent");
 
   element("query").addEventListener("input", (event) => {
     if (event.target.id === "method") offerLevels(element("alpha").value);

@@ -1,14 +1,20 @@
 """Credible intervals from beta posteriors."""
 
+from functools import partial
+
 import numpy as np
 
 from binomci._arrays import Floats
 from binomci.solvers._exact._tails import root_logit
-from binomci.solvers._numerics._beta import quantile_logit, shortest_logits
+from binomci.solvers._numerics._beta import quantile_logit, quick_quantile_logit, shortest_logits
 from binomci.solvers._numerics._kinds import LimitByLimit
 
 
-@LimitByLimit
+def _quick_jeffreys(x: Floats, y: Floats, alpha: float) -> Floats:
+    return quick_quantile_logit(alpha / 2, x + 0.5, y + 0.5)
+
+
+@partial(LimitByLimit, shortcut=_quick_jeffreys, portable=False)
 def jeffreys(x: Floats, y: Floats, alpha: float) -> Floats:
     """Equal tails under the Beta(1/2, 1/2) prior."""
     return quantile_logit(alpha / 2, x + 0.5, y + 0.5)

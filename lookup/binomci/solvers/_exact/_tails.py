@@ -1,11 +1,17 @@
 """Intervals that set binomial tail probabilities equal to alpha / 2, and Pratt's approximation."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays import Floats, Limits
-from binomci.solvers._numerics._beta import quantile_bracket, quantile_logit, shortest_logits
+from binomci.solvers._numerics._beta import (
+    quantile_bracket,
+    quantile_logit,
+    quick_quantile_logit,
+    shortest_logits,
+)
 from binomci.solvers._numerics._binomial import at_least
 from binomci.solvers._numerics._kinds import LimitByLimit
 from binomci.solvers._numerics._search import find_root
@@ -13,7 +19,11 @@ from binomci.solvers._numerics._special import expit, expm1, log
 from binomci.solvers._scalar import critical_z
 
 
-@LimitByLimit
+def _quick_clopper_pearson(x: Floats, y: Floats, alpha: float) -> Floats:
+    return quick_quantile_logit(alpha / 2, x, y + 1)
+
+
+@partial(LimitByLimit, shortcut=_quick_clopper_pearson, portable=False)
 def clopper_pearson(x: Floats, y: Floats, alpha: float) -> Floats:
     """The p at which P(X >= x) = alpha / 2."""
     return quantile_logit(alpha / 2, x, y + 1)

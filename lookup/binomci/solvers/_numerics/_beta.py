@@ -3,6 +3,7 @@
 Points are logits t: expit(t) and expit(-t) give both p and 1 - p to full relative precision.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ from binomci.solvers._numerics._special import (
     betaln,
     exp,
     expit,
+    gammainccinv,
+    gammaincinv,
     log,
     log_expit,
     ndtri,
@@ -23,6 +26,8 @@ from binomci.solvers._numerics._special import (
 
 # Beyond this, rounding a p near 1 loses more than `beta_tail` can restore.
 MAX_BETAINC_N = 10**9
+# Below this parameter the normal approximation is too rough a guess for one step.
+_FEW = 64
 
 
 def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
@@ -41,13 +46,68 @@ def quantile_bracket(probability: Any, a: Floats, b: Floats) -> tuple[Floats, Fl
     # The distribution function is at most exp(a t) / (a B(a, b)), and tends to that at -inf.
     left = (log(probability * a) + betaln(a, b)) / a
     centre = log(a / b)
-    # Abramowitz and Stegun 26.5.22.
+    return np.maximum(centre - _distance(probability, a, b), left), left - 1e-3, centre + 3
+
+
+def _distance(probability: Any, a: Floats, b: Floats) -> Floats:
+    """About how far the quantile's logit is below ln(a / b): Abramowitz and Stegun 26.5.22."""
     z = -ndtri(probability)
     shape = (z * z - 3) / 6
     r, s = 1 / np.maximum(2 * a - 1, 1), 1 / np.maximum(2 * b - 1, 1)
     h = 2 / (r + s)
-    w = z * np.sqrt(h + shape) / h - (s - r) * (shape + 5 / 6 - 2 / (3 * h))
-    return np.maximum(centre - 2 * w, left), left - 1e-3, centre + 3
+    w: Floats = z * np.sqrt(h + shape) / h - (s - r) * (shape + 5 / 6 - 2 / (3 * h))
+    return 2 * w
+
+
+@lru_cache(maxsize=64)
+def _gamma_quantiles(probability: float) -> tuple[Floats, Floats]:
+    """With that probability below and above, for the shapes 0, 1/2, 1, ..."""
+    shapes = np.arange(2 * _FEW) / 2
+    return gammaincinv(shapes, probability), gammainccinv(shapes, probability)
+
+
+def _close_guess(probability: float, a: Floats, b: Floats) -> Floats:
+    """Beside a large parameter, a small one gives -ln(1 - p) nearly a gamma distribution."""
+    t = np.log(a / b) - _distance(probability, a, b)
+    for sign, few, many, quantiles in zip(
+        (1, -1), (a, b), (b, a), _gamma_quantiles(probability), strict=True
+    ):
+        halves = np.minimum(2 * few, 2 * _FEW).astype(np.intp)
+        rows = np.flatnonzero((halves == 2 * few) & (few < _FEW) & (many > 20 * few))
+        t[rows] = sign * np.log(
+            np.expm1(quantiles[halves[rows]] / (many[rows] + (few[rows] - 1) / 2))
+        )
+    return t
+
+
+def quick_quantile_logit(probability: float, a: Floats, b: Floats) -> Floats:
+    """`quantile_logit` where a few steps of the fourth order settle it, and NaN elsewhere.
+
+    Most rows take one tail. This uses numpy's exp and log, whose last bit follows the processor.
+    """
+    found, rows = np.full(a.size, np.nan), np.flatnonzero(a + b <= MAX_BETAINC_N)
+    a, b = a[rows], b[rows]
+    t, log_beta = _close_guess(probability, a, b), betaln(a, b)
+    for _ in range(3):
+        odds, size = np.exp(t), a + b
+        q = 1 / (1 + odds)
+        p = np.where(t < 0, odds * q, 1 - q)
+        slope = np.exp(a * t + size * np.log(q) - log_beta)
+        # Newton's step, less what rounding has added to a p near 1.
+        u = (probability - betainc(a, b, p)) / slope - ((1 - p) - q) * (t > 0) / (p * q)
+        # The slope's logarithm has the derivatives g, -v and -v (q - p). These revert its series.
+        gu, vu = (a * q - b * p) * u, size * p * q * u * u
+        third, fourth = (
+            (2 * gu * gu + vu) / 6,
+            (gu * (6 * gu * gu + 7 * vu) - vu * (q - p) * u) / 24,
+        )
+        t = t + u * (1 - gu / 2 + third - fourth)
+        reach = gu * gu + vu + u * u
+        settled = np.abs(u) * (reach * reach + 4e-15 * size) < 1e-15
+        found[rows[settled]] = t[settled]
+        going = np.flatnonzero(~settled & (reach < 1))
+        rows, a, b, t, log_beta = rows[going], a[going], b[going], t[going], log_beta[going]
+    return found
 
 
 def quantile_logit(probability: Any, a: Floats, b: Floats) -> Floats:

@@ -32,19 +32,20 @@ class LimitByLimit:
     """A solver from ``rule(successes, failures, alpha)``, the lower limit's logit for x > 0.
 
     A `shortcut` of the same form comes first, and gives NaN for the rows that it leaves. Those
-    tend to have few successes or failures and so to repeat, and each is solved once.
+    tend to have few successes or failures and so to repeat, and each is solved once. Whole
+    procedures do without one that is not `portable`: the bytes of a table must be reproducible.
     """
 
-    def __init__(self, rule: _Rule, shortcut: _Rule | None = None) -> None:
-        self.rule, self._shortcut = rule, shortcut
+    def __init__(self, rule: _Rule, shortcut: _Rule | None = None, portable: bool = True) -> None:
+        self.rule, self._shortcut, self._portable = rule, shortcut, portable
         self.__doc__ = rule.__doc__
         # The rows that a shortcut leaves are few, so it takes many to fill a block with them.
         self.rows_at_once = BLOCK * (16 if shortcut else 1)
 
-    def logits(self, x: Floats, y: Floats, alpha: float) -> Floats:
+    def logits(self, x: Floats, y: Floats, alpha: float, any_shortcut: bool = False) -> Floats:
         """The logits of the lower limits for x successes and y failures."""
         t, rows = np.full(x.size, -np.inf), np.flatnonzero(x)
-        if self._shortcut is None:
+        if self._shortcut is None or not (self._portable or any_shortcut):
             t[rows] = _in_blocks(self.rule, x[rows], y[rows], alpha)
             return t
         t[rows] = _in_blocks(self._shortcut, x[rows], y[rows], alpha)
@@ -62,9 +63,15 @@ class LimitByLimit:
         """L(x) and U(n - x), which come from one logit."""
         return limits_from_logits(self.logits(x, n - x, alpha))
 
+    def one_side(self, x: Floats, n: Floats, alpha: float, side: str) -> Limits:
+        """The intervals [L, 1] or [0, U]."""
+        x, y = (x, n - x) if side == "lower" else (n - x, x)
+        low, high = limits_from_logits(self.logits(x, y, alpha, any_shortcut=True))
+        return (low, np.ones(x.size)) if side == "lower" else (np.zeros(x.size), high)
+
     def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
         y = n - x
-        t = self.logits(np.concatenate((x, y)), np.concatenate((y, x)), alpha)
+        t = self.logits(np.concatenate((x, y)), np.concatenate((y, x)), alpha, any_shortcut=True)
         low, high = limits_from_logits(t)
         return low[: x.size], high[x.size :]
 

@@ -48,7 +48,7 @@ def find_root(
     start: Floats,
     left: Floats,
     right: Floats,
-    *args: Floats,
+    *args: Any,
     precision: float = 1e-15,
 ) -> Floats:
     """The point between `left` and `right` at which a function rises through zero.

@@ -12,11 +12,11 @@ import numpy as np
 from scipy import special
 
 from binomci._arrays import Floats
+from binomci._betainc import betainc as betainc
+from binomci._betainc import betaincc as betaincc
 
 _Ufunc: TypeAlias = Callable[..., Floats]
 
-betainc: _Ufunc = special.betainc
-betaincc: _Ufunc = special.betaincc
 betaln: _Ufunc = special.betaln
 expit: _Ufunc = special.expit
 expm1: _Ufunc = special.expm1

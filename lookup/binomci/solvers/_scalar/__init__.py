@@ -12,8 +12,16 @@ from binomci.solvers._scalar._lco import run_lengths as run_lengths
 from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN as ABSOLUTE_MARGIN
 from binomci.solvers._scalar._logits import RELATIVE_MARGIN as RELATIVE_MARGIN
 from binomci.solvers._scalar._logits import critical_z as critical_z
+from binomci.solvers._scalar._logits import parabolic_root as parabolic_root
 from binomci.solvers._scalar._quantiles import UNDERFLOW as UNDERFLOW
 from binomci.solvers._scalar._quantiles import clopper_pearson as clopper_pearson
 from binomci.solvers._scalar._quantiles import gamma_quantile as gamma_quantile
 from binomci.solvers._scalar._quantiles import jeffreys as jeffreys
 from binomci.solvers._scalar._quantiles import quantile_logit as quantile_logit
+from binomci.solvers._scalar._score import SETTLED as SETTLED
+from binomci.solvers._scalar._score import mee_difference as mee_difference
+from binomci.solvers._scalar._score import (
+    miettinen_nurminen_difference as miettinen_nurminen_difference,
+)
+from binomci.solvers._scalar._score import spread as spread
+from binomci.solvers._scalar._score import wilson_reach as wilson_reach

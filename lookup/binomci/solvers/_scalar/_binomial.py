@@ -28,7 +28,7 @@ def _odd_series(v: float) -> float:
     return total
 
 
-def _deviance(count: float, mean: float, surplus: float) -> float:
+def deviance(count: float, mean: float, surplus: float) -> float:
     """Count ln(count / mean) - surplus, where surplus = count - mean (Loader 2000)."""
     v = surplus / (count + mean)
     if -0.2 < v < 0.2:
@@ -36,7 +36,7 @@ def _deviance(count: float, mean: float, surplus: float) -> float:
     return count * log(count / mean) - surplus
 
 
-def beta_tail(a: float, b: float, t: float) -> tuple[float, float, float]:
+def logit_beta_tail(a: float, b: float, t: float) -> tuple[float, float, float]:
     """The Beta(a, b) distribution function at the logit t, and its two derivatives in t.
 
     With a = k and b = n - k + 1 this is P(X >= k).
@@ -46,9 +46,9 @@ def beta_tail(a: float, b: float, t: float) -> tuple[float, float, float]:
     p, q = (small, large) if t < 0.0 else (large, small)
     size = a + b
     surplus = a - size * p if t < 0.0 else size * q - b
-    deviance = _deviance(a, size * p, surplus) + _deviance(b, size * q, -surplus)
+    distance = deviance(a, size * p, surplus) + deviance(b, size * q, -surplus)
     error = stirling_error(size) - stirling_error(a) - stirling_error(b)
-    slope = sqrt(a * b / (2.0 * pi * size)) * exp(error - deviance)
+    slope = sqrt(a * b / (2.0 * pi * size)) * exp(error - distance)
     if surplus >= 0.0:
         return slope * _tail_over_slope(a, b, p, q, surplus), slope, slope * surplus
     return 1.0 - slope * _tail_over_slope(b, a, q, p, -surplus), slope, slope * surplus

@@ -14,8 +14,8 @@ Everything is stated for the miss, 1 - A, because alpha may be as small as 1e-12
 from math import ceil, inf
 from typing import Any
 
-from binomci.solvers._scalar._binomial import beta_tail, cusp
-from binomci.solvers._scalar._logits import critical_z, find_root, lower_limit, upper_limit
+from binomci.solvers._scalar._binomial import cusp, logit_beta_tail
+from binomci.solvers._scalar._logits import critical_z, lower_limit, parabolic_root, upper_limit
 from binomci.solvers._scalar._quantiles import log_excess
 
 # A miss within this factor of alpha counts as equal to it. At p = 1/2 the two can be truly
@@ -44,13 +44,13 @@ def lco_logit(x: float, n: float, alpha: float) -> float:
     def excess(t: float) -> tuple[float, float, float]:
         return log_excess(*_miss(k, x, n, t), alpha)
 
-    return find_root(excess, deadline, _peak(k, x, n), deadline)
+    return parabolic_root(excess, deadline, _peak(k, x, n), deadline)
 
 
 def _miss(k: float, x: float, n: float, t: float) -> tuple[float, float, float]:
     """P(X < k) + P(X >= x) at the logit t, and its two derivatives."""
-    below, fall, lower_bend = beta_tail(n - k + 1.0, k, -t) if k else (0.0, 0.0, 0.0)
-    above, rise, upper_bend = beta_tail(x, n - x + 1.0, t)
+    below, fall, lower_bend = logit_beta_tail(n - k + 1.0, k, -t) if k else (0.0, 0.0, 0.0)
+    above, rise, upper_bend = logit_beta_tail(x, n - x + 1.0, t)
     return below + above, rise - fall, lower_bend + upper_bend
 
 
@@ -80,7 +80,7 @@ def run_lengths(x: Any, n: Any, z: float) -> tuple[Any, Any, Any, Any]:
     Let k be real. The results are the length x - k at which A(k, x - 1) reaches the level at its
     peak, the length at which it does so at its cusp, a margin for the error of both, and whether
     that margin applies. They are expansions in 1 / s with fitted coefficients. The margin is
-    measured, not proved: it is twice the largest error seen, plus the rounding of a long run.
+    measured, not proved: it is 1.9 times the largest error seen, plus the rounding of a long run.
     """
     p, q = (x - 0.5) / n, (n - x + 0.5) / n
     s, square = ((x - 0.5) * q) ** 0.5, z * z

@@ -32,7 +32,7 @@ def upper_limit(t: float) -> float:
     return 1.0 - small + (1.0 - (1.0 - small) > small) * _SPACING_BELOW_ONE if t < 0.0 else small
 
 
-def find_root(
+def parabolic_root(
     function: Callable[[float], tuple[float, float, float]],
     t: float,
     left: float = -inf,

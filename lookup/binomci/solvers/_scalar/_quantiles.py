@@ -2,8 +2,8 @@
 
 from math import exp, inf, log, log1p, pi, sqrt
 
-from binomci.solvers._scalar._binomial import beta_tail, stirling_error
-from binomci.solvers._scalar._logits import critical_z, find_root, lower_limit, upper_limit
+from binomci.solvers._scalar._binomial import logit_beta_tail, stirling_error
+from binomci.solvers._scalar._logits import critical_z, lower_limit, parabolic_root, upper_limit
 
 # A limit with a logit below this is taken to be 0.
 UNDERFLOW = -600.0
@@ -28,7 +28,7 @@ def quantile_logit(probability: float, a: float, b: float) -> float:
     """The logit of a Beta(a, b) quantile, for a probability of at most 1/2."""
 
     def excess(t: float) -> tuple[float, float, float]:
-        return log_excess(*beta_tail(a, b, t), probability)
+        return log_excess(*logit_beta_tail(a, b, t), probability)
 
     if a < 1e-6:
         return -inf
@@ -46,7 +46,7 @@ def quantile_logit(probability: float, a: float, b: float) -> float:
     # Its error is of the order of (z^2 / h)^2, and a tail next to the median takes long here.
     if min(a, b) > 1e8 * (1 + z * z):
         return guess
-    return find_root(excess, max(guess, left), left - 1e-3, log(a / b) + 3)
+    return parabolic_root(excess, max(guess, left), left - 1e-3, log(a / b) + 3)
 
 
 def gamma_quantile(probability: float, shape: float) -> float:

@@ -14,9 +14,10 @@ class Totals(NamedTuple):
     clusters: int
     s: float
     f: float
-    ss: float
-    sf: float
-    ff: float
+    residuals: float
+    """Of (q s - p f)^2, where p = 1 - q is the weighted proportion."""
+    squares: float
+    """Of (s + f)^2."""
 
 
 @lru_cache(maxsize=1024)
@@ -30,14 +31,14 @@ def _squared_t(freedom: int, alpha: float) -> float:
 
 def effective_counts(totals: Totals, alpha: float) -> tuple[float, float]:
     """The successes and trials of the independent sample that is as informative."""
-    n, m, s, f, ss, sf, ff = totals
+    n, m, s, f, residuals, squares = totals
     weight = s + f
     p, q = s / weight, f / weight
     if s and f:
-        variance = m / (m - 1) * (q * q * ss - 2 * p * q * sf + p * p * ff) / (weight * weight)
+        variance = m / (m - 1) * residuals / (weight * weight)
         size = p * q / variance if variance > 0 else float("inf")
     else:
         # Such data say nothing of the correlation in a cluster, so it is taken to be perfect.
-        size = weight * weight / (ss + ff)
+        size = weight * weight / squares
     size = min(max(size * _squared_t(n - 1, alpha) / _squared_t(m - 1, alpha), 1.0), float(n))
     return p * size, size

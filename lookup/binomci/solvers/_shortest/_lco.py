@@ -1,4 +1,15 @@
-"""LCO for arrays. `_scalar/_lco.py` states the rule, and is the one to read first."""
+"""LCO for arrays. `_scalar/_lco.py` states the rule, and is the one to read first.
+
+    K is the start of the shortest run before x that reaches the level.
+    L(x) is where that run gives out, or the cusp of K and x if that comes first.
+
+A row takes the first of these routes that is open to it:
+
+1. `shortcut`: the expansion `run_lengths` vouches for K and for the cusp.
+2. The scalar solver: the root is on a curve too flat for SciPy's tails.
+3. `_gives_out`: the expansion vouches for K.
+4. `searched`: tail probabilities find K.
+"""
 
 from functools import partial
 
@@ -17,6 +28,10 @@ from binomci.solvers._scalar import TIE, critical_z, lco_logit, run_lengths
 # There the error of `betainc` moves it by about 1e-16 sqrt(variance / share), where share is
 # the square of its distance from the peak, with the cusp's as 1.
 _MAX_VARIANCE_OVER_SHARE = 4e6
+# A hundred times the relative error of `_rise`.
+_ROUGH = 1e-3
+# A step to the root of the osculating parabola leaves an error of about its cube.
+_LAST_STEP = 1e-6
 
 
 def shortcut(x: Floats, y: Floats, alpha: float) -> Floats:
@@ -32,55 +47,98 @@ def shortcut(x: Floats, y: Floats, alpha: float) -> Floats:
 
 @partial(LimitByLimit, shortcut=shortcut)
 def lco(x: Floats, y: Floats, alpha: float) -> Floats:
-    """A root where `run_lengths` vouches for K, and else the full search."""
+    """The rows that the shortcut leaves, each by its route."""
     n, z, t = x + y, critical_z(alpha), np.empty_like(x)
     at_peak, at_cusp, margin, applies = run_lengths(x, n, z)
     length = np.ceil(at_peak - margin * applies)
-    k = np.minimum(np.maximum(x - length, 0), x - 1) * (x > z * z)
+    # K where the expansion vouches for it, and elsewhere its likeliest value.
+    k = np.minimum(np.maximum(x - np.ceil(at_peak), 0), x - 1) * (x > z * z)
     share = np.abs(length - at_peak) / (at_cusp - at_peak)
-    delicate = (n > MAX_BETAINC_N) | (x * y / n > _MAX_VARIANCE_OVER_SHARE * share)
+    flat = (n > MAX_BETAINC_N) | (x * y / n > _MAX_VARIANCE_OVER_SHARE * share)
     known = applies & (length > at_peak + margin)
-    if (rows := delicate).any():
+    if (rows := flat).any():
         t[rows] = row_by_row(lco_logit, x[rows], n[rows], alpha)
-    if (rows := known & ~delicate).any():
-        t[rows] = _root(k[rows], x[rows], n[rows], alpha, np.sqrt(np.minimum(share[rows], 1)))
-    if (rows := ~known & ~delicate).any():
+    if (rows := known & ~flat).any():
+        t[rows] = _gives_out(k[rows], x[rows], n[rows], alpha, np.sqrt(np.minimum(share[rows], 1)))
+    if (rows := ~known & ~flat).any():
         t[rows] = searched(k[rows], x[rows], n[rows], alpha)
     return t
 
 
 def searched(guess: Floats, x: Floats, n: Floats, alpha: float) -> Floats:
-    """The rule from tail probabilities alone.
+    """The rule from tail probabilities alone, given a guess at K. Most limits are its cusp."""
+    t = cusp(guess, x, n)
+    reaches, none_shorter = _judged_at_cusp(guess, x, n, t, alpha)
+    rest = np.flatnonzero(~(reaches & none_shorter))
+    x, n = x[rest], n[rest]
+    k = _shortest_run_start(guess[rest], x, n, alpha, reaches[rest], none_shorter[rest])
+    if (rows := k == 0).any():  # the miss of such a run is one tail
+        root = quantile_logit(alpha, x[rows], (n - x + 1)[rows])
+        t[rest[rows]] = np.minimum(root, cusp(k[rows], x[rows], n[rows]))
+    if (rows := k > 0).any():
+        t[rest[rows]] = _gives_out(k[rows], x[rows], n[rows], alpha, np.ones(rows.sum()))
+    return t
 
-    One evaluation, at the cusp of a guess at K, settles most rows. An acceptance curve is
-    log-concave in p, so the tangent there bounds the peak of the next shorter run.
+
+def _judged_at_cusp(k: Floats, x: Floats, n: Floats, t: Floats, alpha: float) -> tuple[Mask, Mask]:
+    """Whether the run from k reaches the level at its cusp t, and whether no shorter one can.
+
+    An acceptance curve is log-concave in p, so the tangent of the next shorter run at that cusp
+    bounds its peak.
     """
+    p, q = expit(t), expit(-t)
+    rise = _rise(x, n, t, betaln(x, n - x + 1))
+    mass = rise / (x * q)  # of x, and at the cusp of k too
+    missed = _miss(k, x, n, p, q, rise, fall=mass * k * q)
+    height, slope = 1 - missed - mass, mass * ((n - k) / q - x / p)
+    to_its_peak = expit(peak(k + 1, np.maximum(x - 1, k + 1), n)) - p
+    gain = height * expm1(np.abs(slope * to_its_peak) / height)
+    least_miss = missed + (1 - _ROUGH) * mass - (1 + _ROUGH) * gain
+    return missed < alpha * TIE, (least_miss > alpha) | (k == x - 1)
+
+
+def _shortest_run_start(
+    guess: Floats, x: Floats, n: Floats, alpha: float, at_least: Mask, at_most: Mask
+) -> Floats:
+    """K, where it is known in some rows to be at least the guess, or at most."""
 
     def out_of_reach(k: Floats, x: Floats, n: Floats) -> Mask:
         return miss(k, x - 1, n, peak(k, x - 1, n))[0] > alpha * TIE
 
-    t = cusp(guess, x, n)
-    p, q = expit(t), expit(-t)
-    rise = _rise(x, n, t, betaln(x, n - x + 1))
-    mass = rise / (x * q)
-    missed = _miss(guess, x, n, p, q, rise, fall=mass * guess * q)
-    height, slope = 1 - missed - mass, mass * ((n - guess) / q - x / p)
-    distance = expit(peak(guess + 1, np.maximum(x - 1, guess + 1), n)) - p
-    gain = height * expm1(np.abs(slope * distance) / height)
-    # The factors allow for the rough density behind `mass`.
-    shortest = (missed + 0.999 * mass - 1.001 * gain > alpha) | (guess == x - 1)
-    reaches = missed < alpha * TIE
+    least, greatest = np.where(at_least, guess + 1, 1), np.where(at_most, guess + 1, x)
+    return first_true(out_of_reach, guess + at_least, least, greatest, x, n) - 1
 
-    rest = np.flatnonzero(~(reaches & shortest))
-    guess, x, n, reaches = guess[rest], x[rest], n[rest], reaches[rest]
-    least, greatest = np.where(reaches, guess + 1, 1), np.where(shortest[rest], guess + 1, x)
-    k = first_true(out_of_reach, guess + reaches, least, greatest, x, n) - 1
-    if (rows := k == 0).any():
-        root = quantile_logit(alpha, x[rows], (n - x + 1)[rows])
-        t[rest[rows]] = np.minimum(root, cusp(k[rows], x[rows], n[rows]))
-    if (rows := k > 0).any():
-        t[rest[rows]] = _root(k[rows], x[rows], n[rows], alpha, np.ones(rows.sum()))
-    return t
+
+def _gives_out(k: Floats, x: Floats, n: Floats, alpha: float, start: Floats) -> Floats:
+    """Where A(k, x - 1) falls to the level, or its cusp if that comes first, for k >= 1.
+
+    The unknown u, and `start`, is the distance from the peak, with the cusp's as 1.
+    """
+
+    def excess(
+        u: Floats, k: Floats, x: Floats, n: Floats, top: Floats, unit: Floats, log_beta: Floats
+    ) -> tuple[Floats, Floats]:
+        t = top + u * unit
+        p, q, rise = expit(t), expit(-t), _rise(x, n, t, log_beta)
+        # The two tails' slopes are equal at the peak, and their ratio is exponential in t.
+        slope = -rise * expm1((k - x) * u * unit)
+        missed = _miss(k, x, n, p, q, rise, rise - slope)
+        bend = (rise * (x - k) + slope * (k - (n + 1) * p)) / missed
+        value, slope = log(missed / alpha), slope / missed
+        holds_to_the_cusp = (u >= 1) & (value <= 0)
+        chord = _chord_to_root(value, slope, bend - slope * slope)
+        return value * ~holds_to_the_cusp, unit * chord
+
+    top, deadline = peak(k, x - 1, n), cusp(k, x, n)
+    run = k, x, n, top, deadline - top, betaln(x, n - x + 1)
+    u = find_root(excess, start, 0 * k, 0 * k + 2, *run, precision=_LAST_STEP)
+    return deadline - np.maximum(1 - u, 0) * (deadline - top)
+
+
+def _chord_to_root(value: Floats, slope: Floats, bend: Floats) -> Floats:
+    """The slope with which Newton's step goes to the root of the osculating parabola."""
+    chord: Floats = (slope + np.sqrt(np.maximum(slope * slope - 2 * value * bend, 0))) / 2
+    return chord
 
 
 def _rise(x: Floats, n: Floats, t: Floats, log_beta: Floats) -> Floats:
@@ -96,29 +154,3 @@ def _miss(
     rows = np.flatnonzero(k)
     missed[rows] += betainc((n - k + 1)[rows], k[rows], q[rows])
     return missed + np.where(q < 0.5, rise * (1 - p - q), fall * (1 - q - p)) / (p * q)
-
-
-def _root(k: Floats, x: Floats, n: Floats, alpha: float, start: Floats) -> Floats:
-    """Where A(k, x - 1) falls to the level, or its cusp if that comes first, for k >= 1.
-
-    The unknown, and `start`, is the distance from the peak, with the cusp's as 1.
-    """
-
-    def excess(
-        u: Floats, k: Floats, x: Floats, n: Floats, top: Floats, unit: Floats, log_beta: Floats
-    ) -> tuple[Floats, Floats]:
-        t = top + u * unit
-        p, q, rise = expit(t), expit(-t), _rise(x, n, t, log_beta)
-        slope = -rise * expm1((k - x) * u * unit)
-        missed = _miss(k, x, n, p, q, rise, rise - slope)
-        bend = (rise * (x - k) + slope * (k - (n + 1) * p)) / missed
-        value, slope = log(missed / alpha), slope / missed
-        # With this slope, Newton's step goes to the root of the osculating parabola.
-        square = np.maximum(slope * slope - 2 * value * (bend - slope * slope), 0)
-        return value * ((u < 1) | (value > 0)), unit * (slope + np.sqrt(square)) / 2
-
-    top, deadline = peak(k, x - 1, n), cusp(k, x, n)
-    run = k, x, n, top, deadline - top, betaln(x, n - x + 1)
-    # The error that such a step leaves is of the third order.
-    u = find_root(excess, start, 0 * k, 0 * k + 2, *run, precision=1e-6)
-    return deadline - np.maximum(1 - u, 0) * (deadline - top)

@@ -1,0 +1,95 @@
+"""Comparing each group of a tally with a baseline, on separate trials or on the same ones."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from binomci import difference, paired_difference
+from binomci._methods import has_method, resolve_choice
+from binomci._storage import Floats
+from binomci_generator._annotate._meanings import label
+from binomci_generator._annotate._trials import TrialReader, Trials
+from binomci_generator._publish._rounding import Rounding
+
+_log = logging.getLogger("binomci")
+
+
+class Against:
+    """The baseline is a value of the last grouping column. Each other column is held the same."""
+
+    def __init__(self, baseline: object, paired: bool, method: str | None, options: Any) -> None:
+        self._baseline, self._paired, self._options = label(baseline), paired, options
+        kind = "paired-difference" if paired else "difference"
+        # One option names both methods, each of which is the default unless it has that name.
+        own = method is not None and has_method(method, kind)
+        self.proportion_method = (
+            None if own and not has_method(str(method), "proportion") else method
+        )
+        self._method = str(method) if own else "auto"
+        self._choice = resolve_choice(kind, self._method, **options)
+        self._outcomes: dict[int, dict[Any, float]] = {}
+
+    def add(self, trials: Trials, reader: TrialReader) -> None:
+        """Keep the outcome of each group on each of its pairs."""
+        rows = zip(trials.groups.tolist(), trials.units, trials.passed.tolist(), strict=False)
+        for group, unit, passed in rows:
+            if unit in (own := self._outcomes.setdefault(group, {})):
+                raise ValueError(
+                    f"{', '.join(map(str, reader.labels[group]))} has {unit!r} twice under "
+                    "--pairs; keep one run of each, or if runs are numbered, add that column as "
+                    "the first --by"
+                )
+            own[unit] = passed
+
+    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
+        """The difference and its limits for each group, with NaN for a baseline."""
+        keys = reader.numbers
+        if all(key[-1] != self._baseline for key in keys):
+            values = ", ".join(map(repr, [*dict.fromkeys(key[-1] for key in keys)][:12]))
+            raise ValueError(f"no group is {self._baseline!r}; choose --against from {values}")
+        others = {
+            i: keys.get((*key[:-1], self._baseline))
+            for key, i in keys.items()
+            if key[-1] != self._baseline
+        }
+        if lone := [i for i, base in others.items() if base is None]:
+            first = ", ".join(map(str, reader.labels[lone[0]]))
+            _log.warning("There is no baseline for %s of the groups, such as %s.", len(lone), first)
+        own, base = (
+            np.array([pair for pair in others.items() if pair[1] is not None], int).reshape(-1, 2).T
+        )
+        options, results = (
+            {"method": self._method, **self._options},
+            np.full((3, len(keys)), np.nan),
+        )
+        with np.errstate(invalid="ignore"):
+            if self._paired:
+                b, c, sizes = self._discordant(own.tolist(), base.tolist())
+                estimates, (low, high) = (b - c) / sizes, paired_difference(b, c, sizes, **options)
+            else:
+                estimates, sizes = x[own] / n[own] - x[base] / n[base], np.maximum(n[own], n[base])
+                low, high = difference(x[own], n[own], x[base], n[base], **options)
+        small = sizes <= self._choice.most
+        for request, rows in ((self._choice.small, small), (self._choice.large, ~small)):
+            if rows.any():
+                _log.info(
+                    "The method for %s of the differences is %s.", rows.sum(), request.method.name
+                )
+                results[0, own[rows]] = rounding.estimates(request.method, estimates[rows])
+                results[1:, own[rows]] = rounding.numbers(request.method, low[rows], high[rows])
+        return results
+
+    def _discordant(self, groups: list[int], baselines: list[int]) -> Floats:
+        """The pairs that only each group passed, that only its baseline did, and that both have."""
+        counts, lone = np.zeros((3, len(groups))), 0
+        for i, pair in enumerate(zip(groups, baselines, strict=True)):
+            own, base = (self._outcomes.get(group, {}) for group in pair)
+            changes = [passed - base[unit] for unit, passed in own.items() if unit in base]
+            counts[:, i] = changes.count(1), changes.count(-1), len(changes)
+            lone += len(own) + len(base) - 2 * len(changes)
+        if lone:
+            _log.warning(
+                "The differences leave out %s of the pairs, which only one side has.", f"{lone:,}"
+            )
+        return counts

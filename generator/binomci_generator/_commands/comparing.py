@@ -1,0 +1,141 @@
+"""The commands that compare two proportions."""
+
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from binomci_generator._commands import options
+from binomci_generator._commands.options import count, fraction, level_options
+from binomci_generator._commands.results import NO_TRIALS, Printing
+from binomci_generator._commands.terminal import note, working
+
+_First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
+_Second = Annotated[str, Argument(metavar="X2/N2", help="Those of the second.")]
+# What each kind estimates, and its value if there is no effect.
+_PARAMETERS = {
+    "difference": ("difference of the proportions, first less second,", 0),
+    "paired-difference": ("difference of the proportions, first less second,", 0),
+    "ratio": ("ratio of the proportions, first over second,", 1),
+    "odds-ratio": ("ratio of the odds, first over second,", 1),
+}
+
+
+def _method_option(kind: str) -> Any:
+    return Option(metavar="NAME", help=f"A name from `binomci methods --kind {kind}`.")
+
+
+def _of_two_groups(kind: str, default: str, summary: str) -> Callable[..., None]:
+    def command(
+        first: _First,
+        second: _Second,
+        method: Annotated[str, _method_option(kind)] = default,
+        level: options.Level = None,
+        alpha: options.Alpha = None,
+        side: options.Side = "two-sided",
+        decimals: options.Decimals = None,
+        explain: options.Explain = False,
+        as_json: options.Json = False,
+        percent: Annotated[
+            bool, Option("--percent", hidden="ratio" in kind, help="In points.")
+        ] = False,
+    ) -> None:
+        if percent and "ratio" in kind:
+            raise ValueError("a ratio is no percentage; leave out --percent")
+        counts = dict(
+            zip(("x1", "n1", "x2", "n2"), (*fraction(first), *fraction(second)), strict=True)
+        )
+        asked = {"method": method, "side": side, **level_options(level, alpha)}
+        _compare(kind, counts, asked, Printing(as_json, decimals, percent), explain)
+
+    command.__name__, command.__doc__ = kind.replace("-", "_"), summary
+    return command
+
+
+difference = _of_two_groups("difference", "auto", "Print the interval for p1 - p2.")
+ratio = _of_two_groups("ratio", "miettinen-nurminen", "Print the interval for p1 / p2.")
+odds_ratio = _of_two_groups("odds-ratio", "conditional", "Print the interval for the odds ratio.")
+
+
+def paired_difference(
+    first_only: Annotated[
+        str, Argument(metavar="FIRST_ONLY", help="Pairs that only the first won.")
+    ],
+    second_only: Annotated[str, Argument(metavar="SECOND_ONLY", help="That only the second won.")],
+    n: Annotated[str, Argument(metavar="N", help="All pairs, with those that agree.")],
+    method: Annotated[str, _method_option("paired-difference")] = "auto",
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: options.Side = "two-sided",
+    decimals: options.Decimals = None,
+    explain: options.Explain = False,
+    as_json: options.Json = False,
+    percent: options.Percent = False,
+) -> None:
+    """Print the interval for p1 - p2 from N pairs."""
+    counts = {"first_only": count(first_only), "second_only": count(second_only), "n": count(n)}
+    asked = {"method": method, "side": side, **level_options(level, alpha)}
+    _compare("paired-difference", counts, asked, Printing(as_json, decimals, percent), explain)
+
+
+def _compare(
+    kind: str, counts: dict[str, Any], asked: dict[str, Any], printing: Printing, explain: bool
+) -> None:
+    import binomci
+    from binomci._methods import keeps_level, resolve_alpha, resolve_choice
+
+    choice = resolve_choice(kind, **asked)
+    with working("Computing"):
+        low, high = getattr(binomci, kind.replace("-", "_"))(*counts.values(), **asked)
+    if low != low:
+        note(NO_TRIALS)
+        explain = False
+    method, alpha = (
+        choice.at(max(counts.values())).method,
+        resolve_alpha(asked["confidence_level"], asked["alpha"]),
+    )
+    record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
+    record |= {"confidence_level": 1 - alpha, **counts, "low": low, "high": high}
+    words = _in_words(record, method, printing) if explain else ""
+    if not (explain or printing.as_json) and (
+        choice.small != choice.large or method.name != asked["method"]
+    ):
+        note(f"Method: {method.name}.")
+    printing.show(record, keeps_level(method), words)
+
+
+def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
+    from binomci._methods import keeps_level, percent
+
+    (parameter, none), level, side = (
+        _PARAMETERS[record["kind"]],
+        percent(record["alpha"]),
+        record["side"],
+    )
+    if "n" in record:
+        data = (
+            "With {first_only} of {n} pairs a success in the first only and {second_only} in the "
+            "second only,"
+        )
+    else:
+        data = "With {x1} of {n1} in the first group and {x2} of {n2} in the second,"
+    low, high = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
+    if side == "two-sided":
+        claim = f"{level} confidence interval for the {parameter} is {low} to {high}"
+    else:
+        bound = low if side == "lower" else high
+        claim = f"one-sided {level} {side} confidence bound for the {parameter} is {bound}"
+    if record["low"] <= none <= record["high"]:
+        verdict = (
+            f"includes {none}, so no effect is not ruled out; that does not show that there is none"
+        )
+    else:
+        larger = "larger" if record["low"] > none else "smaller"
+        verdict = f"excludes {none}, which is no effect: the first proportion is {larger}"
+    promise = "approximate"
+    if keeps_level(method):
+        promise = f"{'' if method.strict else 'believed, but not proved, to be '}at least {level}"
+    return (
+        f"{data.format(**record)} the {claim} (method: {method.name}). The interval {verdict}. "
+        f"The method's coverage is {promise}."
+    )

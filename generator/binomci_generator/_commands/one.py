@@ -1,0 +1,175 @@
+"""The command for one proportion, however it was sampled."""
+
+import os
+import re
+import sys
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from binomci_generator._commands import options
+from binomci_generator._commands.options import count, fraction, level_options, number, whole
+from binomci_generator._commands.results import NO_TRIALS, Printing
+from binomci_generator._commands.terminal import note, working
+
+# The options that each way of sampling cannot take.
+_CLASHES = {
+    "--scores": ("X", "--population", "--anytime", "--p-value", "--method"),
+    "--anytime": ("--population", "--p-value", "--method"),
+    "--population": ("--p-value",),
+}
+
+
+def interval(
+    x: Annotated[str | None, Argument(metavar="X", help="Successes, or X/N.")] = None,
+    n: Annotated[str | None, Argument(metavar="N", help="Trials.")] = None,
+    method: Annotated[
+        str | None, Option(metavar="NAME", help="A name from `binomci methods`.  [default: lco]")
+    ] = None,
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: options.Side = "two-sided",
+    seed: options.Seed = None,
+    percent: options.Percent = False,
+    decimals: options.Decimals = None,
+    population: Annotated[
+        int | None,
+        Option(parser=whole, metavar="N", help="Drawn without replacement from N items."),
+    ] = None,
+    anytime: Annotated[bool, Option("--anytime", help="Valid however often you look.")] = False,
+    planned: Annotated[
+        int | None, Option(parser=whole, metavar="N", help="With --anytime: the trials planned.")
+    ] = None,
+    scores: Annotated[
+        str | None, Option(metavar="LIST", help="Not X and N but scores, as 1,0.5,0; - reads them.")
+    ] = None,
+    p_value: Annotated[
+        float | None, Option(parser=number, metavar="P", help="Also test P; by default by sterne.")
+    ] = None,
+    explain: options.Explain = False,
+    as_json: options.Json = False,
+) -> None:
+    """Print the interval for X successes in N trials."""
+    from binomci._methods import resolve_alpha
+
+    given: dict[str, Any] = {
+        "X": x,
+        "--method": method,
+        "--population": population,
+        "--anytime": anytime or None,
+    }
+    given |= {"--scores": scores, "--p-value": p_value}
+    for first, others in _CLASHES.items():
+        for second in (other for other in others if None not in (given[first], given[other])):
+            raise ValueError(f"{first} cannot go with {second}; leave one of them out")
+    if planned is not None and not anytime:
+        raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
+    asked: dict[str, Any] = {"alpha": resolve_alpha(**level_options(level, alpha)), "side": side}
+    printing = Printing(as_json, decimals, percent)
+    with working("Computing"):
+        if scores is not None:
+            record, words = _of_scores(scores, asked)
+        elif population is not None:
+            record, words = _of_a_population(*_counts(x, n), population, method or "lco", asked)
+        elif anytime:
+            record, words = _at_any_time(*_counts(x, n), planned, asked)
+        else:
+            record, words = _ordinary(*_counts(x, n), method, seed, p_value, asked, explain)
+    outward = record.pop("outward", True)
+    record = {"method": record["method"], **asked, "confidence_level": 1 - asked["alpha"], **record}
+    if population is not None and percent and not as_json:
+        record |= {limit: record[limit] / population for limit in ("low", "high")}
+    if explain and words.count("{}"):
+        words = words.format(
+            _claim(record, printing.limits(record["low"], record["high"], True, 4))
+        )
+    printing.show(record, outward, words if explain else "")
+
+
+def _counts(first: str | None, second: str | None) -> tuple[Any, Any]:
+    if first is None or (second is None and "/" not in first):
+        raise ValueError("give the successes and the trials, as in 3 20 or 3/20")
+    x, n = fraction(first) if second is None else (count(first), count(second))
+    if x != x or n != n or x == n == 0:
+        note(NO_TRIALS if n == 0 else "There is no interval, because a count is missing.")
+    return x, n
+
+
+def _claim(record: dict[str, Any], limits: tuple[str, str]) -> str:
+    from binomci._methods import percent
+
+    level, side = percent(record["alpha"]), record["side"]
+    if side == "two-sided":
+        return f"the {level} confidence interval is {limits[0]} to {limits[1]}"
+    return f"the one-sided {level} {side} confidence bound is {limits[side == 'upper']}"
+
+
+def _ordinary(
+    x: Any, n: Any, method: str | None, seed: int | None, p: float | None, asked: Any, explain: bool
+) -> tuple[dict[str, Any], str]:
+    import binomci
+    from binomci._methods import find_method
+
+    chosen = find_method(method or ("lco" if p is None else "sterne"))
+    asked = {"method": chosen.name, **asked}
+    # One seed for both calls, so that they make the same draw.
+    rng = int.from_bytes(os.urandom(8)) if seed is None else seed
+    low, high = binomci.interval(x, n, rng=rng, **asked)
+    record = {
+        "method": chosen.name,
+        "x": x,
+        "n": n,
+        "low": low,
+        "high": high,
+        "outward": chosen.strict,
+    }
+    if p is not None:
+        record |= {
+            "p": p,
+            "p_value": binomci.p_value(x, n, p, method=chosen.name, side=asked["side"]),
+        }
+        if method is None:
+            note("Method: sterne, for both, since lco has no p-value.")
+    if 0 < x < 1 <= x * n:
+        note(f"Warning: {x} is taken as a count. If it is a rate, give {x * n:.0f}.")
+    return record, binomci.evaluation.explain(x, n, rng=rng, **asked) if explain else ""
+
+
+def _of_a_population(
+    x: Any, n: Any, size: int, method: str, asked: Any
+) -> tuple[dict[str, Any], str]:
+    import binomci
+    from binomci._methods import resolve_request
+
+    limits = binomci.population_interval(x, n, size, method=method, **asked)
+    name = resolve_request(method, None, None, asked["side"], "population").method.name
+    words = (
+        f"With {x} marked in a sample of {n}, {{}} for the marked items among all {size} "
+        f"(method: {name}). It keeps its level if the sample is random."
+    )
+    return {"method": name, "x": x, "n": n, "population": size, **limits._asdict()}, words
+
+
+def _at_any_time(x: Any, n: Any, planned: int | None, asked: Any) -> tuple[dict[str, Any], str]:
+    import binomci
+
+    limits = binomci.anytime_interval(x, n, planned=planned, **asked)
+    words = (
+        f"With {x} of {n} so far, {{}} (method: robbins). The level holds for all looks at once, "
+        "so you may stop whenever you like."
+    )
+    return {"method": "robbins", "x": x, "n": n, "planned": planned, **limits._asdict()}, words
+
+
+def _of_scores(text: str, asked: Any) -> tuple[dict[str, Any], str]:
+    import binomci
+
+    # In a column of scores a comma may be a decimal mark, and must not part one in two.
+    cells = sys.stdin.read().split() if text == "-" else re.findall(r"[^,\s]+", text)
+    if not (scores := [score for score in map(number, cells) if score == score]):
+        raise ValueError("--scores has no score; give them as in 1,0.5,0")
+    limits = binomci.interval_from_scores(scores, **asked)
+    words = (
+        f"For the mean of {len(scores)} scores, {{}} (method: gaffke). Its level is a conjecture."
+    )
+    return {"method": "gaffke", "n": len(scores), **limits._asdict()}, words

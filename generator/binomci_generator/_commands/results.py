@@ -1,0 +1,54 @@
+"""Printing one interval: as numbers, as JSON or in words."""
+
+import json
+import math
+from typing import Any, NamedTuple
+
+NO_TRIALS = "There is no interval, because with no trials nothing is known of the proportion."
+
+
+def as_json(record: dict[str, Any]) -> dict[str, Any]:
+    """JSON has neither NaN nor infinity."""
+    return {
+        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in record.items()
+    }
+
+
+class Printing(NamedTuple):
+    """The options that say how."""
+
+    as_json: bool
+    decimals: int | None
+    percent: bool
+
+    def limits(self, low: Any, high: Any, outward: bool, digits: int = 10) -> tuple[str, str]:
+        """Both limits as text."""
+        from decimal import Decimal
+
+        from binomci._methods import format_interval, format_outward
+
+        if low != low:
+            return "nan", "nan"
+        if self.decimals is None:
+            texts = format_interval(low, high, outward=outward, digits=digits)
+            low, high = (
+                (f"{Decimal(text).scaleb(2):f}%" for text in texts) if self.percent else texts
+            )
+            return low, high
+        if not 0 <= self.decimals <= 15:
+            raise ValueError(f"--decimals {self.decimals} is not from 0 to 15")
+        spec = f"z.{self.decimals}{'%' if self.percent else 'f'}"
+        return (
+            format_outward(low, high, spec) if outward else (format(low, spec), format(high, spec))
+        )
+
+    def show(self, record: dict[str, Any], outward: bool, explanation: str = "") -> None:
+        """Print a record that has `low` and `high`, and perhaps a `p_value`."""
+        if self.as_json:
+            print(
+                json.dumps(as_json(record | ({"explanation": explanation} if explanation else {})))
+            )
+            return
+        print(explanation or " ".join(self.limits(record["low"], record["high"], outward)))
+        if "p_value" in record:
+            print(f"p-value {record['p_value']:.10g}")

@@ -1,0 +1,124 @@
+"""Which checks the rows of one file get, and comparing them with the solver's."""
+
+from collections.abc import Iterator
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from binomci import Method, methods
+from binomci._live import (
+    compare_rows,
+    solve_procedures,
+    solve_rows,
+    solves_whole_procedures,
+)
+from binomci._methods import keeps_level
+from binomci._minimize import better_limits
+from binomci._storage import LAYOUTS, Entry, Floats, Integers
+from binomci_generator._verify import _differences
+from binomci_generator._verify._proofs import SMOOTHNESS, complaints, has_definition
+
+_Procedures: TypeAlias = list[tuple[tuple[int, ...], slice]]
+
+_SAMPLED_ROWS = 256
+# Of a difference, whole procedures are sampled until they have this many rows.
+_SAMPLED_PROCEDURE_ROWS = 4000
+# An LCO root on a flat curve is fixed only to this, and the proof pins it by its coverage.
+# The two exact searches stop at 1e-9.
+_TOLERANCE, _TOLERANCES = 1e-12, {"lco": 1e-9, "chan-zhang": 1e-8, "agresti-min": 1e-8}
+
+
+def checks(entry: Entry, quick: bool) -> dict[str, int]:
+    """How many of a file's rows are checked in each way."""
+    method = methods(entry.kind)[entry.method]
+    again = "tried by a descent" if method.name in SMOOTHNESS else "solved again"
+    chosen = _solved_again(method, entry, quick)
+    rows = {again: entry.rows if chosen is None else chosen.size}
+    if entry.kind == "proportion":
+        return rows | {"checked against their definition": entry.rows * has_definition(method)}
+    proved = sum(own.stop - own.start for _, own in _proved(method, entry, quick))
+    return rows | {"proved to keep their level at every p1 and p2": proved}
+
+
+def row_problems(
+    method: Method, entry: Entry, limits: Floats, quick: bool
+) -> Iterator[tuple[int, str]]:
+    """The rows that fail a check, each with its complaint."""
+    yield from _unsound(method, entry, limits, quick)
+    if entry.revision != method.revision:
+        return
+    layout, chosen = LAYOUTS[entry.kind], _solved_again(method, entry, quick)
+    rows = np.arange(entry.rows) if chosen is None else chosen
+    if method.name in SMOOTHNESS:
+        for _, own in layout.procedures(entry.n_min, entry.n_max):
+            least = SMOOTHNESS[method.name]
+            if own.start in rows and (better := better_limits(limits[own, 0], entry.alpha, least)):
+                gain = f"a descent lowers the squared error by {better[1]:.2g} of it"
+                yield own.start + better[0], gain
+        return
+    if chosen is None:
+        both = solve_procedures(method, entry.alpha, entry.n_min, entry.n_max)
+    else:
+        keys = layout.key_columns(entry.n_min, entry.n_max)
+        counts = [keys[name][chosen] for name in layout.arguments]
+        if entry.kind == "proportion":
+            both = solve_rows(method, entry.alpha, counts[0], counts[1])
+        else:
+            both = compare_rows(method, entry.alpha, counts)
+    solved, stored = np.column_stack(both), limits[rows]
+    for i in np.flatnonzero((np.abs(solved - stored) > _allowance(method, solved)).any(axis=1)):
+        yield int(rows[i]), f"the table has {stored[i].tolist()}, the solver {solved[i].tolist()}"
+
+
+def _unsound(
+    method: Method, entry: Entry, limits: Floats, quick: bool
+) -> Iterator[tuple[int, str]]:
+    proved = dict(_proved(method, entry, quick))
+    for sizes, rows in LAYOUTS[entry.kind].procedures(entry.n_min, entry.n_max):
+        low, high = limits[rows].T.copy()
+        if entry.kind == "proportion":
+            found = complaints(method, entry.alpha, low, high)
+        else:
+            found = list(_differences.complaints(method, sizes, low, high))
+        if sizes in proved:
+            found += filter(
+                None, [_differences.shortfall(entry.kind, entry.alpha, sizes, low, high)]
+            )
+        yield from ((rows.start + row, complaint) for row, complaint in found)
+
+
+def _allowance(method: Method, limits: Floats) -> Any:
+    """How far stored limits may be from these: for a proportion, relative to 0 or 1."""
+    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
+    if method.kind != "proportion":
+        return tolerance
+    scale = np.minimum(100 * np.minimum(limits, 1 - limits), 1)
+    # A compact file's upper limits are complements, and a formula's limits are differences.
+    rounding = np.array((0, 5e-16)) if has_definition(method) else np.array((1e-15, 1e-14))
+    return tolerance * scale + 3e-16 * limits + rounding
+
+
+def _sampled_procedures(entry: Entry, rows: int) -> _Procedures:
+    """Enough procedures to have so many rows. The hash seeds it, so a verdict can be repeated."""
+    procedures = list(LAYOUTS[entry.kind].procedures(entry.n_min, entry.n_max))
+    order = np.random.default_rng(int(entry.sha256, 16)).permutation(len(procedures))
+    sizes = np.cumsum([procedures[i][1].stop - procedures[i][1].start for i in order])
+    return [procedures[i] for i in sorted(order[: 1 + np.searchsorted(sizes, rows)])]
+
+
+def _proved(method: Method, entry: Entry, quick: bool) -> _Procedures:
+    """The procedures of a difference whose level is established."""
+    if entry.kind == "proportion" or not keeps_level(method):
+        return []
+    return _sampled_procedures(entry, _SAMPLED_PROCEDURE_ROWS if quick else entry.rows)
+
+
+def _solved_again(method: Method, entry: Entry, quick: bool) -> Integers | None:
+    """Some rows, or whole procedures; None for all."""
+    if solves_whole_procedures(method) and (quick or entry.kind != "proportion"):
+        procedures = _sampled_procedures(entry, 1 if quick else _SAMPLED_PROCEDURE_ROWS)
+        return np.concatenate([np.arange(rows.start, rows.stop) for _, rows in procedures])
+    if not quick:
+        return None
+    rng = np.random.default_rng(int(entry.sha256, 16))
+    return np.sort(rng.choice(entry.rows, min(entry.rows, _SAMPLED_ROWS), replace=False))

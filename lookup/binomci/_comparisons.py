@@ -1,0 +1,313 @@
+"""Intervals that compare two proportions. `Tables` gets these methods from here."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._arrays import Limits, blocks
+from binomci._counts import expressions, is_expression, read_comparison
+from binomci._errors import OutOfRangeError
+from binomci._live import compare_one, compare_rows
+from binomci._methods import Choice, Request, Side, is_a_key, resolve_choice
+from binomci._procedure import Interval
+from binomci._storage import LAYOUTS, Store, unpack_pair
+
+if TYPE_CHECKING:
+    from binomci._counts._types import Array, Choices, Expression, Scalar
+
+
+_new_tuple = tuple.__new__
+
+
+class _Quick(NamedTuple):
+    """What spares plain integers the checks, once a spelling of the options has been seen."""
+
+    packed: dict[int, memoryview]
+    """The loaded rows of each n, which answer up to `most`."""
+    most: int
+    sizes: range
+    """The n that no table answers, and that `solve` does."""
+    solve: Callable[..., tuple[float, float]]
+
+
+class Comparisons:
+    """The part of `Tables` that compares two proportions."""
+
+    def __init__(self, stores: dict[str, Store], live: bool) -> None:
+        self._stores, self._live = stores, live
+        self._quick: dict[str, dict[Any, _Quick]] = {kind: {} for kind in stores}
+
+    @overload
+    def difference(  # type: ignore[overload-overlap]
+        self,
+        x1: "Scalar",
+        n1: "Scalar",
+        x2: "Scalar",
+        n2: "Scalar",
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[float]: ...
+    @overload
+    def difference(
+        self,
+        x1: "Scalar | Array",
+        n1: "Scalar | Array",
+        x2: "Scalar | Array",
+        n2: "Scalar | Array",
+        *,
+        keep_labels: Literal[False] = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[NDArray[np.float64]]: ...
+    @overload
+    def difference(
+        self,
+        x1: "Expression",
+        n1: object,
+        x2: object,
+        n2: object,
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval["Expression"]: ...
+    @overload
+    def difference(
+        self,
+        x1: object,
+        n1: object,
+        x2: object,
+        n2: object,
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[Any]: ...
+    def difference(
+        self,
+        x1: Any,
+        n1: Any,
+        x2: Any,
+        n2: Any,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "auto",
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for p1 - p2, from two independent groups.
+
+        Parameters
+        ----------
+        x1, n1, x2, n2 : number or array_like
+            The successes and trials of each group, as for `binomci.interval`. A row with an empty
+            group or a missing count gets NaN limits.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "auto"
+            A name or alias from ``binomci.methods("difference")``. "auto" is ``short-exact`` if
+            neither group has more than 50 trials, and else ``miettinen-nurminen``.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
+            then gives Chan and Zhang's bound.
+        keep_labels : bool, default False
+            As for `binomci.interval`.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.difference(56, 70, 48, 80)
+        >>> print(f"{low:.4f} to {high:.4f}")
+        0.0528 to 0.3382
+        """
+        options = method, confidence_level, alpha, side
+        if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
+            try:
+                packed, most, sizes, solve = self._quick["difference"][options]
+                a, n, b, m = (x1, n1, x2, n2) if n1 >= n2 else (n2 - x2, n2, n1 - x1, n1)
+                if m and n <= most and (rows := packed.get(n)):
+                    row = (n + 1) * (m * (m + 1) // 2 - 1) + a * (m + 1) + b
+                    return _new_tuple(Interval, unpack_pair(rows, 16 * row))
+                if m and n in sizes:
+                    return _new_tuple(Interval, solve(x1, n1, x2, n2))
+            except (KeyError, TypeError):
+                pass
+        return self._compare("difference", options, keep_labels, x1, n1, x2, n2)
+
+    @overload
+    def paired_difference(  # type: ignore[overload-overlap]
+        self,
+        first_only: "Scalar",
+        second_only: "Scalar",
+        n: "Scalar",
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[float]: ...
+    @overload
+    def paired_difference(
+        self,
+        first_only: "Scalar | Array",
+        second_only: "Scalar | Array",
+        n: "Scalar | Array",
+        *,
+        keep_labels: Literal[False] = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[NDArray[np.float64]]: ...
+    @overload
+    def paired_difference(
+        self,
+        first_only: "Expression",
+        second_only: object,
+        n: object,
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval["Expression"]: ...
+    @overload
+    def paired_difference(
+        self,
+        first_only: object,
+        second_only: object,
+        n: object,
+        *,
+        keep_labels: bool = ...,
+        **options: Unpack["Choices"],
+    ) -> Interval[Any]: ...
+    def paired_difference(
+        self,
+        first_only: Any,
+        second_only: Any,
+        n: Any,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "auto",
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for p1 - p2, from two results for each of n subjects or tasks.
+
+        Parameters
+        ----------
+        first_only, second_only : number or array_like
+            The pairs in which only the first result is a success, and only the second.
+        n : number or array_like
+            All pairs, with those that agree. The counts are taken as by `binomci.interval`.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "auto"
+            A name or alias from ``binomci.methods("paired-difference")``. "auto" is
+            ``short-exact`` up to 100 pairs, and else ``tango``.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
+            then gives the melded bound.
+        keep_labels : bool, default False
+            As for `binomci.interval`.
+
+        Returns
+        -------
+        Interval
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.paired_difference(0, 0, 20, method="tango")
+        >>> print(f"{low:.3f} to {high:.3f}")
+        -0.161 to 0.161
+        """
+        options = method, confidence_level, alpha, side
+        b, c = first_only, second_only
+        if type(b) is type(c) is type(n) is int and b >= 0 and 0 <= c <= n - b:
+            try:
+                packed, most, sizes, solve = self._quick["paired-difference"][options]
+                if n <= most and (rows := packed.get(n)):
+                    return _new_tuple(Interval, unpack_pair(rows, 8 * b * (2 * n + 3 - b) + 16 * c))
+                if n in sizes:
+                    return _new_tuple(Interval, solve(b, c, n))
+            except (KeyError, TypeError):
+                pass
+        return self._compare("paired-difference", options, keep_labels, first_only, second_only, n)
+
+    def _compare(self, kind: str, options: Any, keep_labels: bool, *given: Any) -> Interval:
+        choice = resolve_choice(kind, *options)
+        if any(map(is_expression, given)):
+            return Interval(*expressions(given, partial(self._compare, kind, options, True)))
+        counts = read_comparison(given, choice.large.method, keep_labels)
+        columns = counts.columns
+        sizes = np.maximum(columns[1], columns[3]) if len(columns) == 4 else columns[2]
+        if counts.shape == () and sizes.size and not counts.dress:
+            limits = self._compare_one(choice.at(sizes.item()), [c.item() for c in columns])
+            self._remember_choice(options, choice)
+            return Interval(*limits)
+        small = sizes <= choice.most
+        if small.all() or not small.any():
+            low, high = self._compare_rows(choice.at(sizes.max(initial=0)), columns)
+        else:
+            low, high = np.empty((2, sizes.size))
+            for request, rows in ((choice.small, small), (choice.large, ~small)):
+                low[rows], high[rows] = self._compare_rows(request, [c[rows] for c in columns])
+        return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
+
+    def _reach(self, request: Request) -> int:
+        method, alpha, _ = request
+        store = self._stores.get(method.kind)
+        return store.reach(method.name, alpha) if store else 0
+
+    def _compare_one(self, request: Request, counts: list[int]) -> Sequence[float]:
+        if max(counts) <= self._reach(request):
+            return [
+                limit.item() for limit in self._compare_rows(request, np.array(counts)[:, None])
+            ]
+        self._check_live_comparison(request, max(counts))
+        return compare_one(*request, *counts)
+
+    def _compare_rows(self, request: Request, columns: Any) -> Limits:
+        method, alpha, side = request
+        if not (size := columns[0].size):
+            return np.empty(0), np.empty(0)
+        found = None
+        if reach := self._reach(request):
+            row, n = np.empty((2, size), np.int64)
+            for part in blocks(size):
+                # Capped, so that a row beyond the table cannot overflow.
+                capped = (np.minimum(column[part], reach + 1) for column in columns)
+                row[part], n[part] = LAYOUTS[method.kind].place(*capped)
+            found = self._stores[method.kind].lookup(method.name, alpha, row, n)
+        if found is None:
+            self._check_live_comparison(request, max(column[0] for column in columns))
+            return compare_rows(method, alpha, columns, side)
+        low, high, rest = found
+        if rest.size:
+            self._check_live_comparison(request, max(column[rest[0]] for column in columns))
+            low[rest], high[rest] = compare_rows(method, alpha, [c[rest] for c in columns], side)
+        if side != "two-sided":
+            (low if side == "upper" else high)[:] = -1 if side == "upper" else 1
+        return low, high
+
+    def _remember_choice(self, options: Any, choice: Choice) -> None:
+        small, large, most = choice
+        quick = self._quick.get(small.method.kind)
+        if quick is not None and is_a_key(*options[1:3]) and len(quick) < 1024:
+            two_sided = small.side == "two-sided"
+            table = two_sided and self._stores[small.method.kind].table(
+                small.method.name, small.alpha
+            )
+            first = max(self._reach(large), 0 if small is large else most) + 1
+            sizes = range(first, large.method.max_n + 1 if self._live else 0)
+            packed = table.packed if table else {}
+            quick[options] = _Quick(packed, most, sizes, partial(compare_one, *large))
+
+    def _check_live_comparison(self, request: Request, n: int) -> None:
+        if not self._live:
+            method, alpha, _ = request
+            raise OutOfRangeError(
+                f"no table holds {method.name} at two-sided alpha={alpha:g} for n={n}; make one "
+                f"with `binomci generate --kind {method.kind}`, or pass live=True"
+            )

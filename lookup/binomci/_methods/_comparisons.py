@@ -1,0 +1,72 @@
+"""One record for each method that compares two proportions.
+
+Its solver is named after the method and its kind, as `wald_difference` is.
+"""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, TypeAlias
+
+from binomci._methods._record import Method
+
+_Family: TypeAlias = Callable[..., Method]
+
+
+def _family(family: str, module: str, **fields: Any) -> _Family:
+    return partial(Method, family=family, _module=f"_comparisons.{module}", **fields)
+
+
+_formula = _family("formula", "_formulas", max_n=10**15)
+_score = _family("score", "_score", max_n=10**15)
+_melded = _family("melded", "_melded", _cost=10)
+_conditional = _family("conditional", "_conditional", _cost=2)
+_unconditional = _family("unconditional", "_unconditional", strict=True, max_n=1000, _cost=200)
+_sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False)
+
+_DIFFERENCE, _RATIO = {"kind": "difference"}, {"kind": "ratio"}
+_ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
+
+_SHORT = "Short in total, with guaranteed coverage"
+_MN = "Miettinen and Nurminen (1985)"
+_FPB = "Fay, Proschan and Brittain (2015)"
+
+# fmt: off
+COMPARISONS = (
+    _sweep("short-exact", _SHORT, "binomci", max_n=200, **_DIFFERENCE),
+    _unconditional("chan-zhang", "Inverts two one-sided exact score tests",
+                   "Chan and Zhang (1999)", **_DIFFERENCE),
+    _unconditional("agresti-min", "Inverts one two-sided exact score test",
+                   "Agresti and Min (2001)", equal_tailed=False, **_DIFFERENCE),
+    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB, **_DIFFERENCE),
+    _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
+           _MN, aliases=("score", "mn"), **_DIFFERENCE),
+    _score("mee", "Inverts the score test", "Mee (1984)", **_DIFFERENCE),
+    _formula("newcombe", "Joins the groups' Wilson intervals", "Newcombe (1998)",
+             aliases=("newcomb",), **_DIFFERENCE),
+    _formula("agresti-caffo", "Wald after adding a success and a failure to each group",
+             "Agresti and Caffo (2000)", aliases=("ac",), **_DIFFERENCE),
+    _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_DIFFERENCE),
+
+    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB, **_RATIO),
+    _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
+           _MN, aliases=("score", "mn"), **_RATIO),
+    _score("koopman", "Inverts the score test", "Koopman (1984)", **_RATIO),
+    _formula("katz", "Normal on the log scale", "Katz, Baptista, Azen and Pike (1978)",
+             aliases=("log", "katz.log", "katz-log", "wald"), **_RATIO),
+
+    _conditional("conditional", "Each exact tail, given the margins, is at most alpha/2",
+                 "Cornfield (1956)", aliases=("mle", "fisher"), strict=True, **_ODDS),
+    _conditional("mid-p", "The same tails with half of the observed table", "Lancaster (1961)",
+                 aliases=("midp",), **_ODDS),
+    _formula("woolf", "Normal on the log scale", "Woolf (1955)",
+             aliases=("logit", "sample", "wald"), **_ODDS),
+
+    _sweep("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
+    _melded("melded", "Joins two exact bounds; matches the exact McNemar test",
+            "Fay and Lumbard (2021)", **_PAIRED),
+    _score("tango", "Inverts the score test", "Tango (1998)", aliases=("score",), **_PAIRED),
+    _formula("bonett-price", "Wald after adding one pair of each discordant kind",
+             "Bonett and Price (2012)", **_PAIRED),
+    _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_PAIRED),
+)
+# fmt: on

@@ -1,0 +1,93 @@
+"""The entry point for one result per trial."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import quietly
+from binomci._counts import read_trials
+from binomci._methods import Side
+from binomci._procedure import Interval
+from binomci._sampling._scores import interval_from_scores
+from binomci._sampling._survey import cluster_sums, is_gaffke, survey_counts, survey_request
+from binomci._tables import interval
+
+
+@quietly()
+def interval_from_outcomes(
+    outcomes: Any,
+    *,
+    weights: Any = None,
+    clusters: Any = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str | None = None,
+    side: Side = "two-sided",
+) -> Interval[float]:
+    """The confidence interval for a proportion, from the result of each trial.
+
+    Alone, this is `interval` of the outcomes' sum and count. With weights or clusters it is Korn
+    and Graubard's interval, which is approximate: the method is applied to the size of an
+    independent sample with the same variance, reduced for having few clusters.
+
+    Parameters
+    ----------
+    outcomes : array_like
+        0, 1, False or True for each trial. Missing ones are left out.
+    weights : array_like, optional
+        A sampling weight for each outcome, on any scale. Trials of weight 0 are left out.
+    clusters : array_like, optional
+        A label for each outcome, shared by trials that are not independent, such as the repeated
+        runs of one task. Labelled inputs are paired as in `interval`. Beside a matrix of
+        outcomes, the labels, like the weights, may be one for each row or for each column.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    method : str, optional
+        By default "lco". With weights or clusters it is "clopper-pearson", and any other must
+        take weighted counts. "gaffke" is `interval_from_scores` of each cluster's mean, in which
+        all clusters count the same; it takes no weights.
+    side : {"two-sided", "lower", "upper"}
+
+    Returns
+    -------
+    Interval
+        Two floats; NaN if no trial is left.
+
+    Raises
+    ------
+    ValueError
+        For another outcome, a negative or missing weight, a missing cluster, or a single cluster.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> passed = [1, 1, 1, 0, 0, 0, 1, 1, 0, 1, 1, 1]
+    >>> print(f"{binomci.interval_from_outcomes(passed):.3f}")
+    0.370 to 0.878
+    >>> tasks = list("aaabbbcccddd")
+    >>> print(f"{binomci.interval_from_outcomes(passed, clusters=tasks):.3f}")
+    0.035 to 0.999
+    """
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    trials = read_trials(outcomes, weights, clusters)
+    if is_gaffke(method, weighted=weights is not None):
+        passes, runs = np.bincount(trials.clusters, trials.passed), np.bincount(trials.clusters)
+        return interval_from_scores(passes / runs, **options)
+    if weights is None and clusters is None:
+        passed = int(trials.passed.sum())
+        return interval(passed, trials.passed.size, method=method or "lco", **options)
+    request = survey_request(method, **options)
+    if not trials.passed.size:
+        return Interval(math.nan, math.nan)
+    if (count := int(trials.clusters.max()) + 1) < 2:
+        raise ValueError(
+            "the outcomes form one cluster, which says nothing of the variance between clusters; "
+            "give at least two clusters, or with weights alone two trials"
+        )
+    # Weights of any scale must neither overflow nor vanish when they are squared.
+    shares = trials.weights / trials.weights.max()
+    s, f = (np.bincount(trials.clusters, shares * kind) for kind in (trials.passed, ~trials.passed))
+    sums = cluster_sums(s * 1.0, f * 1.0, np.zeros(count, np.intp), 1)[:, 0]
+    x, n = survey_counts(trials.passed.size, count, sums, request.alpha)
+    return interval(x, n, method=request.method.name, **options)

@@ -1,0 +1,115 @@
+"""The entry point for a test that agrees with an interval."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._arrays import row_by_row
+from binomci._counts import Group, expressions, is_expression, read_counts
+from binomci._live import imported
+from binomci._methods import (
+    Method,
+    Side,
+    find_method,
+    resolve_request,
+    shown,
+)
+
+if TYPE_CHECKING:
+    from binomci._counts._types import Array, Expression, Scalar, Testing
+
+_TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
+_GROUPS = (Group(not_whole="; a p-value needs whole counts"),)
+
+
+@overload
+def p_value(  # type: ignore[overload-overlap]
+    x: "Scalar", n: "Scalar", p: "Scalar", *, keep_labels: bool = ..., **options: Unpack["Testing"]
+) -> float: ...
+@overload
+def p_value(
+    x: "Scalar | Array",
+    n: "Scalar | Array",
+    p: "Scalar | Array",
+    *,
+    keep_labels: Literal[False] = ...,
+    **options: Unpack["Testing"],
+) -> NDArray[np.float64]: ...
+@overload
+def p_value(
+    x: "Expression", n: object, p: object, *, keep_labels: bool = ..., **options: Unpack["Testing"]
+) -> "Expression": ...
+@overload
+def p_value(
+    x: object, n: object, p: object, *, keep_labels: bool = ..., **options: Unpack["Testing"]
+) -> Any: ...
+def p_value(
+    x: Any,
+    n: Any,
+    p: Any,
+    *,
+    method: str = "sterne",
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Any:
+    """The p-value for a true proportion of p. It never contradicts the method's interval.
+
+    It is at most alpha just when p is outside that interval. For this it fills the gaps of the
+    test's confidence set, so it can exceed the textbook value, which SciPy and R give.
+
+    Parameters
+    ----------
+    x, n, p : number or array_like
+        Successes, trials and the proportion to test, paired as by `binomci.interval`.
+    method : str, default "sterne"
+        Or blaker, exact-score, exact-lr, clopper-pearson, mid-p or wilson.
+    side : {"two-sided", "lower", "upper"}
+        That of the interval. "lower" tests against a larger proportion, as SciPy's "greater"
+        does, and "upper" against a smaller one.
+    keep_labels : bool, default False
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        In the form that the counts came in.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> round(binomci.p_value(5, 20, 0.1), 4), round(binomci.p_value(5, 20, 0.1, method="cp"), 4)
+    (0.0432, 0.0863)
+    """
+    record, solve = _tested(method, side), imported("_scalar._p_values", "p_value")
+    plain = type(x) is type(n) is int and type(p) is float
+    if plain and 0 <= x <= n and 0 < n <= record.max_n and 0 <= p <= 1:
+        return solve(x, n, p, record.name, side)
+    if any(map(is_expression, (x, n, p))):
+        columns = partial(p_value, method=method, side=side, keep_labels=True)
+        return expressions((x, n, p), columns, ["p_value"])[0]
+    counts = read_counts(
+        {"x": x, "n": n, "p": p}, replace(record, fractional=False), keep_labels, _GROUPS
+    )
+    p = counts.columns[2]
+    if (outside := (p < 0) | (p > 1)).any():
+        raise ValueError(f"p={shown(p[outside][0])} is not a proportion; give one from 0 to 1")
+    values, known = np.full(p.size, np.nan), ~np.isnan(p)
+    one = partial(solve, method=record.name, side=side)
+    values[known] = row_by_row(one, *(column[known] for column in counts.columns))
+    return counts.restore(values, "p_value")
+
+
+def _tested(method: str, side: str) -> Method:
+    """The method whose test answers, which for one side may be Clopper and Pearson's."""
+    name = find_method(method).name
+    if name == "lco":
+        raise ValueError(
+            "lco has no p-value: its intervals are not nested, so none could agree with it at "
+            "every level. Use sterne, which is nearly as short, for the interval and the test"
+        )
+    if name not in _TESTED:
+        raise ValueError(f"{name} has no p-value here; use one of {', '.join(_TESTED)}")
+    return resolve_request(name, None, None, side).method

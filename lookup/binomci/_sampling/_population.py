@@ -1,0 +1,130 @@
+"""The entry point for a sample drawn without replacement."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._arrays import row_by_row
+from binomci._counts import Group, expressions, is_expression, read_counts
+from binomci._live import imported
+from binomci._methods import (
+    Side,
+    resolve_request,
+    solver_name,
+)
+from binomci._procedure import Interval
+
+if TYPE_CHECKING:
+    from binomci._counts._types import Array, Choices, Expression, Scalar
+
+_GROUPS = (
+    Group(
+        "n",
+        "population",
+        "population={n}; a sample cannot exceed what it is drawn from",
+        "; count the items",
+    ),
+    Group(not_whole="; count the marked items in the sample"),
+)
+
+
+@overload
+def population_interval(  # type: ignore[overload-overlap]
+    x: "Scalar",
+    n: "Scalar",
+    population: "Scalar",
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[int]: ...
+@overload
+def population_interval(
+    x: "Scalar | Array",
+    n: "Scalar | Array",
+    population: "Scalar | Array",
+    *,
+    keep_labels: Literal[False] = ...,
+    **options: Unpack["Choices"],
+) -> Interval[NDArray[np.float64]]: ...
+@overload
+def population_interval(
+    x: "Expression",
+    n: object,
+    population: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval["Expression"]: ...
+@overload
+def population_interval(
+    x: object,
+    n: object,
+    population: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[Any]: ...
+def population_interval(
+    x: Any,
+    n: Any,
+    population: Any,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Interval:
+    """The confidence interval for the number of marked items in a finite population.
+
+    Parameters
+    ----------
+    x, n : number or array_like
+        The marked items found in a random sample of n, drawn without replacement. They are taken
+        as by `binomci.interval`.
+    population : number or array_like
+        All items, the sample among them; up to 10^9.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    method : {"lco", "equal-tailed"}
+        Both keep the level for every number of marked items. "lco" has the least total size.
+    side : {"two-sided", "lower", "upper"}
+        "lower" gives [L, population] and "upper" gives [0, U], with all of alpha in one tail.
+    keep_labels : bool, default False
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    Interval
+        Whole numbers of items: ints for one sample, and floats in arrays, where an empty sample
+        gets NaN.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> binomci.population_interval(2, 12, 30, confidence_level=0.8)
+    Interval(low=3, high=10)
+    """
+    record, value, _ = resolve_request(method, confidence_level, alpha, side, "population")
+    if any(map(is_expression, given := (x, n, population))):
+        options: dict[str, Any] = {
+            "confidence_level": confidence_level,
+            "alpha": alpha,
+            "side": side,
+        }
+        columns = partial(population_interval, method=method, keep_labels=True, **options)
+        return Interval(*expressions(given, columns))
+    named = dict(zip(("x", "n", "population"), given, strict=True))
+    counts = read_counts(named, record, keep_labels, _GROUPS)
+    solve = imported(*solver_name(record))
+
+    def limits(x: int, n: int, size: int) -> tuple[int, int]:
+        low, high = solve(x, n, size, value)
+        return 0 if side == "upper" else low, size if side == "lower" else high
+
+    if counts.shape == () and counts.columns[0].size and not counts.dress:
+        return Interval(*limits(*(column.item() for column in counts.columns)))
+    low, high = row_by_row(limits, *counts.columns).reshape(-1, 2).T * 1.0
+    return Interval(counts.restore(low, "low"), counts.restore(high, "high"))

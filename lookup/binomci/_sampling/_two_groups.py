@@ -1,0 +1,182 @@
+"""The entry points for two proportions, independent or paired."""
+
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._methods import Side
+from binomci._procedure import Interval
+from binomci._tables import default_tables
+
+if TYPE_CHECKING:
+    from binomci._counts._types import Array, Choices, Expression, Scalar
+
+difference = default_tables.difference
+paired_difference = default_tables.paired_difference
+
+
+@overload
+def ratio(  # type: ignore[overload-overlap]
+    x1: "Scalar",
+    n1: "Scalar",
+    x2: "Scalar",
+    n2: "Scalar",
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[float]: ...
+@overload
+def ratio(
+    x1: "Scalar | Array",
+    n1: "Scalar | Array",
+    x2: "Scalar | Array",
+    n2: "Scalar | Array",
+    *,
+    keep_labels: Literal[False] = ...,
+    **options: Unpack["Choices"],
+) -> Interval[NDArray[np.float64]]: ...
+@overload
+def ratio(
+    x1: "Expression",
+    n1: object,
+    x2: object,
+    n2: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval["Expression"]: ...
+@overload
+def ratio(
+    x1: object,
+    n1: object,
+    x2: object,
+    n2: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[Any]: ...
+def ratio(
+    x1: Any,
+    n1: Any,
+    x2: Any,
+    n2: Any,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "miettinen-nurminen",
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Interval:
+    """The confidence interval for the relative risk p1 / p2, from two independent groups.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        The successes and trials of each group, as for `binomci.difference`.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    method : str, default "miettinen-nurminen"
+        A name or alias from ``binomci.methods("ratio")``.
+    side : {"two-sided", "lower", "upper"}
+        "lower" gives [L, inf] and "upper" gives [0, U].
+    keep_labels : bool, default False
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    Interval
+        A count of 0 can give a limit of 0 or infinity.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> low, high = binomci.ratio(14, 20, 7, 20)
+    >>> print(f"{low:.2f} to {high:.2f}")
+    1.07 to 4.08
+    """
+    options = method, confidence_level, alpha, side
+    return default_tables._compare("ratio", options, keep_labels, x1, n1, x2, n2)
+
+
+@overload
+def odds_ratio(  # type: ignore[overload-overlap]
+    x1: "Scalar",
+    n1: "Scalar",
+    x2: "Scalar",
+    n2: "Scalar",
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[float]: ...
+@overload
+def odds_ratio(
+    x1: "Scalar | Array",
+    n1: "Scalar | Array",
+    x2: "Scalar | Array",
+    n2: "Scalar | Array",
+    *,
+    keep_labels: Literal[False] = ...,
+    **options: Unpack["Choices"],
+) -> Interval[NDArray[np.float64]]: ...
+@overload
+def odds_ratio(
+    x1: "Expression",
+    n1: object,
+    x2: object,
+    n2: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval["Expression"]: ...
+@overload
+def odds_ratio(
+    x1: object,
+    n1: object,
+    x2: object,
+    n2: object,
+    *,
+    keep_labels: bool = ...,
+    **options: Unpack["Choices"],
+) -> Interval[Any]: ...
+def odds_ratio(
+    x1: Any,
+    n1: Any,
+    x2: Any,
+    n2: Any,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "conditional",
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Interval:
+    """The confidence interval for the ratio of the odds p / (1 - p), from two independent groups.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        The successes and trials of each group, as for `binomci.difference`.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    method : str, default "conditional"
+        A name or alias from ``binomci.methods("odds-ratio")``.
+    side : {"two-sided", "lower", "upper"}
+        "lower" gives [L, inf] and "upper" gives [0, U].
+    keep_labels : bool, default False
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    Interval
+        A count of 0 can give a limit of 0 or infinity.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> low, high = binomci.odds_ratio(14, 20, 7, 20)
+    >>> print(f"{low:.2f} to {high:.2f}")
+    0.97 to 20.19
+    """
+    options = method, confidence_level, alpha, side
+    return default_tables._compare("odds-ratio", options, keep_labels, x1, n1, x2, n2)

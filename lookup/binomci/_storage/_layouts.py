@@ -1,0 +1,156 @@
+"""The kinds of table: their keys, their order of rows, and their mirror symmetry.
+
+Every kind grows with one size n: the trials, the larger group, or the pairs. A procedure is all the
+rows that share their sizes, and the rows are sorted by their keys.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers, complement_up
+from binomci._methods import find_kind
+
+# A compact file may give limits that are all multiples of 1 / STEPS as whole numbers.
+STEPS = 2000
+
+
+class Layout(NamedTuple):
+    """One kind of table."""
+
+    kind: str
+    version: int
+    """Of the format that its folders are written in."""
+    keys: tuple[str, ...]
+    """The columns of sizes, and then those of counts."""
+    arguments: tuple[str, ...]
+    """The same in the order in which the solvers take them."""
+    least: float
+    """The lower end of the parameter's range; the upper end is 1."""
+    rows_to: Callable[[Any], Any]
+    """The number of rows of all n up to some n."""
+    sizes: Callable[[int], list[tuple[int, ...]]]
+    """The sizes of each procedure of one n."""
+    counts: Callable[..., Sequence[Integers]]
+    """The columns of counts of a procedure."""
+    mirror: Callable[..., Any]
+    """What indexes a procedure's rows in the order of their mirror images."""
+    reflect: Callable[[Floats], Floats]
+    """From a lower limit to the upper limit of the mirror image."""
+    place: Callable[..., tuple[Any, Any]]
+    """From the solvers' arguments, numbers or arrays, to a row among those of its n, and that n."""
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The columns of a plain file, with their Arrow types."""
+        keys = dict.fromkeys(self.keys, "int64")
+        return {"method": "string", "alpha": "double", **keys, "low": "double", "high": "double"}
+
+    def row_count(self, n_min: int, n_max: int) -> int:
+        """The number of rows of a range of n."""
+        return int(self.rows_to(n_max) - self.rows_to(n_min - 1))
+
+    def procedures(self, n_min: int, n_max: int) -> Iterator[tuple[tuple[int, ...], slice]]:
+        """The sizes and the rows of each procedure of a range of n."""
+        stop = 0
+        for sizes in (sizes for n in range(n_min, n_max + 1) for sizes in self.sizes(n)):
+            yield sizes, slice(stop, stop := stop + self.counts(*sizes)[0].size)
+
+    def key_columns(self, n_min: int, n_max: int) -> dict[str, Integers]:
+        """The keys of every row of a range of n."""
+        sizes = [sizes for n in range(n_min, n_max + 1) for sizes in self.sizes(n)]
+        counts = [self.counts(*own) for own in sizes]
+        repeated = np.repeat(np.transpose(sizes), [own[0].size for own in counts], axis=1)
+        columns = (*repeated, *map(np.concatenate, zip(*counts, strict=True)))
+        return {k: c.astype(np.int64, copy=False) for k, c in zip(self.keys, columns, strict=True)}
+
+    def mirrored(self, column: Floats, n_min: int, n_max: int) -> Floats:
+        """A column with each row's value exchanged with that of its mirror image."""
+        parts = self.procedures(n_min, n_max)
+        return np.concatenate([column[rows][self.mirror(*sizes)] for sizes, rows in parts])
+
+    def implied_high(self, low: Floats, n_min: int, n_max: int) -> Floats:
+        """The upper limits that a compact file leaves out."""
+        return self.reflect(self.mirrored(low, n_min, n_max))
+
+
+def _reversed(*_: int) -> slice:
+    return slice(None, None, -1)
+
+
+def _negated(limits: Floats) -> Floats:
+    return 0 - limits
+
+
+def _place_of_groups(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
+    # Swapping both the groups and the outcomes leaves the difference.
+    turned = n1 < n2
+    shift, own = turned * (n2 - n1), x1 * (n2 + 1) + x2
+    larger, smaller = n1 + shift, n2 - shift
+    row = own + turned * ((n2 - x2) * (n1 + 1) + n1 - x1 - own)
+    return (larger + 1) * ((smaller * (smaller + 1) >> 1) - 1) + row, larger
+
+
+def _pairs(n: int) -> tuple[Integers, Integers]:
+    first, total = np.triu_indices(n + 1)
+    return first, total - first
+
+
+def _place_of_pairs(first: Any, second: Any, n: Any) -> tuple[Any, Any]:
+    return (first * (2 * n + 3 - first) >> 1) + second, n
+
+
+PROPORTION = Layout(
+    kind="proportion",
+    version=1,
+    keys=("n", "x"),
+    arguments=("x", "n"),
+    least=0.0,
+    rows_to=lambda n: n * (n + 3) // 2,
+    sizes=lambda n: [(n,)],
+    counts=lambda n: (np.arange(n + 1),),
+    mirror=_reversed,
+    reflect=complement_up,
+    place=lambda x, n: (x, n),
+)
+_DIFFERENCE = Layout(
+    kind="difference",
+    version=2,
+    keys=("n1", "n2", "x1", "x2"),
+    arguments=("x1", "n1", "x2", "n2"),
+    least=-1.0,
+    rows_to=lambda n: n * (n + 1) * (n + 2) * (3 * n + 13) // 24,
+    sizes=lambda n: [(n, smaller) for smaller in range(1, n + 1)],
+    counts=lambda n1, n2: np.divmod(np.arange((n1 + 1) * (n2 + 1)), n2 + 1),
+    mirror=_reversed,
+    reflect=_negated,
+    place=_place_of_groups,
+)
+_PAIRED = Layout(
+    kind="paired-difference",
+    version=2,
+    keys=("n", "first_only", "second_only"),
+    arguments=("first_only", "second_only", "n"),
+    least=-1.0,
+    rows_to=lambda n: (n + 1) * (n + 2) * (n + 3) // 6 - 1,
+    sizes=lambda n: [(n,)],
+    counts=_pairs,
+    mirror=lambda n: _place_of_pairs(_pairs(n)[1], _pairs(n)[0], n)[0],
+    reflect=_negated,
+    place=_place_of_pairs,
+)
+LAYOUTS = {layout.kind: layout for layout in (PROPORTION, _DIFFERENCE, _PAIRED)}
+
+
+def outcomes(n_min: int, n_max: int) -> tuple[Integers, Integers]:
+    """Columns x and n of one proportion, for a range of n."""
+    n, x = PROPORTION.key_columns(n_min, n_max).values()
+    return x, n
+
+
+def find_layout(kind: object) -> Layout:
+    """The layout of a kind of interval that has tables."""
+    if (name := find_kind(kind)) not in LAYOUTS:
+        raise ValueError(f"kind={name!r} is always computed live; tables hold {', '.join(LAYOUTS)}")
+    return LAYOUTS[name]

@@ -1,0 +1,129 @@
+"""Length and coverage of intervals for p1 - p2, over the square of (p1, p2)."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.polynomial.legendre import leggauss
+
+from binomci._arrays import Floats, blocks, quietly
+from binomci._methods import methods as catalogue
+from binomci._methods import resolve_choice, whole_number
+from binomci._sampling import difference
+from binomci.solvers._numerics._special import betainc, gammaln
+
+_MAX_N = 200
+# The methods that solve one interval at a time are left out by default above so many tables.
+_SLOW, _MAX_SLOW_TABLES = ("chan-zhang", "agresti-min", "melded"), 1000
+
+
+class DifferenceSummary(NamedTuple):
+    """How the intervals for a difference behave at two group sizes.
+
+    Attributes
+    ----------
+    mean_length : float
+        The mean of ``high - low`` over all (x1, x2).
+    min_coverage : float
+        The infimum of the coverage, found beside every limit on a fine grid of p2.
+    mean_coverage : float
+        Its integral over (p1, p2).
+    """
+
+    mean_length: float
+    min_coverage: float
+    mean_coverage: float
+
+
+@quietly()
+def compare_differences(
+    n1: int,
+    n2: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, DifferenceSummary]:
+    """The `DifferenceSummary` of several methods for p1 - p2.
+
+    Parameters
+    ----------
+    n1, n2 : int
+        The trials of each group, up to 200.
+    methods : iterable of str, optional
+        By default all, but above 1,000 outcomes not chan-zhang, agresti-min and melded, which
+        then take minutes.
+    confidence_level, alpha : float, optional
+    progress : callable, optional
+        Called before each method with the number that are done, and the number in all.
+
+    Returns
+    -------
+    dict of str to DifferenceSummary
+
+    Examples
+    --------
+    >>> from binomci.evaluation import compare_differences
+    >>> found = compare_differences(10, 10, ["short-exact", "mn"])
+    >>> {name: round(summary.min_coverage, 2) for name, summary in found.items()}
+    {'short-exact': 0.95, 'miettinen-nurminen': 0.84}
+    """
+    n1, n2 = whole_number("n1", n1, least=1), whole_number("n2", n2, least=1)
+    if (size := max(n1, n2)) > _MAX_N:
+        raise ValueError(f"a group of {size} is above {_MAX_N}, the limit here; use smaller groups")
+    if methods is None:
+        quick = (n1 + 1) * (n2 + 1) <= _MAX_SLOW_TABLES
+        methods = [name for name in catalogue("difference") if quick or name not in _SLOW]
+    names = [methods] if isinstance(methods, str) else methods
+    choices = [resolve_choice("difference", n, confidence_level, alpha, "two-sided") for n in names]
+    (x1, x2), summaries = np.indices((n1 + 1, n2 + 1)), {}
+    for done, (method, level, _) in enumerate(choice.at(size) for choice in choices):
+        if progress:
+            progress(done, len(choices))
+        low, high = difference(x1, n1, x2, n2, method=method.name, alpha=level)
+        summaries[method.name] = DifferenceSummary(
+            float((high - low).mean()), max(1 - _worst_miss(low, high), 0), 1 - _mean_miss(low)
+        )
+    return summaries
+
+
+def _masses(n: int, p: Floats) -> Floats:
+    """Binomial probabilities, with the count as the last axis but one."""
+    k, p = np.arange(n + 1.0)[:, None], p.clip(0, 1)[..., None, :]
+    ways = gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+    masses: Floats = np.exp(ways + k * np.log(p + 1e-300) + (n - k) * np.log(1 - p + 1e-300))
+    return masses
+
+
+def _worst_miss(low: Floats, high: Floats) -> float:
+    """Just below each lower limit and on a grid of d. The upper limits are their mirror image."""
+    n1, n2 = (size - 1 for size in low.shape)
+    d = np.unique(np.append(low[low > -1], np.linspace(-1, 1, 201)[1:]))
+
+    def misses(d: Floats, points: int) -> Floats:
+        u, d = np.sin(np.linspace(0, np.pi / 2, points)) ** 2, d[:, None]
+        p2, below = np.maximum(-d, 0) + (1 - np.abs(d)) * u, d[:, None]
+        missed = ((low >= below) | (high < below)) * 1.0
+        chances: Floats = np.einsum("diu,diu->du", _masses(n1, p2 + d), missed @ _masses(n2, p2))
+        return chances
+
+    points = int(8 * (n1 + n2) ** 0.5)
+    rough = np.concatenate([misses(d[rows], points).max(axis=1) for rows in blocks(d.size, 32)])
+    return float(max(rough.max(), *(misses(d[[i]], 2001).max() for i in rough.argsort()[-20:])))
+
+
+def _mean_miss(low: Floats) -> float:
+    """Twice the mean of P(P1 - P2 < low) under each table's beta variables, exactly."""
+    n1, n2 = (size - 1 for size in low.shape)
+    nodes, weights = leggauss((n1 + n2) // 2 + 2)
+    x2: Any = np.arange(n2 + 1.0)[:, None]
+    total, ways = 0.0, gammaln(n2 + 2) - gammaln(x2 + 1) - gammaln(n2 - x2 + 1)
+    for x1, limits in enumerate(low[:, :, None]):
+        start, width = np.maximum(-limits, 0), 1 - np.abs(limits)
+        p2 = (start + width * (nodes + 1) / 2).clip(1e-300, 1 - 1e-16)
+        density = np.exp(ways + x2 * np.log(p2) + (n2 - x2) * np.log1p(-p2))
+        below = betainc(x1 + 1, n1 - x1 + 1, (p2 + limits).clip(0, 1))
+        beyond = betainc(n2 - x2 + 1, x2 + 1, np.maximum(limits, 0))
+        total += float(((density * below * width) @ weights).sum() / 2 + beyond.sum())
+    return 2 * total / low.size

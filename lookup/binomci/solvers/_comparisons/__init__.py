@@ -1,0 +1,6 @@
+"""Rules for the lower limit of a difference, a ratio or an odds ratio.
+
+A rule receives int64 arrays (x1, n1, x2, n2), or for pairs (first only, second only, n), and an
+alpha of which half is the tail. Its caller gets the upper limit by swapping the groups, and clips
+to the parameter's range. Only `_melded.py` needs SciPy.
+"""

@@ -1,0 +1,127 @@
+"""Score intervals. `_scalar/_score.py` derives the one for a difference."""
+
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers
+from binomci.solvers._comparisons._formulas import estimate, paired_variance
+from binomci.solvers._numerics._search import find_root
+from binomci.solvers._scalar import SETTLED, critical_z, spread, wilson_reach
+
+
+def _widened(n1: Integers, n2: Integers, alpha: float) -> Floats:
+    """z^2, with Miettinen and Nurminen's factor for the variance."""
+    square: Floats = critical_z(alpha) ** 2 * ((n1 + n2) / (n1 + n2 - 1))
+    return square
+
+
+def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
+    """Newton's method for the multiplier s. A row drops out when it is settled."""
+    groups: list[Any] = [count.astype(np.float64) for count in (x1, n1 - x1, n1, n2 - x2, x2, n2)]
+    u, v = (wilson_reach(x, y, n, square) for x, y, n in (groups[:3], groups[3:]))
+    s, most = square / np.sqrt(u * u + v * v), square / np.maximum(u, v)
+    reach, going = np.zeros(x1.size), s < np.inf
+    rows: Any = np.arange(x1.size)
+    while going.any():
+        if not going.all():
+            kept = np.flatnonzero(going)
+            rows, s, most, square = rows[kept], s[kept], most[kept], square[kept]
+            groups = [column[kept] for column in groups]
+        x, y, n, other_x, other_y, other_n = groups
+        (first, rise), (second, fall) = spread(x, y, n, s), spread(other_x, other_y, other_n, s)
+        variance = first + second
+        before, s = (
+            s,
+            np.minimum(s - (s * variance - square / s) / (variance + (rise + fall)), most),
+        )
+        reach[rows], going = square / s, np.abs(s - before) > SETTLED * s
+    return estimate(x1, n1, x2, n2) - reach
+
+
+def mee_difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
+    """The d at which the score is z."""
+    return _difference(x1, n1, x2, n2, np.full(x1.size, critical_z(alpha) ** 2))
+
+
+def miettinen_nurminen_difference(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """The same with the variance times N / (N - 1)."""
+    return _difference(x1, n1, x2, n2, _widened(n1, n2, alpha))
+
+
+def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
+    """Along the Lagrange multiplier s, q1 = (x1 - s) / (n1 - s) and q2 = (x2 + s) / (n2 + s).
+
+    The squared score is then s^2 (a / (x1 - s) + b / (x2 + s)), with a and b the shares of
+    failures. The unknown is the logit of s / x1, so that both s and x1 - s keep their digits.
+    """
+
+    def parts(t: Floats, x1: Any) -> tuple[Floats, Floats]:
+        return x1 / (1 + np.exp(-t)), x1 / (1 + np.exp(t))
+
+    def excess(t: Floats, x1: Any, x2: Any, a: Floats, b: Floats, square: Floats) -> Any:
+        s, rest = parts(t, x1)
+        first, second = a / rest, b / (x2 + s)
+        slope = 2 / s + (first / rest - second / (x2 + s)) / (first + second)
+        return np.log(s * s * (first + second) / square), slope * s * rest / x1
+
+    y1, y2 = n1 - x1, n2 - x2
+    a, b = y1 / n1, y2 / n2
+    # With no failure in the first group, q1 leaves 1 only once s has reached x1.
+    s = np.fmin((square + np.sqrt(square * (square + 4 * b * x2))) / (2 * b), x1) * (square > 0)
+    q1 = np.where(s < x1, x1 / n1, n1 / (n1 + square - b * s * s / (x2 + s)))
+    if (rows := (x1 > 0) & (y1 > 0) & (square > 0)).any():
+        guess = np.log(np.sqrt(square / (a / x1 + b / (x2 + square))) / x1)[rows]
+        own = (column[rows] for column in (x1, x2, a, b, square))
+        s[rows], rest = parts(find_root(excess, guess, guess - 80, guess + 80, *own), x1[rows])
+        q1[rows] = rest / (rest + y1[rows])
+    return np.where(x1 > 0, q1 * (n2 + s) / (x2 + s), 0.0)
+
+
+def koopman_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
+    """The ratio at which the score is z."""
+    return _ratio(x1, n1, x2, n2, np.full(x1.size, critical_z(alpha) ** 2))
+
+
+def miettinen_nurminen_ratio(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """The same with the variance times N / (N - 1)."""
+    return _ratio(x1, n1, x2, n2, _widened(n1, n2, alpha))
+
+
+def _tango_variance(b: Any, c: Any, n: Any, reach: Floats) -> tuple[Floats, Floats]:
+    """2q + d (1 - d) at d = D - reach and the likeliest q = P(second only), and its slope in d.
+
+    A negative d is mirrored, so that every term is positive.
+    """
+    sign = np.where((b - c) / n < reach, -1.0, 1.0)
+    b, c = np.where(sign < 0, c, b), np.where(sign < 0, b, c)
+    d, rest = (b - c) / n - sign * reach, np.maximum((n - b + c) / n + sign * reach, 0)
+    h = np.where(d < 0.5, (2 * n - b + c) * d - (b + c), 2 * (n - b) - (2 * n - b + c) * rest)
+    product = c * d * rest
+    root = np.sqrt(h * h + 8 * n * product)
+    q = np.where(h > 0, 2 * product / (root + h), (root - h) / (4 * n))
+    slope = 2 * (c * (1 - 2 * d) - q * (2 * n - b + c)) / root + 1 - 2 * d
+    return 2 * q + d * rest, sign * slope
+
+
+def tango_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
+    """The d at which the score is z. The unknown is the logarithm of its distance below D."""
+    square = critical_z(alpha) ** 2
+
+    def excess(t: Floats, b: Any, c: Any, n: Any) -> tuple[Floats, Floats]:
+        reach = np.exp(t)
+        variance, slope = _tango_variance(b, c, n, reach)
+        return np.log(n * reach * reach / (square * variance)), 2 + reach * slope / variance
+
+    limit: Floats = (b - c) / n
+    if (rows := (c < n) & (square > 0)).any():
+        b, c, n = b[rows], c[rows], n[rows]
+        guess = np.log(np.sqrt(square * (paired_variance(b, c, n) + square)) / n)
+        limit[rows] -= np.exp(
+            find_root(excess, guess, guess - 60, np.log((n + b - c) / n), b, c, n)
+        )
+    return limit

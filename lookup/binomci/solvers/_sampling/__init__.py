@@ -1,0 +1,1 @@
+"""Solvers for other ways of sampling that work on arrays. They need numpy alone."""

@@ -1,0 +1,43 @@
+"""Robbins' interval for arrays. `_scalar/_anytime.py` has its formulas."""
+
+import numpy as np
+
+from binomci._arrays import Floats, Limits, blocks, complement_down, complement_up
+from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
+from binomci.solvers._scalar import _anytime as rule
+
+
+def _stirling(z: Floats) -> tuple[Floats, Floats]:
+    error, slope = rule.stirling_series(z)
+    if (small := np.flatnonzero(z < rule.SERIES_FROM)).size:
+        error[small], slope[small] = rule.stirling_shifted(z[small], np)
+    return error, slope
+
+
+def _logits(x: Floats, y: Floats, weight: float, alpha: float) -> Floats:
+    logits, rows = np.full(x.size, -np.inf), np.flatnonzero(x >= (2 if weight else 1))
+    x, y = x[rows], y[rows]
+    t, target, settled = rule.start(x, y, weight, alpha, np, _stirling)
+    while rows.size:
+        value, slope = rule.worth(t, x, y, weight, np, _stirling)
+        step = np.minimum(np.where(slope < 0, (value - target) / slope, np.inf), rule.LONGEST_STEP)
+        logits[rows] = t = t - step
+        going = np.flatnonzero(np.abs(step) > settled)
+        rows, (t, x, y, target, settled) = (
+            rows[going],
+            (c[going] for c in (t, x, y, target, settled)),
+        )
+    logits -= np.abs(logits) * RELATIVE_MARGIN + (ABSOLUTE_MARGIN + rule.MARGIN)
+    return logits
+
+
+def anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits:
+    """The intervals for x of n. The weight is 0 if there is no plan."""
+    low, high = np.empty((2, x.size))
+    for rows in blocks(x.size):
+        wins, losses = x[rows], n[rows] - x[rows]
+        t, mirror = _logits(wins, losses, weight, alpha), _logits(losses, wins, weight, alpha)
+        small, other = (1 / (1 + np.exp(np.abs(own))) for own in (t, mirror))
+        low[rows] = np.where(t < 0, small, complement_down(small))
+        high[rows] = np.where(mirror < 0, complement_up(other), other)
+    return low, high

@@ -1,0 +1,68 @@
+"""Mee's and Miettinen and Nurminen's limits for p1 - p2, along the Lagrange multiplier.
+
+Under p1 - p2 = d the likeliest q1 has x1 - n1 q1 = s q1 (1 - q1) for some s, and 1 - q2 likewise.
+Then D - d = s V and the score is s sqrt(V). So the lower limit is D - z^2 / s, at the s for which
+s^2 V = z^2. The textbook's cubic for q2 has no correct digit left at n = 10^9; this keeps them all.
+
+s^2 V is a sum of two hyperbolas. It is convex and rises, so Newton's method cannot fail.
+"""
+
+from math import inf, sqrt
+from typing import Any
+
+from binomci.solvers._scalar._logits import critical_z
+
+# A step of this relative size leaves an error of about its square.
+SETTLED = 1e-8
+
+
+def wilson_reach(x: Any, y: Any, n: Any, square: Any) -> Any:
+    """How far Wilson's lower limit is below x / n, for y failures and z^2 = `square`."""
+    return (square * (x / n - 0.5) + (square * (x * y / n + 0.25 * square)) ** 0.5) / (n + square)
+
+
+def spread(x: Any, y: Any, n: Any, s: Any) -> tuple[Any, Any]:
+    """A group's part of V, and the slope of its part of s V. For floats or arrays."""
+    w, product = s + (y - x), 4.0 * x * y
+    root, size = (w * w + product) ** 0.5 + 1e-150, abs(w)
+    # This is w + root, which would cancel. The odds q / (1 - q) are 2x over it.
+    rest = (w + size) + product / (root + size)
+    total = x + x + rest
+    both = (x + x) * rest / (total * total)
+    return both / n, both / root
+
+
+def _reach(x1: float, y1: float, x2: float, y2: float, square: float) -> float:
+    """How far the lower limit is below D. The second group comes with its failures first."""
+    n1, n2 = x1 + y1, x2 + y2
+    u, v = wilson_reach(x1, y1, n1, square), wilson_reach(x2, y2, n2, square)
+    if not (u or v):
+        return 0.0
+    # Newcombe's limit is the first guess, and the larger Wilson distance is too little.
+    s, most = square / sqrt(u * u + v * v), square / max(u, v)
+    while True:
+        (first, rise), (second, fall) = spread(x1, y1, n1, s), spread(x2, y2, n2, s)
+        variance = first + second
+        step = (s * variance - square / s) / (variance + (rise + fall)) if variance else -inf
+        before, s = s, min(s - step, most)
+        if abs(s - before) <= SETTLED * s:
+            return square / s
+
+
+def _limits(x1: int, n1: int, x2: int, n2: int, square: float) -> tuple[float, float]:
+    estimate = (x1 * n2 - x2 * n1) / (n1 * n2)
+    a, b, c, d = float(x1), float(n1 - x1), float(x2), float(n2 - x2)
+    low, high = estimate - _reach(a, b, d, c, square), estimate + _reach(c, d, b, a, square)
+    return max(low, -1.0), min(high, 1.0)
+
+
+def mee_difference(x1: int, n1: int, x2: int, n2: int, alpha: float) -> tuple[float, float]:
+    """The interval from the score test."""
+    return _limits(x1, n1, x2, n2, critical_z(alpha) ** 2)
+
+
+def miettinen_nurminen_difference(
+    x1: int, n1: int, x2: int, n2: int, alpha: float
+) -> tuple[float, float]:
+    """The same with the variance times N / (N - 1)."""
+    return _limits(x1, n1, x2, n2, critical_z(alpha) ** 2 * ((n1 + n2) / (n1 + n2 - 1)))

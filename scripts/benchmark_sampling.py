@@ -1,0 +1,157 @@
+"""The parts of scripts/benchmark.py for two proportions and for other ways of sampling."""
+
+import shutil
+import subprocess
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy import stats
+from statsmodels.stats.proportion import confint_proportions_2indep, proportion_confint
+
+import binomci
+from racing import HEADER, RNG, Rows, Work, counts, duration, one_by_one, race, seconds
+
+# It prints the seconds of each package, and gives each at most two minutes.
+R_PROGRAM = """
+suppressMessages({{library(Exact); library(exact2x2)}})
+timed <- function(work) {{
+  setTimeLimit(elapsed = 120, transient = TRUE)
+  tryCatch(system.time(work)[["elapsed"]], error = function(e) Inf)
+}}
+table <- matrix(c({x1}, {x2}, {n} - {x1}, {n} - {x2}), 2)
+cat(timed(exact.test(table, method = "z-pooled", conf.int = TRUE, to.plot = FALSE,
+                     tsmethod = "{tails}")),
+    timed(uncondExact2x2({x2}, {n}, {x1}, {n}, parmtype = "difference", method = "score",
+                         tsmethod = "{tails}", conf.int = TRUE)))
+"""
+
+
+def tables(size: int, least: float, greatest: float, spread: str) -> tuple[Any, ...]:
+    """Random counts of two groups."""
+    return *counts(size, least, greatest, spread), *counts(size, least, greatest, spread)
+
+
+def singly(call: Callable[..., object], make: Callable[[], Any]) -> Work:
+    """Scalar calls on counts that are new in each of five runs."""
+    runs = [np.transpose(make()).tolist() for _ in range(5)]
+
+    def work() -> None:
+        for row in runs.pop():
+            call(*row)
+
+    return work
+
+
+def groups() -> Rows:
+    """Differences, live and from the tables, and the conditional odds ratio."""
+    yield HEADER
+    warnings.simplefilter("ignore")
+    answered: list[Any] = []
+    # statsmodels raises on many tables, so it is timed on those that it answers.
+    for row in np.transpose(tables(600, 1e2, 1e6, "binomial")).tolist():
+        with suppress(Exception):
+            confint_proportions_2indep(*row, method="score")
+            answered.append(row)
+    score = partial(binomci.difference, method="miettinen-nurminen")
+    score(1, 200, 2, 200)
+    ours = singly(score, partial(tables, 5000, 1e2, 1e6, "binomial"))
+    theirs = singly(
+        partial(confint_proportions_2indep, method="score"), lambda: np.transpose(answered[:100])
+    )
+    label = "One `miettinen-nurminen`, n from 10² to 10⁶"
+    yield race(label, ours, "statsmodels `score`", theirs, (5000, len(answered[:100])))
+
+    newcombe = partial(confint_proportions_2indep, method="newcomb")
+    many = tables(100_000, 1e2, 1e6, "binomial")
+    yield race(
+        "100,000 of them",
+        partial(score, *many),
+        "statsmodels `newcomb`",
+        partial(newcombe, *many),
+        runs=11,
+    )
+
+    many = tables(10**6, 1, 50, "even")
+    (
+        binomci.difference(*many),
+        binomci.difference(1, 2, 1, 2),
+        binomci.interval(0, np.arange(1, 1001)),
+    )
+    ours = singly(binomci.difference, partial(tables, 100_000, 1, 50, "even"))
+    theirs = singly(binomci.interval, partial(counts, 100_000, 1, 1000))
+    yield race("One hit of `difference`", ours, "A hit of `interval`", theirs, (100_000, 100_000))
+    ours = partial(binomci.difference, *many)
+    yield race("A million hits", ours, "statsmodels `newcomb`", partial(newcombe, *many), runs=11)
+
+    def large(size: int) -> Any:
+        x1, x2 = RNG.binomial(10**4, RNG.uniform(0.05, 0.95, (2, size)))
+        return x1, 0 * x1 + 10**4, x2, 0 * x1 + 10**4
+
+    def scipys(x1: int, n1: int, x2: int, n2: int) -> object:
+        return stats.contingency.odds_ratio([[x1, n1 - x1], [x2, n2 - x2]]).confidence_interval()
+
+    ours, theirs = (
+        singly(binomci.odds_ratio, partial(large, 200)),
+        singly(scipys, partial(large, 3)),
+    )
+    yield race("`conditional`, 10⁴ in each group", ours, "SciPy `odds_ratio`", theirs, (200, 3))
+
+
+def exact() -> Rows:
+    """The exact searches at 70% against 35%, beside R if that is installed; and the sweep."""
+    yield HEADER
+    binomci.difference(1, 2, 1, 3, method="chan-zhang")  # the imports
+    for name, tails in (("agresti-min", "square"), ("chan-zhang", "central")):
+        for n in (20, 50, 100):
+            x1, x2, label = round(0.7 * n), round(0.35 * n), f"`{name}`, {n} in each group"
+            call = partial(binomci.difference, [x1], n, x2, n, method=name)  # which is not cached
+            own, times = float(np.median([seconds(call) for _ in range(5)])), []
+            if rscript := shutil.which("Rscript"):
+                program = R_PROGRAM.format(x1=x1, x2=x2, n=n, tails=tails)
+                said = subprocess.run([rscript, "-e", program], capture_output=True, text=True)
+                times = [*zip(map(float, said.stdout.split()), ("Exact", "exact2x2"), strict=False)]
+            if not times or min(times)[0] == np.inf:
+                yield label, duration(own), "", "", ""
+                continue
+            other, package = min(times)
+            yield label, duration(own), f"R's {package}", duration(other), f"**{other / own:.0f}**"
+    for n in (20, 50, 200):
+        call = partial(binomci.difference, 0, n, 0, n, method="short-exact", alpha=0.06)
+        yield f"Solving `short-exact`, {n} in each group", duration(seconds(call)), "", "", ""
+
+
+def sampling() -> Rows:
+    """Finite populations, repeated looks and p-values."""
+    yield HEADER
+    sizes = 1e2, 1e4, "binomial"
+    ours = one_by_one(lambda x, n: binomci.population_interval(x, n, 10**9), 50, *sizes)
+    theirs = one_by_one(
+        lambda x, n: stats.hypergeom.sf(x, 10**9, 10**9 * (x + 1) // n, n), 50, *sizes
+    )
+    yield race(
+        "`population_interval`, N = 10⁹", ours, "20 of SciPy's `hypergeom.sf`", theirs, (50, 2.5)
+    )
+    beta = partial(proportion_confint, method="beta")
+    for plan, label in ((None, "no plan"), (10**4, "planned")):
+        anytime = partial(binomci.anytime_interval, planned=plan)
+        ours, theirs = (
+            one_by_one(anytime, 2000, 1e2, 1e6, "binomial"),
+            one_by_one(beta, 500, 1e2, 1e6, "binomial"),
+        )
+        yield race(
+            f"One `anytime_interval`, {label}", ours, "statsmodels `beta`", theirs, (2000, 500)
+        )
+        many = counts(100_000, 1e2, 1e6, "binomial")
+        yield race("100,000 of them", partial(anytime, *many), "The same", partial(beta, *many))
+
+    def near(test: Callable[..., object], x: int, n: int) -> object:
+        return test(x, n, (x + x**0.5 + 1) / (n + 9))
+
+    for name in ("sterne", "blaker"):
+        ours = one_by_one(partial(near, partial(binomci.p_value, method=name)), 500, *sizes)
+        theirs = one_by_one(partial(near, stats.binomtest), 100, *sizes)
+        yield race(f"One `p_value`, `{name}`", ours, "SciPy `binomtest`", theirs, (500, 100))

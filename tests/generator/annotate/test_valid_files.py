@@ -1,0 +1,199 @@
+"""A valid file is read as its format says, and comes back whole."""
+
+import csv
+import datetime
+import io
+import json
+import zipfile
+
+import duckdb
+import numpy as np
+import openpyxl
+import pandas as pd
+import polars as pl
+import psutil
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+import binomci
+from binomci_generator import annotate, tally
+from binomci_generator._annotate._formats import _json
+
+XN = {"successes": "x", "trials": "n"}
+FIRST = binomci.interval(3, 20)
+PARTS = [
+    "\n",
+    "\n",
+    "\r\n",
+    "\t",
+    "\t",
+    ",",
+    ",",
+    '"',
+    ";",
+    " ",
+    "a",
+    "x",
+    "n",
+    "ok",
+    "1",
+    "0",
+    "#",
+]
+PARTS += ["\na,1,3,20,b\n", "\na\t1\t3\t20\tb\n", "\ng,ok,x,n,text\n", "\n" * 120]
+
+
+def written(frame, writer, delimiter):
+    if writer == "pandas":
+        return frame.to_csv(sep=delimiter, index=False)
+    if writer == "polars":
+        return pl.DataFrame(frame.to_dict("list")).write_csv(separator=delimiter)
+    rows = [list(frame), *frame.to_numpy().tolist()]
+    csv.writer(text := io.StringIO(), delimiter=delimiter).writerows(rows)
+    return text.getvalue()
+
+
+def through(command, content, **options):
+    command(io.BytesIO(content.encode()), out := io.BytesIO(), **options)
+    return out.getvalue().decode()
+
+
+@pytest.mark.parametrize("delimiter", ",\t")
+@pytest.mark.parametrize("writer", ["csv", "pandas", "polars"])
+def test_any_table_that_a_library_writes(writer, delimiter):
+    rng = np.random.default_rng(18)
+
+    def texts(count):
+        return ["".join(rng.choice(PARTS, rng.integers(9))) for _ in range(count)]
+
+    for _ in range(60):
+        size = rng.integers(1, 12)
+        groups = rng.choice([f"a{text}z" for text in texts(3)], size)
+        columns = {"g": groups, "ok": rng.integers(2, size=size), "x": 3, "n": 20}
+        frame = pd.DataFrame(columns | {"text": texts(size)}).sample(
+            frac=1, axis=1, random_state=rng
+        )
+        content = written(frame, writer, delimiter)
+        by_position = {option: f"@{list(frame).index(name) + 1}" for option, name in XN.items()}
+        for options in (XN, by_position):
+            back = io.StringIO(through(annotate, content, **options), newline="")
+            assert list(csv.reader(back, delimiter=delimiter, strict=True)) == [
+                [*frame, "low", "high"],
+                *([*map(str, [*row, *FIRST])] for row in frame.to_numpy().tolist()),
+            ], content
+        counts = io.StringIO(through(tally, content, outcome="ok", by="g"), newline="")
+        expected = frame.groupby("g", sort=False)["ok"].agg(["sum", "count"]).astype(str)
+        assert [tuple(row[:3]) for row in csv.reader(counts)][1:] == [*expected.itertuples()]
+
+
+@pytest.mark.parametrize(
+    ("content", "counts", "warns"),
+    [
+        ('g\tok\ttext\na\t1\t"t:\nq\t1\tz"\na\t0\tfine\n', "a,1,2", True),
+        ('g,ok,text\na,1,"Is it?\nWell, no, it is not"\n', "a,1,1", False),
+        ('g,ok,text\na,1,"Is it?\nWell, no, it is not"\nEnd of log\n', "a,1,1", False),
+    ],
+)
+def test_quoted_lines_that_look_like_rows(content, counts, warns, caplog):
+    (row,) = through(tally, content, outcome="ok", by="g").splitlines()[1:]
+    assert row.startswith(counts)
+    assert caplog.text.count("Line 2 starts a quoted cell") == warns
+
+
+def test_the_advice_for_a_mark_that_is_text():
+    content = 'g\tok\n"""a"\t1\nb 5"\t0\n'
+    assert len(through(tally, content, outcome="ok", by="g").splitlines()) == 3
+
+
+@pytest.mark.parametrize("number", ["1.", "1.1"])
+def test_numbering_says_nothing_of_the_decimal_mark(number):
+    content = f"Nr;x;n\n{number};1.000;2.000\n2.;3;20\n"
+    with pytest.raises(ValueError, match="--decimal ,"):
+        through(annotate, content, **XN)
+    assert "0,47;0,53" in through(annotate, content, **XN, decimal=",", decimals=2)
+
+
+@pytest.mark.parametrize("cell", ["3/20 (15.0)", "3/20 [15%]", "15% (3/20)", "15.0 (3 of 20)"])
+def test_a_count_with_its_percentage(cell):
+    assert through(annotate, f"f\n{cell}\n", fraction="f").endswith("{!r},{!r}\n".format(*FIRST))
+
+
+@pytest.mark.parametrize("indent", [None, 2])
+def test_a_json_array_keeps_its_text(indent, tmp_path):
+    records = [{"id": "}]", "s": {"x": 3}, "n": 20}, {}]
+    content = json.dumps(records, indent=indent) + "\n"
+    assert json.loads(through(annotate, content, successes="s.x", trials="n")) == [
+        records[0] | FIRST._asdict(),
+        {"low": None, "high": None},
+    ]
+    annotate(io.BytesIO(content.encode()), tmp_path / "t.parquet", successes="s.x", trials="n")
+    assert pl.read_parquet(tmp_path / "t.parquet").rows() == [("}]", '{"x": 3}', 20, *FIRST)]
+    annotate(io.BytesIO(b"x,n\n3,20\n3,20"), tmp_path / "t.json", **XN)
+    assert pl.read_json(tmp_path / "t.json").rows() == [(3, 20, *FIRST)] * 2
+
+
+@pytest.mark.parametrize("end", ["", ",", ", 3]", ', {"x"', "] x", " {}]"])
+def test_a_broken_json_array(end):
+    with pytest.raises(ValueError, match="cut short"):
+        through(annotate, '[{"x": 3, "n": 20}' + end, **XN)
+
+
+def test_a_json_array_past_the_limit():
+    with pytest.raises(ValueError, match=r"limit.*JSON Lines"):
+        through(annotate, '[{"x": 3}' + " " * _json.MAX_ARRAY_BYTES + "]", **XN)
+
+
+@pytest.mark.parametrize("stored", [True, False])
+@pytest.mark.parametrize("year", [1, 2020, 9999])
+def test_sparks_timestamps(year, stored, tmp_path):
+    moment, file = datetime.datetime(year, 12, 31), tmp_path / "t.parquet"
+    table = pa.table({"x": [3], "n": [20], "t": [moment], "many": [[moment]]})
+    pq.write_table(table, file, use_deprecated_int96_timestamps=True, store_schema=stored)
+    annotate(file, file, **XN)
+    assert pq.read_table(file).select(range(4)).to_pylist() == table.to_pylist()
+
+
+def test_parquets_own_metadata(tmp_path, caplog):
+    file = tmp_path / "t.parquet"
+    pl.DataFrame({"x": [3], "n": [20]}).write_parquet(file, metadata={"run": "7"})
+    annotate(file, file, **XN)
+    assert pl.read_parquet_metadata(file)["run"] == "7"
+    kept = "3 x, 20 n, now() a, DATE '2020-01-01' b, 'c' c, 1.5 d, TIME '10:00' e, [1] f, NULL g"
+    duckdb.sql(f"SELECT {kept}, INTERVAL 3 DAY span, TIMETZ '10:00:00+02' zoned").to_parquet(
+        str(file)
+    )
+    annotate(file, file, **XN)
+    assert [message.split("'")[1] for message in caplog.messages] == ["span", "zoned"]
+
+
+def test_excels_corners(tmp_path):
+    source, book = tmp_path / "t.parquet", tmp_path / "t.xlsx"
+    cells = {"x": [3], "n": [20], "text": ["_x0041_"], "day": [datetime.date(1850, 1, 1)]}
+    pq.write_table(pa.table(cells), source)
+    annotate(source, book, **XN)
+    assert openpyxl.load_workbook(book).active["D2"].value == "1850-01-01"
+    annotate(book, tmp_path / "t.csv", **XN, prefix="p")
+    assert pl.read_csv(tmp_path / "t.csv")["text"][0] == "_x0041_"
+    plain = b"application/vnd.openxmlformats-officedocument.spreadsheetml.sheet.main+xml"
+    macros = b"application/vnd.ms-excel.sheet.macroEnabled.main+xml"
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(tmp_path / "t.xlsm", "w") as new:
+        assert any(b"_x005F_x0041_" in old.read(name) for name in old.namelist())
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(plain, macros))
+    with pytest.raises(ValueError, match=r"macros.*\.xlsm"):
+        annotate(tmp_path / "t.xlsm", tmp_path / "u.xlsx", **XN, prefix="p")
+    annotate(tmp_path / "t.xlsm", tmp_path / "u.xlsm", **XN, prefix="p")
+    assert openpyxl.load_workbook(tmp_path / "u.xlsm").active["G2"].value == FIRST.low
+
+
+@pytest.mark.parametrize("kind", ["csv", "ndjson", "parquet"])
+def test_a_mistake_in_a_stream_leaves_its_copy_closed(kind):
+    getattr(pl.DataFrame({"g": ["a"] * 2, "t": 1, "y": 1}), f"write_{kind}")(stream := io.BytesIO())
+    before = psutil.Process().open_files()
+    with pytest.raises(ValueError, match="twice") as error:
+        tally(io.BytesIO(stream.getvalue()), stream, outcome="y", by="g", against="a", pairs="t")
+    assert error.tb  # which keeps every unfinished pass alive
+    assert not [
+        file for file in set(psutil.Process().open_files()) - {*before} if "input" in file.path
+    ]

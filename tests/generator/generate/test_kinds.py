@@ -1,0 +1,148 @@
+"""Tables of differences, through the same generator and the same lookup."""
+
+import json
+import shutil
+
+import duckdb
+import numpy as np
+import polars as pl
+import psutil
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import binomci
+from binomci._live import compare_rows
+from binomci_generator import export, generate, publish, verify
+from expected import ROOT
+from running import binomci as run
+from running import contents, python, start, table_files, wait_until
+
+KINDS = pytest.mark.parametrize("kind", ["difference", "paired-difference"])
+# Three pieces or more of a quick method, and one of the sweep.
+SPEC = """kind = "{}"
+[[tables]]
+methods = ["wald"]
+alphas = [0.07]
+max_n = {}
+[[tables]]
+methods = ["short-exact"]
+alphas = [0.07]
+max_n = 2
+"""
+
+
+def every_count(kind, most):
+    if kind == "difference":
+        x1, n1, x2, n2 = counts = np.indices((most + 1,) * 4).reshape(4, -1)
+        return counts[:, (x1 <= n1) & (x2 <= n2) & (n1 * n2 > 0)]
+    b, c, n = counts = np.indices((most + 1,) * 3).reshape(3, -1)
+    return counts[:, (b + c <= n) & (n > 0)]
+
+
+@KINDS
+def test_killed_runs_workers_and_shards_write_the_same_bytes(kind, tmp_path, with_fault):
+    (spec := tmp_path / "spec.toml").write_text(
+        SPEC.format(kind, 22 if kind == "difference" else 100)
+    )
+    assert len(generate(tmp_path / "one", spec=spec, jobs=1).solved) >= 4
+    stalling = with_fault("import time; time.sleep(600)")
+    process = start(
+        "generate", "--out", tmp_path / "killed", "--spec", spec, "--jobs", 2, env=stalling
+    )
+    wait_until(lambda: len(table_files(tmp_path / "killed")) >= 2)
+    for own in (*psutil.Process(process.pid).children(recursive=True), process):
+        own.kill()
+    process.communicate()
+    assert generate(tmp_path / "killed", spec=spec, jobs=1).kept == 2
+    for i in range(2):
+        assert generate(tmp_path / "shards", spec=spec, shard=(i, 2), jobs=1).solved
+    assert generate(tmp_path / "shards", spec=spec).solved == {}
+    assert (
+        contents(tmp_path / "killed") == contents(tmp_path / "shards") == contents(tmp_path / "one")
+    )
+
+
+@KINDS
+@pytest.mark.parametrize("compact", [False, True])
+def test_every_method_can_be_tabled_and_gives_what_it_gives_live(kind, compact, tmp_path):
+    names = [
+        name
+        for name in binomci.methods(kind)
+        if compact or name not in ("chan-zhang", "agresti-min")
+    ]
+    generate(tmp_path, kind=kind, methods=names, alphas=0.14, max_n=2, compact=compact, jobs=1)
+    manifest = json.loads((tmp_path / "manifest.json").read_text())
+    assert (manifest["format_version"], manifest["kind"]) == (2, kind)
+    counts, name = every_count(kind, 2), kind.replace("-", "_")
+    for method in names:
+        tabled = getattr(binomci.Tables(tmp_path, live=False), name)
+        live = getattr(binomci, name)(*counts, method=method, alpha=0.14)
+        assert_allclose(tabled(*counts, method=method, alpha=0.14), live, rtol=0, atol=1e-13)
+        singly = [tabled(*row, method=method, alpha=0.14) for row in counts.T.tolist()]
+        assert_array_equal(np.transpose(singly), tabled(*counts, method=method, alpha=0.14))
+    with pytest.raises(binomci.OutOfRangeError, match=f"--kind {kind}"):
+        tabled(*counts[:-1, 0].tolist(), 3, method="wald", alpha=0.14)
+    mixed = getattr(binomci.Tables(tmp_path), name)(
+        *counts[:-1, -1], [2, 10**15], method="wald", alpha=0.07, side="upper"
+    )
+    assert_allclose(
+        mixed,
+        getattr(binomci, name)(
+            *counts[:-1, -1], [2, 10**15], method="wald", alpha=0.07, side="upper"
+        ),
+    )
+
+
+def test_a_folder_holds_one_kind(tmp_path):
+    generate(tmp_path, kind="difference", methods="wald", alphas=0.05, max_n=3, jobs=1)
+    before = contents(tmp_path)
+    with pytest.raises(ValueError, match="a folder has one kind"):
+        generate(tmp_path, kind="proportion", methods="wald")
+    for asked in ({"tables": tmp_path}, {"kind": "difference"}):
+        with pytest.raises(ValueError, match="the web page is for one proportion"):
+            publish(tmp_path.parent / "site", **asked)
+    with pytest.raises(ValueError, match="always computed live"):
+        generate(tmp_path, kind="ratio")
+    assert generate(tmp_path, methods="wald", alphas=0.05, max_n=3).solved == {}
+    assert contents(tmp_path) == before
+    assert binomci.Tables(tmp_path).procedure(3, method="wald").source == "live"
+    assert ("wald", 0.05, 1, 3) in binomci.Tables(tmp_path).holdings("difference")
+
+
+@KINDS
+def test_format_2_still_opens(kind, tmp_path):
+    folder = shutil.copytree(ROOT / "tests" / "format-2" / kind, tmp_path / "t")
+    assert verify(folder, jobs=1).problems == []
+    tables, counts = binomci.Tables(folder, live=False), every_count(kind, 3)
+    for method in ("short-exact", "wald"):
+        found = getattr(tables, kind.replace("-", "_"))(*counts, method=method, alpha=0.07)
+        assert_allclose(
+            found, compare_rows(binomci.methods(kind)[method], 0.07, counts), atol=1e-14
+        )
+    code = f"import binomci; print(binomci.Tables.holdings(binomci.interval.__self__, {kind!r}))"
+    assert "alpha=0.07" in python(
+        f"import os; os.environ['BINOMCI_TABLES'] = {str(folder)!r}; {code}"
+    )
+
+
+@KINDS
+@pytest.mark.parametrize("ending", ["csv", "csv.gz", "parquet"])
+def test_an_export_joins_with_no_swap_and_rounds_outward(kind, ending, tmp_path):
+    file, counts = tmp_path / f"t.{ending}", every_count(kind, 3)
+    options = {"tables": ROOT / "tests" / "format-2" / kind, "methods": "short-exact"}
+    assert export(file, decimals=2, **options) == counts.shape[1]
+    names = ("x1", "n1", "x2", "n2") if kind == "difference" else ("first_only", "second_only", "n")
+    table = duckdb.sql(f"SELECT * FROM '{file}'").pl()
+    joined = pl.DataFrame(counts.T, names).join(table, names, maintain_order="left")
+    exact = compare_rows(binomci.methods(kind)["short-exact"], 0.07, counts)
+    for outward in (exact[0] - joined["low"].to_numpy(), joined["high"].to_numpy() - exact[1]):
+        assert ((outward >= 0) & (outward < 0.01)).all()
+
+
+def test_exports_for_print(tmp_path):
+    options = ["--kind", "difference", "--method", "wald", "--alpha", 0.05, "--max-n", 2]
+    for name in ("t.md", "t.tex"):
+        run("export", "--out", tmp_path / name, *options, "--decimals", 2)
+    # Wald by hand: -1/2 -/+ 1.96 sqrt(1/8).
+    assert "| wald | 0.05 | 1 | 2 | 0 | 1 | -1.00 | 0.19 |" in (tmp_path / "t.md").read_text()
+    assert "$n_1$ & $n_2$ & $x_1$ & $x_2$ & low" in (tmp_path / "t.tex").read_text()

@@ -1,0 +1,81 @@
+"""verify on tables of differences, with forgeries."""
+
+import numpy as np
+import pytest
+
+import binomci
+from binomci._storage import LAYOUTS
+from binomci_generator import generate, verify
+from binomci_generator._verify._differences import shortfall
+from running import binomci as run
+from running import forge, python
+from slow import worst_miss
+
+SIZES = [("difference", (6, 4)), ("paired-difference", (7,))]
+
+
+def procedure(kind, sizes, method="short-exact", alpha=0.05):
+    i, j = LAYOUTS[kind].counts(*sizes)
+    counts = (i, 0 * i + sizes[0], j, 0 * i + sizes[1]) if sizes[1:] else (i, j, 0 * i + sizes[0])
+    function = getattr(binomci, kind.replace("-", "_"))
+    return np.array(counts), *function(*counts, method=method, alpha=alpha)
+
+
+@pytest.mark.parametrize(("kind", "sizes"), SIZES)
+def test_one_step_inward_fails_just_where_it_breaks_the_level(kind, sizes):
+    counts, low, _ = procedure(kind, sizes)
+    mirror, broken = LAYOUTS[kind].mirror(*sizes), 0
+    for row in range(low.size):
+        moved = low + 0.0005 * (np.arange(low.size) == row)
+        found = shortfall(kind, 0.05, sizes, moved, -moved[mirror])
+        # The slow grid is good to about 1e-4 of alpha.
+        worst = worst_miss(kind, counts, moved, -moved[mirror], points=301)
+        assert bool(found) == (worst > 0.05) or abs(worst / 0.05 - 1) < 1e-4
+        broken += bool(found)
+    assert 5 < broken < low.size - 5
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+@pytest.mark.parametrize("method", ["short-exact", "chan-zhang", "agresti-min", "melded"])
+def test_strict_procedures_pass(method, alpha):
+    for sizes in ((1, 1), (5, 3)):
+        assert (
+            shortfall(
+                "difference", alpha, sizes, *procedure("difference", sizes, method, alpha)[1:]
+            )
+            is None
+        )
+
+
+@pytest.mark.parametrize(("kind", "sizes"), [("difference", (3, 3)), ("paired-difference", (6,))])
+def test_forged_folders(kind, sizes, tmp_path):
+    generate(tmp_path, kind=kind, alphas=0.05, max_n=sizes[0], jobs=1)
+    rows = LAYOUTS[kind].rows_to(sizes[0])
+    assert f"{rows} proved to keep their level" in run("verify", tmp_path).stdout
+    _, *own = procedure(kind, sizes)
+    _, *other = procedure(kind, sizes, "wald")
+    keys = list(zip(*LAYOUTS[kind].counts(*sizes), strict=True))
+    forge(
+        tmp_path,
+        {
+            (name, *sizes, *key): change
+            for name, changes in zip(
+                ("low", "high"), np.subtract(other, own) * (1 - 1e-12), strict=True
+            )
+            for key, change in zip(keys, changes, strict=True)
+        },
+    )
+    for quick in (False, True):
+        assert any("below the level" in p for p in verify(tmp_path, quick=quick, jobs=1).problems)
+
+
+def test_an_approximate_table_is_solved_again(tmp_path):
+    generate(tmp_path, kind="difference", methods="mn", alphas=0.05, max_n=9, jobs=1)
+    assert verify(tmp_path, jobs=1).problems == []
+    forge(tmp_path, {("low", 9, 4, 2, 1): -1e-11})
+    assert "n1=9, n2=4, x1=2, x2=1: the table has" in verify(tmp_path, jobs=1).problems[-1]
+
+
+def test_the_proof_loads_no_solver():
+    code = "import sys, binomci_generator._verify._differences as _; print(*sys.modules)"
+    assert "binomci.solvers" not in python(code)

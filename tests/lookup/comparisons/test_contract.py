@@ -1,0 +1,161 @@
+"""What every method that compares two proportions must do."""
+
+import pickle
+
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pytest
+import xarray as xr
+from numpy.testing import assert_allclose, assert_array_equal
+
+import binomci
+from slow import worst_miss
+
+KINDS = ("difference", "ratio", "odds-ratio", "paired-difference")
+METHODS = [method for kind in KINDS for method in binomci.methods(kind).values()]
+
+
+def each(methods):
+    return pytest.mark.parametrize("method", methods, ids=lambda m: f"{m.kind}-{m.name}")
+
+
+def solve(method, *counts, **options):
+    return getattr(binomci, method.kind.replace("-", "_"))(*counts, method=method.name, **options)
+
+
+def outcomes(method, n1, n2):
+    if method.kind == "paired-difference":
+        b, c = np.nonzero(np.indices((n1 + 1, n1 + 1)).sum(axis=0) <= n1)
+        return np.array((b, c, 0 * b + n1))
+    x1, x2 = np.indices((n1 + 1, n2 + 1)).reshape(2, -1)
+    return np.array((x1, 0 * x1 + n1, x2, 0 * x1 + n2))
+
+
+def edges(method):
+    """Every outcome of the smallest sizes, and the corners of very unequal groups."""
+    n = min(method.max_n, 30 if method.max_n < 10**6 else 10**15)
+    if method.kind == "paired-difference":
+        far = [(0, 0, n), (n, 0, n), (0, 1, n), (n - 1, 1, n), (n // 3, n // 2, n)]
+    else:
+        far = [(x1, n, x2, 2) for x1 in (0, 1, n // 3, n - 1, n) for x2 in range(3)]
+    return np.hstack((outcomes(method, 1, 1), outcomes(method, 2, 3), np.transpose(far)))
+
+
+@each(METHODS)
+@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+def test_range_symmetry_and_sides(method, alpha):
+    counts, is_ratio = edges(method), method.kind.endswith("ratio")
+    least, greatest = (0, np.inf) if is_ratio else (-1, 1)
+    low, high = solve(method, *counts, alpha=alpha)
+    assert ((least <= low) & (low <= high) & (high <= greatest)).all()
+    swapped = solve(method, *counts[[1, 0, 2] if len(counts) == 3 else [2, 3, 0, 1]], alpha=alpha)
+    with np.errstate(divide="ignore"):
+        assert_array_equal(swapped, (1 / high, 1 / low) if is_ratio else (-high, -low))
+    one_by_one = [solve(method, *row, alpha=alpha) for row in counts.T.tolist()[::3]]
+    assert_allclose(np.transpose(one_by_one), (low[::3], high[::3]), rtol=1e-12, atol=1e-30)
+
+    lower, upper = (solve(method, *counts, alpha=alpha, side=side) for side in ("lower", "upper"))
+    assert (lower.high == greatest).all()
+    assert (upper.low == least).all()
+    assert ((lower.low >= least) & (upper.high <= greatest)).all()
+    if method.equal_tailed and alpha < 0.5:
+        assert_array_equal((lower.low, upper.high), solve(method, *counts, alpha=2 * alpha))
+
+
+@each([m for m in METHODS if m.strict or m.name == "melded"])
+@pytest.mark.parametrize(
+    ("n1", "n2", "alpha"), [(1, 1, 0.05), (5, 5, 0.1), (9, 4, 0.05), (3, 7, 0.3)]
+)
+def test_coverage(method, n1, n2, alpha):
+    counts = outcomes(method, n1, n2)
+    for side in ("two-sided", "lower"):
+        limits = solve(method, *counts, alpha=alpha, side=side)
+        assert 0 < worst_miss(method.kind, counts, *limits) <= alpha * (1 + 1e-9)
+
+
+@each(METHODS)
+def test_empty_groups_and_limits_of_size(method):
+    paired = method.kind == "paired-difference"
+    rows = (
+        [(0, 0, 0), (None, 1, 3), (1, 1, 3)]
+        if paired
+        else [(0, 0, 1, 2), (1, 2, None, 2), (1, 2, 1, 2)]
+    )
+    assert np.isnan(solve(method, *zip(*rows, strict=True))).tolist() == [[True, True, False]] * 2
+    assert np.isnan(solve(method, *rows[0])).all()
+    assert solve(method, *[[]] * len(rows[0])).low.shape == (0,)
+    remedy = "melded" if method.strict and "difference" in method.kind else "n"
+    with pytest.raises(ValueError, match=f"above the limit of {method.name}.*{remedy}"):
+        solve(method, *rows[2][:-1], method.max_n + 1)
+
+
+@pytest.mark.parametrize(
+    ("counts", "words"),
+    [
+        ((3, 20, 21, 20), "x2=21 is more than n2=20"),
+        ((3, [20, -1], 2, 20), "n1=-1 at position 1"),
+        ((0.15, 20, 2, 20), "Did you mean x1=3"),
+        ((3, 20, "a", 20), "x2='a'"),
+        (([1, 2], 20, [1, 2, 3], 20), "x2 has shape"),
+        ((12, 9, 20), "second_only=9 and first_only=12 add up to more than n"),
+        ((2, 1.5, 20), "second_only=1.5 is not a whole"),
+    ],
+)
+def test_a_bad_count_is_named(counts, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        (binomci.paired_difference if len(counts) == 3 else binomci.ratio)(*counts)
+
+
+def test_many_repeated_rows_of_a_slow_method():
+    x = np.random.default_rng(0).integers(0, 4, 50_000)
+    expected = binomci.difference(np.arange(4), 3, 1, 2, side="upper").high
+    assert_array_equal(binomci.difference(x, 3, 1, 2, side="upper").high, expected[x])
+
+
+def test_labels_masks_and_expressions():
+    expected = binomci.ratio([3, 9], 20, [5, 6], [30, 40]).high
+    x1, x2 = pd.Series([3, 9], ["a", "b"]), pd.Series([6, 5], ["b", "a"])
+    assert binomci.ratio(x1, 20, x2, pd.Series({"b": 40, "a": 30})).high.to_dict() == {
+        "a": expected[0],
+        "b": expected[1],
+    }
+    with pytest.raises(ValueError, match="x1 and x2 have different index labels"):
+        binomci.ratio(x1, 20, x2.rename({"a": "c"}), 30)
+    frames = pd.DataFrame({"u": [3, 9]}), pd.DataFrame({"u": [6, 5]}, [1, 0])
+    found = binomci.ratio(
+        frames[0], pd.Series({"u": 20}), frames[1], [[30], [40]], keep_labels=True
+    )
+    assert_array_equal(found.high["u"], expected)
+    x1, x2, n2 = (
+        xr.DataArray(v, dims=d) for v, d in (([3, 9], "i"), ([5, 6], "j"), ([30, 40], "j"))
+    )
+    assert_array_equal(np.diag(binomci.ratio(x1, 20, x2, n2, keep_labels=True).high), expected)
+    found = binomci.ratio([3, 9], 20, pa.array([5, None]), 30, keep_labels=True)
+    assert found.high.to_pylist() == [expected[0], None]
+    frame = pl.DataFrame({"a": [3, 9], "b": [5, 6], "n": [30, 40]})
+    high = pickle.loads(pickle.dumps(binomci.ratio(pl.col("a"), 20, pl.col("b"), pl.col("n")).high))
+    assert_array_equal(frame.select(high).to_series(), expected)
+
+
+@pytest.mark.parametrize(
+    ("kind", "names"),
+    [
+        (
+            "difference",
+            {"score": "miettinen-nurminen", "newcomb": "newcombe", "AC": "agresti-caffo"},
+        ),
+        ("ratio", {"log": "katz", "katz.log": "katz", "score": "miettinen-nurminen"}),
+        (
+            "odds_ratio",
+            {"logit": "woolf", "sample": "woolf", "mle": "conditional", "midp": "mid-p"},
+        ),
+    ],
+)
+def test_other_libraries_names(kind, names):
+    for alias, name in names.items():
+        own, other = (getattr(binomci, kind)(3, 9, 5, 8, method=n) for n in (name, alias))
+        assert own == other
+    with pytest.raises(ValueError, match=next(iter(names.values()))):
+        getattr(binomci, kind)(3, 9, 5, 8, method="lco")
