@@ -105,13 +105,9 @@ def _compare(
 
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
-    from binomci._methods import keeps_level, percent
+    from binomci._methods import claim, keeps_level, percent
 
-    (parameter, none), level, side = (
-        _PARAMETERS[record["kind"]],
-        percent(record["alpha"]),
-        record["side"],
-    )
+    (parameter, none), level = _PARAMETERS[record["kind"]], percent(record["alpha"])
     if "n" in record:
         data = (
             "With {first_only} of {n} pairs a success in the first only and {second_only} in the "
@@ -119,12 +115,8 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
         )
     else:
         data = "With {x1} of {n1} in the first group and {x2} of {n2} in the second,"
-    low, high = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
-    if side == "two-sided":
-        claim = f"{level} confidence interval for the {parameter} is {low} to {high}"
-    else:
-        bound = low if side == "lower" else high
-        claim = f"one-sided {level} {side} confidence bound for the {parameter} is {bound}"
+    texts = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
+    found = claim(record["alpha"], record["side"], texts, parameter)
     if record["low"] <= none <= record["high"]:
         verdict = (
             f"includes {none}, so no effect is not ruled out; that does not show that there is none"
@@ -136,6 +128,6 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     if keeps_level(method):
         promise = f"{'' if method.strict else 'believed, but not proved, to be '}at least {level}"
     return (
-        f"{data.format(**record)} the {claim} (method: {method.name}). The interval {verdict}. "
+        f"{data.format(**record)} {found} (method: {method.name}). The interval {verdict}. "
         f"The method's coverage is {promise}."
     )

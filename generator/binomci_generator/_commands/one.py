@@ -50,7 +50,7 @@ def interval(
     as_json: options.Json = False,
 ) -> None:
     """Print the interval for X successes in N trials."""
-    from binomci._methods import resolve_alpha
+    from binomci._methods import claim, resolve_alpha
 
     given: dict[str, Any] = {
         "X": x,
@@ -80,9 +80,8 @@ def interval(
     if population is not None and percent and not as_json:
         record |= {limit: record[limit] / population for limit in ("low", "high")}
     if explain and words.count("{}"):
-        words = words.format(
-            _claim(record, printing.limits(record["low"], record["high"], True, 4))
-        )
+        texts = printing.limits(record["low"], record["high"], outward, digits=4)
+        words = words.format(claim(asked["alpha"], side, texts))
     printing.show(record, outward, words if explain else "")
 
 
@@ -93,15 +92,6 @@ def _counts(first: str | None, second: str | None) -> tuple[Any, Any]:
     if x != x or n != n or x == n == 0:
         note(NO_TRIALS if n == 0 else "There is no interval, because a count is missing.")
     return x, n
-
-
-def _claim(record: dict[str, Any], limits: tuple[str, str]) -> str:
-    from binomci._methods import percent
-
-    level, side = percent(record["alpha"]), record["side"]
-    if side == "two-sided":
-        return f"the {level} confidence interval is {limits[0]} to {limits[1]}"
-    return f"the one-sided {level} {side} confidence bound is {limits[side == 'upper']}"
 
 
 def _ordinary(

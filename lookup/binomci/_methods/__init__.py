@@ -3,6 +3,7 @@
 from binomci._methods._decimals import format_interval as format_interval
 from binomci._methods._decimals import format_outward as format_outward
 from binomci._methods._decimals import outward_units as outward_units
+from binomci._methods._levels import claim as claim
 from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import percent as percent
 from binomci._methods._levels import resolve_alpha as resolve_alpha

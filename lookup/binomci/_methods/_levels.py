@@ -44,6 +44,14 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.13g}%"
 
 
+def claim(alpha: float, side: str, limits: tuple[str, str], parameter: str = "") -> str:
+    """An interval or a bound as part of a sentence. A bound has all of alpha in its tail."""
+    level, of = percent(alpha), parameter and f" for the {parameter}"
+    if side == "two-sided":
+        return f"the {level} confidence interval{of} is {limits[0]} to {limits[1]}"
+    return f"the one-sided {level} {side} confidence bound{of} is {limits[side == 'upper']}"
+
+
 def _as_written(name: str, value: object) -> float:
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]

@@ -11,6 +11,7 @@ from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import (
     Request,
     Side,
+    claim,
     find_method,
     format_interval,
     percent,
@@ -137,16 +138,11 @@ def explain(
     x, n = whole_number("x", x, least=0), whole_number("n", n, least=1)
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha}
     limits = interval(x, n, method=method, side=side, rng=rng, **options)
-    low, high = format_interval(*limits, outward=request.method.strict, digits=4)
+    texts = format_interval(*limits, outward=request.method.strict, digits=4)
     stated = request.alpha if side == "two-sided" else request.alpha / 2
-    level = percent(stated)
-    claim = {
-        "two-sided": f"{level} confidence interval for the proportion is {low} to {high}",
-        "lower": f"one-sided {level} lower confidence bound for the proportion is {low}",
-        "upper": f"one-sided {level} upper confidence bound for the proportion is {high}",
-    }[side]
+    found = claim(stated, side, texts, "proportion")
     counts = f"{x} success{'es' * (x != 1)} in {n} trial{'s' * (n != 1)}"
-    opening = f"With {counts}, the {claim} (method: {request.method.name})."
+    opening = f"With {counts}, {found} (method: {request.method.name})."
     return f"{opening} {_coverage_in_words(request, n, stated)}"
 
 
