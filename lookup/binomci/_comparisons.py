@@ -11,7 +11,7 @@ from binomci._arrays import Limits, blocks
 from binomci._counts import expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
 from binomci._live import compare_one, compare_rows
-from binomci._methods import Choice, Request, Side, is_a_key, resolve_choice
+from binomci._methods import Choice, Method, Request, Side, is_a_key, resolve_choice
 from binomci._procedure import Interval
 from binomci._storage import LAYOUTS, Store, unpack_pair
 
@@ -265,7 +265,7 @@ class Comparisons:
             return [
                 limit.item() for limit in self._compare_rows(request, np.array(counts)[:, None])
             ]
-        self._check_live_comparison(request, max(counts))
+        self._check_live(request.method, request.alpha, max(counts))
         return compare_one(*request, *counts)
 
     def _compare_rows(self, request: Request, columns: Any) -> Limits:
@@ -281,11 +281,11 @@ class Comparisons:
                 row[part], n[part] = LAYOUTS[method.kind].place(*capped)
             found = self._stores[method.kind].lookup(method.name, alpha, row, n)
         if found is None:
-            self._check_live_comparison(request, max(column[0] for column in columns))
+            self._check_live(method, alpha, max(column[0] for column in columns))
             return compare_rows(method, alpha, columns, side)
         low, high, rest = found
         if rest.size:
-            self._check_live_comparison(request, max(column[rest[0]] for column in columns))
+            self._check_live(method, alpha, max(column[rest[0]] for column in columns))
             low[rest], high[rest] = compare_rows(method, alpha, [c[rest] for c in columns], side)
         if side != "two-sided":
             (low if side == "upper" else high)[:] = -1 if side == "upper" else 1
@@ -304,10 +304,13 @@ class Comparisons:
             packed = table.packed if table else {}
             quick[options] = _Quick(packed, most, sizes, partial(compare_one, *large))
 
-    def _check_live_comparison(self, request: Request, n: int) -> None:
+    def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
+        """Refuse a request of any kind that no table answers, if it may not be computed."""
         if not self._live:
-            method, alpha, _ = request
+            counts = "weighted counts" if weighted else f"n={n}"
+            kind = "" if method.kind == "proportion" else f" --kind {method.kind}"
+            table = "" if weighted else f"make one with `binomci generate{kind}`, or "
             raise OutOfRangeError(
-                f"no table holds {method.name} at two-sided alpha={alpha:g} for n={n}; make one "
-                f"with `binomci generate --kind {method.kind}`, or pass live=True"
+                f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
+                f"{table}pass live=True"
             )

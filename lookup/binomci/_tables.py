@@ -393,15 +393,6 @@ class Tables(Comparisons):
             low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest], side=side)
         return low, high
 
-    def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
-        if not self._live:
-            counts = "weighted counts" if weighted else f"n={n}"
-            table = "" if weighted else "make one with `binomci generate`, or "
-            raise OutOfRangeError(
-                f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
-                f"{table}pass live=True"
-            )
-
 
 def _reopen(kind: type[Tables], folders: list[Path], live: bool) -> Tables:
     return default_tables if kind is _EnvironmentTables else kind(*folders, live=live)
