@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays import Floats, Integers, Mask
 from binomci.solvers._scalar import critical_z, wilson_reach
 
 
@@ -16,6 +16,11 @@ def estimate(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Floats:
         cross = cross + np.rint((x1 * (n2 * 1.0) - x2 * (n1 * 1.0) - cross) / 2.0**64) * 2.0**64
     difference: Floats = cross / (n1 * (n2 * 1.0))
     return difference
+
+
+def turned(rows: Mask, x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Integers:
+    """The counts with the groups and the outcomes swapped in some rows, which keeps p1 - p2."""
+    return np.where(rows, (n2 - x2, n2, n1 - x1, n1), (x1, n1, x2, n2))
 
 
 def _variance(x: Integers, n: Integers) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from binomci._arrays import Floats, Integers, blocks
+from binomci.solvers._comparisons._formulas import turned
 from binomci.solvers._numerics._beta import beta_tail, quantile_logit
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._search import find_root
@@ -110,8 +111,7 @@ def melded_difference(
 ) -> Floats:
     """The alpha / 2 quantile of X - Y."""
     # This is also (1 - Y) - (1 - X), and variables near 0 have more digits than those near 1.
-    turn = x1 / n1 + x2 / n2 > 1
-    x1, n1, x2, n2 = np.where(turn, (n2 - x2, n2, n1 - x1, n1), (x1, n1, x2, n2))
+    x1, n1, x2, n2 = turned(x1 / n1 + x2 / n2 > 1, x1, n1, x2, n2)
     (x, y), tail, limit = _bounds(x1, n1, x2, n2), alpha / 2, np.full(x1.size, -1.0)
     if (rows := (x.a == 0) & (y.b > 0)).any():
         limit[rows] = -y.at(rows).upper_quantile(tail) * (1 + _MARGIN)

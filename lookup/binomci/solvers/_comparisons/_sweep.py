@@ -20,6 +20,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci.solvers._comparisons._designs import Design, Independent, Line, Paired, widest_bulge
+from binomci.solvers._comparisons._formulas import turned
 
 CELLS = 2000
 
@@ -250,8 +251,8 @@ def _looked_up(alpha: float, i: Integers, j: Integers, *sizes: Integers) -> Floa
 def short_exact_difference(
     x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
 ) -> Floats:
-    """Solved with the larger group first. Swapping the outcomes too leaves the difference."""
-    x1, n1, x2, n2 = np.where(n1 < n2, (n2 - x2, n2, n1 - x1, n1), (x1, n1, x2, n2))
+    """Solved with the larger group first."""
+    x1, n1, x2, n2 = turned(n1 < n2, x1, n1, x2, n2)
     return _looked_up(alpha, x1, x2, n1, n2)
 
 

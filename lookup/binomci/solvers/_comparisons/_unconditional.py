@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask, row_by_row
+from binomci.solvers._comparisons._formulas import turned
 
 _FIRST_BLOCKS, _BLOCKS = 32, 16
 # Where a part of the line is cut.
@@ -179,9 +180,8 @@ def _lower(x1: int, n1: int, x2: int, n2: int, level: float, sides: int) -> floa
 
 
 def _lower_limits(x1: Integers, n1: Integers, x2: Integers, n2: Integers, **test: Any) -> Floats:
-    # Swapping both the groups and the outcomes leaves the difference. One form serves for both.
-    turn = (n1 < n2) | ((n1 == n2) & (x1 + x2 > n1))
-    counts = np.where(turn, (n2 - x2, n2, n1 - x1, n1), (x1, n1, x2, n2))
+    # One form of each table serves for both.
+    counts = turned((n1 < n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
     return row_by_row(partial(_lower, **test), *counts)
 
 
