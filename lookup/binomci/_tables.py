@@ -250,19 +250,17 @@ class Tables(Comparisons):
         packed, reach = table.packed if table else {}, self._store.reach(method.name, alpha)
         live = range(reach + 1, method.max_n + 1 if self._live else 0)
         if side == "two-sided":
-            self._hot[options], self._beyond[options] = (
-                packed,
-                (live, partial(solve_one, method, alpha)),
-            )
+            self._hot[options] = packed
+            self._beyond[options] = live, partial(solve_one, method, alpha)
             return
 
         def bound(x: int, n: int) -> tuple[float, float]:
             if rows := packed.get(n):
                 low, high = unpack_pair(rows, 16 * x)
+            elif n in live:
+                low, high = solve_one(method, alpha, x, n)
             else:
-                low, high = (
-                    solve_one(method, alpha, x, n) if n in live else self._one(request, x, n)
-                )
+                low, high = self._one(request, x, n)
             return (0.0, high) if side == "upper" else (low, 1.0)
 
         self._hot[options], self._beyond[options] = {}, (range(1, method.max_n + 1), bound)
@@ -358,7 +356,8 @@ class Tables(Comparisons):
         Tables
             This instance. Each row takes 16 bytes of memory.
         """
-        wanted, store = self.holdings(kind), self._stores[kind := find_layout(kind).kind]
+        kind = find_layout(kind).kind
+        wanted, store = self.holdings(kind), self._stores[kind]
         if method is not None:
             wanted = [held for held in wanted if held.method == find_method(method, kind).name]
         if (confidence_level, alpha) != (None, None):

@@ -59,10 +59,8 @@ class Against:
         own, base = (
             np.array([pair for pair in others.items() if pair[1] is not None], int).reshape(-1, 2).T
         )
-        options, results = (
-            {"method": self._method, **self._options},
-            np.full((3, len(keys)), np.nan),
-        )
+        options = {"method": self._method, **self._options}
+        results = np.full((3, len(keys)), np.nan)
         with np.errstate(invalid="ignore"):
             if self._paired:
                 b, c, sizes = self._discordant(own.tolist(), base.tolist())

@@ -166,10 +166,8 @@ def tally(
         keys = source.titles[1 : 1 + len(groupings)]
         check_names(keys, names)
         check_strays(source, kept=False)
-        reader, groups = (
-            TrialReader(source, reading, outcomes, decimal),
-            Groups(clusters is not None),
-        )
+        reader = TrialReader(source, reading, outcomes, decimal)
+        groups = Groups(clusters is not None)
         for batch in reader.batches(progress):
             groups.add(batch)
             if baseline:

@@ -90,10 +90,8 @@ def _compare(
     if low != low:
         note(NO_TRIALS)
         explain = False
-    method, alpha = (
-        choice.at(max(counts.values())).method,
-        resolve_alpha(asked["confidence_level"], asked["alpha"]),
-    )
+    method = choice.at(max(counts.values())).method
+    alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
     record |= {"confidence_level": 1 - alpha, **counts, "low": low, "high": high}
     words = _in_words(record, method, printing) if explain else ""

@@ -60,8 +60,9 @@ def interval(
     }
     given |= {"--scores": scores, "--p-value": p_value}
     for first, others in _CLASHES.items():
-        for second in (other for other in others if None not in (given[first], given[other])):
-            raise ValueError(f"{first} cannot go with {second}; leave one of them out")
+        for second in others:
+            if given[first] is not None and given[second] is not None:
+                raise ValueError(f"{first} cannot go with {second}; leave one of them out")
     if planned is not None and not anytime:
         raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
     asked: dict[str, Any] = {"alpha": resolve_alpha(**level_options(level, alpha)), "side": side}

@@ -177,19 +177,14 @@ def _is_own_manifest(content: bytes, beside_tables: bool) -> bool:
     text = content.decode(errors="replace")
     if f'"{FORMAT}"' not in text:
         return beside_tables and encode_manifest([]).startswith(content.rstrip(b"\0"))
-    if (version := re.search(r'"format_version":\s*(\d+)', text)) and int(
-        version[1]
-    ) > FORMAT_VERSION:
+    version = re.search(r'"format_version":\s*(\d+)', text)
+    if version and int(version[1]) > FORMAT_VERSION:
         return True  # and `read_manifest` says what to do
     try:
         document = json.loads(text)
         keys = {*document, *(key for file in document["files"] for key in file)}
-        if document["format"] != FORMAT or keys - {
-            "format",
-            "format_version",
-            "files",
-            *Entry._fields,
-        }:
+        foreign = keys - {"format", "format_version", "files", *Entry._fields}
+        if document["format"] != FORMAT or foreign:
             return False
     except (ValueError, RecursionError, KeyError, TypeError):
         if not re.match(rf'\W*format":\s*"{FORMAT}"', text):

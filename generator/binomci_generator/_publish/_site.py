@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from binomci._methods import find_method
-from binomci._storage import PROPORTION, find_layout, shipped_folder
+from binomci._storage import PROPORTION, Layout, find_layout, shipped_folder
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
@@ -59,16 +59,10 @@ def publish(
     """
     folder, source = Path(out), shipped_folder() if tables is None else Path(tables)
     title = title or "Confidence intervals for a binomial proportion"
-    other = kind and find_layout(kind) is not PROPORTION
-    if (
-        other
-        or (selection := Selection(source, methods, alphas, max_n, not methods)).layout
-        is not PROPORTION
-    ):
-        raise ValueError(
-            "the web page is for one proportion; write tables of another kind to a file with "
-            "`binomci export`"
-        )
+    if kind:
+        _require_one_proportion(find_layout(kind))
+    selection = Selection(source, methods, alphas, max_n, only_held=not methods)
+    _require_one_proportion(selection.layout)
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
@@ -102,6 +96,14 @@ def publish(
     for path in earlier - paths:
         (folder / path).unlink(missing_ok=True)
     _list_files(folder, paths)
+
+
+def _require_one_proportion(layout: Layout) -> None:
+    if layout is not PROPORTION:
+        raise ValueError(
+            "the web page is for one proportion; write tables of another kind to a file with "
+            "`binomci export`"
+        )
 
 
 def _download(method: str, alpha: float, kind: str) -> str:

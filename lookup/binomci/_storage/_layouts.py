@@ -101,6 +101,11 @@ def _place_of_pairs(first: Any, second: Any, n: Any) -> tuple[Any, Any]:
     return (first * (2 * n + 3 - first) >> 1) + second, n
 
 
+def _swapped_pairs(n: int) -> Any:
+    first, second = _pairs(n)
+    return _place_of_pairs(second, first, n)[0]
+
+
 PROPORTION = Layout(
     kind="proportion",
     version=1,
@@ -136,7 +141,7 @@ _PAIRED = Layout(
     rows_to=lambda n: (n + 1) * (n + 2) * (n + 3) // 6 - 1,
     sizes=lambda n: [(n,)],
     counts=_pairs,
-    mirror=lambda n: _place_of_pairs(_pairs(n)[1], _pairs(n)[0], n)[0],
+    mirror=_swapped_pairs,
     reflect=_negated,
     place=_place_of_pairs,
 )

@@ -59,8 +59,9 @@ def start(x: Any, y: Any, weight: float, alpha: float, maths: Any, stirling: Sti
     n, target = x + y, -math.log(alpha)
     if weight:
         target += stirling(n + weight)[0] - _stirling(weight)[0]
-        target -= 0.5 * maths.log1p(n / weight)
-        wins, rough = x - 1.0, (0.5 * maths.log1p(n / weight) - math.log(alpha)) * (1 + weight / n)
+        growth = 0.5 * maths.log1p(n / weight)
+        target -= growth
+        wins, rough = x - 1.0, (growth - math.log(alpha)) * (1 + weight / n)
     else:
         target += stirling(n + 1.0)[0] - stirling(x + 0.5)[0] - stirling(y + 0.5)[0]
         target -= 0.5 * maths.log((n + 1.0) / ((x + 0.5) * (y + 0.5)) * (2.0 / math.pi))
