@@ -123,8 +123,8 @@ class TrialReader:
         if unknown.cells:
             scores = any(0 < v < 1 for cell in unknown.cells for v in meanings(cell).values())
             remedy = (
-                "these are partial credit. Give their column to `binomci interval --scores -`, or "
-                "to count full marks alone give --success 1"
+                "these are partial credit. Give their column, without its header, to "
+                "`binomci interval --scores -`, or to count full marks alone give --success 1"
                 if scores
                 else "name the successes with --success and --also-success, and any codes for a "
                 "missing result with --missing"

@@ -50,12 +50,12 @@ def requested(
                     f"{method.name} is randomized, so it has no table; "
                     "call binomci.interval with rng, or table song-chang-l"
                 )
+            check_n(method, max_n)  # first, since beyond it nothing is computed live either
             if max_n > _MAX_TABLE_N[kind]:
                 raise ValueError(
                     f"max_n={max_n} is above {_MAX_TABLE_N[kind]}, the limit for a table of this "
                     "kind; binomci computes larger n live"
                 )
-            check_n(method, max_n)
             extents[method.name, alpha] = max_n
     return extents
 
