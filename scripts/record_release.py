@@ -20,6 +20,7 @@ import pyarrow as pa
 
 import binomci
 import binomci_generator
+from binomci._methods import KINDS
 
 MODULES = ("binomci", "binomci.evaluation", "binomci.plot", "binomci_generator")
 CALLS = (
@@ -52,6 +53,22 @@ CALLS = (
     "binomci.evaluation.sample_size(0.5)",
     "binomci.evaluation.standardized_width(binomci.procedure(5), 0.2)",
     "binomci.evaluation.trials_to_demonstrate(0.5)",
+    *(
+        f"binomci.{function}({first}, {rest})"
+        for function, rest in (
+            *(("difference", "20, 7, 20"), ("difference", "2000, 7, 20")),
+            *(("ratio", "20, 7, 20"), ("odds_ratio", "20, 7, 20")),
+            *(("paired_difference", "4, 20"), ("paired_difference", "4, 2000")),
+            *(("population_interval", "20, 100"), ("anytime_interval", "20")),
+            ("p_value", "20, 0.1"),
+        )
+        for first in ("3", "3.0", "None", "[3]", "pd.Series([3])", "pl.Series([3])", "pl.col('x')")
+    ),
+    "binomci.interval(3, 20).rounded(2)",
+    "binomci.interval([3], 20).rounded(2)",
+    "binomci.population_interval(3, 20, 100).rounded(2)",
+    "binomci.interval_from_scores([1, 0.5])",
+    "binomci.evaluation.compare_differences(2, 2, 'wald')['wald']",
 )
 PICKLED = (
     "binomci.interval(3, 20)",
@@ -69,9 +86,46 @@ PICKLED = (
     "binomci.FormatVersionError('new')",
     "binomci.methods()['wilson']",
     "binomci.evaluation.compare(4, 'lco', extra=True)['lco']",
+    "binomci.evaluation.compare_differences(2, 2, 'wald')['wald']",
+    "binomci.methods('ratio')['katz']",
+    "binomci.difference",
+    "binomci.ratio",
+    "binomci.odds_ratio",
+    "binomci.paired_difference",
+    "binomci.anytime_interval",
+    "binomci.interval_from_outcomes",
+    "binomci.interval_from_scores",
+    "binomci.p_value",
+    "binomci.population_interval",
     "binomci_generator.GenerationError('lost')",
     "binomci_generator.Report({'a': 1}, 2, 3)",
     "binomci_generator.Verdict(['a'], 1, 2)",
+)
+# For each kind: its function, small counts with their edges, and a large row.
+COUNTS = {
+    "proportion": ("interval", "[0, 1, 3, 9], 9", "700, 5000"),
+    "difference": ("difference", "[0, 1, 5, 7], 7, [0, 4, 1, 0], 4", "700, 5000, 30, 400"),
+    "ratio": ("ratio", "[0, 1, 5, 7], 7, [0, 4, 1, 0], 4", "700, 5000, 30, 400"),
+    "odds-ratio": ("odds_ratio", "[0, 1, 5, 7], 7, [0, 4, 1, 0], 4", "700, 5000, 30, 400"),
+    "paired-difference": ("paired_difference", "[0, 1, 5, 9], [0, 4, 1, 0], 9", "70, 30, 5000"),
+    "population": ("population_interval", "[0, 1, 3, 9], 9, 40", "700, 5000, 10**6"),
+}
+OTHER_NUMBERS = (
+    "binomci.difference([14, 56], [20, 70], [7, 48], [20, 80])",
+    "binomci.difference([14, 56], [20, 70], [7, 48], [20, 80], side='lower')",
+    "binomci.ratio(14, 20, 7, 20)",
+    "binomci.odds_ratio(14, 20, 7, 20)",
+    "binomci.paired_difference(14, 4, [80, 800])",
+    "binomci.paired_difference(14, 4, [80, 800], side='upper')",
+    "binomci.anytime_interval(12, 50)",
+    "binomci.anytime_interval([0, 12, 700], [9, 50, 10**9], planned=500)",
+    "binomci.interval_from_scores([1, 0.5, 0.75, 1, 0.25, 0])",
+    "binomci.interval_from_outcomes([1, 0, 1, 1, 0, 1], weights=[1, 2, 3, 1, 2, 3])",
+    "binomci.interval_from_outcomes([1, 0, 1, 1, 0, 0], clusters=[1, 1, 2, 2, 3, 3])",
+    *(
+        f"binomci.p_value([0, 5, 700], [9, 20, 5000], 0.15, method={method!r})"
+        for method in ("sterne", "blaker", "exact-score", "exact-lr", "cp", "mid-p", "wilson")
+    ),
 )
 
 
@@ -85,6 +139,22 @@ def result_type(expression: str) -> list[str]:
     """The type of a result, and of each of its fields if it is a tuple."""
     value = evaluate(expression)
     return [type(part).__name__ for part in (value, *(value if isinstance(value, tuple) else ()))]
+
+
+def numbers(expression: str) -> Any:
+    """The limits or the p-values that an expression gives, as lists."""
+    return np.array(evaluate(expression), np.float64).tolist()
+
+
+def _calls_of(method: binomci.Method) -> list[str]:
+    function, small, large = COUNTS[method.kind]
+    arguments = [small]
+    if method.max_n >= 10**6:
+        arguments += [large, f"{small}, alpha=1e-6"]
+    if method.equal_tailed or method.strict:
+        arguments += [f"{small}, alpha=0.2, side='lower'"]
+    options = f"method={method.name!r}{', rng=1' if method.randomized else ''}"
+    return [f"binomci.{function}({own}, {options})" for own in arguments]
 
 
 def _parameters(function: Any) -> list[list[str]]:
@@ -126,11 +196,14 @@ def commands() -> dict[str, list[str]]:
 
 
 def main(folder: Path) -> None:
-    """Write the interface and the pickles."""
+    """Write the interface, the pickles and the limits."""
+    methods = [method for kind in KINDS for method in binomci.methods(kind).values()]
+    solved = [call for method in methods for call in _calls_of(method)]
     interface = {
         "names": names(),
         "commands": commands(),
-        "methods": {name: list(method.aliases) for name, method in binomci.methods().items()},
+        "methods": {f"{method.kind} {method.name}": list(method.aliases) for method in methods},
+        "limits": {call: numbers(call) for call in (*solved, *OTHER_NUMBERS)},
         "results": {call: result_type(call) for call in CALLS},
         "pickles": {made: pickle.dumps(evaluate(made)).hex() for made in PICKLED},
     }

@@ -9,14 +9,17 @@ import pickle
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import binomci
 import record_release as current
 from expected import ROOT
 
-pytestmark = pytest.mark.parametrize(
-    "release", sorted((ROOT / "tests" / "releases").iterdir()), ids=lambda folder: folder.name
-)
+RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
+
+
+def each(releases):
+    return pytest.mark.parametrize("release", releases, ids=lambda folder: folder.name)
 
 
 def recorded(release, part):
@@ -36,6 +39,7 @@ def accepts_every_call(now, then):
     return all(default != "required" for _, default in by_name.values())
 
 
+@each(RELEASES)
 def test_names_parameters_and_fields(release):
     now = current.names()
     for name, then in recorded(release, "names"):
@@ -44,22 +48,33 @@ def test_names_parameters_and_fields(release):
         assert accepts_every_call(now[name].get("parameters", []), then.get("parameters", [])), name
 
 
-def test_commands_and_options(release):
+def test_commands_and_options():
     now = current.commands()
-    for command, options in recorded(release, "commands"):
-        assert set(now[command]) >= set(options), command
+    for release in RELEASES:
+        for command, options in recorded(release, "commands"):
+            assert set(now[command]) >= set(options), (release.name, command)
 
 
+@each(RELEASES)
 def test_methods_and_aliases(release):
-    for name, aliases in recorded(release, "methods"):
-        assert set(binomci.methods()[name].aliases) >= set(aliases)
+    for key, aliases in recorded(release, "methods"):
+        kind, _, name = key.rpartition(" ")
+        assert set(binomci.methods(kind or "proportion")[name].aliases) >= set(aliases)
 
 
+@each([release for release in RELEASES if (release / "limits.json").exists()])
+def test_no_number_has_moved(release):
+    for call, then in recorded(release, "limits"):
+        assert_allclose(current.numbers(call), then, rtol=1e-12, atol=1e-15, err_msg=call)
+
+
+@each(RELEASES)
 def test_result_types(release):
     for call, types in recorded(release, "results"):
         assert current.result_type(call) == types, call
 
 
+@each(RELEASES)
 def test_pickles_load(release):
     for made, content in recorded(release, "pickles"):
         then, now = pickle.loads(bytes.fromhex(content)), current.evaluate(made)
@@ -77,6 +92,7 @@ def test_pickles_load(release):
             assert repr(then) == repr(now)
 
 
+@each(RELEASES)
 def test_every_public_class_has_a_pickle(release):
     loaded = (pickle.loads(bytes.fromhex(content)) for _, content in recorded(release, "pickles"))
     classes = {name.split(".")[-1] for name, then in recorded(release, "names") if "bases" in then}
