@@ -28,7 +28,11 @@ def likelihood_ratio(x: Floats, y: Floats, alpha: float) -> Floats:
         return root - z, x * up / (1 + up) / root
 
     t = root_logit(float(exp(-z * z / 2)), x)
-    rows = y > 0
+    # For a tiny weighted count the likelihood is still too high where the search ends.
+    beyond = (y > 0) & (x < 1)
+    beyond[beyond] = excess(np.full(beyond.sum(), _FARTHEST), x[beyond], y[beyond])[0] < 0
+    t[beyond] = -np.inf
+    rows = (y > 0) & ~beyond
     x, y = x[rows], y[rows]
     guess = z * np.sqrt(1 / x + 1 / y)
     t[rows] = log(x / y) - find_root(excess, guess, 0 * x, 0 * x + _FARTHEST, x, y)

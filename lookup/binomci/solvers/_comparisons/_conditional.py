@@ -21,6 +21,8 @@ def _lower(x1: int, n1: int, x2: int, n2: int, alpha: float, own_share: float) -
     y1, y2, z = n1 - x1, n2 - x2, critical_z(alpha)
     if not (x1 and y2):
         return 0.0
+    if not (y1 and x2) and alpha / 2 >= own_share:
+        return inf  # K cannot exceed x1, so the tail stays below that share at every r
     deviation = 1 / sqrt(1 / x1 + 1 / (y1 + 1) + 1 / (x2 + 1) + 1 / y2)
     guess = x1 / (y1 + own_share) * y2 / (x2 + own_share) * exp(-z / deviation)
     reach = int((z + 9) * (deviation + z + 9))

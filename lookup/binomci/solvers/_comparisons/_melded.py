@@ -87,11 +87,12 @@ def _quantile(
         p, rate = bound(limit[row], points)
         inside, p = (p > 0) & (p < 1), p.clip(0, 1)
         below, density = beta_tail(a, b, p, 1 - p)
-        chance, slope = (
+        total, chance, slope = (
             np.bincount(row, (weights * part).sum(axis=1), rows.size)
-            for part in (below, np.where(inside, density * rate, 0))
+            for part in (1, below, np.where(inside, density * rate, 0))
         )
-        return log(chance / tail), scale[rows] * slope / chance
+        # Nodes next to 1 are rounded, and at n = 10^9 the total of their weights is 1e-8 off.
+        return log(chance / total / tail), scale[rows] * slope / chance
 
     t = np.empty(centre.size)
     for part in blocks(t.size, _ROWS_AT_ONCE):

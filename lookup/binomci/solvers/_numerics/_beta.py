@@ -28,6 +28,8 @@ from binomci.solvers._numerics._special import (
 MAX_BETAINC_N = 10**9
 # Below this parameter the normal approximation is too rough a guess for one step.
 _FEW = 64
+# Up to this n, rounding a number before it is raised to the n-th power costs under 1e-12.
+_LOSSY_FROM = 10**4
 
 
 def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
@@ -38,7 +40,12 @@ def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
     """
     density = exp(xlogy(a - 1, p) + xlogy(b - 1, q) - betaln(a, b))
     lost = ((1 - p) - q) * (q < 0.5)
-    return betainc(a, b, p) + density * lost, density
+    tail = betainc(a, b, p) + density * lost
+    # Right of the mean and for a small a, SciPy raises its own rounded 1 - p to the n-th power.
+    if np.any(lossy := (a < _FEW) & (b > _LOSSY_FROM) & (p * b > q * a)):
+        a, b, p, q = (column[lossy] for column in np.broadcast_arrays(a, b, p, q))
+        tail[lossy] = 1 - (betainc(b, a, q) + density[lossy] * ((1 - q) - p))
+    return tail, density
 
 
 def quantile_bracket(probability: Any, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:

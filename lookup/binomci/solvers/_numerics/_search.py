@@ -9,8 +9,11 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Mask
+from binomci.solvers._scalar import RESIDUAL
 
 _MAX_ITERATIONS = 200
+# A few doubles, as a share of 1 + |t|.
+_RESOLUTION = 1e-15
 
 
 def first_true(
@@ -49,41 +52,69 @@ def find_root(
     left: Floats,
     right: Floats,
     *args: Any,
-    precision: float = 1e-15,
+    precision: float = _RESOLUTION,
 ) -> Floats:
     """The point between `left` and `right` at which a function rises through zero.
 
-    ``function(t, *args)`` returns its value and its slope. Newton's method runs from
-    `start`, with bisection wherever a step would leave the bracket.
+    ``function(t, *args)`` returns its value and its slope. The value must be on a scale on which
+    `RESIDUAL` is small, as the logarithm of a ratio is. Newton's method runs from `start`, with
+    bisection wherever a step would leave the bracket.
+
+    A short step proves nothing, since next to a pole the slope is huge. A root is accepted only
+    after a step from a small residual, or within a narrow bracket across which the sign changes.
     """
     root = np.empty_like(start)
     rows = np.arange(root.size)
     t = np.minimum(np.maximum(start, left), right)
-    previous = np.zeros_like(t)
+    previous, probed = np.zeros_like(t), np.zeros(t.size, bool)
     for _ in range(_MAX_ITERATIONS):
         if not rows.size:
             break
         value, slope = function(t, *args)
-        below = value < 0
+        below, near = value < 0, np.abs(value) < RESIDUAL
         left, right = np.where(below, t, left), np.where(below, right, t)
         step = np.where(value == 0, 0.0, value / slope)
-        size, resolution = np.abs(step), precision * (1 + np.abs(t))
-        t = t - step
-        newton = ((left < t) & (t < right)) | (size <= resolution)
+        size, scale = np.abs(step), 1 + np.abs(t)
+        arrived = near & (size <= precision * scale)
+
+        # Where Newton's method stalls, one probe looks for a change of sign. Then it is bisection.
+        resolution = _RESOLUTION * scale
+        stalled = ~near & (size < resolution / 2)
+        t = t - np.where(stalled, np.copysign(resolution / 2, value), step)
+        newton = arrived | ((left < t) & (t < right) & ~(stalled & probed))
         t = np.where(newton, t, (left + right) / 2)
-        size = np.where(newton, size, right - left)
+
         # Under quadratic convergence the error left by a step is size^3 / previous^2.
-        converging = newton & (size < 1e-8) & (size * size * size < 1e-16 * previous * previous)
-        settled = converging | (size <= resolution)
-        previous = size * newton
-        if settled.any():
+        arrived |= (
+            near & newton & (size < 1e-8) & (size * size * size < 1e-16 * previous * previous)
+        )
+        narrow = right - left <= resolution
+        if (doubtful := narrow & ~near).any():
+            _check_signs(function, *(a[doubtful] for a in (left, right, *args)))
+        previous, probed = size * newton, stalled
+        if (settled := arrived | narrow).any():
             root[rows] = t
             going = ~settled
-            rows, t, left, right, previous = (a[going] for a in (rows, t, left, right, previous))
+            rows, t, left, right = rows[going], t[going], left[going], right[going]
+            previous, probed = previous[going], probed[going]
             args = tuple(a[going] for a in args)
     if rows.size:
-        raise ArithmeticError(f"no root was found for the arguments {[a[0] for a in args]}")
+        raise _no_root(left[0], right[0], [a[0] for a in args])
     return root
+
+
+def _check_signs(
+    function: Callable[..., tuple[Floats, Floats]], left: Floats, right: Floats, *args: Any
+) -> None:
+    """Bisection narrows a bracket that holds no root too: onto one of its first ends."""
+    crosses = (function(left, *args)[0] <= 0) & (function(right, *args)[0] >= 0)
+    if not crosses.all():
+        row = crosses.argmin()
+        raise _no_root(left[row], right[row], [a[row] for a in args])
+
+
+def _no_root(left: float, right: float, args: list[Any]) -> ArithmeticError:
+    return ArithmeticError(f"no root was found between {left} and {right} for the arguments {args}")
 
 
 def bisect(

@@ -11,6 +11,7 @@ from binomci.solvers._scalar._lco import lco_logit as lco_logit
 from binomci.solvers._scalar._lco import run_lengths as run_lengths
 from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN as ABSOLUTE_MARGIN
 from binomci.solvers._scalar._logits import RELATIVE_MARGIN as RELATIVE_MARGIN
+from binomci.solvers._scalar._logits import RESIDUAL as RESIDUAL
 from binomci.solvers._scalar._logits import critical_z as critical_z
 from binomci.solvers._scalar._logits import parabolic_root as parabolic_root
 from binomci.solvers._scalar._quantiles import UNDERFLOW as UNDERFLOW

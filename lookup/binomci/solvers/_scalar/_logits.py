@@ -8,6 +8,8 @@ from statistics import NormalDist
 # More than the error of a cusp or a root in any solver, so that a limit which two outcomes share
 # overlaps itself whichever solver gives each side.
 RELATIVE_MARGIN, ABSOLUTE_MARGIN = 2.0**-50, 2.0**-48
+# The last step of a root finder must start from a value nearer to 0 than this.
+RESIDUAL = 4e-6
 
 _SPACING_BELOW_ONE = 2.0**-53
 
@@ -41,20 +43,23 @@ def parabolic_root(
     """Where a function rises through zero, or `right` if it starts there and is not above zero.
 
     The function returns its value and two derivatives. Each step goes to the root of that
-    parabola, which suits a curve next to its minimum, or else halves the bracket.
+    parabola, which suits a curve next to its minimum, or else halves the bracket. As in
+    `find_root`, only a small residual or a narrow bracket with a change of sign makes a root.
     """
     for _ in range(200):
         value, slope, bend = function(t)
         left, right = (t, right) if value <= 0.0 else (left, t)
-        if right - left <= 2e-16 * (1.0 + abs(t)):
-            return t
+        near = abs(value) < RESIDUAL
+        if right - left <= 2.3e-16 * (1.0 + abs(t)):
+            held = value <= 0.0 and t == right
+            if near or held or function(left)[0] <= 0.0 <= function(right)[0]:
+                return t
+            break
         square = slope * slope - 2.0 * value * bend
         rate = (slope + sqrt(square)) / 2.0 if square > 0.0 else slope
         step = value / rate if rate > 0.0 else inf
         # The error that a step leaves is of the third order.
-        if abs(value) < 4e-6 and abs(step * bend) <= 4e-6 * slope:
+        if near and (abs(step * bend) <= RESIDUAL * slope or t - step == t):
             return t - step
-        if t - step == t:
-            return t
         t = t - step if left < t - step < right else (left + right) / 2.0
     raise ArithmeticError(f"no root was found between {left} and {right}")
