@@ -48,7 +48,7 @@ class Interval(NamedTuple, Generic[_Limit]):
     def __format__(self, spec: str) -> str:
         if not spec:
             return str(self)
-        if not isinstance(self.low, Real):
+        if not (isinstance(self.low, Real) and isinstance(self.high, Real)):
             raise TypeError(
                 f"the format {spec!r} is for one interval; for many use .rounded(decimals)"
             )
@@ -79,12 +79,13 @@ class Interval(NamedTuple, Generic[_Limit]):
 
 
 def _rounded(decimals: int, low: Any, high: Any) -> Interval:
-    if is_expression(low):
+    if is_expression(low) or is_expression(high):
         return Interval(*expressions((low, high), partial(_rounded, decimals)))
-    if isinstance(low, int):
+    if isinstance(low, int) and isinstance(high, int):
         return Interval(low, high)
-    dress, scale = pair(low, high, "low and high").dress, 10**decimals
-    limits = np.array([as_array("limits", limit) for limit in (low, high)], np.float64)
+    (low, high, dress, _), scale = pair(low, high, "low and high"), 10**decimals
+    both = np.broadcast_arrays(as_array("low", low), as_array("high", high))
+    limits = np.array(both, np.float64)
     with np.errstate(all="ignore"):
         # Past 2^53 units a limit has no more decimals to lose.
         exact = np.abs(limits) * scale > 2.0**53

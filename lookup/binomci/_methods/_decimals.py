@@ -10,7 +10,12 @@ from typing import Any
 
 import numpy as np
 
-_PRECISION = re.compile(r"(?:\.(\d+)[,_]?)?([eEfFgGn%]?)$")
+# The end of a format, after its fill, its alignment and its sign.
+_FORMAT = re.compile(
+    r"#?(?P<width>\d*)(?P<thousands>[,_]?)(?P<rest>(?:\.(?P<digits>\d+)[,_]?)?(?P<kind>[eEfFgGn%]?))$"
+)
+# A double holds this many digits, even after it is multiplied by 100.
+_SAFE_DIGITS = 15
 
 
 def format_interval(low: float, high: float, *, outward: bool, digits: int) -> tuple[str, str]:
@@ -32,20 +37,27 @@ def format_interval(low: float, high: float, *, outward: bool, digits: int) -> t
 
 def format_outward(low: Any, high: Any, spec: str) -> tuple[str, str]:
     """Both limits as `format` gives them, but rounded away from each other."""
-    match: Any = _PRECISION.search(spec)
-    given, kind = match.groups()
+    parts: Any = _FORMAT.search(spec)
+    given, kind = parts["digits"], parts["kind"]
     digits = 6 if given is None else int(given)
 
-    def rounded(limit: Any, rounding: str) -> Any:
+    def text(limit: Any, rounding: str) -> str:
         if not math.isfinite(limit) or not (given or kind) or spec.endswith("d"):
-            return limit
+            return format(limit, spec)
         exact = Decimal(repr(float(limit)))
-        if kind in ("f", "F", "%"):
-            step = Decimal(1).scaleb(-digits - 2 * (kind == "%"))
-            return float(exact.quantize(step, rounding, Context(400 + digits))) + 0.0
-        return float(Context(max(digits + (kind in ("e", "E")), 1), rounding).plus(exact))
+        if kind not in ("f", "F", "%"):
+            significant = max(digits + (kind in ("e", "E")), 1)
+            return format(float(Context(significant, rounding).plus(exact)), spec)
+        step = Decimal(1).scaleb(-digits - 2 * (kind == "%"))
+        rounded = exact.quantize(step, rounding, Context(400 + digits))
+        if len(rounded.as_tuple().digits) <= _SAFE_DIGITS:
+            return format(float(rounded) + 0.0, spec)
+        # A Decimal takes no #, and no _ between its thousands.
+        comma = "," if parts["thousands"] else ""
+        own = spec[: parts.start()] + parts["width"] + comma + parts["rest"]
+        return format(rounded, own).replace(comma, parts["thousands"])
 
-    return format(rounded(low, ROUND_FLOOR), spec), format(rounded(high, ROUND_CEILING), spec)
+    return text(low, ROUND_FLOOR), text(high, ROUND_CEILING)
 
 
 def outward_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
