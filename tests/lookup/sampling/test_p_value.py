@@ -54,6 +54,17 @@ def test_ties_and_extremes(method):
     assert far.tolist() == [0, 0, 0]
 
 
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("p", [5e-324, 1e-320, 1e-308, 1e-270])
+def test_the_least_proportions(method, p):
+    none, one, two = p_value([0, 1, 2], 3, p, method=method)
+    assert (none, two) == (1, 0)
+    # One success has the chance 3p. Clopper and Pearson double it, and the normal tail is 0.
+    tails = {"clopper-pearson": 2, "wilson": 0}.get(method, 1)
+    assert one == pytest.approx(tails * 3 * p, rel=1e-12, abs=1e-323)
+    assert p_value(0, 10**9, p, method=method, side="upper") >= 0.5
+
+
 def test_containers_and_mistakes():
     found = p_value(pd.Series([5, 5, 0]), [20, 20, 0], [0.1, None, 0.1])
     assert (found[0], found[1:].isna().all()) == (p_value(5, 20, 0.1), True)

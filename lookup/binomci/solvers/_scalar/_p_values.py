@@ -6,7 +6,7 @@ from math import erfc, exp, inf, log, log1p, sqrt, ulp
 
 from binomci.solvers._scalar._binomial import cusp, logit_beta_tail
 from binomci.solvers._scalar._logits import parabolic_root
-from binomci.solvers._scalar._quantiles import log_excess
+from binomci.solvers._scalar._quantiles import UNDERFLOW, log_excess
 
 
 def p_value(x: int, n: int, p: float, method: str, side: str) -> float:
@@ -34,7 +34,13 @@ def p_value(x: int, n: int, p: float, method: str, side: str) -> float:
 
 
 def _at_least(x: int, n: int, t: float) -> float:
-    return logit_beta_tail(float(x), n - x + 1.0, t)[0] if 0 < x <= n else float(x <= 0)
+    if not 0 < x <= n:
+        return float(x <= 0)
+    if t > -UNDERFLOW:
+        return 1.0
+    if t < UNDERFLOW:  # two successes are rarer than the least double
+        return exp(t + log(n)) if x == 1 else 0.0
+    return logit_beta_tail(float(x), n - x + 1.0, t)[0]
 
 
 def _of_the_hull(x: int, n: int, t: float, tied: float, method: str) -> float:
