@@ -64,6 +64,14 @@ def test_range_symmetry_and_sides(method, alpha):
         assert_array_equal((lower.low, upper.high), solve(method, *counts, alpha=2 * alpha))
 
 
+@each(METHODS)
+@pytest.mark.parametrize("alpha", [0.5, 0.05])
+def test_only_the_methods_that_the_manual_names_have_zero_width(method, alpha):
+    counts = np.hstack([outcomes(method, *sizes) for sizes in ((1, 1), (2, 1), (3, 3))])
+    low, high = solve(method, *counts, alpha=alpha)
+    assert (low == high).any() == (method.name in ("wald", "katz"))
+
+
 @each([m for m in METHODS if m.strict or m.name == "melded"])
 @pytest.mark.parametrize(
     ("n1", "n2", "alpha"), [(1, 1, 0.05), (5, 5, 0.1), (9, 4, 0.05), (3, 7, 0.3)]
