@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Limits, blocks
-from binomci._counts import expressions, is_expression, read_comparison
+from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
 from binomci._live import compare_one, compare_rows
 from binomci._methods import Choice, Method, Request, Side, is_a_key, resolve_choice
@@ -87,9 +87,9 @@ class Comparisons:
     def difference(
         self,
         x1: Any,
-        n1: Any,
-        x2: Any,
-        n2: Any,
+        n1: Any = REQUIRED,
+        x2: Any = REQUIRED,
+        n2: Any = REQUIRED,
         *,
         confidence_level: float | None = None,
         alpha: float | None = None,
@@ -102,8 +102,8 @@ class Comparisons:
         Parameters
         ----------
         x1, n1, x2, n2 : number or array_like
-            The successes and trials of each group, as for `binomci.interval`. A row with an empty
-            group or a missing count gets NaN limits.
+            The successes and trials of each group, as for `binomci.interval`. Each n is the group's
+            total, not its failures. A row with an empty group or a missing count gets NaN limits.
         confidence_level, alpha : float, optional
             The level, or one minus it; 95% if neither is given.
         method : str, default "auto"
@@ -183,8 +183,8 @@ class Comparisons:
     def paired_difference(
         self,
         first_only: Any,
-        second_only: Any,
-        n: Any,
+        second_only: Any = REQUIRED,
+        n: Any = REQUIRED,
         *,
         confidence_level: float | None = None,
         alpha: float | None = None,
@@ -236,6 +236,7 @@ class Comparisons:
         return self._compare("paired-difference", options, keep_labels, first_only, second_only, n)
 
     def _compare(self, kind: str, options: Any, keep_labels: bool, *given: Any) -> Interval:
+        check_complete(kind.replace("-", "_"), given)
         choice = resolve_choice(kind, *options)
         if any(map(is_expression, given)):
             return Interval(*expressions(given, partial(self._compare, kind, options, True)))

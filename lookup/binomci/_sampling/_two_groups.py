@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._counts import REQUIRED
 from binomci._methods import Side
 from binomci._procedure import Interval
 from binomci._tables import default_tables
@@ -58,9 +59,9 @@ def ratio(
 ) -> Interval[Any]: ...
 def ratio(
     x1: Any,
-    n1: Any,
-    x2: Any,
-    n2: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
     *,
     confidence_level: float | None = None,
     alpha: float | None = None,
@@ -73,7 +74,8 @@ def ratio(
     Parameters
     ----------
     x1, n1, x2, n2 : number or array_like
-        The successes and trials of each group, as for `binomci.difference`.
+        The successes and trials of each group, as for `binomci.difference`. Each n is the group's
+        total, not its failures: the table ``[[a, b], [c, d]]`` is ``a, a + b, c, c + d``.
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
     method : str, default "miettinen-nurminen"
@@ -141,9 +143,9 @@ def odds_ratio(
 ) -> Interval[Any]: ...
 def odds_ratio(
     x1: Any,
-    n1: Any,
-    x2: Any,
-    n2: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
     *,
     confidence_level: float | None = None,
     alpha: float | None = None,
@@ -156,7 +158,8 @@ def odds_ratio(
     Parameters
     ----------
     x1, n1, x2, n2 : number or array_like
-        The successes and trials of each group, as for `binomci.difference`.
+        The successes and trials of each group, as for `binomci.difference`. Each n is the group's
+        total, not its failures: the table ``[[a, b], [c, d]]`` is ``a, a + b, c, c + d``.
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
     method : str, default "conditional"

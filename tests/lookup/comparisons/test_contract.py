@@ -116,6 +116,17 @@ def test_a_bad_count_is_named(counts, words):
         (binomci.paired_difference if len(counts) == 3 else binomci.ratio)(*counts)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_table_is_shown_its_call(kind):
+    function, table = getattr(binomci, kind.replace("-", "_")), [[5, 192], [40, 50]]
+    counts = "192, 40, 287" if kind == "paired-difference" else "5, 197, 40, 90"
+    for given in ([table], [pd.DataFrame(table)], table):
+        with pytest.raises(TypeError, match=rf"call {function.__name__}\({counts}\)$"):
+            function(*given)
+    with pytest.raises(TypeError, match=r"lacks (x2 and n2|n)\. It takes counts"):
+        function(3, [20, 30])
+
+
 def test_many_repeated_rows_of_a_slow_method():
     x = np.random.default_rng(0).integers(0, 4, 50_000)
     expected = binomci.difference(np.arange(4), 3, 1, 2, side="upper").high
