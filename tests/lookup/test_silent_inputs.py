@@ -79,6 +79,79 @@ def test_a_lazy_mask_is_kept(wrap):
     assert (low[0], np.isnan(low[1])) == (interval(3, 20).low, True)
 
 
+def test_a_lazy_masked_array_gives_masked_arrays():
+    da = pytest.importorskip("dask.array", reason="this environment lacks Dask")
+    lazy = da.ma.masked_equal(da.from_array([3, 7]), 7)
+    assert interval(lazy, 20, keep_labels=True).low.tolist() == [interval(3, 20).low, None]
+    assert binomci.ratio(3, 9, lazy, 20, keep_labels=True).low.mask.tolist() == [False, True]
+    assert type(interval(lazy, 20).low) is np.ndarray
+
+
+def test_lazy_series_pair_by_label():
+    dd = pytest.importorskip("dask.dataframe", reason="this environment lacks Dask")
+    x, n = pd.Series({"a": 3, "b": 9}), pd.Series({"b": 10, "a": 20})
+    lazy_x, lazy_n = (dd.from_pandas(own, npartitions=2, sort=False) for own in (x, n))
+    expected = interval([3, 9], [20, 10]).low.tolist()
+    assert interval(lazy_x, n).low.to_dict() == dict(zip("ab", expected, strict=True))
+    assert interval(x, lazy_n).low.tolist() == expected
+    found = interval(lazy_x, lazy_n).low
+    assert (type(found), found.tolist()) == (np.ndarray, expected)
+    compared = binomci.ratio(lazy_x, lazy_n, 1, [5, 6]).low
+    assert compared.tolist() == binomci.ratio([3, 9], [20, 10], 1, [5, 6]).low.tolist()
+    weighted = interval_from_outcomes(lazy_x > 5, weights=lazy_n)
+    assert weighted == interval_from_outcomes([0, 1], weights=[20, 10])
+    with pytest.raises(ValueError, match="'b' is on one side only"):
+        interval(lazy_x, n.rename({"b": "c"}))
+    with pytest.raises(ValueError, match="different orders"):
+        interval(lazy_x, xr.DataArray(n))
+
+
+class Column:
+    """Labelled as the Series of Modin, cuDF or Spark are."""
+
+    def __init__(self, **values):
+        self.index, self._values = list(values), list(values.values())
+
+    def __array__(self, dtype=None, copy=None):
+        return np.array(self._values)
+
+
+class Histogram(Column):
+    def __init__(self, **values):
+        self.axes, self._values = (list(values),), list(values.values())
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (Column, Column),
+        (Column, lambda **values: pd.Series(values)),
+        (Column, lambda **values: xr.DataArray(pd.Series(values))),
+        (Histogram, Histogram),
+    ],
+)
+def test_unknown_containers_must_agree_in_their_labels(first, second):
+    x = first(a=3, b=9)
+    assert list(interval(x, second(a=20, b=10)).low) == list(interval([3, 9], [20, 10]).low)
+    with pytest.raises(ValueError, match="x and n have different labels at position 0, a and b"):
+        interval(x, second(b=10, a=20))
+    with pytest.raises(ValueError, match="x2 and n2 have different labels"):
+        binomci.difference(1, 5, x, second(a=20, c=10))
+
+
+@pytest.mark.parametrize("runs", [10, 200])
+def test_a_matrix_of_runs_needs_its_clusters(runs):
+    matrix = np.repeat([[1], [0]] * 100, runs, axis=1)
+    with pytest.warns(UserWarning, match="independent tasks") as caught:
+        found = interval_from_outcomes(matrix, method="gaffke")
+    assert caught[0].filename == __file__
+    # For zeros and ones Gaffke's bound is Clopper and Pearson's, which SciPy has.
+    assert found == pytest.approx(stats.binomtest(100 * runs, 200 * runs).proportion_ci())
+    clusters = eval(str(caught[0].message).split("clusters=")[1], {"numpy": np})
+    found = interval_from_outcomes(matrix, method="gaffke", clusters=clusters)
+    assert found == pytest.approx(stats.binomtest(100, 200).proportion_ci())
+
+
 def test_expressions_can_be_pickled():
     low, high = pickle.loads(pickle.dumps(interval(pl.col("x"), 20)))
     assert pl.DataFrame({"x": [3]}).select(low, high).row(0) == interval(3, 20)

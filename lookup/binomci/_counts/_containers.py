@@ -1,19 +1,22 @@
 """From any container to numbers, paired as its own library would pair them."""
 
 from collections.abc import Callable, Iterable, Mapping
+from itertools import combinations
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats
-from binomci._counts import _arrow, _masked, _pandas, _polars, _xarray
+from binomci._counts import _arrow, _dask, _masked, _pandas, _polars, _unknown, _xarray
 from binomci._counts._paired import Paired, is_a
 from binomci._methods import rounding_noise
 
 _LIBRARIES = _pandas, _xarray, _polars, _arrow, _masked
 _PLAIN = int, float, list, tuple, np.ndarray
+
+_AllPaired: TypeAlias = tuple[list[Any], Callable[[Floats, str], Any] | None, Any]
 
 
 class Numbers(NamedTuple):
@@ -29,28 +32,38 @@ class Numbers(NamedTuple):
 def pair(first: Any, second: Any, names: str) -> Paired:
     """Pair by the rules of the first library that knows either input."""
     if type(first) not in _PLAIN or type(second) not in _PLAIN:
+        first, second = _dask.computed(first), _dask.computed(second)
+        _unknown.check_labels(first, second, names)
         for library in _LIBRARIES:
             if library.holds(first) or library.holds(second):
                 paired: Paired = library.pair(first, second, names)
-                for value in (first, second) if paired.index is not None else ():
-                    _xarray.check_order(paired.index, value, names)
                 return paired
     return Paired(first, second)
 
 
-def pair_all(
-    given: Mapping[str, Any],
-) -> tuple[list[Any], Callable[[Floats, str], Any] | None, Any]:
-    """Any number of inputs, each paired with the leading one; and the dress and index of that.
+def pair_all(given: Mapping[str, Any]) -> _AllPaired:
+    """Any number of inputs, paired; and the dress and the index of their results."""
+    if all(type(value) in _PLAIN for value in given.values()):
+        return list(given.values()), None, None
+    inputs = {name: _dask.computed(value) for name, value in given.items()}
+    for one, other in combinations(inputs, 2):
+        _unknown.check_labels(inputs[one], inputs[other], f"{one} and {other}")
+    tables = {name: value for name, value in inputs.items() if _pandas.holds(value)}
+    if tables and not any(map(_pandas.holds, given.values())):
+        # Dask's tables are paired as pandas pairs them, but their results are arrays.
+        aligned = _with_a_leader(tables)[0] if len(tables) > 1 else tables.values()
+        inputs |= {name: np.asarray(table) for name, table in zip(tables, aligned, strict=True)}
+    return _with_a_leader(inputs)
 
-    The leader is the input with most dimensions among those of the first library that knows any.
-    """
+
+def _with_a_leader(given: Mapping[str, Any]) -> _AllPaired:
+    """The leader is the input with most dimensions of the first library that knows any."""
     values = list(given.values())
     if len(values) == 2:
         first, second, dress, index = pair(values[0], values[1], listed(given))
         return [first, second], dress, index
     known = ([name for name in given if library.holds(given[name])] for library in _LIBRARIES)
-    if all(type(value) in _PLAIN for value in values) or not (own := next(filter(None, known), [])):
+    if not (own := next(filter(None, known), [])):
         return values, None, None
     leader = max(own, key=lambda name: len(getattr(given[name], "shape", ())))
     lead, others = given[leader], [name for name in given if name != leader]
@@ -80,9 +93,7 @@ def as_array(name: str, values: Any) -> NDArray[Any]:
     if _arrow.holds(values):
         values = _arrow.plain(values)
     elif hasattr(values, "__dask_graph__"):
-        # numpy would drop the mask of a lazy array.
-        values = values.data if _xarray.holds(values) else values
-        values = values.compute() if hasattr(values, "compute") else values
+        values = _dask.computed(values.data if _xarray.holds(values) else values)
     if _masked.holds(values):
         data, masked = _masked.split(values)
         gap: Any = np.nan if data.dtype.kind in "iuf" else None

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._counts import _pandas
+from binomci._counts import _dask, _pandas
 from binomci._counts._containers import as_array, as_labels, as_numbers, is_missing, pair, position
 from binomci._methods import shown
 
@@ -21,10 +21,13 @@ class Trials(NamedTuple):
     weights: Floats
     clusters: Integers
     """Numbered from 0, with none left out."""
+    shape: tuple[int, ...]
+    """Of the outcomes as they were given."""
 
 
 def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
     """Pair and check the three inputs, of which the last two may be None."""
+    outcomes, weights, clusters = map(_dask.computed, (outcomes, weights, clusters))
     results = as_numbers("outcomes", outcomes, "an outcome (0, 1, True or False)").values
     if not results.ndim:
         raise TypeError(
@@ -75,7 +78,7 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
         refuse("weights", sizes, wrong, "is not a weight; give each outcome a number from 0 up")
         kept &= sizes > 0
     if clusters is None:
-        return Trials(results[kept] == 1, sizes[kept], np.arange(kept.sum()))
+        return Trials(results[kept] == 1, sizes[kept], np.arange(kept.sum()), kept.shape)
     if isinstance(clusters, list) and kept.ndim == 1:
         clusters = np.fromiter(clusters, object, len(clusters))  # a tuple is one label
     labels = beside("clusters", clusters)
@@ -84,7 +87,7 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
     else:
         absent = labels != labels
     refuse("clusters", labels, absent.astype(bool), "is missing; give each outcome its cluster")
-    return Trials(results[kept] == 1, sizes[kept], _numbered(labels[kept]))
+    return Trials(results[kept] == 1, sizes[kept], _numbered(labels[kept]), kept.shape)
 
 
 def _placements(shape: tuple[int, ...], whole: tuple[int, ...]) -> list[tuple[int, ...]]:

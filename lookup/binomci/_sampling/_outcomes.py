@@ -1,6 +1,7 @@
 """The entry point for one result per trial."""
 
 import math
+import warnings
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,11 @@ def interval_from_outcomes(
     ValueError
         For another outcome, a negative or missing weight, a missing cluster, or a single cluster.
 
+    Warns
+    -----
+    UserWarning
+        For "gaffke" on a matrix with no clusters, whose every run then counts as a task.
+
     Examples
     --------
     >>> import binomci
@@ -72,6 +78,8 @@ def interval_from_outcomes(
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     trials = read_trials(outcomes, weights, clusters)
     if is_gaffke(method, weighted=weights is not None):
+        if clusters is None and math.prod(trials.shape) > max(trials.shape):
+            _warn_of_a_matrix(trials.shape)
         passes, runs = np.bincount(trials.clusters, trials.passed), np.bincount(trials.clusters)
         return interval_from_scores(passes / runs, **options)
     if weights is None and clusters is None:
@@ -91,3 +99,12 @@ def interval_from_outcomes(
     sums = cluster_sums(s * 1.0, f * 1.0, np.zeros(count, np.intp), 1)[:, 0]
     x, n = survey_counts(trials.passed.size, count, sums, request.alpha)
     return interval(x, n, method=request.method.name, **options)
+
+
+def _warn_of_a_matrix(shape: tuple[int, ...]) -> None:
+    rows = f"numpy.arange({shape[0]})[:{', None' * (len(shape) - 1)}]"
+    warnings.warn(
+        f"outcomes has shape {shape}, and without clusters all {math.prod(shape)} count as "
+        f"independent tasks; if each row holds the runs of one task, give clusters={rows}",
+        stacklevel=4,
+    )
