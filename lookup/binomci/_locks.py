@@ -1,10 +1,15 @@
-"""Locks and late imports that survive a fork, as under a pre-forking web server."""
+"""Locks, caches and late imports that survive a fork, as under a pre-forking web server."""
 
 import os
 import threading
 import weakref
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import AbstractContextManager, contextmanager, suppress
+from functools import lru_cache, wraps
+from importlib import import_module
+from typing import TypeVar
+
+_Result = TypeVar("_Result")
 
 # A fork waits so many seconds for a lock. The child can do without what its holder was doing.
 _PATIENCE = 2.0
@@ -33,6 +38,24 @@ _forking = threading.local()
 # Python's own lock on each module.
 _importers: list[int] = []
 _changed = threading.Condition()
+# A lock for each call of a `solved_once` function that is under way. No fork waits for these.
+_solving: dict[Hashable, AbstractContextManager[bool]] = {}
+
+
+def solved_once(solve: Callable[..., _Result], kept: int) -> Callable[..., _Result]:
+    """A function that keeps its last results, and makes threads that want the same one wait."""
+    cached = lru_cache(maxsize=kept)(solve)
+
+    @wraps(solve)
+    def once(*arguments: Hashable) -> _Result:
+        key = solve, arguments
+        with _solving.setdefault(key, threading.RLock()):
+            try:
+                return cached(*arguments)
+            finally:
+                _solving.pop(key, None)
+
+    return once
 
 
 @contextmanager
@@ -67,6 +90,7 @@ def _in_parent() -> None:
 def _in_child() -> None:
     global _changed
     _changed = threading.Condition()
+    _solving.clear()
     _importers[:] = [thread for thread in _importers if thread == threading.get_ident()]
     held = vars(_forking).pop("held", ())
     for lock in _living():
@@ -77,4 +101,9 @@ def _in_child() -> None:
 
 
 if hasattr(os, "register_at_fork"):
+    # These two take a lock before a fork, and SciPy's import needs them. The hook that was
+    # registered last runs first, so with theirs in place a fork waits here while it holds neither.
+    import_module("logging")
+    with suppress(RuntimeError):  # it cannot be loaded once Python is shutting down
+        import_module("concurrent.futures.thread")
     os.register_at_fork(before=_before, after_in_parent=_in_parent, after_in_child=_in_child)

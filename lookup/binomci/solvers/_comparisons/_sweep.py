@@ -12,13 +12,14 @@ sum of exp(beta miss / budget), only ranks the moves, so a few nodes of one edge
 """
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import partial
 from math import exp, sqrt
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci._locks import solved_once
 from binomci.solvers._comparisons._designs import Design, Independent, Line, Paired, widest_bulge
 from binomci.solvers._comparisons._formulas import turned
 
@@ -233,7 +234,7 @@ class Sweep:
         self.left[table] = self.cell
 
 
-@lru_cache(maxsize=256)
+@partial(solved_once, kept=256)
 def _procedure(alpha: float, *sizes: int) -> Integers:
     """The lower limits in cells, by i and j."""
     design = Independent(*sizes) if len(sizes) == 2 else Paired(*sizes)

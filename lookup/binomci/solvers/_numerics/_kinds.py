@@ -6,12 +6,12 @@ of the returned doubles is never below that of the exact limits, and shared limi
 """
 
 from collections.abc import Callable
-from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up
+from binomci._locks import solved_once
 from binomci.solvers._numerics._special import expit
 from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 
@@ -89,7 +89,7 @@ class WholeProcedure:
     whole = True
 
     def __init__(self, rule: Callable[[int, float], Floats]) -> None:
-        self.procedure_logits = lru_cache(maxsize=128)(rule)
+        self.procedure_logits = solved_once(rule, kept=128)
         self.__doc__ = rule.__doc__
 
     def _logits(self, x: Floats, n: Floats, alpha: float) -> Floats:
