@@ -116,9 +116,9 @@ def _source(path: Path, reading: Reading, to_close: Callable[[Any], None]) -> So
 
         _check_archive(path)
         return ExcelSource(path, reading)
-    from binomci_generator._annotate._formats._text import TextSource
+    from binomci_generator._annotate._formats._text import text_source
 
-    return TextSource(opener, reading)
+    return text_source(opener, reading)
 
 
 def _check_archive(path: Path) -> None:

@@ -3,9 +3,10 @@
 import codecs
 import csv
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
+from binomci_generator._annotate._formats._aligned import aligned_rows, has_a_run, looks_spaced
 from binomci_generator._annotate._formats._encodings import possible_encodings
 from binomci_generator._annotate._formats._header import (
     HEADER_REACH,
@@ -33,6 +34,8 @@ class Layout(NamedTuple):
     """The lines before the first row, the header's own among them."""
     sample: list[list[str]]
     """The first rows."""
+    aligned: bool = False
+    """Whether a run of delimiters is one."""
 
 
 def find_layout(opener: Opener, reading: Reading) -> Layout:
@@ -59,6 +62,8 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
                 )
             )
             rows, stops = _valid_rows(lines, dialect, cut) or _rows(lines, dialect)
+            if aligned := _by_runs(opener, encoding, lines, rows, dialect, reading):
+                rows, stops = aligned, list(range(1, len(lines) + 1))
             try:
                 header = find_header(rows, reading)
             except ValueError as error:
@@ -69,8 +74,9 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
                 seen += rows[:HEADER_REACH]
                 continue
             start = stops[header.start - 1] if header.start else 0
-            found.append(Layout(encoding, dialect, header, raw[:start], _below(rows, stops, start)))
-            fits = not any(any(row[len(header.names) :]) for row in found[-1].sample)
+            sample = _below(rows, stops, start)
+            found.append(Layout(encoding, dialect, header, raw[:start], sample, bool(aligned)))
+            fits = not any(any(row[len(header.names) :]) for row in sample)
             if fits and (named or dialect in quoted):
                 return found[-1]
         if found:
@@ -78,6 +84,28 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
             if not complaint or _evidence(best, reading):
                 return best
     raise complaint or no_header(seen, reading, ", or give --delimiter or --encoding")
+
+
+def _by_runs(
+    opener: Opener,
+    encoding: str,
+    lines: list[str],
+    rows: list[list[str]],
+    dialect: dict[str, Any],
+    reading: Reading,
+) -> list[list[str]] | None:
+    """The rows of the first lines, if the file is aligned with runs of this dialect's delimiter."""
+    delimiter, later = dialect["delimiter"], []
+    if delimiter != " " and not (delimiter == "\t" and any("\t\t" in line for line in lines)):
+        return None
+    if delimiter == " " and not any(map(has_a_run, lines)):
+        # The first lines read the same either way, so those that do not must decide.
+        batches = line_batches(opener, encoding, errors="replace")
+        gapped = (line for batch, _ in batches for line in batch if has_a_run(line))
+        later = list(islice(gapped, _SAMPLE_LINES))
+    single = rows + [[]] * (len(lines) - len(rows)) + _rows(later, dialect)[0]
+    found = aligned_rows(lines + later, single, delimiter, reading)
+    return found and found[: len(lines)]
 
 
 def _evidence(layout: Layout, reading: Reading) -> int:
@@ -142,11 +170,11 @@ def _below(rows: list[list[str]], stops: list[int], start: int) -> list[list[str
 
 
 def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str, Any]]:
-    """The standard dialects, and then whatever CleverCSV makes of the lines."""
+    """The standard dialects, then whatever CleverCSV makes of the lines, and last spaces."""
     for candidate in delimiter or _DELIMITERS:
         spaced = any(f'{candidate} "' in line for line in lines)
         yield {"delimiter": candidate}
-        if spaced:
+        if spaced and candidate != " ":
             yield {"delimiter": candidate, "skipinitialspace": True}
 
     from clevercsv import Detector
@@ -156,10 +184,12 @@ def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str,
         sample = "".join(lines[-50:])[:20_000]
         guess = Detector().detect(sample, delimiters=delimiter and [delimiter])
     except Error:
-        return
+        guess = None
     if guess and guess.delimiter:
         quoting = {"quotechar": guess.quotechar or '"', "escapechar": guess.escapechar or None}
         yield {"delimiter": guess.delimiter, **quoting}
+    if not delimiter and looks_spaced(lines):
+        yield {"delimiter": " "}
 
 
 def _given(opener: Opener, encoding: str) -> str:

@@ -11,8 +11,9 @@ from typing import IO, Any
 
 import pyarrow as pa
 
+from binomci_generator._annotate._formats._aligned import cells_of, check_alignment, is_note
 from binomci_generator._annotate._formats._header import evidence
-from binomci_generator._annotate._formats._layout import find_layout
+from binomci_generator._annotate._formats._layout import Layout, find_layout
 from binomci_generator._annotate._formats._records import line_batches, records, split, strict_rows
 from binomci_generator._annotate._formats._source import Added, Batch, Opener, Reading, Solved
 from binomci_generator._annotate._numerals import evident_marks
@@ -26,10 +27,10 @@ class TextSource:
     """A CSV or TSV file in any dialect and encoding."""
 
     unit = "line"
+    _no_limit = ""
 
-    def __init__(self, opener: Opener, reading: Reading) -> None:
-        self._opener, self._reading = opener, reading
-        self._layout = layout = find_layout(opener, reading)
+    def __init__(self, opener: Opener, reading: Reading, layout: Layout) -> None:
+        self._opener, self._reading, self._layout = opener, reading, layout
         self.names, self.positions = layout.header.names, layout.header.positions
         self.strays = [i + 1 for i in layout.header.strays]
         self._delimiter = layout.dialect["delimiter"]
@@ -151,7 +152,7 @@ class TextSource:
         mark = "." if delimiter == "," else added.mark or ("," if delimiter == ";" else ".")
 
         def extended(text: str, low: str, high: str) -> str:
-            if not low and _is_blank(text, delimiter):
+            if low == self._no_limit and self._takes_no_cells(text):
                 return text
             body = text.rstrip("\r\n")
             return f"{body}{delimiter}{low}{delimiter}{high}{text[len(body) :]}"
@@ -162,14 +163,60 @@ class TextSource:
             stream.write(encoder.encode("".join(top[:-1]) + extended(top[-1], *names)))
         for batch, *limits in solved:
             texts, _ = batch.rows
-            low, high = (added.texts(column, mark=mark) for column in limits)
+            low, high = (added.texts(column, self._no_limit, mark) for column in limits)
             stream.write(encoder.encode("".join(map(extended, texts, low, high))))
+
+    def _takes_no_cells(self, text: str) -> bool:
+        return _is_blank(text, self._delimiter)
 
     def columns(self, batch: Batch, kind: str) -> list[Any]:
         """Text columns."""
         _, rows = batch.rows
         cells = zip(*rows, strict=True) if rows else [()] * len(self.names)
         return [pa.array([c or None for c in column], pa.string()) for column in cells]
+
+
+class AlignedSource(TextSource):
+    """Text in which a run of spaces or of tabs parts two cells. Each line is one row."""
+
+    _no_limit = "NA"  # an empty cell cannot be written
+
+    def batches(self) -> Iterator[Batch]:
+        """The rows below the header, which must all have its width."""
+        top, names, first = self._layout.top, self.names, 1
+        header, empty = cells_of(top[-1], self._delimiter) if top else None, [""] * len(names)
+        for lines, share in line_batches(self._opener, self._layout.encoding):
+            skipped = max(len(top) + 1 - first, 0)
+            places, first = range(first + skipped, first + len(lines)), first + len(lines)
+            texts, asides = lines[skipped:], {}
+            rows = [cells_of(text.removeprefix("\ufeff"), self._delimiter) for text in texts]
+            if top and places and places[0] == len(top) + 1 and self._delimiter == " ":
+                check_alignment(top[-1].removeprefix("\ufeff"), texts[:100], self._layout.header)
+            for i in [i for i, row in enumerate(rows) if not self._is_data(row, texts[i], header)]:
+                if rows[i] == header or is_note(texts[i]):
+                    asides[i] = texts[i].strip()
+                elif texts[i].strip(" \t\r\n\x1a\0"):
+                    raise ValueError(
+                        f"line {places[i]} has {len(rows[i])} cells between its "
+                        f"{'spaces' if self._delimiter == ' ' else 'tabs'}, and the header has "
+                        f"{len(names)}; write NA in empty cells, quotation marks around names and "
+                        "values that contain spaces, and # before notes, or save the table as CSV"
+                    )
+                rows[i] = empty
+            cells = [[row[i] for row in rows] for i in self.positions]
+            yield Batch(places, cells, (texts, rows), share, asides)
+
+    def _is_data(self, row: list[str], text: str, header: list[str] | None) -> bool:
+        return len(row) == len(self.names) and row != header and not is_note(text)
+
+    def _takes_no_cells(self, text: str) -> bool:
+        return not self._is_data(cells_of(text, self._delimiter), text, None)
+
+
+def text_source(opener: Opener, reading: Reading) -> TextSource:
+    """The source for delimited text."""
+    layout = find_layout(opener, reading)
+    return (AlignedSource if layout.aligned else TextSource)(opener, reading, layout)
 
 
 def _quoted(text: str) -> str:
