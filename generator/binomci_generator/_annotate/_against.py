@@ -6,13 +6,24 @@ from typing import Any
 import numpy as np
 
 from binomci import difference, paired_difference
-from binomci._methods import has_method, resolve_choice
+from binomci._methods import KINDS, has_method, methods, resolve_choice
 from binomci._storage import Floats
 from binomci_generator._annotate._meanings import label
 from binomci_generator._annotate._trials import TrialReader, Trials
 from binomci_generator._publish._rounding import Rounding
 
 _log = logging.getLogger("binomci")
+
+
+def _check_kind(method: str, kind: str) -> None:
+    """Refuse a method that is neither for the proportions nor for their differences."""
+    others = [other for other in KINDS if has_method(method, other)]
+    if others and "proportion" not in others:
+        pairs = "with" if kind == "paired-difference" else "without"
+        raise ValueError(
+            f"{method} is a method of kind {others[0]}, and --against {pairs} --pairs gives one of "
+            f"kind {kind}; use {', '.join(methods(kind))}"
+        )
 
 
 class Against:
@@ -26,6 +37,8 @@ class Against:
         self.proportion_method = (
             None if own and not has_method(str(method), "proportion") else method
         )
+        if method is not None and not own:
+            _check_kind(method, kind)
         self._method = str(method) if own else "auto"
         self._choice = resolve_choice(kind, self._method, **options)
         self._outcomes: dict[int, dict[Any, float]] = {}
@@ -70,7 +83,7 @@ class Against:
                 low, high = difference(x[own], n[own], x[base], n[base], **options)
         small = sizes <= self._choice.most
         for request, rows in ((self._choice.small, small), (self._choice.large, ~small)):
-            if rows.any():
+            if (rows := rows & ~np.isnan(low)).any():
                 _log.info(
                     "The method for %s of the differences is %s.", rows.sum(), request.method.name
                 )

@@ -37,17 +37,17 @@ class Groups:
 
     def add(self, trials: Trials) -> None:
         """Take in some trials."""
-        groups, passed, weights, units = trials
-        self.counts.add(groups, (passed, np.ones(passed.size)))
+        groups, passed, weights, counts, units = trials
+        self.counts.add(groups, (passed * counts, counts))
         # Weights of any scale must neither overflow nor vanish when they are squared.
         self._scale = self._scale or weights.max(initial=0)
         sides = np.array((passed, 1 - passed)) * (weights / (self._scale or 1))
         if (known := self._clusters) is None:
-            self._weights.add(groups, (*sides, *sides**2))
+            self._weights.add(groups, (*(sides * counts), *(sides**2 * counts)))
         else:
             keys = zip(groups.tolist(), units, strict=True)
             places = [known.setdefault(key, len(known)) for key in keys]
-            self._weights.add(np.array(places, np.intp), sides)
+            self._weights.add(np.array(places, np.intp), sides * counts)
 
     def clusters(self) -> tuple[Integers, Floats, Floats]:
         """The group of each cluster, and the weights of its successes and of its failures."""

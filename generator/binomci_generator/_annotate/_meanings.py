@@ -13,7 +13,11 @@ import numpy as np
 from binomci._storage import Floats
 from binomci_generator._annotate._numerals import MISSING, meanings
 
-_WORDS = {"1": 1, "yes": 1, "pass": 1, "0": 0, "no": 0, "fail": 0}
+UNDERSTOOD = "0/1, true/false, yes/no, y/n, pass/fail and positive/negative"
+# These are also common names of columns.
+LETTERS = {"y": 1, "n": 0}
+_BINARY = {"1": 1, "yes": 1, "pass": 1, "0": 0, "no": 0, "fail": 0}
+_WORDS = _BINARY | LETTERS | {"positive": 1, "negative": 0}
 _DASHES = re.compile("[-\u2010-\u2015\u2212]+")
 # What SAS, Stata, databases, spreadsheets and people write for a missing value.
 _MARKS = re.compile(r"[.?*_\u2026]+|\.[a-z]|#[\w/]+[!?]|\\n|n\.a\.?|" + _DASHES.pattern)
@@ -63,19 +67,40 @@ class Seen:
 class Outcomes:
     """What the cells of a column of outcomes mean, and which of them have been met."""
 
-    def __init__(self, successes: list[Any], missing: list[Any]) -> None:
-        self.named, self.given = bool(successes), " or ".join(map(repr, successes))
-        self._successes, self._codes = set(map(spelling, successes)), set(map(spelling, missing))
+    def __init__(self, successes: list[Any], failures: list[Any], missing: list[Any]) -> None:
+        self._successes, self._failures, self._codes = (
+            set(map(spelling, values)) for values in (successes, failures, missing)
+        )
         if "" in self._successes:
-            raise ValueError("--success is empty; give the value that counts as a success")
-        if both := self._successes & self._codes:
-            raise ValueError(f"{both.pop()!r} is given as a success and as missing; choose one")
+            raise ValueError(
+                "--success is empty; give the value that counts as a success, or if any that is "
+                "filled in does, give --failure '' alone"
+            )
+        for first, second, both in (
+            ("a success", "a failure", self._successes & self._failures),
+            ("a success", "missing", self._successes & self._codes),
+            ("a failure", "missing", (self._failures & self._codes) - {""}),
+        ):
+            if both:
+                raise ValueError(f"{both.pop()!r} is given as {first} and as {second}; choose one")
+        self.named, self.given = bool(successes or failures), " or ".join(map(repr, successes))
+        self.blank_fails = "" in self._failures
+        # Naming one side makes all else the other. Naming both leaves no room for other values.
+        self._rest = None
+        if failures and not successes:
+            self._rest = 1
+        elif successes and self._failures <= {""}:
+            self._rest = 0
         # Among categories, "none" is one of them.
-        self._empty = MISSING if self._successes <= {*_WORDS} else MISSING - {"none"}
+        binary = (self._successes | self._failures) <= {*_BINARY, ""}
+        self._empty = MISSING if binary else MISSING - {"none"}
         self._marks_are_missing = "" not in self._codes
         if self.named and not self._marks_are_missing:
             self._empty = {""}
-        self.failures, self.marks, self.unknown = Seen(), Seen(), Seen()
+        self.others, self.marks, self.unknown = Seen(), Seen(), Seen()
+        """The values that were not named, by whether they were counted, left out or refused."""
+        self.words = set[str]()
+        """The understood outcomes that have been met."""
         self.has_plus: Callable[[], bool] = bool
         """Whether some outcome of the file is a plus, beside which a dash is a minus."""
         self._value = lru_cache(maxsize=4096, typed=True)(self._meaning)
@@ -87,22 +112,47 @@ class Outcomes:
     def _meaning(self, cell: Any) -> float:
         if (text := spelling(cell)) in self._successes:
             return 1
+        if text in self._failures:
+            return 0
         if text in self._empty or text in self._codes:
             return math.nan
         marked = self._marks_are_missing and _MARKS.fullmatch(text)
         if marked and not (_DASHES.fullmatch(text) and self.has_plus()):
             self.marks.add(cell)
             return math.nan
-        if not self.named:
-            if text not in _WORDS:
-                self.unknown.add(cell)
-            return _WORDS.get(text, 0)
-        # --success yes also finds the booleans of a typed file.
-        if isinstance(cell, bool) and any(_WORDS.get(word) == cell for word in self._successes):
-            return 1
-        self.failures.add(cell)
-        return 0
+        if not self.named and text in _WORDS:
+            self.words.add(text)
+            return _WORDS[text]
+        # --success yes and --failure no also find the booleans of a typed file.
+        for value, words in ((1, self._successes), (0, self._failures)):
+            if isinstance(cell, bool) and any(_WORDS.get(word) == cell for word in words):
+                return value
+        if self._rest is None:
+            self.unknown.add(cell)
+            return 0
+        self.others.add(cell)
+        return self._rest
 
-    def evidence(self, cells: Iterable[str]) -> int:
-        """Whether the first cell is an outcome."""
-        return int(spelling(next(iter(cells))) in (*_WORDS, *self._successes))
+    def why_missing(self, cell: Any) -> str:
+        """What a row has whose outcome is neither a success nor a failure."""
+        if (text := spelling(cell)) and text in self._codes:
+            return f"the outcome {text!r}, a code for a missing result"
+        return "an empty outcome" if text in self._empty else "a mark in place of an outcome"
+
+    def describe_others(self, any_success: bool) -> str:
+        """What was made of the values that were not named."""
+        if not self._rest:
+            none = "" if any_success else f"No outcome is {self.given}. "
+            return f"{none}These are counted as failures: {self.others}."
+        doubtful = [cell for cell in self.others.cells if _WORDS.get(spelling(cell)) == 0]
+        advice = (
+            f" If {doubtful[0]!r} is a failure, name it with --failure too." if doubtful else ""
+        )
+        return f"These are counted as successes: {self.others}.{advice}"
+
+    def evidence(self, cells: Iterable[str], by_position: bool) -> int:
+        """Whether the first cell is an outcome. With no name to go by, a y or an n is a header."""
+        text = spelling(next(iter(cells)))
+        named = text in self._successes or text in self._failures
+        understood = text in _WORDS and not (by_position and text in LETTERS)
+        return int(bool(text) and (named or understood))

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from binomci._storage import Floats
 from binomci_generator._annotate._against import Against
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
 from binomci_generator._annotate._formats._files import File, opened, output_kind, writing
-from binomci_generator._annotate._formats._header import folded
+from binomci_generator._annotate._formats._header import folded, is_position
 from binomci_generator._annotate._formats._source import Added, Reading, column_of
 from binomci_generator._annotate._groups import Groups
 from binomci_generator._annotate._meanings import Outcomes
@@ -46,8 +47,10 @@ def tally(
     outcome: str,
     success: object = None,
     also_success: object = None,
+    failure: object = None,
     missing: object = None,
     by: str | Iterable[str] | None = None,
+    counts: str | None = None,
     weights: str | None = None,
     clusters: str | None = None,
     within: str | None = None,
@@ -81,21 +84,27 @@ def tally(
     out : path-like or binary stream
         CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
     outcome : str
-        The column of results: 0/1, true/false, yes/no or pass/fail, in any letter case. A column
-        is a name, a nested field such as "scores.passed", or a position such as "@3".
+        The column of results: 0/1, true/false, yes/no, y/n, pass/fail or positive/negative, in any
+        letter case. A column is a name, a nested field such as "scores.passed", or a position such
+        as "@3".
     success : optional
         The value that is a success, if the results are other words. All others are failures,
         and are listed in a warning, except for marks such as ".", "-" and "#DIV/0!".
     also_success : value or iterable, optional
         Further values that are successes.
+    failure : value or iterable, optional
+        The values that are failures, with "" for an empty cell. Without `success`, all others are
+        successes. With it, any other value is an error, unless only "" is named.
     missing : value or iterable, optional
         Codes for a missing result. With "" among them no mark is taken as missing.
     by : str or iterable of str, optional
         The columns that make a group. Without any, the file is one group. Labels that look the
         same, such as 1 and "1", are one group.
+    counts : str, optional
+        The column that says how many trials each row stands for.
     weights, clusters : str, optional
         Columns, as for `binomci.interval_from_outcomes`. The proportion is then weighted, while
-        ``successes`` and ``trials`` still count rows. A group of one cluster gets empty limits.
+        ``successes`` and ``trials`` still count trials. A group of one cluster gets empty limits.
     within : str, optional
         The column within whose values the clusters are numbered, such as the stratum.
     against : optional
@@ -116,7 +125,7 @@ def tally(
     Raises
     ------
     ValueError
-        For outcomes that are not understood, a bad weight, or a missing cluster.
+        For outcomes that are not understood, a bad weight or count, or a missing cluster.
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     weighed = weights is not None or clusters is not None
@@ -130,6 +139,8 @@ def tally(
         method = baseline.proportion_method
     elif pairs is not None:
         raise ValueError("--pairs matches trials with a baseline's; name that with --against")
+    if pairs is not None and counts is not None:
+        raise ValueError("--pairs needs one row for each trial of a pair; leave out --counts")
     if gaffke := is_gaffke(method, weighted=weights is not None):
         method = "clopper-pearson"  # which it is for single trials, and whose rounding it shares
     request = (
@@ -141,7 +152,9 @@ def tally(
     if success is None and listed(also_success):
         raise ValueError("--also-success adds to --success; give the first value with --success")
     outcomes = Outcomes(
-        [] if success is None else [success, *listed(also_success)], listed(missing)
+        [] if success is None else [success, *listed(also_success)],
+        listed(failure),
+        listed(missing),
     )
     names = new_names(prefix, "successes", "trials", "proportion", "low", "high")
     if baseline:
@@ -152,14 +165,23 @@ def tally(
         raise ValueError("--within says where the clusters are numbered; give --clusters too")
     if within is not None and folded(within) in map(folded, groupings.values()):
         within = None  # clusters are told apart by their group in any case
-    more = {"--weights": weights, "--clusters": clusters, "--within": within, "--pairs": pairs}
+    more = {"--counts": counts, "--weights": weights}
+    more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
     columns = {
         "--outcome": outcome,
         **groupings,
         **{o: c for o, c in more.items() if c is not None},
     }
+    evidence = partial(outcomes.evidence, by_position=is_position(outcome))
     reading = Reading(
-        columns, outcomes.evidence, not no_header, delimiter, encoding, sheet, {*groupings, *UNITS}
+        columns,
+        evidence,
+        not no_header,
+        delimiter,
+        encoding,
+        sheet,
+        {*groupings, *UNITS},
+        outcomes.blank_fails,
     )
 
     with opened(file, reading) as source:
@@ -195,7 +217,7 @@ def tally(
         *(baseline.columns(reader, successes, trials, rounding) if baseline else ()),
     )
     table = [column_of([own[i] for own in labels], source.kind, kind) for i in range(len(keys))]
-    table += [pa.array(counts.astype(np.int64)) for counts in (successes, trials)]
+    table += [pa.array(own.astype(np.int64)) for own in (successes, trials)]
     table += added_columns(results, Added(names, rounding.decimals), kind)
     with writing(out, kind) as stream:
         if kind in (".csv", ".tsv"):

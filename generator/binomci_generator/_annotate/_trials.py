@@ -2,7 +2,8 @@
 
 import logging
 import re
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from itertools import compress
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ import numpy as np
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._annotate._formats._header import is_position
 from binomci_generator._annotate._formats._source import Batch, Reading, Source, as_list
-from binomci_generator._annotate._meanings import Outcomes, label, spelling
+from binomci_generator._annotate._meanings import LETTERS, UNDERSTOOD, Outcomes, label, spelling
 from binomci_generator._annotate._numerals import Numerals, is_plain, meanings
 from binomci_generator._annotate._remarks import Remarks
 from binomci_generator._annotate._results import stages
@@ -20,15 +21,23 @@ from binomci_generator._annotate._results import stages
 # The options whose cells, together, name the cluster or the pair of a trial.
 UNITS = ("--within", "--clusters", "--pairs")
 
+# The options whose cells are numbers, and which numbers make sense.
+_NUMBERS: dict[str, Callable[[float], bool]] = {
+    "--weights": lambda _: True,
+    "--counts": lambda count: not count % 1 > 0,
+}
+
 _log = logging.getLogger("binomci")
 
 
 class Trials(NamedTuple):
-    """The rows of a batch that have an outcome and a weight above zero."""
+    """The rows of a batch that have an outcome, and a weight and a count above zero."""
 
     groups: Integers
     passed: Floats
     weights: Floats
+    counts: Floats
+    """The trials that each row stands for."""
     units: list[Any]
 
 
@@ -39,9 +48,19 @@ class TrialReader:
         self, source: Source, reading: Reading, outcomes: Outcomes, decimal: str | None
     ) -> None:
         self._source, self._reading, self._outcomes = source, reading, outcomes
-        self._numerals = Numerals(decimal, lambda _: True, source.marks)
+        self._numerals = {
+            option: Numerals(decimal, possible, source.marks)
+            for option, possible in _NUMBERS.items()
+            if option in reading.columns
+        }
         self._faulty, self._asides = Remarks(source.unit), Remarks(source.unit)
-        self._empty = self._weightless = self._successes = self._trials = 0
+        self._left_out = Counter[str]()
+        self._successes = self._trials = 0
+        self._any_blank = self._any_heavy = False
+        # Each group and outcome that has had a row, for as long as the weights may be counts.
+        self._lone_rows: set[tuple[int, str]] | None = (
+            set() if "--weights" in self._numerals else None
+        )
         self.numbers: dict[tuple[str | None, ...], int] = {}
         self.labels: list[list[Any]] = []
         """The cells of each group, as they were first written."""
@@ -54,12 +73,14 @@ class TrialReader:
     def batches(self, progress: Callable[[int, int], object] | None) -> Iterator[Trials]:
         """All trials. After the last, raise or warn of the rows that are none."""
         options = list(self._reading.columns)
-        looking, adding = stages(progress, 0.4 * ("--weights" in options))
-        for batch in self._source.batches() if "--weights" in options else ():
-            if not is_plain(cells := batch.cells[options.index("--weights")]):
-                self._numerals.note(self._source.unit, batch.places, as_list(cells))
+        looking, adding = stages(progress, 0.4 * bool(self._numerals))
+        for batch in self._source.batches() if self._numerals else ():
+            for option, numerals in self._numerals.items():
+                if not is_plain(cells := batch.cells[options.index(option)]):
+                    numerals.note(self._source.unit, batch.places, as_list(cells))
             looking(batch.share)
-        self._numerals.settle()
+        for numerals in self._numerals.values():
+            numerals.settle()
         for batch in self._source.batches():
             yield self._read(batch, dict(zip(options, batch.cells, strict=True)))
             adding(batch.share)
@@ -72,18 +93,22 @@ class TrialReader:
         for i in batch.asides:
             cells[i] = None
         self._asides.add(sorted(batch.asides), batch.places, lambda i: repr(batch.asides[i][:60]))
-        passed = self._outcomes.values(cells)
+        passed, no_rows = self._outcomes.values(cells), [*batch.asides, *batch.blanks]
+        passed[no_rows] = np.nan
         kept = ~np.isnan(passed)
         by = [as_list(own) for option, own in column.items() if option.startswith("--by")]
-        groups, real = self._groups(by, kept, list(batch.asides))
-        self._empty += int((real & ~kept).sum())
+        groups, real = self._groups(by, kept, no_rows)
+        for cell, rows in Counter(compress(cells, (real & ~kept).tolist())).items():
+            self._left_out[self._outcomes.why_missing(cell)] += rows
+            self._any_blank = self._any_blank or label(cell) is None
 
-        weights = np.ones(len(cells))
-        if "--weights" in column:
-            weights *= self._numerals.read(column["--weights"])[0]
-        wrong = kept & ~((weights >= 0) & (weights < np.inf))
-        self._weightless += int((kept & (weights == 0)).sum())
-        kept &= weights > 0
+        weights, counts = (self._numbers(column, option, len(cells)) for option in _NUMBERS)
+        whole = np.rint(counts)
+        with np.errstate(invalid="ignore"):
+            no_count = ~((counts >= 0) & (np.abs(counts - whole) <= np.minimum(1e-12 * whole, 0.2)))
+        wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
+        self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
+        kept &= (weights > 0) & (whole > 0)
         parts = {o: list(map(label, as_list(column[o]))) for o in UNITS if o in column}
         lone = np.zeros(len(cells), bool)
         for part in (part for part in parts.values() if None in part):
@@ -92,24 +117,44 @@ class TrialReader:
         def fault(i: int) -> str:
             if lone[i]:
                 return "no label for --pairs" if "--pairs" in parts else "no cluster"
+            if no_count[i]:
+                return f"the count is {as_list(column['--counts'])[i]!r}, not a number of trials"
             return f"the weight is {as_list(column['--weights'])[i]!r}"
 
         self._faulty.add(np.flatnonzero(wrong | lone).tolist(), batch.places, fault)
         kept &= ~wrong & ~lone
         self._trials += int(kept.sum())
         self._successes += int(passed[kept].sum())
+        self._watch_weights(groups[kept], compress(cells, kept), weights[kept])
         units = (
             zip(*parts.values(), strict=True) if len(parts) > 1 else next(iter(parts.values()), ())
         )
-        return Trials(groups[kept], passed[kept], weights[kept], [*compress(units, kept.tolist())])
+        own_units = [*compress(units, kept.tolist())]
+        return Trials(groups[kept], passed[kept], weights[kept], whole[kept], own_units)
 
-    def _groups(self, by: list[list[Any]], kept: Mask, asides: list[int]) -> tuple[Integers, Mask]:
+    def _numbers(self, column: dict[str, Any], option: str, size: int) -> Floats:
+        """The weights or the counts, which are 1 if they have no column."""
+        if option not in column:
+            return np.ones(size)
+        return self._numerals[option].read(column[option])[0].astype(np.float64)
+
+    def _watch_weights(self, groups: Integers, cells: Iterable[Any], weights: Floats) -> None:
+        """Weights are probably counts if they are whole, and no outcome has two rows in a group."""
+        if self._lone_rows is None:
+            return
+        before = len(self._lone_rows)
+        self._lone_rows.update(zip(groups.tolist(), map(spelling, cells), strict=True))
+        self._any_heavy = self._any_heavy or bool((weights > 1).any())
+        if len(self._lone_rows) < before + groups.size or (weights % 1).any():
+            self._lone_rows = None
+
+    def _groups(self, by: list[list[Any]], kept: Mask, no_rows: list[int]) -> tuple[Integers, Mask]:
         """The number of each row's group, and which rows are no blank line or note."""
         keys = list(zip(*(map(label, own) for own in by), strict=True)) if by else [()] * kept.size
         real = kept.copy()
         for i in np.flatnonzero(~kept).tolist():
             real[i] = not by or any(keys[i])
-        real[asides] = False
+        real[no_rows] = False
         groups = np.array([self.numbers.get(key, -1) for key in keys], np.intp)
         for i in np.flatnonzero(real & (groups < 0)).tolist():
             groups[i] = self.numbers.setdefault(keys[i], len(self.numbers))
@@ -120,56 +165,71 @@ class TrialReader:
 
     def _refuse(self) -> None:
         name, unknown = self._source.titles[0], self._outcomes.unknown
+        if unknown.cells and self._outcomes.named:
+            raise ValueError(
+                f"{name} has values that are neither a --success nor a --failure: {unknown}; name "
+                "each with --also-success, --failure or --missing"
+            )
         if unknown.cells:
             scores = any(0 < v < 1 for cell in unknown.cells for v in meanings(cell).values())
             remedy = (
                 "these are partial credit. Give their column, without its header, to "
                 "`binomci interval --scores -`, or to count full marks alone give --success 1"
                 if scores
-                else "name the successes with --success and --also-success, and any codes for a "
-                "missing result with --missing"
+                else "name the successes with --success and --also-success or the failures with "
+                "--failure, and any codes for a missing result with --missing"
             )
-            raise ValueError(
-                f"{name} has values other than 0/1, true/false, yes/no and pass/fail: {unknown}; "
-                f"{remedy}"
-            )
+            raise ValueError(f"{name} has values other than {UNDERSTOOD}: {unknown}; {remedy}")
         if self._faulty.count:
             raise ValueError(
-                f"a weight or a label is wrong in {self._faulty.rows}:{self._faulty}\n"
-                "Correct them, or empty their outcomes to leave them out."
+                f"a weight, a count or a label is wrong in {self._faulty.rows}:{self._faulty}\n"
+                "Correct them, or delete those rows."
             )
         if not self._trials:
             raise ValueError(f"no row has an outcome in {name}; check the column")
 
     def _check_header(self) -> None:
-        """With named successes any word can be a failure, the one that was taken for a name too."""
-        source, failures = self._source, self._outcomes.failures.cells
+        """With named outcomes any word can be one, the word that was taken for a name too."""
+        source, unnamed = self._source, self._outcomes.others.cells
         wanted = list(self._reading.columns.values())
         by_position = all(map(is_position, wanted)) and not set(wanted) & set(source.titles)
         has_rows = source.kind in (".csv", ".tsv", ".xlsx")
-        if not (by_position and has_rows and self._reading.header and self._outcomes.named):
-            return
         name, *others = source.titles
+        words = self._outcomes.words
+        lettered = spelling(name) in LETTERS and not words.isdisjoint(LETTERS)
+        if lettered and len(source.names) == 1 and words - {*LETTERS}:
+            raise ValueError(
+                f"{name!r} may be a repeated header or an outcome; give --missing {name} if it is "
+                "a header, and else name the successes with --success"
+            )
+        any_word = self._outcomes.named or lettered
+        if not (by_position and has_rows and self._reading.header and any_word):
+            return
         groups = {part for key in self.numbers for part in key} - {None}
-        recurs = spelling(name) in map(spelling, failures) or groups & set(map(label, others))
+        recurs = spelling(name) in map(spelling, unnamed) or groups & set(map(label, others))
         advice = f"if it is a trial give --no-header, and if not, give --outcome {name!r}"
-        if recurs or not failures or (self._asides.count and len(source.names) == 1):
+        if recurs or not unnamed or (self._asides.count and len(source.names) == 1):
             raise ValueError(f"the first row, with {name!r}, may be a header or a trial; {advice}")
         _log.warning("The first row, with %r, is taken for a header; %s.", name, advice)
 
     def _warn(self) -> None:
         outcomes = self._outcomes
-        if outcomes.failures.cells:
-            none = "" if self._successes else f"No outcome is {outcomes.given}. "
-            _log.warning("%sThese are counted as failures: %s.", none, outcomes.failures)
+        if outcomes.others.cells:
+            _log.warning("%s", outcomes.describe_others(any_success=self._successes > 0))
         if outcomes.marks.cells:
             _log.warning(
                 "These are taken as missing: %s. If they are failures, give --success and "
                 "--missing ''.",
                 outcomes.marks,
             )
-        for count, kind in ((self._empty, "an empty outcome"), (self._weightless, "a weight of 0")):
-            if count:
-                _log.warning("Left out %s row%s with %s.", f"{count:,}", "s" * (count > 1), kind)
+        for cause, count in (+self._left_out).items():
+            _log.warning("Left out %s row%s with %s.", f"{count:,}", "s" * (count > 1), cause)
+        if self._any_blank and self._successes == self._trials:
+            _log.warning("No outcome is a failure. If a blank means no, give --failure ''.")
+        if self._lone_rows and self._any_heavy:
+            _log.warning(
+                "The weights are whole numbers, and each outcome has one row in its group. If they "
+                "are numbers of trials, give --counts in place of --weights."
+            )
         if self._asides.count:
             _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides)

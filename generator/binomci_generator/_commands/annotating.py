@@ -86,7 +86,7 @@ def annotate(
 
 
 def tally(
-    outcome: Annotated[str, _column("0/1, true/false, yes/no or pass/fail.")],
+    outcome: Annotated[str, _column("Such as 0/1, true/false, yes/no or pass/fail.")],
     file: _File = "-",
     success: Annotated[
         str | None, Option(metavar="VALUE", help="The outcome that is a success.")
@@ -94,10 +94,15 @@ def tally(
     also_success: Annotated[
         list[str] | None, Option(metavar="VALUE", help="Another that is; repeat for more.")
     ] = None,
+    failure: Annotated[
+        list[str] | None,
+        Option(metavar="VALUE", help="An outcome that is a failure, or '' for a blank; repeat."),
+    ] = None,
     missing: Annotated[
         list[str] | None, Option(metavar="VALUE", help="A code for no result; repeat for more.")
     ] = None,
     by: Annotated[list[str] | None, _column("Group by it; repeat for more.")] = None,
+    counts: Annotated[str | None, _column("The number of trials that a row stands for.")] = None,
     weights: Annotated[str | None, _column("Sampling weights.")] = None,
     clusters: Annotated[str | None, _column("Shared by trials that are not independent.")] = None,
     within: Annotated[str | None, _column("Clusters are numbered within its values.")] = None,
@@ -135,7 +140,9 @@ def tally(
             outcome=outcome,
             success=success,
             also_success=also_success,
+            failure=failure,
             missing=missing,
+            counts=counts,
             within=within,
             against=against,
             pairs=pairs,

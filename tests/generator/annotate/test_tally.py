@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+from numpy.testing import assert_allclose
 
 import binomci
 from binomci_generator import tally
@@ -99,6 +100,12 @@ def test_groups_across_batches_follow_the_rule_of_the_library(names):
         ("y / 1 / 0.5", {}, "partial credit"),
         ("y / a", {"also_success": "a"}, "with --success"),
         ("y / a", {"success": "a", "missing": "A"}, "choose one"),
+        ("y / a", {"success": "a", "failure": "A"}, "choose one"),
+        ("y / a / b / c", {"success": "a", "failure": "b"}, "nor a --failure: 'c'"),
+        ("a,Y / a,N / b,Y", {"outcome": "@2"}, "--no-header"),
+        ("y / 1 / y / 0", {}, "give --missing y"),
+        ("y,k / 1,2.5 / 1,-1 / 0, / 1,inf", {"counts": "k"}, "(?s)4 rows.*the count is '2.5'"),
+        ("g,y,k / a,1,2", {"by": "g", "against": "a", "pairs": "k", "counts": "k"}, "--counts"),
         ("y,s / 1,1", {"within": "s"}, "--clusters too"),
         ("y,low / 1,2", {"by": "low"}, "--prefix"),
         ("g,y / a,", {}, "no row has an outcome"),
@@ -205,3 +212,106 @@ def test_one_thin_group_does_not_stop_the_run(option, caplog):
     assert thin == ("u", 1, 1, 1, None, None)
     assert other[4:] == pytest.approx(binomci.interval_from_outcomes([0, 1], **{option: [1, 2]}))
     assert "says nothing of the variance: u." in caplog.text
+
+
+FLAGS = {"g": [*"aaaa"], "y": ["Y", None, None, None]}
+
+
+@pytest.mark.parametrize("kind", ["csv", "ndjson", "json", "parquet", "excel"])
+@pytest.mark.parametrize("options", [{"by": "g", "success": "Y"}, {}])
+def test_a_flag_that_is_blank_for_no(kind, options, tmp_path, caplog):
+    getattr(pl.DataFrame(FLAGS), f"write_{kind}")(tmp_path / "in.any")
+    tally(tmp_path / "in.any", tmp_path / "out.csv", outcome="y", failure="", **options)
+    assert pl.read_csv(tmp_path / "out.csv").row(0)[-5:] == counted(1, 4)
+    assert "Left out" not in caplog.text
+
+
+def test_the_advice_for_blanks(caplog):
+    text = "g,y\na,Y\na,\na,\na,\n"
+    options = ["--outcome", "y", "--success", "Y"]
+    assert "give --failure ''" in run("tally", *options, input=text).stderr
+    assert run("tally", *options, "--failure", "", input=text).stdout.split()[1].startswith("1,4,")
+    tallied("g,y / a,Y / a,N / a,")
+    tallied("g,y / a,Y / a,NA")
+    assert "--failure" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "counts"),
+    [
+        ("g,y / a,9:05 / a, /  / , / a,NA / End / a,", {"failure": ""}, (1, 3)),
+        ("y / 9:05 /  /  / 9:10", {"failure": ""}, (2, 4)),
+        ('{"y": "x"} /  / {} / {"y": ""}', {"failure": ""}, (1, 3)),
+        ("g,y / a,Y / a,N / a,", {"success": "Y", "failure": ""}, (1, 3)),
+        ("y / won / lost / drew / -", {"failure": ["LOST", "-"]}, (2, 4)),
+        ("y / won / lost / NA", {"success": "won", "failure": "lost"}, (1, 2)),
+        ('{"y": true} / {"y": false}', {"success": "yes", "failure": "no"}, (1, 2)),
+        ("y / Y / n / N", {}, (1, 3)),
+        ("y / Positive / negative / NEGATIVE", {}, (1, 3)),
+        ("y / Y / none / N", {"success": "Y"}, (1, 3)),
+        ("x,y / 1,1 / 2,0", {"outcome": "@2"}, (1, 2)),
+        ("y / y / n", {}, (1, 2)),
+        ("y / 1 / y / 0", {"missing": "y"}, (1, 2)),
+        ("Title / id,y / 1,N / 2,Y / 3,N", {}, (1, 3)),
+    ],
+)
+def test_named_failures_and_further_words(text, options, counts):
+    assert tallied(text, **options) == [counted(*counts)]
+
+
+def test_a_success_that_reads_as_a_failure(caplog):
+    assert tallied("g,y / a,1 / a,0 / a,", failure="") == [counted(2, 3)]
+    assert "successes: '1', '0'. If '0' is a failure" in caplog.text
+    assert tallied("g,y / a,1 / a,0 / a,", failure=["", 0]) == [counted(1, 3)]
+
+
+def test_blanks_in_a_sheet(tmp_path, caplog):
+    rows = [("id", "y"), ("t1", None), ("t2", "Y"), ("t3", None), (None, None), ("Source", None)]
+    pd.DataFrame(rows).to_excel(tmp_path / "t.xlsx", header=False, index=False)
+    tally(tmp_path / "t.xlsx", tmp_path / "t.csv", outcome="y", failure="")
+    assert pl.read_csv(tmp_path / "t.csv").rows() == [counted(1, 3)]
+    assert "'Source'" in caplog.text
+    pd.DataFrame(FLAGS).y.to_excel(tmp_path / "t.xlsx", index=False)
+    with pytest.raises(ValueError, match="add a column"):
+        tally(tmp_path / "t.xlsx", tmp_path / "t.csv", outcome="y", failure="")
+
+
+def test_the_advice_for_a_column_of_counts(caplog):
+    text = "g,y,k\na,yes,30\na,no,70\nb,no,0\n"
+    options = ["--outcome", "y", "--by", "g"]
+    assert "give --counts" in run("tally", *options, "--weights", "k", input=text).stderr
+    assert tallied(text, by="g", counts="k") == [("a", *counted(30, 100)), ("b", 0, 0, *[None] * 3)]
+    assert tallied("y;k / 1;1.200 / 0;2.000 / 0;3", counts="k")[0][:2] == (1200, 3203)
+    for weights in ("y,k / 1,30 / 0,70 / 1,2", "y,k / 1,30.5 / 0,70", "y,k / 1,1 / 0,1"):
+        tallied(weights, weights="k")
+    assert not caplog.messages
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        *({}, {"against": 0}, {"weights": "w"}, {"clusters": "c"}),
+        *({"weights": "w", "clusters": "c"}, {"clusters": "c", "method": "gaffke"}),
+    ],
+)
+def test_a_count_is_as_many_rows(options):
+    g, y, k, w, c = np.random.default_rng(0).integers(0, (2, 2, 5, 4, 6), (60, 5)).T
+    frame = pd.DataFrame({"g": g, "y": y, "k": k, "w": w + 0.5, "c": c})
+    found = tallied(frame.to_csv(), by="g", counts="k", **options)
+    expected = tallied(frame.loc[frame.index.repeat(k)].to_csv(), by="g", **options)
+    assert_allclose(*(np.array(sorted(rows), float) for rows in (found, expected)), rtol=1e-12)
+
+
+def test_rows_that_are_left_out_have_their_own_cause(caplog):
+    tallied("g,y / a,1 / a,0 / a,invalid / a,Invalid / a, / a,?", missing="invalid")
+    assert caplog.messages[1:] == [
+        "Left out 2 rows with the outcome 'invalid', a code for a missing result.",
+        "Left out 1 row with an empty outcome.",
+        "Left out 1 row with a mark in place of an outcome.",
+    ]
+
+
+def test_only_differences_that_exist_are_counted(caplog):
+    caplog.set_level("INFO", "binomci")
+    tallied("g,y / a,1 / b,0 / c,1 / d,", by="g", against="a")
+    assert "The method for 2 of the differences is short-exact." in caplog.messages

@@ -96,6 +96,12 @@ class ExcelSource:
         self.positions = [self._columns.index(i) for i in self._wanted]
         self.titles = [self.names[i] for i in self.positions]
         self.strays = [i + 1 for i in self._header.strays]
+        self._blank_is_data = reading.blank_is_data
+        if reading.blank_is_data and len(filled_columns) == 1:
+            raise ValueError(
+                "a sheet does not store its empty cells, so in a lone column they cannot be "
+                "counted; add a column that is filled in for every trial"
+            )
         if incomplete:
             self._refuse_uncomputed_cells()
 
@@ -123,16 +129,16 @@ class ExcelSource:
 
     def batches(self) -> Iterator[Batch]:
         """All rows that are not empty, at once."""
-        rows = list(self._rows.values())
+        rows, asides = list(self._rows.values()), dict[int, str]()
         header = {i: name for i, name in enumerate(self._header.names) if name}
-        asides = {
-            index: text
-            for index, row in enumerate(rows)
-            if (
-                (row == header and len(row) > 1) or (len(row) == 1 and min(row) < min(self._wanted))
-            )
-            and (text := ", ".join(map(str, row.values())).strip())
-        }
+        for index, (number, row) in enumerate(self._rows.items()):
+            is_note = len(row) == 1 and min(row) < min(self._wanted)
+            if self._blank_is_data:  # then a lone cell is a trial's name, unless it stands apart
+                follows_data = number - 1 in self._rows and index - 1 not in asides
+                is_note = is_note and index > 0 and not follows_data
+            if is_note or (row == header and len(row) > 1):
+                asides[index] = ", ".join(map(str, row.values())).strip()
+        asides = {index: text for index, text in asides.items() if text}
         cells = [[row.get(i) for row in rows] for i in self._wanted]
         yield Batch(list(self._rows), cells, rows, 1.0, asides)
 

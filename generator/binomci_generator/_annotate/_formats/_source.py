@@ -30,6 +30,8 @@ class Reading(NamedTuple):
     sheet: str | None
     labels: Container[str] = ()
     """The options whose columns only tell rows apart, and so may hold any value."""
+    blank_is_data: bool = False
+    """Whether a row whose wanted cells are empty counts, and must be told from an empty line."""
 
 
 class Batch(NamedTuple):
@@ -45,6 +47,8 @@ class Batch(NamedTuple):
     """How much of the file has been read."""
     asides: Mapping[int, str] = {}
     """The text of each row that has the shape of a note or a header, by its index."""
+    blanks: Sequence[int] = ()
+    """With `blank_is_data`, the indices of the empty lines."""
 
 
 class Added(NamedTuple):

@@ -4,7 +4,7 @@ import codecs
 import csv
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import chain, islice
 from typing import IO, Any
@@ -105,7 +105,13 @@ class TextSource:
                     asides[i] = texts[i].strip()
                 texts[i], rows[i] = self._fitted(places[i], texts[i], rows[i], i in asides)
             cells = [[row[i] for row in rows] for i in self.positions]
-            yield Batch(places, cells, (texts, rows), share, asides)
+            yield Batch(places, cells, (texts, rows), share, asides, self._blanks(rows))
+
+    def _blanks(self, rows: Sequence[Sequence[str]]) -> list[int]:
+        """The empty lines. In a file of one column, they are its empty cells."""
+        if not self._reading.blank_is_data or len(self.names) == 1:
+            return []
+        return [i for i, row in enumerate(rows) if not "".join(row).strip()]
 
     def _is_aside(self, cells: tuple[str, ...]) -> bool:
         """Whether a row of an odd width, or one like the header, is no data."""
@@ -204,7 +210,7 @@ class AlignedSource(TextSource):
                     )
                 rows[i] = empty
             cells = [[row[i] for row in rows] for i in self.positions]
-            yield Batch(places, cells, (texts, rows), share, asides)
+            yield Batch(places, cells, (texts, rows), share, asides, self._blanks(rows))
 
     def _is_data(self, row: list[str], text: str, header: list[str] | None) -> bool:
         return len(row) == len(self.names) and row != header and not is_note(text)
