@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from binomci._storage import Floats
+from binomci_generator._annotate._formats._values import as_list
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}
 _GAPS = " '\u00a0\u2009\u202f\u2019"
@@ -132,7 +133,7 @@ class Numerals:
                 cells = cells.cast(pa.string())  # the direct cast can miss a whole number by a bit
             kept = cells.type == pa.float32()  # so that its rounding noise is known
             return (cells if kept else cells.cast(pa.float64(), safe=False)).to_numpy(), []
-        cells = cells if isinstance(cells, list) else cells.to_pylist()
+        cells = as_list(cells)
         if is_plain(cells):
             return np.array(list(map(float, cells))), []
         found = list(map(self._number, cells))

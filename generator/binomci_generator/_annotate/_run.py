@@ -6,6 +6,7 @@ from itertools import compress
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from binomci import interval
@@ -149,7 +150,7 @@ def _as_columns(
     for batch, *limits in solved:
         own = source.columns(batch, kind)
         # An empty row of a sheet or a text file is spacing, not a record.
-        filled = reduce(pc.or_, (column.is_valid() for column in own))
+        filled = reduce(pc.or_, map(_filled, own))
         columns = [*reader.as_numbers(batch, own), *added_columns(limits, added, kind)]
         if source.kind != ".parquet" and filled.false_count:
             columns = [
@@ -157,3 +158,9 @@ def _as_columns(
                 for c in columns
             ]
         yield columns
+
+
+def _filled(column: Any) -> Any:
+    if isinstance(column, list):
+        return pa.array([cell is not None for cell in column], pa.bool_())
+    return column.is_valid()

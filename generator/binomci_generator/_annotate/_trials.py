@@ -12,7 +12,8 @@ import numpy as np
 
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._annotate._formats._header import is_position
-from binomci_generator._annotate._formats._source import Batch, Reading, Source, as_list
+from binomci_generator._annotate._formats._source import Batch, Reading, Source
+from binomci_generator._annotate._formats._values import as_list
 from binomci_generator._annotate._meanings import LETTERS, UNDERSTOOD, Outcomes, label, spelling
 from binomci_generator._annotate._numerals import Numerals, is_plain, meanings
 from binomci_generator._annotate._remarks import Remarks

@@ -256,6 +256,13 @@ def archive(name, content=""):
         (archive("_rels/.rels", "http://purl.oclc.org/ooxml/officeDocument"), "Strict OOXML.*save"),
         (archive("data.csv"), "ZIP archive"),
         (b"\xfd7zXZ\0", "xz"),
+        # These begin as the files that pyreadstat and pandas write.
+        (b"HEADER RECORD*******LIBRARY HEADER RECORD!!!!!!!000", "SAS transport.*read_xport"),
+        (b"HEADER RECORD*******LIBV8   HEADER RECORD!!!!!!!000", "SAS transport.*read_xport"),
+        (b"0" * 40 + b"ASCII SPSS PORT FILE      \r\n", "SPSS.*read_por"),
+        (b"$FL2@(#) SPSS DATA FILE", "SPSS.*read_sav"),
+        (b"r\2\1\0\3\0\2\0\0\0", "Stata.*read_dta"),
+        (b"<stata_dta><header>", "Stata.*read_dta"),
         (gzip.compress(b"x,n\n" + b"3,20\n" * 9999, mtime=0)[:-20], "cut short"),
         (b"x,n\n" + b"9" * (1 << 25), "line 2 is longer than the limit"),
         (b"x,n" + b"," * 100_000, "limit is 100,000"),

@@ -19,6 +19,7 @@ import pytest
 import binomci
 from binomci_generator import annotate, tally
 from binomci_generator._annotate._formats import _json
+from running import python
 
 XN = {"successes": "x", "trials": "n"}
 FIRST = binomci.interval(3, 20)
@@ -152,6 +153,94 @@ def test_sparks_timestamps(year, stored, tmp_path):
     pq.write_table(table, file, use_deprecated_int96_timestamps=True, store_schema=stored)
     annotate(file, file, **XN)
     assert pq.read_table(file).select(range(4)).to_pylist() == table.to_pylist()
+    assert pq.read_schema(file).field("t").type == pa.timestamp("us")
+
+
+def test_int96_keeps_the_nanoseconds_that_it_has(tmp_path):
+    table = pa.table({"x": [3], "n": [20], "t": pa.array([10**18 + 1], pa.timestamp("ns"))})
+    pq.write_table(table, file := tmp_path / "t.parquet", use_deprecated_int96_timestamps=True)
+    annotate(file, file, **XN)
+    assert pq.read_table(file).select(range(3)) == table
+
+
+def test_a_variant_is_not_lost_in_silence(tmp_path, caplog):
+    lookalike = "{'metadata': 'a'::blob, 'value': 'b'::blob} s"
+    query = duckdb.sql(f"SELECT 3 x, 20 n, {{'a': 1}}::variant v, {lookalike}")
+    query.to_parquet(str(file := tmp_path / "t.parquet"))
+    annotate(file, tmp_path / "out.parquet", **XN)
+    assert [message.split("'")[1] for message in caplog.messages] == ["v"]
+
+
+@pytest.mark.parametrize("out", ["t.jsonl", "t.json"])
+def test_json_keeps_its_values_in_its_other_form(out, tmp_path):
+    records = [{"x": 3, "n": 20, "a": a} for a in ({"a": [1]}, [], "", True, 1, 10**30)]
+    text = json.dumps(records) if out == "t.jsonl" else "\n\n".join(map(json.dumps, records))
+    annotate(io.BytesIO(text.encode()), tmp_path / out, **XN)
+    expected = [json.dumps(record | FIRST._asdict()) for record in records]
+    assert [
+        line.rstrip(",") for line in (tmp_path / out).read_text().strip("[]\n").split("\n")
+    ] == expected
+
+
+def test_parquets_values_as_text_without_pandas(tmp_path):
+    moment, nanoseconds = 1_577_836_800_000_000_001, pa.timestamp("ns", "UTC")
+    columns = {
+        "days": ([[datetime.date(2020, 1, 1)]], None, '["2020-01-01"]'),
+        "record": ([{"a": "é", "b": None}], None, '{"a": "é", "b": null}'),
+        "bytes": ([b"ab\\\xff"], None, r"ab\x5c\xff"),
+        "whole": ([moment - 1], pa.timestamp("ns"), "2020-01-01 00:00:00"),
+        "moment": ([moment], nanoseconds, "2020-01-01 00:00:00.000000001+00:00"),
+        "time": ([1_000_001_002], pa.time64("ns"), "00:00:01.000001002"),
+        "span": ([5], pa.duration("ns"), "0:00:00.000000005"),
+        "nested": (
+            [{"t": [moment, None]}],
+            pa.struct({"t": pa.list_(nanoseconds)}),
+            '{"t": ["2020-01-01T00:00:00.000000001+00:00", null]}',
+        ),
+        "map": (
+            [[("k", 5)]],
+            pa.map_(pa.string(), pa.duration("ns")),
+            '[["k", "0:00:00.000000005"]]',
+        ),
+    }
+    arrays = {name: pa.array(values, kind) for name, (values, kind, _) in columns.items()}
+    pq.write_table(pa.table(arrays | {"x": [3], "n": [20], "ok": [1]}), tmp_path / "t.parquet")
+    code = f"""
+import sys
+class NoPandas:
+    def find_spec(name, *_):
+        if name == "pandas":
+            raise ModuleNotFoundError(name)
+sys.meta_path.insert(0, NoPandas)
+from binomci_generator import annotate, tally
+for out in ("t.csv", "t.xlsx", "t.jsonl"):
+    annotate("t.parquet", out, **{XN})
+tally("t.parquet", "tally.csv", outcome="ok", by="moment")
+"""
+    python(code, cwd=tmp_path)
+    expected = tuple(text for *_, text in columns.values())
+    assert pl.read_csv(tmp_path / "t.csv", infer_schema=False).row(0)[:-5] == expected
+    cells = list(openpyxl.load_workbook(tmp_path / "t.xlsx").active.values)[1]
+    assert tuple(map(str, cells[:-5])) == expected
+    assert json.loads((tmp_path / "t.jsonl").read_bytes())["nested"] == json.loads(expected[-2])
+    assert expected[4] in (tmp_path / "tally.csv").read_text()
+
+
+def test_a_header_that_is_merged_over_two_rows(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["g", "Counts", None, "ok"], [None, "x", "n"], ["a", 3, 20, 1]):
+        book.active.append(row)
+    for cells in ("A1:A2", "B1:C1", "D1:D2"):
+        book.active.merge_cells(cells)
+    book.save(file := tmp_path / "t.xlsx")
+    annotate(file, tmp_path / "t.csv", **XN)
+    assert pl.read_csv(tmp_path / "t.csv").to_dicts() == [
+        {"g": "a", "x": 3, "n": 20, "ok": 1, **FIRST._asdict()}
+    ]
+    tally(file, tmp_path / "t.csv", outcome="ok", by=["g", "x"], counts="n")
+    assert pl.read_csv(tmp_path / "t.csv").row(0)[:4] == ("a", 3, 20, 20)
+    annotate(file, file, successes="ok", trials="n")
+    assert openpyxl.load_workbook(file).active["E2"].value == "low"
 
 
 def test_parquets_own_metadata(tmp_path, caplog):

@@ -15,7 +15,8 @@ from typing import IO, Any
 import pyarrow as pa
 
 from binomci_generator._annotate._formats._parquet import write_tables
-from binomci_generator._annotate._formats._source import as_list, typed
+from binomci_generator._annotate._formats._source import typed
+from binomci_generator._annotate._formats._values import Nanoseconds, as_list
 from binomci_generator._extras import require
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL = 1_048_576, 16_384, 32_767
@@ -25,10 +26,21 @@ _FORMULA = re.compile(r"\s*(?:[=@]|[+-](?![\d.,\s-]*(?:[eE][+-]?\d+)?%?$))")
 _log = logging.getLogger("binomci")
 
 
-def _rows(names: list[str], batches: Iterable[list[Any]]) -> Iterator[Iterable[Any]]:
+def _rows(
+    names: list[str], batches: Iterable[list[Any]], cells: Callable[[Any], list[Any]]
+) -> Iterator[Iterable[Any]]:
     yield names
     for columns in batches:
-        yield from zip(*map(as_list, columns), strict=True)
+        yield from zip(*map(cells, columns), strict=True)
+
+
+def _flat(column: Any) -> list[Any]:
+    """The cells of a column, with text for those that a text file or a sheet has no type for."""
+    cells = as_list(column)
+    if set(map(type, cells)).isdisjoint((list, dict, bytes)):
+        return cells
+    values = (_json_value(cell) if type(cell) in (list, dict, bytes) else cell for cell in cells)
+    return [_json_text(value) if type(value) in (list, dict) else value for value in values]
 
 
 def write_text(
@@ -42,7 +54,7 @@ def write_text(
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     writer, warned = csv.writer(text, delimiter=delimiter, lineterminator=end), False
     try:
-        for row in _rows(names, batches):
+        for row in _rows(names, batches, _flat):
             writer.writerow(row)
             if not warned and any(type(cell) is str and _FORMULA.match(cell) for cell in row):
                 warned = True
@@ -69,21 +81,27 @@ def _write_parquet(stream: IO[bytes], names: list[str], batches: Iterable[list[A
 
 
 def _json_value(value: Any) -> Any:
-    """JSON has no NaN, no infinity and no dates."""
+    """JSON has no NaN, no infinity, no dates and no bytes."""
     if isinstance(value, dict):
         return {key: _json_value(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return list(map(_json_value, value))
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else str(value)
-    return value.isoformat() if isinstance(value, datetime.date | datetime.time) else value
+    if isinstance(value, bytes):
+        return value.replace(b"\\", rb"\x5c").decode(errors="backslashreplace")
+    is_moment = isinstance(value, datetime.date | datetime.time | Nanoseconds)
+    return value.isoformat() if is_moment else value
+
+
+def _json_text(value: Any) -> str:
+    return json.dumps(value, ensure_ascii=False, default=str)
 
 
 def _json_objects(names: list[str], batches: Iterable[list[Any]]) -> Iterator[str]:
-    keys = next(rows := _rows(_distinct(names), batches))
+    keys = next(rows := _rows(_distinct(names), batches, as_list))
     for row in rows:
-        record = _json_value(dict(zip(keys, row, strict=True)))
-        yield json.dumps(record, ensure_ascii=False, default=str)
+        yield _json_text(_json_value(dict(zip(keys, row, strict=True))))
 
 
 def _write_json_lines(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
@@ -139,7 +157,7 @@ def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     try:
-        for number, row in enumerate(_rows(names, batches), 1):
+        for number, row in enumerate(_rows(names, batches, _flat), 1):
             if number > _EXCEL_ROWS:
                 raise ValueError(f"Excel holds {_EXCEL_ROWS} rows; write to .csv or .parquet")
             sheet.append([_excel_cell(sheet, value) for value in row])

@@ -53,13 +53,24 @@ def _texts(row: Sequence[Any]) -> list[str]:
     return ["" if cell is None else str(_value(cell)) for cell in row]
 
 
-def _find_sheet(sheets: dict[str, Any], reading: Reading) -> tuple[str, Header]:
+def _top_rows(path: Path, name: str, sheet: Any) -> list[list[str]]:
+    """The rows that may be the header. A name that is merged downward joins those beneath it."""
+    rows = list(map(_texts, islice(sheet.values, HEADER_REACH)))
+    for span in merged_cells(path, name):
+        column, (first, *lower) = span.left - 1, rows[span.top - 1 : span.bottom] or [[]]
+        for row in filter(any, lower) if column < len(first) else ():
+            row += [""] * (span.left - len(row))
+            row[column] = first[column]
+    return rows
+
+
+def _find_sheet(path: Path, sheets: dict[str, Any], reading: Reading) -> tuple[str, Header]:
     """The one sheet that has the columns."""
     if reading.sheet is not None:
         if reading.sheet not in sheets:
             raise ValueError(f"no sheet is named {reading.sheet!r}; choose from {list(sheets)}")
         sheets = {reading.sheet: sheets[reading.sheet]}
-    tops = {name: list(map(_texts, islice(s.values, HEADER_REACH))) for name, s in sheets.items()}
+    tops = {name: _top_rows(path, name, sheet) for name, sheet in sheets.items()}
     found = {name: header for name, rows in tops.items() if (header := find_header(rows, reading))}
     if not found:
         raise no_header((row for rows in tops.values() for row in rows), reading)
@@ -76,7 +87,7 @@ class ExcelSource:
     def __init__(self, path: Path, reading: Reading) -> None:
         self._path, self.marks = path, set[str]()
         with _sheets(path) as sheets:
-            self._sheet, self._header = _find_sheet(sheets, reading)
+            self._sheet, self._header = _find_sheet(path, sheets, reading)
             start, self._wanted = self._header.start, self._header.positions
             self._rows, incomplete = dict[int, dict[int, Any]](), False
             for number, row in islice(enumerate(sheets[self._sheet].values, 1), start, None):

@@ -25,6 +25,10 @@ File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 _UNPACK, _EXPORT = "unpack it, or compress it with gzip", "export the table as CSV or Parquet"
 _SAVE = "save it as a plain Excel workbook (.xlsx) or as CSV"
+_CONVERT = (
+    "export it as CSV, or convert it with the Python package pyreadstat: "
+    "pyreadstat.read_{}(FILE)[0].to_csv('table.csv')"
+)
 _SIGNATURES = {
     rb"\xd0\xcf\x11\xe0": "an old or password-protected Excel file; save it as plain .xlsx",
     rb"BZh\d1AY&SY": f"compressed with bzip2; {_UNPACK}",
@@ -35,9 +39,12 @@ _SIGNATURES = {
     rb"SQLite format 3\0": f"an SQLite database; {_EXPORT}",
     rb"ARROW1\0": f"an Arrow or Feather file; {_EXPORT}",
     rb"\x89HDF": f"an HDF5 file; {_EXPORT}",
-    rb"\$FL[23]@": f"an SPSS file; {_EXPORT}",
-    rb"<stata_dta>": f"a Stata file; {_EXPORT}",
-    rb"\0{12}\xc2\xea\x81\x60": f"a SAS file; {_EXPORT}",
+    rb"\$FL[23]@": f"an SPSS file; {_CONVERT.format('sav')}",
+    rb"(?s:.{40})ASCII SPSS PORT FILE": f"a portable SPSS file; {_CONVERT.format('por')}",
+    rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01\0": f"a Stata file; {_CONVERT.format('dta')}",
+    rb"\0{12}\xc2\xea\x81\x60": f"a SAS file; {_CONVERT.format('sas7bdat')}",
+    rb"HEADER RECORD\*{7}LIB": f"a SAS transport file; {_CONVERT.format('xport')}",
+    rb"\*\*COMPRESSED\*\*": "a SAS CPORT file; read it with PROC CIMPORT, and export it as CSV",
     rb"(RDX\d\n)?X\n\0": f"an R data file; {_EXPORT}",
     rb"(?i:\W{0,9}<(\?xml|!doctype html|html|table))": f"HTML or XML; {_SAVE}",
 }

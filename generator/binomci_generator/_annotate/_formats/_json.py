@@ -109,8 +109,10 @@ class JsonLinesSource:
             stream.write("".join(map(extended, *batch.rows, *texts)).encode(self._encoding))
 
     def columns(self, batch: Batch, kind: str) -> list[Any]:
-        """Each column in the type of its values, or as text if they differ."""
+        """Each column in the type of its values, or as text if they differ. JSON keeps them."""
         _, objects = batch.rows
+        if kind in (".json", ".jsonl"):
+            return [[row.get(name) for row in objects] for name in self.names]
         return [typed(self._column(objects, i), own) for i, own in enumerate(self._types)]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import IO, Any
@@ -23,6 +24,8 @@ from binomci_generator._annotate._formats._source import (
 )
 
 _BATCH_BYTES, _BATCH_ROWS = 8 << 20, 32_768
+# pyarrow gives the types of leaves alone, but prints those of groups.
+_VARIANT = re.compile(r"group field_id=\S+ (.*) \(Variant\(\d*\)\) \{$", re.M)
 
 _log = logging.getLogger("binomci")
 
@@ -52,14 +55,15 @@ class ParquetSource:
 
     def __init__(self, opener: Opener, reading: Reading) -> None:
         self._opener, self.strays, self.marks = opener, list[int](), set[str]()
-        self._old_timestamps = "ns"
+        self._old_timestamps = "us"
         with self._opened() as file:
             stored = {column.path: column.physical_type for column in file.schema}
         old = [path for path, kind in stored.items() if kind == "INT96"]
-        if old and not all(map(_same_times, *(self._times(old, unit) for unit in ("ns", "us")))):
-            self._old_timestamps = "us"
+        if old and self._need_nanoseconds(old):
+            self._old_timestamps = "ns"
         with self._opened() as file:
             self._schema, self._types = file.schema_arrow, _logical_types(file.schema)
+            self._variants = _VARIANT.findall(str(file.schema))
             # With a stored Arrow schema, pyarrow shows only the keys that are inside it.
             self._metadata = (file.metadata.metadata or {}) | (self._schema.metadata or {})
         self._metadata.pop(b"ARROW:schema", None)
@@ -88,8 +92,17 @@ class ParquetSource:
         except (pa.ArrowException, OSError) as error:
             raise ValueError(f"it is not sound Parquet ({error}); write it again") from None
 
-    def _times(self, columns: list[str], unit: str) -> Iterator[Any]:
-        """Spark's INT96 reaches the year 9999, and overflows nanoseconds past 2262."""
+    def _need_nanoseconds(self, columns: list[str]) -> bool:
+        """Whether INT96 times have them and fit them. Spark reads none, and they end in 2262."""
+        finer = False
+        both = zip(self._times(columns, "ns"), self._times(columns, "us"), strict=True)
+        for nanoseconds, microseconds in both:
+            if (np.abs(nanoseconds // 1000 - microseconds) > 1).any():
+                return False
+            finer = finer or bool((nanoseconds % 1000).any())
+        return finer
+
+    def _times(self, columns: list[str], unit: str) -> Iterator[Integers]:
         with self._opened(unit) as file:
             for batch in file.iter_batches(_BATCH_ROWS, columns=columns):
                 yield from _leaves(batch.columns)
@@ -100,6 +113,12 @@ class ParquetSource:
 
     def _warn_of_lost_types(self) -> None:
         """Some Parquet types have no Arrow type, and come out as what they are stored in."""
+        while self._variants:
+            _log.warning(
+                "The column %r loses its Parquet type, Variant, and keeps only its stored fields; "
+                "to keep its meaning, cast it to JSON first.",
+                self._variants.pop(0),
+            )
         if types := self._types:
             self._types, sink = [], pa.BufferOutputStream()
             pq.write_table(self._schema.empty_table(), sink)
@@ -158,7 +177,3 @@ def _leaves(columns: Iterable[Any]) -> Iterator[Any]:
             yield from _leaves(inner if isinstance(inner, list) else [inner])
         elif pa.types.is_timestamp(column.type):
             yield column.cast(pa.int64()).fill_null(0).to_numpy()
-
-
-def _same_times(nanoseconds: Integers, microseconds: Integers) -> bool:
-    return bool((np.abs(nanoseconds // 1000 - microseconds) <= 1).all())

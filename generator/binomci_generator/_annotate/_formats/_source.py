@@ -93,7 +93,7 @@ class Source(Protocol):
         """Write the file as it is, with two more columns."""
 
     def columns(self, batch: Batch, kind: str) -> list[Any]:
-        """The rows as Arrow arrays, for writing a file of another kind."""
+        """The rows as Arrow arrays or lists, for writing a file of another kind."""
 
 
 def check_width(count: int) -> None:
@@ -147,8 +147,3 @@ def column_of(cells: list[Any], origin: str, kind: str) -> Any:
             cells = [c.date() if type(c) is datetime.datetime else c for c in cells]
     large = int in kinds and any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
     return typed(cells, common_type(kinds, large))
-
-
-def as_list(cells: Any) -> list[Any]:
-    """A wanted column's cells as Python objects."""
-    return cells if isinstance(cells, list) else list(cells.to_pylist())
