@@ -53,7 +53,11 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
             raise ValueError(f"it is not {entry.method} at alpha={entry.alpha}")
         placed = np.all([_numbers(batch, key, whole=True) == keys[key][rows] for key in keys], 0)
         require(placed, rows.start, "row is missing or out of order")
-        if layout.version > 1 and "low_steps" in batch.schema.names:
+        in_steps = layout.version > 1 and "low_steps" in batch.schema.names
+        _check_columns(
+            batch, ["method", "alpha", *keys, "low_steps" if in_steps else "low", "high"]
+        )
+        if in_steps:
             limits[rows, 0] = _numbers(batch, "low_steps", whole=True) / STEPS
         else:
             limits[rows, 0] = _numbers(batch, "low")
@@ -81,6 +85,13 @@ def _batches(content: bytes) -> Iterator[Any]:
         raise
     except BaseException as error:  # a panic in the Rust reader is no Exception
         raise ValueError(f"it cannot be decoded ({str(error).strip()})") from None
+
+
+def _check_columns(batch: Any, read: list[str]) -> None:
+    """Another program could take its numbers from a column that is never looked at here."""
+    names = batch.schema.names
+    if unread := [name for name in names if name not in read or names.count(name) > 1]:
+        raise ValueError(f"it has a spare column, {unread[0]!r}, whose values cannot be checked")
 
 
 def _column(batch: Any, name: str) -> Any:

@@ -7,6 +7,7 @@ import duckdb
 import numpy as np
 import polars as pl
 import psutil
+import pyarrow.parquet as pq
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -146,3 +147,14 @@ def test_exports_for_print(tmp_path):
     # Wald by hand: -1/2 -/+ 1.96 sqrt(1/8).
     assert "| wald | 0.05 | 1 | 2 | 0 | 1 | -1.00 | 0.19 |" in (tmp_path / "t.md").read_text()
     assert "$n_1$ & $n_2$ & $x_1$ & $x_2$ & low" in (tmp_path / "t.tex").read_text()
+
+
+def test_an_export_joins_files_that_differ_in_their_columns(tmp_path):
+    folder = ROOT / "tests" / "format-2" / "difference"
+    assert len({tuple(pq.read_schema(file).names) for file in folder.rglob("*.parquet")}) == 2
+    export(tmp_path / "all.parquet", tables=folder)
+    table = pq.read_table(tmp_path / "all.parquet").to_pandas()
+    assert set(table.method) == {"short-exact", "wald"}
+    for method, rows in table.groupby("method"):
+        limits = binomci.difference(rows.x1, rows.n1, rows.x2, rows.n2, method=method, alpha=0.07)
+        assert [*rows.low, *rows.high] == pytest.approx([*limits.low, *limits.high], abs=1e-14)

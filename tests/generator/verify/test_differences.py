@@ -1,6 +1,9 @@
 """verify on tables of differences, with forgeries."""
 
+import hashlib
+
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 
 import binomci
@@ -8,7 +11,7 @@ from binomci._storage import LAYOUTS
 from binomci_generator import generate, verify
 from binomci_generator._verify._differences import shortfall
 from running import binomci as run
-from running import forge, python
+from running import edit_manifest, forge, python, table_files
 from slow import worst_miss
 
 SIZES = [("difference", (6, 4)), ("paired-difference", (7,))]
@@ -67,6 +70,50 @@ def test_forged_folders(kind, sizes, tmp_path):
     )
     for quick in (False, True):
         assert any("below the level" in p for p in verify(tmp_path, quick=quick, jobs=1).problems)
+
+
+@pytest.mark.parametrize(
+    ("changes", "row", "words"),
+    [
+        ({("high", 2, 1, 1, 0): 0.0005}, "x1=1, x2=0", "high is not minus the low of the mirror"),
+        (
+            {("low", 2, 1, 0, 1): 0.0005, ("high", 2, 1, 2, 0): -0.0005},
+            "x1=0, x2=1",
+            "the interval does not hold the estimate",
+        ),
+        (
+            {("low", 2, 1, 2, 0): -0.5, ("high", 2, 1, 0, 1): 0.5},
+            "x1=1, x2=0",
+            "the limits are not monotone in both counts",
+        ),
+    ],
+)
+def test_each_fault_of_form_is_named(changes, row, words, tmp_path):
+    generate(tmp_path, kind="difference", alphas=0.05, max_n=2, jobs=1)
+    forge(tmp_path, changes)
+    assert any(f"n1=2, n2=1, {row}: {words}" in p for p in verify(tmp_path, jobs=1).problems)
+
+
+@pytest.mark.parametrize(
+    ("kind", "compact", "name"),
+    [
+        ("difference", True, "low"),
+        ("difference", False, "low"),
+        ("paired-difference", False, "upper"),
+        ("proportion", False, "low_steps"),
+    ],
+)
+def test_a_column_that_would_not_be_checked_is_refused(kind, compact, name, tmp_path):
+    generate(tmp_path, kind=kind, alphas=0.07, max_n=2, compact=compact, jobs=1)
+    (file,) = table_files(tmp_path)
+    table = pq.ParquetFile(file).read()
+    pq.write_table(table.append_column(name, [[0.5] * len(table)]), file)
+    digest = hashlib.sha256(file.read_bytes()).hexdigest()
+    edit_manifest(tmp_path, lambda manifest: manifest["files"][0].update(sha256=digest))
+    (problem,) = verify(tmp_path, jobs=1).problems
+    assert f"a spare column, {name!r}" in problem
+    with pytest.raises(binomci.DamagedTableError, match="spare column"):
+        binomci.Tables(tmp_path, live=False).preload(kind=kind, alpha=0.07)
 
 
 def test_an_approximate_table_is_solved_again(tmp_path):
