@@ -26,6 +26,15 @@ def not_under_wine(lack):
     return pytest.mark.skipif(is_wine, reason=f"Wine lacks {lack}")
 
 
+def require_git_history(root):
+    """From a shallow clone, pip's install from a git+file URL starts git without end."""
+    if not (root / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    asked = ["git", "rev-parse", "--is-shallow-repository"]
+    if subprocess.check_output(asked, cwd=root, text=True).strip() != "false":
+        pytest.skip("this clone is shallow; get its history with git fetch --unshallow")
+
+
 def with_path(folder):
     """This environment, with a folder first on Python's path."""
     rest = filter(None, [os.environ.get("PYTHONPATH")])

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from expected import ROOT
-from running import PROGRAMS, lengthy, not_under_wine
+from running import PROGRAMS, lengthy, not_under_wine, require_git_history
 from running import python as run_python
 
 WITHOUT_SCIPY = ["lco", "clopper-pearson", "jeffreys"]
@@ -71,8 +71,8 @@ def built(kind, folder):
 @not_under_wine("git and pip")
 @pytest.mark.parametrize("kind", ["git", *lengthy("folder", "wheel", "sdist")])
 def test_it_installs_and_answers_without_scipy(kind, tmp_path):
-    if kind == "git" and not (ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
+    if kind == "git":
+        require_git_history(ROOT)
     sources = {"folder": ROOT / "lookup", "git": f"git+{ROOT.as_uri()}#subdirectory=lookup"}
     target = sources.get(kind) or built(kind, tmp_path / "dist")
     python = tmp_path / "env" / PROGRAMS / "python"
@@ -80,6 +80,15 @@ def test_it_installs_and_answers_without_scipy(kind, tmp_path):
     run(sys.executable, "-m", "pip", "--python", python, "install", "-q", "--no-compile", target)
     for name, both in json.loads(run(python, "-I", "-c", USE, cwd=tmp_path)).items():
         assert_allclose(both, [binomci.interval(*COUNTS, method=name)] * 2, rtol=1e-12)
+
+
+@not_under_wine("git")
+def test_a_shallow_clone_is_never_installed_from(tmp_path):
+    run("git", "init", "-q", tmp_path)
+    require_git_history(tmp_path)
+    (tmp_path / ".git" / "shallow").touch()
+    with pytest.raises(pytest.skip.Exception, match="shallow"):
+        require_git_history(tmp_path)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from binomci._live import compare_rows, solve_rows
 from binomci._storage import LAYOUTS, read_manifest, shipped_folder
 from binomci_generator import generate
 from expected import ROOT
-from running import PROGRAMS, contents, lengthy, not_under_wine
+from running import PROGRAMS, contents, lengthy, not_under_wine, require_git_history
 
 
 @pytest.mark.parametrize("kind", LAYOUTS)
@@ -108,8 +108,8 @@ def test_the_wheel_is_small_typed_and_licensed(wheel):
 @not_under_wine("git and pip")
 @pytest.mark.parametrize("kind", ["wheel", "git", *lengthy("folder")])
 def test_an_installation_works_outside_the_checkout(kind, wheel, tmp_path):
-    if kind == "git" and not (ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
+    if kind == "git":
+        require_git_history(ROOT)
     target = {"wheel": wheel, "folder": ROOT, "git": f"git+{ROOT.as_uri()}"}[kind]
     run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "env")
     programs = tmp_path / "env" / PROGRAMS
