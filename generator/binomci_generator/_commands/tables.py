@@ -51,14 +51,18 @@ def generate(
         Option(parser=number, metavar="NUMBER", help="Seconds to wait for Dask's next result."),
     ] = 3600,
     shard: Annotated[str | None, Option(metavar="I/K", help="Solve share I (from 0) of K.")] = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Only list what is to be solved.")] = False,
+    dry_run: Annotated[
+        bool, Option("--dry-run", help="Only list the work, its size and time.")
+    ] = False,
 ) -> None:
     """Write every interval up to some n to a folder.
 
     By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01. For a difference, n is the
     larger group, and the default is short-exact up to 20, or up to 50 pairs.
     """
+    from binomci._storage import Piece
     from binomci_generator import GenerationError, generate
+    from binomci_generator._generate._time import expected_seconds, in_time_units
 
     if scheduler is not None:
         _silence_dask()
@@ -83,14 +87,16 @@ def generate(
         note(f"Interrupted. {_RESUME}")
         sys.exit(130)
     except (GenerationError, OSError) as error:
-        if isinstance(error, OSError) and error.filename == str(spec):
+        if isinstance(error, OSError) and spec and Path(error.filename or "") == spec:
             raise
         sys.exit(f"Error: {in_words(error)}. {_RESUME}")
     work = f"{len(report.solved):,} pieces, {sum(report.solved.values()):,} rows"
     size, kept = in_units(report.size), f"{report.kept:,} pieces"
     if dry_run:
         sys.stdout.writelines(f"{path}  {rows:,} rows\n" for path, rows in report.solved.items())
-        print(f"To solve: {work}, about {size}; {kept} are already in {out}.")
+        seconds = sum(map(expected_seconds, filter(None, map(Piece.at, report.solved))))
+        time = f" That takes roughly {in_time_units(seconds)} on one core." if seconds else ""
+        print(f"To solve: {work}, about {size}; {kept} are already in {out}.{time}")
     else:
         note(f"Solved {work}, {size}; {kept} were already in {out}.")
         if shard:

@@ -105,6 +105,20 @@ def test_a_dry_run_lists_the_work_and_writes_nothing(tmp_path):
     assert not (tmp_path / "new").exists()
 
 
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        # docs/performance.md has seconds for each of these 20,100 sizes, and 34 s for the next job.
+        (["--kind", "difference", "--max-n", 200, "--alpha", 0.05], r"\d\d hours"),
+        (["--max-n", 10_000, "--alpha", 0.05], r"\d\d seconds"),
+        (["--max-n", 1], "1 second"),
+    ],
+)
+def test_a_dry_run_estimates_the_time(options, words, tmp_path):
+    out = run("generate", "--out", tmp_path, *options, "--dry-run").stdout
+    assert re.search(f"roughly {words} on one core", out)
+
+
 def test_extending_keeps_everything_and_equals_a_fresh_build(tmp_path, one_worker):
     generate(tmp_path, alphas=0.07, max_n=600, jobs=1)
     generate(tmp_path, alphas=0.03, max_n=10, jobs=1)
