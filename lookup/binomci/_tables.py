@@ -1,6 +1,8 @@
 """The entry points: intervals and procedures, from tables where possible."""
 
 import os
+import re
+import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,7 +14,7 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats, Limits
 from binomci._comparisons import Comparisons
 from binomci._counts import expressions, is_expression, read_counts
-from binomci._errors import OutOfRangeError
+from binomci._errors import DamagedTableWarning, OutOfRangeError
 from binomci._live import (
     check_procedure_n,
     solve_every_draw,
@@ -31,13 +33,15 @@ from binomci._methods import (
     whole_number,
 )
 from binomci._procedure import Interval, Procedure
-from binomci._storage import LAYOUTS, Store, find_layout, shipped_folder, unpack_pair
+from binomci._storage import LAYOUTS, Store, find_layout, path_to_read, shipped_folder, unpack_pair
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Expression, Options, Scalar
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
+# The colon of a URL parts no two folders.
+_BETWEEN_FOLDERS = ":(?!//)" if os.pathsep == ":" else os.pathsep
 
 
 class Holding(NamedTuple):
@@ -81,7 +85,7 @@ class Tables(Comparisons):
     """
 
     def __init__(self, *folders: str | os.PathLike[str], live: bool = True) -> None:
-        self._folders = [Path(folder).absolute() for folder in folders]
+        self._folders = [path_to_read(folder).absolute() for folder in folders]
         for folder in self._folders:
             if not folder.is_dir():
                 raise FileNotFoundError(
@@ -291,8 +295,8 @@ class Tables(Comparisons):
         Examples
         --------
         >>> import binomci
-        >>> binomci.procedure(4).low.round(3)
-        array([0.   , 0.013, 0.098, 0.249, 0.473])
+        >>> binomci.procedure(4).interval(range(5)).rounded(3).low
+        array([0.   , 0.012, 0.097, 0.248, 0.472])
         """
         record, alpha, _ = resolve_request(method, confidence_level, alpha)
         n = whole_number("n", n, least=1)
@@ -401,8 +405,14 @@ class _EnvironmentTables(Tables):
     """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
 
     def _search_path(self, kind: str) -> list[Path]:
-        named = os.environ.get("BINOMCI_TABLES", "").split(os.pathsep)
-        return [*(Path(name).absolute() for name in named if name), shipped_folder(kind)]
+        folders = []
+        for name in filter(None, re.split(_BETWEEN_FOLDERS, os.getenv("BINOMCI_TABLES", ""))):
+            try:
+                folders.append(path_to_read(name).absolute())
+            except FileNotFoundError as error:
+                message = f"{name} of BINOMCI_TABLES is not used: {error.strerror}"
+                warnings.warn(message, DamagedTableWarning, stacklevel=2)
+        return [*folders, shipped_folder(kind)]
 
 
 default_tables = _EnvironmentTables()

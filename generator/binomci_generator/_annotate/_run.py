@@ -14,6 +14,7 @@ from binomci._methods import resolve_request
 from binomci_generator._annotate._formats._convert import WRITERS
 from binomci_generator._annotate._formats._files import (
     File,
+    check_output,
     extension,
     opened,
     output_kind,
@@ -110,6 +111,7 @@ def annotate(
     )
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     solve = partial(interval, method=method, rng=np.random.default_rng(rng), **options)
+    check_output(out)
     kind = "" if extension(out) == extension(file) else output_kind(out)
     reading = Reading(columns, count_evidence, not no_header, delimiter, encoding, sheet)
     looking, solving = stages(progress, 0.25)

@@ -14,7 +14,13 @@ from binomci._sampling import is_gaffke, survey_request
 from binomci._storage import Floats
 from binomci_generator._annotate._against import Against
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
-from binomci_generator._annotate._formats._files import File, opened, output_kind, writing
+from binomci_generator._annotate._formats._files import (
+    File,
+    check_output,
+    opened,
+    output_kind,
+    writing,
+)
 from binomci_generator._annotate._formats._header import folded, is_position
 from binomci_generator._annotate._formats._source import Added, Reading, column_of
 from binomci_generator._annotate._groups import Groups
@@ -159,6 +165,7 @@ def tally(
     names = new_names(prefix, "successes", "trials", "proportion", "low", "high")
     if baseline:
         names += new_names(prefix, "difference", "difference_low", "difference_high")
+    check_output(out)
     kind = output_kind(out).replace(".txt", ".tsv") or ".csv"
     groupings = {f"--by {name}": name for name in listed(by)}
     if within is not None and clusters is None:

@@ -125,9 +125,10 @@ def plot(
 ) -> None:
     """Draw coverage, intervals, errors or widths, at N trials or against n."""
     from binomci import plot
+    from binomci._storage import path_to_write
     from binomci_generator._atomic import replacing
 
-    if (extension := out.suffix.lower()) not in (".png", ".svg", ".pdf"):
+    if (extension := path_to_write(out).suffix.lower()) not in (".png", ".svg", ".pdf"):
         raise ValueError(f"{out} has no known extension; use .png, .svg or .pdf")
     asked: dict[str, Any] = {"odds_ratio": odds_ratio, "p": p, "x": x, "measure": measure}
     with working("Drawing"):

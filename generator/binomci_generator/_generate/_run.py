@@ -12,7 +12,15 @@ from typing import NamedTuple
 from joblib import Parallel, delayed
 
 from binomci._methods import find_method
-from binomci._storage import LAYOUTS, Entry, Piece, find_layout, read_limits
+from binomci._storage import (
+    LAYOUTS,
+    Entry,
+    Piece,
+    find_layout,
+    path_to_read,
+    path_to_write,
+    read_limits,
+)
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved
@@ -112,14 +120,14 @@ def generate(
     GenerationError, OSError
         If solving or writing fails. The same call resumes.
     """
-    before, given = Folder(Path(out)), kind and find_layout(kind).kind
+    before, given = Folder(path_to_write(out)), kind and find_layout(kind).kind
     kind = given or before.kind or "proportion"
     if spec is None:
         extents = requested(methods, alphas, max_n, kind)
     elif methods or alphas or max_n is not None:
         raise ValueError(f"{spec} lists the tables, so leave out the method, alpha and max-n")
     else:
-        extents, compact_by_spec, kind = read_spec(Path(spec), kind)
+        extents, compact_by_spec, kind = read_spec(path_to_read(spec), kind)
         if given and given != kind:
             raise ValueError(f"{spec} lists tables of kind {kind}, so leave out the kind {given}")
         compact = compact or compact_by_spec

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from pathlib import Path
 from typing import IO, Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import pyarrow.csv
 import pyarrow.parquet as pq
 
 from binomci._methods import find_method, whole_number
-from binomci._storage import LAYOUTS, PROPORTION, Integers, Layout
+from binomci._storage import LAYOUTS, PROPORTION, Integers, Layout, path_to_write
 from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._generate._writer import PLAIN, Block, array, as_table, repeated, schema
@@ -74,7 +73,7 @@ def export(
     int
         The number of rows.
     """
-    path = Path(out)
+    path = path_to_write(out)
     write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
     if write is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")

@@ -6,7 +6,14 @@ from pathlib import Path
 
 from binomci._live import solve_procedures
 from binomci._methods import cost_per_row, find_method
-from binomci._storage import MANIFEST, Folders, find_layout, read_manifest, shipped_folder
+from binomci._storage import (
+    MANIFEST,
+    Folders,
+    find_layout,
+    path_to_read,
+    read_manifest,
+    shipped_folder,
+)
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,
@@ -38,7 +45,7 @@ class Selection:
         held: Extents = {}
         kind = kind and find_layout(kind).kind
         if folder is not None:
-            if folder != shipped_folder() and not (Path(folder) / MANIFEST).is_file():
+            if folder != shipped_folder() and not (path_to_read(folder) / MANIFEST).is_file():
                 raise FileNotFoundError(
                     f"{folder} has no {MANIFEST}; give the --out of a finished `binomci generate`"
                 )

@@ -10,7 +10,14 @@ from pathlib import Path
 import numpy as np
 
 from binomci._methods import find_method
-from binomci._storage import PROPORTION, Layout, find_layout, shipped_folder
+from binomci._storage import (
+    PROPORTION,
+    Layout,
+    find_layout,
+    path_to_read,
+    path_to_write,
+    shipped_folder,
+)
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
@@ -57,7 +64,10 @@ def publish(
     progress : callable, optional
         Called with the number of rows written so far and their total.
     """
-    folder, source = Path(out), shipped_folder() if tables is None else Path(tables)
+    folder, source = (
+        path_to_write(out),
+        shipped_folder() if tables is None else path_to_read(tables),
+    )
     title = title or "Confidence intervals for a binomial proportion"
     if kind:
         _require_one_proportion(find_layout(kind))

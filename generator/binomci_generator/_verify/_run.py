@@ -15,6 +15,7 @@ from binomci._storage import (
     MANIFEST,
     Entry,
     in_order,
+    path_to_read,
     read_limits,
     read_manifest,
     shipped_folder,
@@ -74,7 +75,7 @@ def verify(
     -------
     Verdict
     """
-    path, jobs = shipped_folder() if folder is None else Path(folder), worker_count(jobs)
+    path, jobs = shipped_folder() if folder is None else path_to_read(folder), worker_count(jobs)
     if folder is not None and not path.is_dir():
         raise FileNotFoundError(f"{path} is not a folder; give the --out of `binomci generate`")
     problems, files = list[str](), list[tuple[Path, Entry]]()

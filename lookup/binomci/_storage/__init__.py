@@ -24,3 +24,5 @@ from binomci._storage._paths import Piece as Piece
 from binomci._storage._reader import decode_limits as decode_limits
 from binomci._storage._reader import read_limits as read_limits
 from binomci._storage._store import Store as Store
+from binomci._storage._urls import path_to_read as path_to_read
+from binomci._storage._urls import path_to_write as path_to_write

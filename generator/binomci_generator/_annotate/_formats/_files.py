@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 from weakref import WeakSet
 
+from binomci._storage import path_to_read, path_to_write
 from binomci_generator._annotate._formats._convert import WRITERS
 from binomci_generator._annotate._formats._json import JsonArraySource, JsonLinesSource
 from binomci_generator._annotate._formats._parquet import ParquetSource
@@ -86,7 +87,7 @@ def opened(file: File, reading: Reading) -> Iterator[Source]:
 def _seekable(file: File, stack: ExitStack) -> Path:
     """A file that can be read more than once. A stream or a pipe is copied to disk."""
     if isinstance(file, str | os.PathLike):
-        if Path(file).is_file():
+        if path_to_read(file).is_file():
             return Path(file)
         file = stack.enter_context(Path(file).open("rb"))  # noqa: SIM115
     path = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "input"
@@ -143,6 +144,12 @@ def extension(file: File) -> str:
     """The extension before any .gz, in its usual spelling; empty for a stream."""
     name = Path(file).name.lower() if isinstance(file, str | os.PathLike) else ""
     return Path(name.removesuffix(".gz")).suffix.replace(".ndjson", ".jsonl")
+
+
+def check_output(out: File) -> None:
+    """Refuse a place that cannot be written to, before any work is done."""
+    if isinstance(out, str | os.PathLike):
+        path_to_write(out)
 
 
 def output_kind(out: File) -> str:
