@@ -167,8 +167,12 @@ def test_a_variant_is_not_lost_in_silence(tmp_path, caplog):
     lookalike = "{'metadata': 'a'::blob, 'value': 'b'::blob} s"
     query = duckdb.sql(f"SELECT 3 x, 20 n, {{'a': 1}}::variant v, {lookalike}")
     query.to_parquet(str(file := tmp_path / "t.parquet"))
-    annotate(file, tmp_path / "out.parquet", **XN)
-    assert [message.split("'")[1] for message in caplog.messages] == ["v"]
+    if int(pa.__version__.split(".")[0]) < 22:
+        with pytest.raises(ValueError, match="upgrade pyarrow"):
+            annotate(file, tmp_path / "out.parquet", **XN)
+    else:
+        annotate(file, tmp_path / "out.parquet", **XN)
+        assert [message.split("'")[1] for message in caplog.messages] == ["v"]
 
 
 @pytest.mark.parametrize("out", ["t.jsonl", "t.json"])
@@ -199,8 +203,8 @@ def test_parquets_values_as_text_without_pandas(tmp_path):
         ),
         "map": (
             [[("k", 5)]],
-            pa.map_(pa.string(), pa.duration("ns")),
-            '[["k", "0:00:00.000000005"]]',
+            pa.map_(pa.string(), pa.timestamp("ns")),
+            '[["k", "1970-01-01T00:00:00.000000005"]]',
         ),
     }
     arrays = {name: pa.array(values, kind) for name, (values, kind, _) in columns.items()}
@@ -252,8 +256,13 @@ def test_parquets_own_metadata(tmp_path, caplog):
     duckdb.sql(f"SELECT {kept}, INTERVAL 3 DAY span, TIMETZ '10:00:00+02' zoned").to_parquet(
         str(file)
     )
-    annotate(file, file, **XN)
-    assert [message.split("'")[1] for message in caplog.messages] == ["span", "zoned"]
+    annotate(file, out := tmp_path / "out.parquet", **XN)
+    before, after = (duckdb.read_parquet(str(own)) for own in (file, out))
+    # An older pyarrow gives every time a zone, and a newer one none.
+    types = zip(before.columns, before.types, after.types, strict=False)
+    changed = [name for name, old, new in types if old != new and name != "g"]
+    assert changed in (["span", "zoned"], ["e", "span"])
+    assert [message.split("'")[1] for message in caplog.messages] == changed
 
 
 def test_excels_corners(tmp_path):

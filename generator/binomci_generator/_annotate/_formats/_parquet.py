@@ -90,6 +90,8 @@ class ParquetSource:
             with self._opener() as stream:
                 yield pq.ParquetFile(stream, coerce_int96_timestamp_unit=unit, **options)
         except (pa.ArrowException, OSError) as error:
+            if re.search("Logical ?type", str(error), re.I):
+                raise ValueError(f"it has a newer type ({error}); upgrade pyarrow") from None
             raise ValueError(f"it is not sound Parquet ({error}); write it again") from None
 
     def _need_nanoseconds(self, columns: list[str]) -> bool:
