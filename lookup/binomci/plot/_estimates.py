@@ -1,6 +1,7 @@
 """Estimates with their error bars."""
 
 import datetime
+from itertools import pairwise
 from numbers import Real
 from typing import Any
 
@@ -49,7 +50,8 @@ def proportions(
     confidence_level, alpha, method, side, rng
         As for `binomci.interval`.
     horizontal : bool, default False
-        List the groups down the side.
+        List the groups down the side, which suits long names. Along the bottom they stand upright
+        if they would overlap.
     **style
         For the dots, as in `matplotlib.axes.Axes.plot`: ``color``, ``marker``, ``label``, ...
 
@@ -157,7 +159,16 @@ def _draw(
         axis.set_inverted(horizontal)
         for text in axis.get_ticklabels():
             text.set_parse_math(False)
+        if not horizontal:
+            _part_the_names(ax)
     return ax
+
+
+def _part_the_names(ax: Axes) -> None:
+    """Stand the names upright if neighbours would touch."""
+    boxes = [text.get_window_extent().padded(2) for text in ax.get_xticklabels()]
+    if any(left.overlaps(right) for left, right in pairwise(boxes)):
+        ax.tick_params(axis="x", labelrotation=90)
 
 
 def _places(estimates: Any, labels: Any, count: int) -> Any:

@@ -181,3 +181,13 @@ def test_error_bars_name_each_method_unless_the_title_is_the_users(ax):
     assert ax.get_title().splitlines()[1:] == ["95% intervals (lco)", "95% intervals (wilson)"]
     ax.set_title("Mine")
     assert binomci.plot.proportions(3, 20, ax=ax).get_title() == "Mine"
+
+
+@pytest.mark.parametrize(("name", "upright"), [("m{}", False), ("a-long-models-name-{}", True)])
+def test_names_do_not_overprint(name, upright):
+    ax = Figure(layout="constrained").add_subplot()
+    binomci.plot.proportions(range(8), 10, [name.format(i) for i in range(8)], ax=ax)
+    ax.figure.draw_without_rendering()
+    boxes = [text.get_window_extent() for text in ax.get_xticklabels()]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1] * 8
+    assert all(box.y0 >= 0 and (box.height > box.width) == upright for box in boxes)
