@@ -21,7 +21,8 @@ def interval_from_scores(
     """The confidence interval for the mean of scores from 0 to 1, by Gaffke's bound.
 
     It rises with every score, and for scores of 0 and 1 it is Clopper and Pearson's. That it keeps
-    its level for every distribution of scores is a conjecture, which simulations bear out.
+    its level for every distribution of scores is reported proved (Vlassis and Thomas, 2026, arXiv
+    2607.08415), on the word of L. Abraham's ``gaffke`` package.
 
     Parameters
     ----------

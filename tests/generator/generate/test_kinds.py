@@ -158,3 +158,11 @@ def test_an_export_joins_files_that_differ_in_their_columns(tmp_path):
     for method, rows in table.groupby("method"):
         limits = binomci.difference(rows.x1, rows.n1, rows.x2, rows.n2, method=method, alpha=0.07)
         assert [*rows.low, *rows.high] == pytest.approx([*limits.low, *limits.high], abs=1e-14)
+
+
+def test_one_side_of_a_difference_needs_a_table_of_its_own(tmp_path):
+    with pytest.raises(binomci.OutOfRangeError, match=r"chan-zhang at two-sided alpha=0\.1 "):
+        binomci.Tables(live=False).difference(1, 2, 0, 2, side="lower")
+    generate(tmp_path, kind="difference", methods="chan-zhang", alphas=0.1, max_n=2, jobs=1)
+    found = binomci.Tables(tmp_path, live=False).difference(1, 2, 0, 2, side="lower")
+    assert found == binomci.difference(1, 2, 0, 2, side="lower")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from binomci import interval_from_outcomes, interval_from_scores
+from binomci import interval_from_outcomes, interval_from_scores, paired_difference
 from binomci.solvers._sampling import _gaffke
 from expected import rows
 
@@ -94,3 +94,16 @@ def test_mistakes(call, words):
     with pytest.raises((ValueError, TypeError), match=words):
         call()
     assert np.isnan(interval_from_scores([])).all()
+
+
+@pytest.mark.parametrize("alpha", [0.5, 0.025, 1e-6])
+def test_paired_melded_is_gaffkes_bound_or_below_it(alpha):
+    n, options = 9, {"alpha": alpha, "side": "lower"}
+    for b, c in np.argwhere(np.indices((n + 1, n + 1)).sum(axis=0) <= n):
+        scores = np.repeat([1, 0, 0.5], [b, c, n - b - c])
+        gaffke = 2 * interval_from_scores(scores, **options).low - 1
+        melded = paired_difference(b, c, n, method="melded", **options).low
+        if gaffke < 1e-10:
+            assert melded == pytest.approx(gaffke, abs=1e-10)
+        else:
+            assert 0 < melded < gaffke
