@@ -61,7 +61,8 @@ def solves_whole_procedures(method: Method) -> bool:
 
 def check_procedure_n(method: Method, n: int) -> None:
     """Refuse a whole procedure that is beyond the method or would not fit in memory."""
-    check_n(method, n)
+    if n <= MAX_PROCEDURE_N:  # beyond that no other method would help
+        check_n(method, n)
     first, last = _solver(method).draws(n) if method.randomized else (0, 0)
     if n > MAX_PROCEDURE_N or (last - first + 1) * n > MAX_RANDOMIZED_LIMITS:
         raise ValueError(

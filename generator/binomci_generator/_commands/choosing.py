@@ -9,7 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options, results
-from binomci_generator._commands.options import level_options, number, whole
+from binomci_generator._commands.options import level_options, number, proportion, whole
 from binomci_generator._commands.terminal import aligned, working
 
 _Trials = Annotated[int, Argument(parser=whole, metavar="N", help="Trials.")]
@@ -113,7 +113,8 @@ def plot(
         float, Option(parser=number, metavar="NUMBER", help="Above 1, errors are local averages.")
     ] = 1.0,
     p: Annotated[
-        float | None, Option("--p", parser=number, metavar="NUMBER", help="For coverage-against-n.")
+        float | None,
+        Option("--p", parser=proportion, metavar="NUMBER", help="For coverage-against-n."),
     ] = None,
     x: Annotated[
         int | None, Option("--x", parser=whole, metavar="NUMBER", help="For limits-against-n.")
@@ -141,15 +142,17 @@ def plot(
 
 def sample_size(
     width: Annotated[
-        float | None, Option(parser=number, metavar="NUMBER", help="The target for high - low.")
+        float | None, Option(parser=proportion, metavar="NUMBER", help="The target for high - low.")
     ] = None,
     p: Annotated[
         float | None,
-        Option("--p", parser=number, metavar="NUMBER", help="Bound the expected width at this p."),
+        Option(
+            "--p", parser=proportion, metavar="NUMBER", help="Bound the expected width at this p."
+        ),
     ] = None,
     above: Annotated[
         float | None,
-        Option(parser=number, metavar="NUMBER", help="Instead, show that p is above this."),
+        Option(parser=proportion, metavar="NUMBER", help="Instead, show that p is above this."),
     ] = None,
     failures: Annotated[
         int | None, Option(parser=whole, metavar="NUMBER", help="Failures to allow with --above.")

@@ -7,7 +7,12 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options
-from binomci_generator._commands.results import NO_TRIALS, Printing
+from binomci_generator._commands.results import (
+    REPORTED_PROOF,
+    Printing,
+    about_the_tails,
+    no_interval,
+)
 from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
@@ -87,19 +92,18 @@ def _compare(
     choice = resolve_choice(kind, **asked)
     with working("Computing"):
         low, high = getattr(binomci, kind.replace("-", "_"))(*counts.values(), **asked)
-    if low != low:
-        note(NO_TRIALS)
-        explain = False
     method = choice.at(max(counts.values())).method
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
     record |= {"confidence_level": 1 - alpha, **counts, "low": low, "high": high}
-    words = _in_words(record, method, printing) if explain else ""
+    words = no_interval(counts.values()) if low != low else _in_words(record, method, printing)
+    if low != low and not explain:
+        note(words)
     if not (explain or printing.as_json) and (
         choice.small != choice.large or method.name != asked["method"]
     ):
         note(f"Method: {method.name}.")
-    printing.show(record, keeps_level(method), words)
+    printing.show(record, keeps_level(method), words if explain else "")
 
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
@@ -117,15 +121,23 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     found = claim(record["alpha"], record["side"], texts, parameter)
     if record["low"] <= none <= record["high"]:
         verdict = (
-            f"includes {none}, so no effect is not ruled out; that does not show that there is none"
+            f"includes {none}, so the proportions may be equal; that does not show that they are"
         )
     else:
         larger = "larger" if record["low"] > none else "smaller"
         verdict = f"excludes {none}, which is no effect: the first proportion is {larger}"
-    promise = "approximate"
-    if keeps_level(method):
-        promise = f"{'' if method.strict else 'believed, but not proved, to be '}at least {level}"
+    if method.strict:
+        promise = f"at least {level}"
+    elif not keeps_level(method):
+        promise = "approximate"
+    elif method.kind == "paired-difference":
+        promise = (
+            f"at least {level}, as follows from Gaffke's bound, which is reported proved "
+            f"({REPORTED_PROOF})"
+        )
+    else:
+        promise = f"believed, but not proved, to be at least {level}"
     return (
         f"{data.format(**record)} {found} (method: {method.name}). The interval {verdict}. "
-        f"The method's coverage is {promise}."
+        f"The method's coverage is {promise}.{about_the_tails(method, record['side'])}"
     )

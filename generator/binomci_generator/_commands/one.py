@@ -8,8 +8,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.options import count, fraction, level_options, number, whole
-from binomci_generator._commands.results import NO_TRIALS, Printing
+from binomci_generator._commands.options import count, fraction, level_options, proportion, whole
+from binomci_generator._commands.results import (
+    REPORTED_PROOF,
+    Printing,
+    about_the_tails,
+    no_interval,
+)
 from binomci_generator._commands.terminal import note, working
 
 # The options that each way of sampling cannot take.
@@ -44,7 +49,8 @@ def interval(
         str | None, Option(metavar="LIST", help="Not X and N but scores, as 1,0.5,0; - reads them.")
     ] = None,
     p_value: Annotated[
-        float | None, Option(parser=number, metavar="P", help="Also test P; by default by sterne.")
+        float | None,
+        Option(parser=proportion, metavar="P", help="Also test P; by default by sterne."),
     ] = None,
     explain: options.Explain = False,
     as_json: options.Json = False,
@@ -80,7 +86,11 @@ def interval(
     record = {"method": record["method"], **asked, "confidence_level": 1 - asked["alpha"], **record}
     if population is not None and percent and not as_json:
         record |= {limit: record[limit] / population for limit in ("low", "high")}
-    if explain and words.count("{}"):
+    if record["low"] != record["low"]:
+        words = no_interval((record["x"], record["n"]))
+        if not explain:
+            note(words)
+    elif explain and words.count("{}"):
         texts = printing.limits(record["low"], record["high"], outward, digits=4)
         words = words.format(claim(asked["alpha"], side, texts))
     printing.show(record, outward, words if explain else "")
@@ -89,10 +99,7 @@ def interval(
 def _counts(first: str | None, second: str | None) -> tuple[Any, Any]:
     if first is None or (second is None and "/" not in first):
         raise ValueError("give the successes and the trials, as in 3 20 or 3/20")
-    x, n = fraction(first) if second is None else (count(first), count(second))
-    if x != x or n != n or x == n == 0:
-        note(NO_TRIALS if n == 0 else "There is no interval, because a count is missing.")
-    return x, n
+    return fraction(first) if second is None else (count(first), count(second))
 
 
 def _ordinary(
@@ -123,7 +130,10 @@ def _ordinary(
             note("Method: sterne, for both, since lco has no p-value.")
     if 0 < x < 1 <= x * n:
         note(f"Warning: {x} is taken as a count. If it is a rate, give {x * n:.0f}.")
-    return record, binomci.evaluation.explain(x, n, rng=rng, **asked) if explain else ""
+    if not explain or low != low:
+        return record, ""
+    words = binomci.evaluation.explain(x, n, rng=rng, **asked)
+    return record, words + about_the_tails(chosen, asked["side"])
 
 
 def _of_a_population(
@@ -133,12 +143,13 @@ def _of_a_population(
     from binomci._methods import resolve_request
 
     limits = binomci.population_interval(x, n, size, method=method, **asked)
-    name = resolve_request(method, None, None, asked["side"], "population").method.name
+    chosen = resolve_request(method, None, None, asked["side"], "population").method
     words = (
         f"With {x} marked in a sample of {n}, {{}} for the marked items among all {size} "
-        f"(method: {name}). It keeps its level if the sample is random."
+        f"(method: {chosen.name}). It keeps its level if the sample is random."
+        f"{about_the_tails(chosen, asked['side'])}"
     )
-    return {"method": name, "x": x, "n": n, "population": size, **limits._asdict()}, words
+    return {"method": chosen.name, "x": x, "n": n, "population": size, **limits._asdict()}, words
 
 
 def _at_any_time(x: Any, n: Any, planned: int | None, asked: Any) -> tuple[dict[str, Any], str]:
@@ -157,10 +168,11 @@ def _of_scores(text: str, asked: Any) -> tuple[dict[str, Any], str]:
 
     # In a column of scores a comma may be a decimal mark, and must not part one in two.
     cells = sys.stdin.read().split() if text == "-" else re.findall(r"[^,\s]+", text)
-    if not (scores := [score for score in map(number, cells) if score == score]):
+    if not (scores := [score for score in map(proportion, cells) if score == score]):
         raise ValueError("--scores has no score; give them as in 1,0.5,0")
     limits = binomci.interval_from_scores(scores, **asked)
     words = (
-        f"For the mean of {len(scores)} scores, {{}} (method: gaffke). Its level is a conjecture."
+        f"For the mean of {len(scores)} scores, {{}} (method: gaffke). It is reported proved "
+        f"to keep its level ({REPORTED_PROOF})."
     )
     return {"method": "gaffke", "n": len(scores), **limits._asdict()}, words

@@ -23,6 +23,7 @@ _PHRASES = {
     "give each trial's weight to interval_from_outcomes": "use `binomci tally --weights`",
     "give each one's weight to interval_from_outcomes": "use `binomci tally --weights`",
     "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --clusters`",
+    "use anytime_interval": "use `binomci interval --anytime`",
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",
@@ -101,6 +102,16 @@ def number(text: str) -> float:
         raise BadParameter(f"{text!r} is not a number; write it like 20 or 0.05") from None
 
 
+def proportion(text: str) -> float:
+    """A number, which may be written as a percentage."""
+    if not text.strip().endswith("%"):
+        return number(text)
+    try:
+        return float(Decimal(text.strip().removesuffix("%")).scaleb(-2))
+    except ArithmeticError:
+        raise BadParameter(f"{text!r} is not a percentage; write it like 95% or 0.95") from None
+
+
 def whole(text: str) -> int:
     """A whole number, which may be written like 1e4."""
     if not number(text).is_integer():
@@ -120,9 +131,9 @@ Level = Annotated[str | None, Option(metavar="L", help=f"The level, {_LEVEL}.  [
 Levels = Annotated[
     list[str] | None, Option(metavar="L", help=f"A level, {_LEVEL}; repeat for more.")
 ]
-Alpha = Annotated[float | None, Option(parser=number, metavar="A", help="One minus the level.")]
+Alpha = Annotated[float | None, Option(parser=proportion, metavar="A", help="One minus the level.")]
 Alphas = Annotated[
-    list[float] | None, Option(parser=number, metavar="A", help="An alpha; repeat for more.")
+    list[float] | None, Option(parser=proportion, metavar="A", help="An alpha; repeat for more.")
 ]
 Side = Annotated[str, Option(metavar="S", help="two-sided, or lower or upper for one bound.")]
 Seed = Annotated[int | None, Option(parser=_seed, metavar="S", help="Seeds a randomized method.")]

@@ -2,9 +2,26 @@
 
 import json
 import math
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-NO_TRIALS = "There is no interval, because with no trials nothing is known of the proportion."
+# The paper itself was not read for binomci.
+REPORTED_PROOF = "Vlassis and Thomas, 2026, on the word of L. Abraham's gaffke package"
+
+
+def no_interval(counts: Iterable[float]) -> str:
+    """Why these counts gave NaN."""
+    if any(count != count for count in counts):
+        return "There is no interval, because a count is missing."
+    return "There is no interval, because with no trials nothing is known of the proportion."
+
+
+def about_the_tails(method: Any, side: str) -> str:
+    """A sentence against reading one end as a bound at half of alpha, if it is none."""
+    if method.equal_tailed or side != "two-sided":
+        return ""
+    option = "--side" if method.strict else "--side with --method mid-p"
+    return f" Its tails are unequal, so neither end is a one-sided bound; for one, give {option}."
 
 
 def as_json(record: dict[str, Any]) -> dict[str, Any]:

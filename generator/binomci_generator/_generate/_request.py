@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from binomci._methods import check_n, resolve_request, whole_number
+from binomci._methods import Method, check_n, resolve_request, whole_number
 from binomci._storage import find_layout
 from binomci_generator._byte_order import marked_encoding
 
@@ -50,14 +50,21 @@ def requested(
                     f"{method.name} is randomized, so it has no table; "
                     "call binomci.interval with rng, or table song-chang-l"
                 )
-            check_n(method, max_n)  # first, since beyond it nothing is computed live either
-            if max_n > _MAX_TABLE_N[kind]:
-                raise ValueError(
-                    f"max_n={max_n} is above {_MAX_TABLE_N[kind]}, the limit for a table of this "
-                    "kind; binomci computes larger n live"
-                )
+            _check_reach(method, max_n)
             extents[method.name, alpha] = max_n
     return extents
+
+
+def _check_reach(method: Method, max_n: int) -> None:
+    if max_n <= (most := _MAX_TABLE_N[method.kind]):
+        check_n(method, max_n)
+        return
+    live = "binomci computes larger n live"
+    try:
+        check_n(method, max_n)
+    except ValueError as error:
+        live = f"larger n are computed live, where {error}"
+    raise ValueError(f"max_n={max_n} is above {most}, the limit for a table of this kind; {live}")
 
 
 def widest(*several: Extents) -> Extents:

@@ -26,6 +26,8 @@ class Group(NamedTuple):
     """Ends the message for a fraction, where the method is not the reason."""
     beside: str = ""
     """Another count of the same trials, with which x must add up to at most n."""
+    farther: tuple[str, ...] = ()
+    """The methods to advise for a larger n, if not the usual ones."""
 
 
 class Counts(NamedTuple):
@@ -80,7 +82,7 @@ def read_counts(
                 raise ValueError(f"{name}={shown(columns[name][row])}{place} {complaint(row)}")
         if not clean:
             filled = (columns[group.n] > 0) & ~np.isnan(columns[group.x])
-            check_n(method, columns[group.n][filled].max(initial=0), group.n)
+            check_n(method, columns[group.n][filled].max(initial=0), group.n, group.farther)
             present = filled if present is None else present & filled
     if present is not None:
         columns = {name: column[present] for name, column in columns.items()}

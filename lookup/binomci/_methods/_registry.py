@@ -1,6 +1,6 @@
 """Finding a method by name, and checking a request against its record."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
@@ -84,6 +84,11 @@ _HINTS = {
     **{"bootstrap": "bootstrap-percentile", "bsc": "blyth-still-casella", "t": "student-t"},
     **{"feldman-cousins": "exact-lr", "z": "wald", "mse": "rmse"},
 }
+# Methods that have a function of their own.
+_ELSEWHERE = {
+    "gaffke": "needs each task's result, not the counts; use interval_from_scores",
+    **dict.fromkeys(("robbins", "anytime"), "is for repeated looks; use anytime_interval"),
+}
 
 
 class Request(NamedTuple):
@@ -145,14 +150,12 @@ def find_method(name: object, kind: str = "proportion") -> Method:
         return _BY_ANY_NAME[kind][key]
     if kind != "proportion":
         raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
-    if key == "gaffke":
-        raise ValueError(
-            "gaffke needs each task's result, not the counts; use interval_from_scores"
-        )
+    if key in _ELSEWHERE:
+        raise ValueError(f"{key} {_ELSEWHERE[key]}")
     if key not in _HINTS and (other := [k for k in KINDS if key in _METHODS[k]]):
         raise ValueError(
-            f"{key} is a method of kind {other[0]}, and not for a plain proportion; use lco, or "
-            "another from `binomci methods`"
+            f"{key} is a method of kind {other[0]}, and not for a plain proportion; leave the "
+            "method out, or choose one from `binomci methods`"
         )
     nearest = ", ".join(_probably_meant(key[:100]))
     raise ValueError(
@@ -210,6 +213,11 @@ def resolve_request(
     """Check the options of a call, and reduce a one-sided bound to a two-sided procedure."""
     record, value = find_method(method, kind), resolve_alpha(confidence_level, alpha)
     check_side(side)
+    if side != "two-sided" and not (record.equal_tailed or record.strict):
+        raise ValueError(
+            f"{record.name} does not split alpha between the tails, so it has no side={side!r}; "
+            "use clopper-pearson, mid-p or jeffreys"
+        )
     if not record.min_alpha <= value <= record.max_alpha:
         raise ValueError(
             f"{record.name} takes alpha from {record.min_alpha:g} to {record.max_alpha:g}, "
@@ -217,11 +225,6 @@ def resolve_request(
         )
     if side == "two-sided":
         return Request(record, value, str(side))
-    if not (record.equal_tailed or record.strict):
-        raise ValueError(
-            f"{record.name} does not split alpha between the tails, so it has no side={side!r}; "
-            "use clopper-pearson, mid-p or jeffreys"
-        )
     bound = record if record.equal_tailed else _METHODS[kind][_ONE_SIDED[kind]]
     return Request(bound, 2 * value, str(side))
 
@@ -255,11 +258,15 @@ def keeps_level(method: Method) -> bool:
     return method.strict or method.family == "melded"
 
 
-def check_n(method: Method, n: float, name: str = "n") -> None:
-    """Refuse a number of trials that is beyond the method."""
+def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = ()) -> None:
+    """Refuse a number of trials that is beyond the method.
+
+    `farther` names the methods to advise, if the caller does not take the usual ones.
+    """
     if n <= method.max_n:
         return
-    others = (_METHODS[method.kind][other] for other in _FARTHER[method.kind][not method.strict])
+    farther = farther or _FARTHER[method.kind][not method.strict]
+    others = (_METHODS[method.kind][other] for other in farther)
     if able := [other for other in others if n <= other.max_n]:
         weaker = method.strict and not keeps_level(able[0])
         remedy = f"{able[0].name} reaches that n{', but is approximate' * weaker}"

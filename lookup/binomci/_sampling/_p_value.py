@@ -14,6 +14,7 @@ from binomci._methods import (
     Method,
     Side,
     find_method,
+    has_method,
     resolve_request,
     shown,
 )
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
     from binomci._counts._types import Array, Expression, Scalar, Testing
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
-_GROUPS = (Group(not_whole="; a p-value needs whole counts"),)
+_GROUPS = (Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",)),)
 
 
 @overload
@@ -104,7 +105,8 @@ def p_value(
 
 def _tested(method: str, side: str) -> Method:
     """The method whose test answers, which for one side may be Clopper and Pearson's."""
-    name = find_method(method).name
+    unknown = isinstance(method, str) and not has_method(method, "proportion")
+    name = repr(method) if unknown else find_method(method).name
     if name == "lco":
         raise ValueError(
             "lco has no p-value: its intervals are not nested, so none could agree with it at "
