@@ -17,7 +17,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 import slow
-from binomci_generator import publish
+from binomci_generator import generate, publish
 from running import binomci as run
 from running import contents
 
@@ -196,6 +196,129 @@ def test_the_estimate_percentages_and_a_short_page(page, address):
     expect(page.locator(".files").first).to_be_hidden()
     page.reload()
     expect(page.locator("#percent")).to_be_checked()
+
+
+def test_counts_may_be_written_as_for_the_command(page, address):
+    page.goto(address)
+    page.fill("#x", "1,234")
+    page.fill("#n", "56,789")
+    assert shown_digits(page, 1234, 56789) == pytest.approx(binomci.interval(1234, 56789), 1e-12)
+    page.fill("#n", "1e6")
+    shown_digits(page, 1234, 1_000_000)
+    for text in ("2,5", "0,123", "1,23,456", "1.000", "1.25e1"):
+        page.fill("#x", text)
+        expect(page.locator("#message")).to_contain_text(f"“{text}” is not")
+
+
+def test_back_returns_to_the_last_lookup(page, address):
+    def agree(x, n):
+        shown_digits(page, x, n)
+        assert f"x={x}&n={n}" in page.url
+        assert (page.input_value("#x"), page.input_value("#n")) == (str(x), str(n))
+
+    page.goto(address)
+    page.click("text=download the tables")
+    page.locator("#n").press_sequentially("1")  # before the 20
+    agree(3, 120)
+    page.fill("#x", "")
+    page.locator("#x").press_sequentially("45")
+    agree(45, 120)
+    for move, x, n in ((page.go_back, 3, 120), (page.go_back, 3, 20), (page.go_forward, 3, 120)):
+        move()
+        agree(x, n)
+
+
+@pytest.fixture(scope="module")
+def uneven(site, address):
+    """Blaker has 95% to n = 30 and 99% to n = 9, and LCO alone has 99.9%."""
+    tables = site.parent / "tables"
+    for methods, alphas, max_n in (
+        ("lco", [0.05, 0.001], 30),
+        ("blaker", 0.05, 30),
+        ("blaker", 0.01, 9),
+    ):
+        generate(tables, methods=methods, alphas=alphas, max_n=max_n, jobs=1)
+    publish(site / "uneven", tables=tables)
+    yield f"{address}uneven/"
+    shutil.rmtree(site / "uneven")
+
+
+def test_a_level_that_a_method_lacks_stays_chosen(page, uneven):
+    page.goto(f"{uneven}?alpha=0.001")
+    page.select_option("#method", "blaker")
+    expect(page.locator("#message")).to_contain_text("Blaker has no table here")
+    expect(page.locator("#interval")).to_be_hidden()
+    assert page.inner_text("#alpha option:checked") == "99.9%"
+    assert "method=blaker&alpha=0.001" in page.url
+    page.select_option("#method", "lco")
+    assert shown_digits(page, 3, 20) == binomci.interval(3, 20, alpha=0.001)
+
+
+@pytest.mark.parametrize(
+    ("query", "advised"),
+    [
+        ("method=blaker&x=1234&n=56789", ["LCO (length/coverage optimal)", "Wilson (score)"]),
+        ("method=blaker&alpha=0.01&x=3&n=20", ["95%", "Wilson (score)"]),
+        ("alpha=0.07", ["95%", "99.9%"]),
+    ],
+)
+def test_each_choice_that_is_advised_answers(page, uneven, query, advised):
+    for label in advised:
+        page.goto(f"{uneven}?{query}")
+        expect(page.locator("#message")).to_contain_text("Choose")
+        advice = page.inner_text("#message").split("Choose ")[1].removesuffix(".")
+        assert re.split(",? or ", re.sub("the (level|method) ", "", advice)) == advised
+        field = "#alpha" if label.endswith("%") else "#method"
+        assert page.inner_text(f"{field} option:checked") != label
+        page.select_option(field, label=label)
+        expect(page.locator("#interval")).to_be_visible()
+
+
+@pytest.mark.parametrize(("alpha", "n"), [(0.01, 20), (0.05, 20), (0.001, 1)])
+def test_the_plot_reaches_the_minimum(page, uneven, alpha, n):
+    page.goto(f"{uneven}?method=wilson&alpha={alpha}&x=1&n={n}")
+    shown_digits(page, 1, n)
+    own = binomci.procedure(n, method="wilson", alpha=alpha)
+    lowest = max(map(float, re.findall(r" ([\d.]+)", page.get_attribute("#plot .curve", "d"))))
+    ticks = page.locator("#plot text", has_text="%").all()
+    heights = [float(tick.get_attribute("y")) for tick in ticks]
+    drawn = np.interp(lowest, heights, [float(tick.text_content()[:-1]) for tick in ticks])
+    assert drawn == pytest.approx(100 * slow.least_coverage(own.low, own.high), abs=0.02)
+
+
+@pytest.mark.parametrize("width", [340, 700, 1200])
+@pytest.mark.parametrize(("x", "n"), [(123456, 10**6), (10**14, 10**15), (700, 2000)])
+def test_no_column_is_cut_off(page, address, width, x, n):
+    page.set_viewport_size({"width": width, "height": 700})
+    page.goto(f"{address}?method=wilson&x={x}&n={n}&percent=on")
+    shown_digits(page, x, n)
+    for box in ("#scroller", "html"):
+        assert page.eval_on_selector(box, "box => box.scrollWidth <= box.clientWidth")
+
+
+def test_a_slow_or_failed_load_says_so_and_can_be_tried_again(page, address):
+    held = []
+    page.route("**/*.bin", lambda route: held.append(route))
+    page.goto(address)
+    expect(page.locator("#answer")).to_contain_text("Loading the table")
+    while not held:
+        page.wait_for_timeout(10)
+    held.pop().abort()
+    expect(page.locator("#message")).to_contain_text("could not be loaded")
+    page.unroute("**/*.bin")
+    page.click("#retry")
+    shown_digits(page, 3, 20)
+    expect(page.locator("#retry")).to_be_hidden()
+    page.route("**/lookup.js", lambda route: route.abort())
+    page.reload()
+    expect(page.locator("#answer")).to_contain_text("reload the page")
+
+
+def test_the_method_is_named_beside_the_answer(page, address):
+    page.goto(address)
+    expect(page.locator("#answer")).to_contain_text("at 95% by LCO")
+    page.select_option("#method", "wilson")
+    expect(page.locator("#answer")).to_contain_text("at 95% by Wilson")
 
 
 def test_downloads_are_as_described(site):

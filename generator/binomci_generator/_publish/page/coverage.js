@@ -32,16 +32,24 @@ function coveragePoints(low, high) {
   return points.filter((p) => p > 0 && p < 1).sort((a, b) => a - b).map((p) => [p, coverage(p)]);
 }
 
+// Half of alpha, or else a round number with which eight steps reach the deepest miss.
+function gridStep(miss, alpha) {
+  if (miss <= 4 * alpha) return alpha / 2;
+  const power = 10 ** Math.floor(Math.log10(miss / 8));
+  return power * [1, 2, 5, 10].find((factor) => 8 * factor * power >= miss);
+}
+
 // Fills an <svg> of 480 by 300, and returns the least coverage.
 function drawCoverage(svg, low, high, alpha) {
   const points = coveragePoints(low, high);
   const least = points.reduce((lowest, [, c]) => Math.min(lowest, c), 1);
-  const steps = Math.min(Math.max(Math.ceil((2 * (1 - least)) / alpha + 0.01), 3), 8);
-  const depth = Math.min((steps * alpha) / 2, 1);
-  const decimals = Math.max(Math.ceil(-Math.log10(alpha / 2)) - 1, 1);
+  const unit = gridStep(1 - least, alpha);
+  const steps = Math.min(Math.max(Math.ceil((1 - least) / unit + 0.01), 3), Math.ceil(1 / unit));
+  const depth = Math.min(steps * unit, 1);
+  const decimals = Math.max(Math.ceil(-Math.log10(unit)) - 1, 1);
   const [left, right, top, bottom] = [54 + 9 * decimals, 470, 10, 256];
   const across = (p) => (left + (right - left) * p).toFixed(1);
-  const down = (c) => (top + (bottom - top) * Math.min((1 - c) / depth, 1)).toFixed(1);
+  const down = (c) => (top + (bottom - top) * ((1 - c) / depth)).toFixed(1);
   const add = (tag, attributes, text = "") => {
     const element = document.createElementNS(svg.namespaceURI, tag);
     for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);

@@ -14,40 +14,91 @@ const SOLVERS = new Map([
 const element = (id) => document.getElementById(id);
 const { methods, chunkStarts } = JSON.parse(element("catalogue").textContent);
 const chunks = new Map();
-let latest = 0;
+let latest = new AbortController(); // of the lookup that is under way
+let editing = false; // whether the present entry of the history is still being typed
 
 class Mistake extends Error {}
+class Unloaded extends Mistake {}
 
 const rowCount = (first, last) => ((last - first + 1) * (first + last + 2)) / 2;
-const chosenMethod = () => methods.find((method) => method.name === element("method").value);
+const methodNamed = (name) => methods.find((method) => method.name === name);
+const levelAt = (method, alpha) => method.levels.find((level) => Number(level.alpha) === Number(alpha));
+const reachOf = (method, level) => (SOLVERS.has(method.name) ? MAX_LIVE_N : level.maxN);
+const either = (words) => new Intl.ListFormat("en", { type: "disjunction" }).format(words);
 
-function offerLevels(wanted) {
-  const { levels } = chosenMethod();
-  element("alpha").replaceChildren(...levels.map((level) => new Option(level.label, level.alpha)));
-  const find = (alpha) => levels.find((level) => Number(level.alpha) === Number(alpha));
-  element("alpha").value = (find(wanted) ?? find(0.05) ?? levels[0]).alpha;
-  return find(wanted) !== undefined;
+function levelLabel(alpha) {
+  return alpha > 0 && alpha < 1 ? `${Number((100 * (1 - alpha)).toPrecision(13))}%` : `“${alpha}”`;
 }
 
+// A choice that the site lacks stays chosen, so that no answer is given to another question.
+function offer(id, options, wanted, label) {
+  const missing = options.every((option) => option.value !== wanted);
+  element(id).replaceChildren(...options, ...(missing ? [new Option(label, wanted)] : []));
+  element(id).value = wanted;
+  element(id).setAttribute("aria-invalid", missing);
+}
+
+function offerChoices(name, alpha) {
+  offer("method", methods.map((own) => new Option(own.title, own.name)), name, "Choose a method");
+  const method = methodNamed(name) ?? methods[0];
+  const options = method.levels.map((level) => new Option(level.label, level.alpha));
+  offer("alpha", options, levelAt(method, alpha)?.alpha ?? alpha, levelLabel(alpha));
+}
+
+// As the command reads it: 1234, 1,234 or 1e6. Any other comma may be a decimal mark.
 function count(id, name) {
   const text = element(id).value.trim();
   if (text === "") throw new Mistake(`Type the number of ${name}.`);
-  if (!/^\d+$/.test(text)) {
-    throw new Mistake(`The number of ${name} must be a whole number, in digits only; “${text}” is not.`);
+  const number = Number(text.replaceAll(",", ""));
+  if (!/^(\d+|[1-9]\d{0,2}(,\d{3})+|\d+(\.\d+)?e\+?\d+)$/i.test(text) || number % 1 > 0) {
+    throw new Mistake(`The number of ${name} must be a whole number, such as 20 or 1,234; “${text}” is not.`);
   }
-  return Number(text);
+  return number;
+}
+
+// The levels of this method, and the methods at this level, that answer for n.
+function wayForward(method, alpha, n) {
+  const answers = (own, level) => level !== undefined && n >= 1 && n <= reachOf(own, level);
+  const levels = method.levels.filter((level) => answers(method, level)).map((level) => level.label);
+  const others = methods.filter((own) => answers(own, levelAt(own, alpha))).map((own) => own.title);
+  const ways = [];
+  if (levels.length) ways.push(`the level ${either(levels)}`);
+  if (others.length) ways.push(`the method ${either(others)}`);
+  if (ways.length) return ` Choose ${ways.join(", or ")}.`;
+  const last = methods.find((own) => answers(own, own.levels[0]));
+  return last ? ` Choose ${last.title} at ${either(last.levels.map((level) => level.label))}.` : "";
+}
+
+// The method, the level and the counts of the form, if the site can answer them.
+function question() {
+  const [name, alpha] = [element("method").value, element("alpha").value];
+  const method = methodNamed(name);
+  element("purpose").textContent = method ? `${method.purpose}.` : "";
+  if (!method) throw new Mistake(`This site has no method “${name}”. Choose one from the list.`);
+  const [x, n, level] = [count("x", "successes"), count("n", "trials"), levelAt(method, alpha)];
+  if (!level) {
+    const lack = `${method.title} has no table here at alpha “${alpha}”, the level ${levelLabel(alpha)}.`;
+    throw new Mistake(lack + wayForward(method, alpha, n));
+  }
+  if (n < 1 || n > reachOf(method, level)) {
+    const range = SOLVERS.has(name) ? "This method takes n from 1 to 10^15" : `This table has n from 1 to ${level.maxN}`;
+    throw new Mistake(`${range}, so n = ${n} is out of range.${wayForward(method, alpha, n)}`);
+  }
+  if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`);
+  return [method, level, x, n];
 }
 
 // The limits of each x. A chunk is (low, high) doubles for a range of n, sorted by n and x.
-async function fetchProcedure(method, level, n) {
+async function fetchProcedure(method, level, n, options) {
   const next = chunkStarts.find((start) => start > n) ?? Infinity;
   const first = chunkStarts.filter((start) => start <= n).pop();
   const path = `data/${method.name}-alpha-${level.alpha}/${first}.bin`;
   if (!chunks.has(path)) {
-    const response = await fetch(path).catch(() => null);
+    say({ waiting: "Loading the table…", retry: true });
+    const response = await fetch(path, options).catch(() => null);
     const content = response?.ok ? await response.arrayBuffer().catch(() => null) : null;
     if (content?.byteLength !== 16 * rowCount(first, Math.min(next - 1, level.maxN))) {
-      throw new Mistake(`${path} could not be loaded. Check the connection; the page needs a web server.`);
+      throw new Unloaded(`${path} could not be loaded. Check the connection, and try again. The page needs a web server.`);
     }
     chunks.set(path, content);
   }
@@ -87,16 +138,18 @@ function show(method, level, x, n, limits) {
   const texts = (i) => limits(i).map((limit, side) => rounded(limit, outward * (2 * side - 1), places));
   const reason = level.maxN ? `, because the table ends at n = ${level.maxN}` : "";
   const origin = live ? `Computed in your browser${reason}. ` : "";
-  element("message").textContent = "";
-  element("interval").textContent = texts(x).join(" to ");
-  element("estimate").textContent = `Estimate: ${rounded(x / n, 0, places)}`;
-  element("details").textContent =
-    `${x} of ${n} at ${level.label}${method.strict ? ", rounded outward" : ""}. ` +
-    `${origin}All digits: ${limits(x).join(" to ")}`;
-  element("procedure").hidden = false;
-  showTable(x, n, texts, live && method.name === "lco" ? LIVE_REACH : TABLE_REACH);
   const most = live ? MAX_PLOTTED_N / 5 : MAX_PLOTTED_N;
+  say({
+    interval: texts(x).join(" to "),
+    estimate: `Estimate: ${rounded(x / n, 0, places)}`,
+    details:
+      `${x} of ${n} at ${level.label} by ${method.title}${method.strict ? ", rounded outward" : ""}. ` +
+      `${origin}All digits: ${limits(x).join(" to ")}`,
+  });
+  element("procedure").hidden = false;
+  element("procedure").classList.toggle("unplotted", n > most);
   element("plot").toggleAttribute("hidden", n > most);
+  showTable(x, n, texts, live && method.name === "lco" ? LIVE_REACH : TABLE_REACH);
   if (n > most) {
     element("caption").textContent = `Coverage is drawn for n up to ${most}.`;
     return;
@@ -110,65 +163,65 @@ function show(method, level, x, n, limits) {
     `and the minimum is ${(100 * least).toFixed(decimals)}%.`;
 }
 
-function complain(message) {
-  element("message").textContent = message;
-  for (const id of ["interval", "estimate", "details"]) element(id).textContent = "";
+// Replaces all that the box says, since an earlier answer must not stand under a new question.
+function say(parts) {
+  for (const id of ["waiting", "message", "interval", "estimate", "details"]) {
+    element(id).textContent = parts[id] ?? "";
+  }
+  element("retry").hidden = !parts.retry;
   element("procedure").hidden = true;
 }
 
-async function update() {
-  const ticket = ++latest;
+async function update(cache = "default") {
+  latest.abort();
+  latest = new AbortController();
+  const { signal } = latest;
   try {
-    history.replaceState(null, "", `?${new URLSearchParams(new FormData(element("query")))}${location.hash}`);
+    const [method, level, x, n] = question();
+    const limits =
+      n > level.maxN
+        ? SOLVERS.get(method.name)(n, Number(level.alpha))
+        : await fetchProcedure(method, level, n, { signal, cache });
+    if (!signal.aborted) show(method, level, x, n, limits);
+  } catch (error) {
+    if (!(error instanceof Mistake)) throw error;
+    if (!signal.aborted) say({ message: error.message, retry: error instanceof Unloaded });
+  }
+}
+
+function writeAddress(change, hash = "") {
+  try {
+    history[change](null, "", `?${new URLSearchParams(new FormData(element("query")))}${hash}`);
   } catch {
     // Safari limits how often the address may change; the answer does not depend on it.
   }
-  try {
-    const method = chosenMethod();
-    const level = method.levels.find((candidate) => candidate.alpha === element("alpha").value);
-    element("purpose").textContent = `${method.purpose}.`;
-    const solver = SOLVERS.get(method.name);
-    const [x, n] = [count("x", "successes"), count("n", "trials")];
-    if (solver && (n < 1 || n > MAX_LIVE_N)) {
-      throw new Mistake(`This method takes n from 1 to 10^15, so n = ${n} is out of range.`);
-    }
-    if (!solver && (n < 1 || n > level.maxN)) {
-      throw new Mistake(`This table has n from 1 to ${level.maxN}, so n = ${n} is out of range.`);
-    }
-    if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`);
-    complain(""); // an earlier answer must not stand under a new question
-    const limits = n > level.maxN ? solver(n, Number(level.alpha)) : await fetchProcedure(method, level, n);
-    if (ticket === latest) show(method, level, x, n, limits);
-  } catch (error) {
-    if (!(error instanceof Mistake)) throw error;
-    if (ticket === latest) complain(error.message);
-  }
 }
 
-function start() {
+function followAddress() {
   const query = new URLSearchParams(location.search);
   const name = query.get("method") ?? methods[0].name;
-  const known = methods.some((method) => method.name === name);
-  element("method").replaceChildren(...methods.map((method) => new Option(method.title, method.name)));
-  if (known) element("method").value = name;
-  const offered = offerLevels(query.get("alpha"));
-  const n = Math.min(20, ...chosenMethod().levels.map((level) => level.maxN || 20));
+  const method = methodNamed(name) ?? methods[0];
+  offerChoices(name, query.get("alpha") ?? (levelAt(method, 0.05) ?? method.levels[0]).alpha);
+  const n = Math.min(20, ...method.levels.map((level) => level.maxN || 20));
   element("x").value = query.get("x") ?? Math.min(3, n);
   element("n").value = query.get("n") ?? n;
   element("percent").checked = query.has("percent");
-
-  element("query").addEventListener("input", (event) => {
-    if (event.target.id === "method") offerLevels(element("alpha").value);
-    update();
-  });
-  element("query").addEventListener("keydown", (event) => event.key === "Enter" && update());
-  if (!known) {
-    complain(`This site has no method “${name}”. Choose one from the list.`);
-  } else if (query.has("alpha") && !offered) {
-    complain(`This site has no table of ${name} at alpha “${query.get("alpha")}”. Choose a level.`);
-  } else {
-    update();
-  }
+  editing = false;
+  writeAddress("replaceState", location.hash);
+  update();
 }
 
-start();
+// Each lookup gets one entry in the history, however many keys it takes.
+function followForm(event) {
+  if (event.target.tagName === "SELECT") offerChoices(element("method").value, element("alpha").value);
+  writeAddress(editing ? "replaceState" : "pushState");
+  editing = true;
+  update();
+}
+
+element("query").addEventListener("input", followForm);
+element("query").addEventListener("change", () => (editing = false));
+element("query").addEventListener("keydown", (event) => event.key === "Enter" && update());
+element("retry").addEventListener("click", () => update("reload"));
+window.addEventListener("popstate", followAddress);
+followAddress();
