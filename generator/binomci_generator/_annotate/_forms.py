@@ -11,7 +11,6 @@ from binomci import Method
 from binomci._storage import Floats
 from binomci_generator._annotate._formats._parquet import nullable
 from binomci_generator._annotate._formats._source import Batch, Source
-from binomci_generator._annotate._formats._values import as_list
 from binomci_generator._annotate._numerals import (
     MISSING,
     Numerals,
@@ -20,6 +19,7 @@ from binomci_generator._annotate._numerals import (
     meanings,
 )
 from binomci_generator._annotate._rates import Rates, rate_cells, without_sign
+from binomci_generator._annotate._values import as_list
 
 _FORMS = (
     ("--successes", "--trials"),

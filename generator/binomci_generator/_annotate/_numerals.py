@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from binomci._storage import Floats
-from binomci_generator._annotate._formats._values import as_list
+from binomci_generator._annotate._values import as_list
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}
 _GAPS = " '\u00a0\u2009\u202f\u2019"

@@ -13,11 +13,11 @@ import numpy as np
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._annotate._formats._header import is_position
 from binomci_generator._annotate._formats._source import Batch, Reading, Source
-from binomci_generator._annotate._formats._values import as_list
 from binomci_generator._annotate._meanings import LETTERS, UNDERSTOOD, Outcomes, label, spelling
 from binomci_generator._annotate._numerals import Numerals, is_plain, meanings
 from binomci_generator._annotate._remarks import Remarks
 from binomci_generator._annotate._results import stages
+from binomci_generator._annotate._values import as_list
 
 # The options whose cells, together, name the cluster or the pair of a trial.
 UNITS = ("--within", "--clusters", "--pairs")

@@ -16,7 +16,7 @@ import pyarrow as pa
 
 from binomci_generator._annotate._formats._parquet import write_tables
 from binomci_generator._annotate._formats._source import typed
-from binomci_generator._annotate._formats._values import Nanoseconds, as_list
+from binomci_generator._annotate._values import Nanoseconds, as_list
 from binomci_generator._extras import require
 
 _EXCEL_ROWS, _EXCEL_COLUMNS, _EXCEL_CELL = 1_048_576, 16_384, 32_767
