@@ -50,6 +50,14 @@ def test_runs_of_tabs():
     assert counts("g\t\tok\tlate\nnew york\t1\t0\nnew york\t1\t0\n") == ["new york,2,2"]
 
 
+@pytest.mark.parametrize("delimiter", "\t,;")
+def test_the_words_of_a_delimited_file_are_no_columns(delimiter):
+    content = "a  1 b|lost\na  1 b|won\na  0 b|lost\n".replace("|", delimiter)
+    options = {"outcome": "@2", "by": None, "success": "won", "no_header": True}
+    assert counts(content, **options) == [f"1,3,{1 / 3}"]
+    assert counts(content.replace("won", "lost"), **options) == ["0,3,0.0"]
+
+
 def test_runs_that_begin_far_down():
     assert counts("g ok\n" + "ab 1\n" * 3000 + "a  0\n") == ["ab,3000,3000", "a,0,1"]
 

@@ -22,6 +22,7 @@ from binomci_generator._byte_order import marked_encoding
 
 _SAMPLE_LINES, _SAMPLE_SIZE = 500, 1 << 21
 _DELIMITERS = ",;\t|"
+_SPACES = {"delimiter": " "}
 
 
 class Layout(NamedTuple):
@@ -50,7 +51,7 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
     )
     for encoding in encodings:
         raw, cut = _first_lines(opener, encoding)
-        lines, found = [line.removeprefix("\ufeff") for line in raw], []
+        lines, found = [line.removeprefix("\ufeff") for line in raw], list[Layout]()
         # Under another delimiter, the lines within quoted cells can look like a table.
         plain = ({"delimiter": candidate} for candidate in reading.delimiter or _DELIMITERS)
         quoted = [dialect for dialect in plain if _has_quoted_cells(lines, dialect, cut)]
@@ -64,6 +65,10 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
             rows, stops = _valid_rows(lines, dialect, cut) or _rows(lines, dialect)
             if aligned := _by_runs(opener, encoding, lines, rows, dialect, reading):
                 rows, stops = aligned, list(range(1, len(lines) + 1))
+            # The words of a table's cells could pass for columns, and so for better data.
+            by_words = dialect is _SPACES or (aligned and dialect["delimiter"] == " ")
+            if by_words and any(map(_has_columns, found)):
+                continue
             try:
                 header = find_header(rows, reading)
             except ValueError as error:
@@ -106,6 +111,12 @@ def _by_runs(
     single = rows + [[]] * (len(lines) - len(rows)) + _rows(later, dialect)[0]
     found = aligned_rows(lines + later, single, delimiter, reading)
     return found and found[: len(lines)]
+
+
+def _has_columns(layout: Layout) -> bool:
+    """Whether the header has several cells, and some row as many."""
+    width = len(layout.header.names)
+    return width > 1 and any(len(row) == width for row in layout.sample)
 
 
 def _evidence(layout: Layout, reading: Reading) -> int:
@@ -189,7 +200,7 @@ def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str,
         quoting = {"quotechar": guess.quotechar or '"', "escapechar": guess.escapechar or None}
         yield {"delimiter": guess.delimiter, **quoting}
     if not delimiter and looks_spaced(lines):
-        yield {"delimiter": " "}
+        yield _SPACES
 
 
 def _given(opener: Opener, encoding: str) -> str:
