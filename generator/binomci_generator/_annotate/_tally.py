@@ -146,7 +146,10 @@ def tally(
     elif pairs is not None:
         raise ValueError("--pairs matches trials with a baseline's; name that with --against")
     if pairs is not None and counts is not None:
-        raise ValueError("--pairs needs one row for each trial of a pair; leave out --counts")
+        raise ValueError(
+            "--pairs needs a row for each trial, so it cannot go with --counts; write out those "
+            "rows, or give the numbers of pairs to `binomci paired-difference`"
+        )
     if gaffke := is_gaffke(method, weighted=weights is not None):
         method = "clopper-pearson"  # which it is for single trials, and whose rounding it shares
     request = (

@@ -112,6 +112,13 @@ def test_what_spaces_leave_unclear_is_refused(content, words):
         counts(content, delimiter=" ")
 
 
+def test_the_advice_for_a_note():
+    content = "g    ok late\nnew1 1  0\n{}seen twice\nnew1 0  0\n"
+    with pytest.raises(ValueError, match="# and a space before notes"):
+        counts(content.format(""))
+    assert counts(content.format("# ")) == ["new1,1,2"]
+
+
 def printed(frame, writer, rng):
     if writer.startswith("to_string"):
         return frame.to_string(index=writer.endswith("index"))

@@ -105,7 +105,11 @@ def test_groups_across_batches_follow_the_rule_of_the_library(names):
         ("a,Y / a,N / b,Y", {"outcome": "@2"}, "--no-header"),
         ("y / 1 / y / 0", {}, "give --missing y"),
         ("y,k / 1,2.5 / 1,-1 / 0, / 1,inf", {"counts": "k"}, "(?s)4 rows.*the count is '2.5'"),
-        ("g,y,k / a,1,2", {"by": "g", "against": "a", "pairs": "k", "counts": "k"}, "--counts"),
+        (
+            "g,y,k / a,1,2",
+            {"by": "g", "against": "a", "pairs": "k", "counts": "k"},
+            "--counts; write out",
+        ),
         ("y,s / 1,1", {"within": "s"}, "--clusters too"),
         ("y,low / 1,2", {"by": "low"}, "--prefix"),
         ("g,y / a,", {}, "no row has an outcome"),

@@ -206,7 +206,8 @@ class AlignedSource(TextSource):
                         f"line {places[i]} has {len(rows[i])} cells between its "
                         f"{'spaces' if self._delimiter == ' ' else 'tabs'}, and the header has "
                         f"{len(names)}; write NA in empty cells, quotation marks around names and "
-                        "values that contain spaces, and # before notes, or save the table as CSV"
+                        "values that contain spaces, and # and a space before notes, or save the "
+                        "table as CSV"
                     )
                 rows[i] = empty
             cells = [[row[i] for row in rows] for i in self.positions]
