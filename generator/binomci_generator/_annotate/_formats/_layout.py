@@ -56,6 +56,10 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
         plain = ({"delimiter": candidate} for candidate in reading.delimiter or _DELIMITERS)
         quoted = [dialect for dialect in plain if _has_quoted_cells(lines, dialect, cut)]
         for dialect in chain(quoted, _dialects(lines, reading.delimiter)):
+            # The words of a table's cells could pass for columns, and so for better data.
+            is_table = any(map(_has_columns, found))
+            if is_table and dialect is _SPACES:
+                continue
             check_width(
                 max(
                     (line.count(dialect["delimiter"]) + 1 for line in lines if '"' not in line),
@@ -64,11 +68,9 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
             )
             rows, stops = _valid_rows(lines, dialect, cut) or _rows(lines, dialect)
             if aligned := _by_runs(opener, encoding, lines, rows, dialect, reading):
+                if is_table and dialect["delimiter"] == " ":
+                    continue
                 rows, stops = aligned, list(range(1, len(lines) + 1))
-            # The words of a table's cells could pass for columns, and so for better data.
-            by_words = dialect is _SPACES or (aligned and dialect["delimiter"] == " ")
-            if by_words and any(map(_has_columns, found)):
-                continue
             try:
                 header = find_header(rows, reading)
             except ValueError as error:
