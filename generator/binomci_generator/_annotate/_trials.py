@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from binomci._methods import MAX_NOISE, rounding_noise
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._annotate._formats._header import is_position
 from binomci_generator._annotate._formats._source import Batch, Reading, Source
@@ -103,13 +104,12 @@ class TrialReader:
             self._left_out[self._outcomes.why_missing(cell)] += rows
             self._any_blank = self._any_blank or label(cell) is None
 
-        weights, counts = (self._numbers(column, option, len(cells)) for option in _NUMBERS)
-        whole = np.rint(counts)
-        with np.errstate(invalid="ignore"):
-            no_count = ~((counts >= 0) & (np.abs(counts - whole) <= np.minimum(1e-12 * whole, 0.2)))
+        weights = self._numbers(column, "--weights", len(cells))
+        counts = _as_counts(self._numbers(column, "--counts", len(cells)))
+        no_count = np.isnan(counts)
         wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
         self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
-        kept &= (weights > 0) & (whole > 0)
+        kept &= (weights > 0) & (counts > 0)
         parts = {o: list(map(label, as_list(column[o]))) for o in UNITS if o in column}
         lone = np.zeros(len(cells), bool)
         for part in (part for part in parts.values() if None in part):
@@ -131,7 +131,7 @@ class TrialReader:
             zip(*parts.values(), strict=True) if len(parts) > 1 else next(iter(parts.values()), ())
         )
         own_units = [*compress(units, kept.tolist())]
-        return Trials(groups[kept], passed[kept], weights[kept], whole[kept], own_units)
+        return Trials(groups[kept], passed[kept], weights[kept], counts[kept], own_units)
 
     def _numbers(self, column: dict[str, Any], option: str, size: int) -> Floats:
         """The weights or the counts, which are 1 if they have no column."""
@@ -234,3 +234,11 @@ class TrialReader:
             )
         if self._asides.count:
             _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides)
+
+
+def _as_counts(numbers: Floats) -> Floats:
+    """Whole numbers without their rounding noise, and NaN for any number that is no count."""
+    whole = np.rint(numbers)
+    noise = np.minimum(rounding_noise(float) * whole, MAX_NOISE)
+    with np.errstate(invalid="ignore"):
+        return np.where((numbers >= 0) & (np.abs(numbers - whole) <= noise), whole, np.nan)
