@@ -18,6 +18,7 @@ from binomci_generator._annotate._formats._header import (
     find_header,
     no_header,
 )
+from binomci_generator._annotate._formats._sheet_ranges import Span
 from binomci_generator._annotate._formats._sheet_xml import (
     copy_with_cells,
     is_plain_workbook,
@@ -53,30 +54,36 @@ def _texts(row: Sequence[Any]) -> list[str]:
     return ["" if cell is None else str(_value(cell)) for cell in row]
 
 
-def _top_rows(path: Path, name: str, sheet: Any) -> list[list[str]]:
+def _top_rows(sheet: Any, merged: list[Span]) -> list[list[str]]:
     """The rows that may be the header. A name that is merged downward joins those beneath it."""
     rows = list(map(_texts, islice(sheet.values, HEADER_REACH)))
-    for span in merged_cells(path, name):
-        column, (first, *lower) = span.left - 1, rows[span.top - 1 : span.bottom] or [[]]
-        for row in filter(any, lower) if column < len(first) else ():
+    for span in merged:
+        if span.top > len(rows) or span.left > len(rows[span.top - 1]):
+            continue
+        name = rows[span.top - 1][span.left - 1]
+        for row in filter(any, rows[span.top : span.bottom]):
             row += [""] * (span.left - len(row))
-            row[column] = first[column]
+            row[span.left - 1] = name
     return rows
 
 
-def _find_sheet(path: Path, sheets: dict[str, Any], reading: Reading) -> tuple[str, Header]:
-    """The one sheet that has the columns."""
+def _find_sheet(
+    path: Path, sheets: dict[str, Any], reading: Reading
+) -> tuple[str, Header, list[Span]]:
+    """The one sheet that has the columns, with its header and its merged ranges."""
     if reading.sheet is not None:
         if reading.sheet not in sheets:
             raise ValueError(f"no sheet is named {reading.sheet!r}; choose from {list(sheets)}")
         sheets = {reading.sheet: sheets[reading.sheet]}
-    tops = {name: _top_rows(path, name, sheet) for name, sheet in sheets.items()}
+    merged = {name: merged_cells(path, name) for name in sheets}
+    tops = {name: _top_rows(sheet, merged[name]) for name, sheet in sheets.items()}
     found = {name: header for name, rows in tops.items() if (header := find_header(rows, reading))}
     if not found:
         raise no_header((row for rows in tops.values() for row in rows), reading)
     if len(found) > 1:
         raise ValueError(f"the sheets {list(found)} all have these columns; pick one with --sheet")
-    return found.popitem()
+    name, header = found.popitem()
+    return name, header, merged[name]
 
 
 class ExcelSource:
@@ -87,7 +94,7 @@ class ExcelSource:
     def __init__(self, path: Path, reading: Reading) -> None:
         self._path, self.marks = path, set[str]()
         with _sheets(path) as sheets:
-            self._sheet, self._header = _find_sheet(path, sheets, reading)
+            self._sheet, self._header, merged = _find_sheet(path, sheets, reading)
             start, self._wanted = self._header.start, self._header.positions
             self._rows, incomplete = dict[int, dict[int, Any]](), False
             for number, row in islice(enumerate(sheets[self._sheet].values, 1), start, None):
@@ -96,7 +103,7 @@ class ExcelSource:
                 incomplete = incomplete or any(
                     i < len(row) and i not in filled for i in self._wanted
                 )
-        self._fill_merged_cells()
+        self._fill_merged_cells(merged)
         self.plain = is_plain_workbook(path)
         named = {i: name for i, name in enumerate(self._header.names) if name}
         filled_columns = {*named, *self._wanted}.union(*self._rows.values())
@@ -116,10 +123,10 @@ class ExcelSource:
         if incomplete:
             self._refuse_uncomputed_cells()
 
-    def _fill_merged_cells(self) -> None:
+    def _fill_merged_cells(self, merged: list[Span]) -> None:
         """A cell that is merged downward stands in each of its rows that has anything else."""
         numbers = list(self._rows)
-        for span in merged_cells(self._path, self._sheet):
+        for span in merged:
             if (value := self._rows.get(span.top, {}).get(span.left - 1)) is not None:
                 for number in numbers[bisect(numbers, span.top) : bisect(numbers, span.bottom)]:
                     self._rows[number][span.left - 1] = value
