@@ -96,14 +96,15 @@ def _compare(
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
     record |= {"confidence_level": 1 - alpha, **counts, "low": low, "high": high}
-    words = no_interval(counts.values()) if low != low else _in_words(record, method, printing)
-    if low != low and not explain:
-        note(words)
+    if low != low:
+        words = no_interval(counts.values(), explain)
+    else:
+        words = _in_words(record, method, printing) if explain else ""
     if not (explain or printing.as_json) and (
         choice.small != choice.large or method.name != asked["method"]
     ):
         note(f"Method: {method.name}.")
-    printing.show(record, keeps_level(method), words if explain else "")
+    printing.show(record, keeps_level(method), words)
 
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:

@@ -87,9 +87,7 @@ def interval(
     if population is not None and percent and not as_json:
         record |= {limit: record[limit] / population for limit in ("low", "high")}
     if record["low"] != record["low"]:
-        words = no_interval((record["x"], record["n"]))
-        if not explain:
-            note(words)
+        words = no_interval((record["x"], record["n"]), explain)
     elif explain and words.count("{}"):
         texts = printing.limits(record["low"], record["high"], outward, digits=4)
         words = words.format(claim(asked["alpha"], side, texts))

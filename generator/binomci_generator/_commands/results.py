@@ -5,15 +5,22 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from binomci_generator._commands.terminal import note
+
 # The paper itself was not read for binomci.
 REPORTED_PROOF = "Vlassis and Thomas, 2026, on the word of L. Abraham's gaffke package"
 
 
-def no_interval(counts: Iterable[float]) -> str:
-    """Why these counts gave NaN."""
+def no_interval(counts: Iterable[float], explain: bool) -> str:
+    """Why these counts gave NaN: as the explanation if one is wanted, and else in a note."""
     if any(count != count for count in counts):
-        return "There is no interval, because a count is missing."
-    return "There is no interval, because with no trials nothing is known of the proportion."
+        words = "There is no interval, because a count is missing."
+    else:
+        words = "There is no interval, because with no trials nothing is known of the proportion."
+    if explain:
+        return words
+    note(words)
+    return ""
 
 
 def about_the_tails(method: Any, side: str) -> str:
