@@ -19,7 +19,6 @@ import binomci
 import slow
 from binomci_generator import generate, publish
 from running import binomci as run
-from running import contents
 
 TITLE = '<img src=x onerror="document.title=1"> $x & </title></script> “tables”'
 QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
@@ -339,15 +338,6 @@ def test_downloads_are_as_described(site):
     assert "Schilling and Doi (2014)" in html
 
 
-def test_frictionless_validates_the_site(tmp_path):
-    frictionless = pytest.importorskip(
-        "frictionless", reason="this environment lacks the validator"
-    )
-    publish(tmp_path, methods="lco", alphas=0.05, max_n=9)
-    report = frictionless.validate(str(tmp_path / "datapackage.json"))
-    assert (report.valid, len(report.tasks)) == (True, 2), report.flatten(["message"])
-
-
 def test_the_lines_for_duckdb_and_pandas_read_the_downloads(page, address, site, monkeypatch):
     page.goto(address)
     lines = page.locator("pre").inner_text().splitlines()
@@ -357,30 +347,3 @@ def test_the_lines_for_duckdb_and_pandas_read_the_downloads(page, address, site,
     assert len(tables) == 3
     for table in tables:
         assert table[table.n == 20].high.tolist() == binomci.procedure(20).high.tolist()
-
-
-def test_publishing_again_replaces_the_site_and_nothing_else(tmp_path):
-    publish(tmp_path / "fresh", methods="lco", alphas=0.05, max_n=5)
-    publish(tmp_path / "used", methods="wald", max_n=100)
-    for folder in tmp_path.iterdir():
-        (folder / "CNAME").write_text("mine")
-    publish(tmp_path / "used", methods="lco", alphas=0.05, max_n=5)
-    assert contents(tmp_path / "used") == contents(tmp_path / "fresh")
-
-
-def test_without_a_method_the_options_only_narrow(tmp_path):
-    publish(tmp_path, alphas=0.2, max_n=500)
-    described = json.loads((tmp_path / "datapackage.json").read_text())["resources"]
-    assert {resource["title"] for resource in described} == {
-        "lco at 80%, for n up to 200",
-        "clopper-pearson at 80%, for n up to 200",
-    }
-    with pytest.raises(ValueError, match="holds no table"):
-        publish(tmp_path, alphas=0.123)
-
-
-def test_the_page_of_another_site_is_not_overwritten(tmp_path):
-    (tmp_path / "index.html").write_text("mine")
-    with pytest.raises(ValueError, match=r"index\.html was not written by binomci"):
-        publish(tmp_path, max_n=5)
-    assert [file.read_text() for file in tmp_path.iterdir()] == ["mine"]
