@@ -10,6 +10,18 @@ from running import needs_posix, python
 
 # The last two take a lock of their own before a fork.
 HOOKED = "binomci", "logging", "concurrent.futures.thread"
+# Each script defines `work` and sets `inside` within it. This forks there, and the child must work.
+FORK = """
+forked = threading.Event()
+threading.Thread(target=work).start()
+assert inside.wait(60)
+if not os.fork():
+    signal.alarm(60)
+    work()
+    os._exit(0)
+forked.set()
+os._exit(os.wait()[1] != 0)
+"""
 SLOW_IMPORT = """
 import faulthandler, os, signal, sys, threading, time
 faulthandler.dump_traceback_later(90, exit=True)
@@ -27,13 +39,6 @@ def pause(event, arguments):
 sys.addaudithook(pause)
 def work():
     {work}
-threading.Thread(target=work).start()
-assert inside.wait(60)
-if not os.fork():
-    signal.alarm(60)
-    work()
-    os._exit(0)
-os._exit(os.wait()[1] != 0)
 """
 
 
@@ -48,14 +53,14 @@ os._exit(os.wait()[1] != 0)
     ],
 )
 def test_a_child_forked_during_an_import_works(file, seconds, work):
-    python(SLOW_IMPORT.format(imports="binomci", file=file, seconds=seconds, work=work))
+    python(SLOW_IMPORT.format(imports="binomci", file=file, seconds=seconds, work=work) + FORK)
 
 
 @needs_posix("fork")
 @pytest.mark.parametrize("imports", [*map(", ".join, permutations(HOOKED))])
 def test_a_fork_goes_ahead_in_any_order_of_imports(imports):
     work = "binomci.interval([3], 5000)"
-    python(SLOW_IMPORT.format(imports=imports, file="scipy/special", seconds=0.2, work=work))
+    python(SLOW_IMPORT.format(imports=imports, file="scipy/special", seconds=0.2, work=work) + FORK)
 
 
 def test_it_can_be_imported_while_python_shuts_down():
@@ -90,9 +95,9 @@ with ThreadPoolExecutor(4) as pool:
 
 @needs_posix("fork")
 def test_a_child_forked_during_a_solve_does_not_wait_for_it():
-    python("""
+    code = """
 import os, signal, threading, binomci
-inside, forked = threading.Event(), threading.Event()
+inside = threading.Event()
 def pause(frame, event, _):
     if frame.f_code.co_name == "lower_limits":
         inside.set()
@@ -100,15 +105,8 @@ def pause(frame, event, _):
 def work():
     binomci.difference(1, 3, 2, 3, alpha=0.0123)
 threading.settrace(pause)
-threading.Thread(target=work).start()
-assert inside.wait(60)
-if not os.fork():
-    signal.alarm(60)
-    work()
-    os._exit(0)
-forked.set()
-os._exit(os.wait()[1] != 0)
-""")
+"""
+    python(code + FORK)
 
 
 def test_every_late_import_makes_a_fork_wait():
