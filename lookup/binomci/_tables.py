@@ -1,8 +1,6 @@
 """The entry points: intervals and procedures, from tables where possible."""
 
 import os
-import re
-import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -14,7 +12,7 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats, Limits
 from binomci._comparisons import Comparisons
 from binomci._counts import expressions, is_expression, read_counts
-from binomci._errors import DamagedTableWarning, OutOfRangeError
+from binomci._errors import OutOfRangeError
 from binomci._live import (
     check_procedure_n,
     solve_every_draw,
@@ -33,15 +31,21 @@ from binomci._methods import (
     whole_number,
 )
 from binomci._procedure import Interval, Procedure
-from binomci._storage import LAYOUTS, Store, find_layout, path_to_read, shipped_folder, unpack_pair
+from binomci._storage import (
+    LAYOUTS,
+    Store,
+    find_layout,
+    folders_of_the_environment,
+    path_to_read,
+    shipped_folder,
+    unpack_pair,
+)
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Expression, Options, Scalar
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
-# The colon of a URL parts no two folders.
-_BETWEEN_FOLDERS = ":(?!//)" if os.pathsep == ":" else os.pathsep
 
 
 class Holding(NamedTuple):
@@ -405,14 +409,7 @@ class _EnvironmentTables(Tables):
     """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
 
     def _search_path(self, kind: str) -> list[Path]:
-        folders = []
-        for name in filter(None, re.split(_BETWEEN_FOLDERS, os.getenv("BINOMCI_TABLES", ""))):
-            try:
-                folders.append(path_to_read(name).absolute())
-            except FileNotFoundError as error:
-                message = f"{name} of BINOMCI_TABLES is not used: {error.strerror}"
-                warnings.warn(message, DamagedTableWarning, stacklevel=2)
-        return [*folders, shipped_folder(kind)]
+        return [*folders_of_the_environment(), shipped_folder(kind)]
 
 
 default_tables = _EnvironmentTables()

@@ -4,6 +4,7 @@ from binomci._arrays import Floats as Floats
 from binomci._arrays import Integers as Integers
 from binomci._arrays import Limits as Limits
 from binomci._arrays import Mask as Mask
+from binomci._storage._environment import folders_of_the_environment as folders_of_the_environment
 from binomci._storage._folders import Folders as Folders
 from binomci._storage._layouts import LAYOUTS as LAYOUTS
 from binomci._storage._layouts import PROPORTION as PROPORTION
