@@ -64,10 +64,8 @@ def publish(
     progress : callable, optional
         Called with the number of rows written so far and their total.
     """
-    folder, source = (
-        path_to_write(out),
-        shipped_folder() if tables is None else path_to_read(tables),
-    )
+    folder = path_to_write(out)
+    source = shipped_folder() if tables is None else path_to_read(tables)
     title = title or "Confidence intervals for a binomial proportion"
     if kind:
         _require_one_proportion(find_layout(kind))
