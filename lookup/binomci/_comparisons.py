@@ -11,7 +11,7 @@ from binomci._arrays import Limits, blocks
 from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
 from binomci._live import compare_one, compare_rows
-from binomci._methods import Choice, Method, Request, Side, is_a_key, resolve_choice
+from binomci._methods import KINDS, Choice, Method, Request, Side, is_a_key, resolve_choice
 from binomci._procedure import Interval
 from binomci._storage import LAYOUTS, Store, unpack_pair
 
@@ -38,7 +38,7 @@ class Comparisons:
 
     def __init__(self, stores: dict[str, Store], live: bool) -> None:
         self._stores, self._live = stores, live
-        self._quick: dict[str, dict[Any, _Quick]] = {kind: {} for kind in stores}
+        self._quick: dict[str, dict[Any, _Quick]] = {kind: {} for kind in KINDS}
 
     @overload
     def difference(  # type: ignore[overload-overlap]
@@ -235,6 +235,19 @@ class Comparisons:
                 pass
         return self._compare("paired-difference", options, keep_labels, first_only, second_only, n)
 
+    def _ratio(
+        self, kind: str, options: Any, keep_labels: bool, x1: Any, n1: Any, x2: Any, n2: Any
+    ) -> Interval:
+        """A ratio or an odds ratio, which no table holds."""
+        if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
+            try:
+                _, _, sizes, solve = self._quick[kind][options]
+                if n1 in sizes and n2 in sizes:
+                    return _new_tuple(Interval, solve(x1, n1, x2, n2))
+            except (KeyError, TypeError):
+                pass
+        return self._compare(kind, options, keep_labels, x1, n1, x2, n2)
+
     def _compare(self, kind: str, options: Any, keep_labels: bool, *given: Any) -> Interval:
         check_complete(kind.replace("-", "_"), given)
         choice = resolve_choice(kind, *options)
@@ -294,12 +307,10 @@ class Comparisons:
 
     def _remember_choice(self, options: Any, choice: Choice) -> None:
         small, large, most = choice
-        quick = self._quick.get(small.method.kind)
-        if quick is not None and is_a_key(*options[1:3]) and len(quick) < 1024:
+        quick, store = self._quick[small.method.kind], self._stores.get(small.method.kind)
+        if is_a_key(*options[1:3]) and len(quick) < 1024:
             two_sided = small.side == "two-sided"
-            table = two_sided and self._stores[small.method.kind].table(
-                small.method.name, small.alpha
-            )
+            table = store.table(small.method.name, small.alpha) if store and two_sided else None
             first = max(self._reach(large), 0 if small is large else most) + 1
             sizes = range(first, large.method.max_n + 1 if self._live else 0)
             packed = table.packed if table else {}

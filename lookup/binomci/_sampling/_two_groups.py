@@ -98,7 +98,7 @@ def ratio(
     1.07 to 4.08
     """
     options = method, confidence_level, alpha, side
-    return default_tables._compare("ratio", options, keep_labels, x1, n1, x2, n2)
+    return default_tables._ratio("ratio", options, keep_labels, x1, n1, x2, n2)
 
 
 @overload
@@ -182,4 +182,4 @@ def odds_ratio(
     0.97 to 20.19
     """
     options = method, confidence_level, alpha, side
-    return default_tables._compare("odds-ratio", options, keep_labels, x1, n1, x2, n2)
+    return default_tables._ratio("odds-ratio", options, keep_labels, x1, n1, x2, n2)
