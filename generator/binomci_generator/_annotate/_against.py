@@ -34,6 +34,8 @@ class Against:
         kind = "paired-difference" if paired else "difference"
         # One option names both methods, each of which is the default unless it has that name.
         own = method is not None and has_method(method, kind)
+        # "exact" was Clopper-Pearson's alias first, and leaves the differences to the default.
+        own = own and str(method).strip().lower() != "exact"
         self.proportion_method = (
             None if own and not has_method(str(method), "proportion") else method
         )

@@ -21,18 +21,21 @@ _score = _family("score", "_score", max_n=10**15)
 _melded = _family("melded", "_melded", _cost=10)
 _conditional = _family("conditional", "_conditional", _cost=2)
 _unconditional = _family("unconditional", "_unconditional", strict=True, max_n=1000, _cost=200)
+_buehler = _family("unconditional", "_buehler", strict=True, max_n=10**12, _cost=100)
 _sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False)
 
 _DIFFERENCE, _RATIO = {"kind": "difference"}, {"kind": "ratio"}
 _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
 
 _SHORT = "Short in total, with guaranteed coverage"
+_EXACT = "Guaranteed on each side, at any size, in milliseconds"
 _MN = "Miettinen and Nurminen (1985)"
 _FPB = "Fay, Proschan and Brittain (2015)"
 
 # fmt: off
 COMPARISONS = (
     _sweep("short-exact", _SHORT, "binomci", max_n=200, **_DIFFERENCE),
+    _buehler("exact", _EXACT, "binomci", **_DIFFERENCE),
     _unconditional("chan-zhang", "Inverts two one-sided exact score tests",
                    "Chan and Zhang (1999)", **_DIFFERENCE),
     _unconditional("agresti-min", "Inverts one two-sided exact score test",
@@ -47,6 +50,7 @@ COMPARISONS = (
              "Agresti and Caffo (2000)", aliases=("ac",), **_DIFFERENCE),
     _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_DIFFERENCE),
 
+    _buehler("exact", _EXACT, "binomci", **_RATIO),
     _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB, **_RATIO),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
            _MN, aliases=("score", "mn"), **_RATIO),
@@ -55,13 +59,14 @@ COMPARISONS = (
              aliases=("log", "katz.log", "katz-log", "wald"), **_RATIO),
 
     _conditional("conditional", "Each exact tail, given the margins, is at most alpha/2",
-                 "Cornfield (1956)", aliases=("mle", "fisher"), strict=True, **_ODDS),
+                 "Cornfield (1956)", aliases=("mle", "fisher", "exact"), strict=True, **_ODDS),
     _conditional("mid-p", "The same tails with half of the observed table", "Lancaster (1961)",
                  aliases=("midp",), **_ODDS),
     _formula("woolf", "Normal on the log scale", "Woolf (1955)",
              aliases=("logit", "sample", "wald"), **_ODDS),
 
     _sweep("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
+    _buehler("exact", _EXACT, "binomci", max_n=10**7, **_PAIRED),
     _melded("melded", "Joins two exact bounds; matches the exact McNemar test",
             "Fay and Lumbard (2021)", **_PAIRED),
     _score("tango", "Inverts the score test", "Tango (1998)", aliases=("score",), revision=2,

@@ -63,14 +63,14 @@ _AUTO = {
     "difference": ("short-exact", "miettinen-nurminen", 50),
     "paired-difference": ("short-exact", "tango", 100),
 }
-# What to use instead of a strict method, and instead of another, in order of reach.
+# What to use instead of a method that keeps its level, and instead of another, in order of reach.
 _FARTHER = {
     "proportion": (("lco",), ("mid-p", "wilson")),
-    "difference": (("melded", "miettinen-nurminen"), ("miettinen-nurminen",)),
+    "difference": (("exact", "miettinen-nurminen"), ("miettinen-nurminen",)),
     "population": ((), ()),
-    "ratio": ((), ("miettinen-nurminen",)),
+    "ratio": (("exact", "miettinen-nurminen"), ("miettinen-nurminen",)),
     "odds-ratio": (("woolf",), ("woolf",)),
-    "paired-difference": (("melded", "tango"), ("tango",)),
+    "paired-difference": (("exact", "melded", "tango"), ("tango",)),
 }
 # Other programs' names that are too loose to be aliases.
 _HINTS = {
@@ -265,10 +265,10 @@ def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = 
     """
     if n <= method.max_n:
         return
-    farther = farther or _FARTHER[method.kind][not method.strict]
+    farther = farther or _FARTHER[method.kind][not keeps_level(method)]
     others = (_METHODS[method.kind][other] for other in farther)
     if able := [other for other in others if n <= other.max_n]:
-        weaker = method.strict and not keeps_level(able[0])
+        weaker = keeps_level(method) and not keeps_level(able[0])
         remedy = f"{able[0].name} reaches that n{', but is approximate' * weaker}"
     elif method.kind == "population":
         remedy = "take it as endless, and use the ordinary interval, which is longer by little"

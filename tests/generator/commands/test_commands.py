@@ -120,7 +120,7 @@ def test_plot(tmp_path, name, kind, start):
         ("generate --out t --max-n 0", "at least 1"),
         ("generate --out t --max-n 1000000000", "limit for a table"),
         ("generate --out t --max-n 301 --method rmse-convex", "which is 300"),
-        ("generate --out t --max-n 300 --kind difference", "melded reaches that n"),
+        ("generate --out t --max-n 300 --kind difference", "exact reaches that n"),
         ("generate --out t --max-n 300 --kind difference --method melded", "larger n live"),
         ("generate --out t --jobs 0", "jobs"),
         ("generate --out t --spec absent.toml", "absent.toml: No such file"),

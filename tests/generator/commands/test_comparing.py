@@ -49,7 +49,7 @@ def test_one_side_names_the_method_that_answers():
         ("difference 14 20", "like 3/20"),
         ("difference 3/20 -1/20", "x2=-1"),
         ("paired-difference 12 9 20", "add up to more than"),
-        ("difference 1/2 1/2000 --method chan-zhang", "melded"),
+        ("difference 1/2 1/2000 --method chan-zhang", "exact reaches that n"),
     ],
 )
 def test_mistakes(command, words):
@@ -76,6 +76,7 @@ def test_tally_against_a_baseline(caplog):
     assert baseline == lone == (None,) * 3
     assert "no baseline for 1 of the groups, such as v, a" in caplog.text
     assert tallied(method="newcombe")[0][1:] == binomci.difference(3, 4, 1, 3, method="newcombe")
+    assert tallied(method="exact") == tallied()
     assert tallied(decimals=1)[0][1:] == binomci.difference(3, 4, 1, 3).rounded(1)
 
 

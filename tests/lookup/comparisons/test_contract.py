@@ -94,7 +94,7 @@ def test_empty_groups_and_limits_of_size(method):
     assert np.isnan(solve(method, *zip(*rows, strict=True))).tolist() == [[True, True, False]] * 2
     assert np.isnan(solve(method, *rows[0])).all()
     assert solve(method, *[[]] * len(rows[0])).low.shape == (0,)
-    remedy = "melded" if method.strict and "difference" in method.kind else "n"
+    remedy = "exact reaches" if method.max_n <= 1000 else "n"
     with pytest.raises(ValueError, match=f"above the limit of {method.name}.*{remedy}"):
         solve(method, *rows[2][:-1], method.max_n + 1)
 
@@ -168,7 +168,13 @@ def test_labels_masks_and_expressions():
         ("ratio", {"log": "katz", "katz.log": "katz", "score": "miettinen-nurminen"}),
         (
             "odds_ratio",
-            {"logit": "woolf", "sample": "woolf", "mle": "conditional", "midp": "mid-p"},
+            {
+                "logit": "woolf",
+                "sample": "woolf",
+                "exact": "conditional",
+                "mle": "conditional",
+                "midp": "mid-p",
+            },
         ),
     ],
 )
