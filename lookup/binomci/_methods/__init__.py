@@ -23,6 +23,8 @@ from binomci._methods._registry import methods as methods
 from binomci._methods._registry import resolve_choice as resolve_choice
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
+from binomci._methods._times import ROW_SECONDS as ROW_SECONDS
+from binomci._methods._times import in_time_units as in_time_units
 from binomci._methods._whole import MAX_NOISE as MAX_NOISE
 from binomci._methods._whole import rounding_noise as rounding_noise
 from binomci._methods._whole import shown as shown
