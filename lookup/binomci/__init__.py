@@ -4,10 +4,12 @@ import importlib as _importlib
 import typing as _typing_module
 
 from binomci._errors import (
+    ApproximationWarning,
     DamagedTableError,
     DamagedTableWarning,
     FormatVersionError,
     OutOfRangeError,
+    SlowCallWarning,
 )
 from binomci._locks import importing as _importing
 from binomci._methods import Method, methods
@@ -34,6 +36,7 @@ if _typing_module.TYPE_CHECKING:
 __version__ = "0.2.0"
 
 __all__ = [
+    "ApproximationWarning",
     "DamagedTableError",
     "DamagedTableWarning",
     "FormatVersionError",
@@ -42,6 +45,7 @@ __all__ = [
     "Method",
     "OutOfRangeError",
     "Procedure",
+    "SlowCallWarning",
     "Tables",
     "anytime_interval",
     "difference",

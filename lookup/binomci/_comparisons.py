@@ -2,22 +2,35 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, Unpack, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._advice import check_row, check_rows
 from binomci._arrays import Limits, blocks
 from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
 from binomci._live import compare_one, compare_rows
-from binomci._methods import KINDS, Choice, Method, Request, Side, is_a_key, resolve_choice
+from binomci._methods import (
+    KINDS,
+    Choice,
+    Method,
+    Request,
+    Side,
+    is_a_key,
+    is_slow,
+    keeps_level,
+    resolve_choice,
+)
 from binomci._procedure import Interval
 from binomci._storage import LAYOUTS, Store, unpack_pair
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Choices, Expression, Scalar
 
+
+Live: TypeAlias = bool | Literal["quick"]
 
 _new_tuple = tuple.__new__
 
@@ -33,10 +46,17 @@ class _Quick(NamedTuple):
     solve: Callable[..., tuple[float, float]]
 
 
+def _checked_one(default: Request, *counts: int) -> tuple[float, float]:
+    """One row by the default for large samples, which is approximate."""
+    limits = compare_one(*default, *counts)
+    check_row(default.method, counts, *limits)
+    return limits
+
+
 class Comparisons:
     """The part of `Tables` that compares two proportions."""
 
-    def __init__(self, stores: dict[str, Store], live: bool) -> None:
+    def __init__(self, stores: dict[str, Store], live: Live) -> None:
         self._stores, self._live = stores, live
         self._quick: dict[str, dict[Any, _Quick]] = {kind: {} for kind in KINDS}
 
@@ -108,7 +128,8 @@ class Comparisons:
             The level, or one minus it; 95% if neither is given.
         method : str, default "auto"
             A name or alias from ``binomci.methods("difference")``. "auto" is ``short-exact`` if
-            neither group has more than 50 trials, and else ``miettinen-nurminen``.
+            neither group has more than 50 trials, and else ``miettinen-nurminen``, which is
+            approximate. ``exact`` guarantees the level on each side, at any size.
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
             then gives Chan and Zhang's bound.
@@ -118,6 +139,13 @@ class Comparisons:
         Returns
         -------
         Interval
+
+        Warns
+        -----
+        ApproximationWarning
+            If an approximate default excludes 0 though a cell of the table is below 5.
+        SlowCallWarning
+            Before a call that should take over five seconds.
 
         Examples
         --------
@@ -204,7 +232,8 @@ class Comparisons:
             The level, or one minus it; 95% if neither is given.
         method : str, default "auto"
             A name or alias from ``binomci.methods("paired-difference")``. "auto" is
-            ``short-exact`` up to 100 pairs, and else ``tango``.
+            ``short-exact`` up to 100 pairs, and else ``tango``, which is approximate. ``exact``
+            guarantees the level on each side, up to 10^7 pairs.
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
             then gives the melded bound.
@@ -214,6 +243,13 @@ class Comparisons:
         Returns
         -------
         Interval
+
+        Warns
+        -----
+        ApproximationWarning
+            If an approximate default excludes 0 though a discordant count is below 5.
+        SlowCallWarning
+            Before a call that should take over five seconds.
 
         Examples
         --------
@@ -257,17 +293,27 @@ class Comparisons:
         columns = counts.columns
         sizes = np.maximum(columns[1], columns[3]) if len(columns) == 4 else columns[2]
         if counts.shape == () and sizes.size and not counts.dress:
-            limits = self._compare_one(choice.at(sizes.item()), [c.item() for c in columns])
+            request, row = choice.at(sizes.item()), [c.item() for c in columns]
+            limits = self._compare_one(request, row)
             self._remember_choice(options, choice)
+            if choice.by_default and not keeps_level(request.method):
+                check_row(request.method, row, *limits)
             return Interval(*limits)
         small = sizes <= choice.most
         if small.all() or not small.any():
-            low, high = self._compare_rows(choice.at(sizes.max(initial=0)), columns)
+            low, high = self._chosen_rows(choice, choice.at(sizes.max(initial=0)), columns)
         else:
             low, high = np.empty((2, sizes.size))
             for request, rows in ((choice.small, small), (choice.large, ~small)):
-                low[rows], high[rows] = self._compare_rows(request, [c[rows] for c in columns])
+                own = [column[rows] for column in columns]
+                low[rows], high[rows] = self._chosen_rows(choice, request, own)
         return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
+
+    def _chosen_rows(self, choice: Choice, request: Request, columns: Any) -> Limits:
+        limits = self._compare_rows(request, columns)
+        if choice.by_default and not keeps_level(request.method):
+            check_rows(request.method, columns, *limits)
+        return limits
 
     def _reach(self, request: Request) -> int:
         method, alpha, _ = request
@@ -282,7 +328,7 @@ class Comparisons:
         self._check_live(request.method, request.alpha, max(counts))
         return compare_one(*request, *counts)
 
-    def _compare_rows(self, request: Request, columns: Any) -> Limits:
+    def _compare_rows(self, request: Request, columns: Any, announce: bool = True) -> Limits:
         method, alpha, side = request
         if not (size := columns[0].size):
             return np.empty(0), np.empty(0)
@@ -296,33 +342,42 @@ class Comparisons:
             found = self._stores[method.kind].lookup(method.name, alpha, row, n)
         if found is None:
             self._check_live(method, alpha, max(column[0] for column in columns))
-            return compare_rows(method, alpha, columns, side)
+            return compare_rows(method, alpha, columns, side, announce)
         low, high, rest = found
         if rest.size:
             self._check_live(method, alpha, max(column[rest[0]] for column in columns))
-            low[rest], high[rest] = compare_rows(method, alpha, [c[rest] for c in columns], side)
+            others = [column[rest] for column in columns]
+            low[rest], high[rest] = compare_rows(method, alpha, others, side, announce)
         if side != "two-sided":
             (low if side == "upper" else high)[:] = -1 if side == "upper" else 1
         return low, high
 
     def _remember_choice(self, options: Any, choice: Choice) -> None:
-        small, large, most = choice
+        small, large, most, by_default = choice
         quick, store = self._quick[small.method.kind], self._stores.get(small.method.kind)
         if is_a_key(*options[1:3]) and len(quick) < 1024:
             two_sided = small.side == "two-sided"
             table = store.table(small.method.name, small.alpha) if store and two_sided else None
             first = max(self._reach(large), 0 if small is large else most) + 1
-            sizes = range(first, large.method.max_n + 1 if self._live else 0)
+            sizes = range(first, large.method.max_n + 1 if self._computes(large.method) else 0)
             packed = table.packed if table else {}
-            quick[options] = _Quick(packed, most, sizes, partial(compare_one, *large))
+            solve = partial(_checked_one, large) if by_default else partial(compare_one, *large)
+            quick[options] = _Quick(packed, most, sizes, solve)
+
+    def _computes(self, method: Method) -> bool:
+        return not is_slow(method) if self._live == "quick" else bool(self._live)
 
     def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
         """Refuse a request of any kind that no table answers, if it may not be computed."""
-        if not self._live:
-            counts = "weighted counts" if weighted else f"n={n}"
-            kind = "" if method.kind == "proportion" else f" --kind {method.kind}"
-            table = "" if weighted else f"make one with `binomci generate{kind}`, or "
-            raise OutOfRangeError(
-                f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
-                f"{table}pass live=True"
-            )
+        if self._computes(method):
+            return
+        counts = "weighted counts" if weighted else f"n={n}"
+        kind = "" if method.kind == "proportion" else f" --kind {method.kind}"
+        remedy = "" if weighted else f"make one with `binomci generate{kind}`, or "
+        if self._live == "quick":
+            other = "lco" if method.kind == "proportion" else "exact"
+            remedy = f'it is too slow for live="quick", so use method="{other}", {remedy}'
+        raise OutOfRangeError(
+            f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
+            f"{remedy}pass live=True"
+        )

@@ -1,5 +1,7 @@
-"""The exceptions and the warning that binomci raises besides the built-in ones."""
+"""The exceptions and the warnings that binomci raises besides the built-in ones."""
 
+import sys
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -22,9 +24,28 @@ class DamagedTableWarning(UserWarning):
     """A table file or manifest could not be used, and the answer came from elsewhere."""
 
 
+class ApproximationWarning(UserWarning):
+    """A default that does not guarantee its level has found an effect in few events."""
+
+
+class SlowCallWarning(UserWarning):
+    """A comparison of two proportions that is about to start should take over five seconds."""
+
+
 # Tracebacks and pickles should carry the public names.
-for _kind in (OutOfRangeError, DamagedTableError, FormatVersionError, DamagedTableWarning):
+for _kind in (
+    *(OutOfRangeError, DamagedTableError, FormatVersionError),
+    *(DamagedTableWarning, ApproximationWarning, SlowCallWarning),
+):
     _kind.__module__ = "binomci"
+
+
+def warn_the_caller(message: str, category: type[Warning]) -> None:
+    """Warn at the first line outside the package, however deep the call is."""
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "binomci":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
 
 
 @contextmanager

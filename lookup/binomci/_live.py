@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._advice import announce_if_slow
 from binomci._arrays import BLOCK, Floats, Integers, Limits, blocks, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
 from binomci._locks import importing
-from binomci._methods import Method, check_n, cost_per_row, solver_name
+from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
 from binomci._storage import LAYOUTS, PROPORTION, outcomes
 
 MAX_PROCEDURE_N = 10**7
@@ -144,18 +145,29 @@ def solve_every_draw(method: Method, alpha: float, x: NDArray[Any], n: int) -> L
 
 
 def compare_rows(
-    method: Method, alpha: float, counts: Sequence[Integers], side: str = "two-sided"
+    method: Method,
+    alpha: float,
+    counts: Sequence[Integers],
+    side: str = "two-sided",
+    announce: bool = False,
 ) -> Limits:
     """The limits for flat arrays of valid counts of two groups, or of pairs.
 
     An upper limit is the lower limit of the swapped groups, negated or inverted. A slow method
-    solves each distinct row once.
+    solves each distinct row once. With `announce`, a long wait is warned of first.
     """
+    rows = None
     if counts[0].size > BLOCK // 4 and cost_per_row(method.name, method.kind) > 1:
         distinct, rows = np.unique(counts, axis=1, return_inverse=True)
-        low, high = _compare_rows(method, alpha, list(distinct), side)
-        return low[rows.ravel()], high[rows.ravel()]
-    return _compare_rows(method, alpha, counts, side)
+        counts = list(distinct)
+    if announce:
+        announce_if_slow(Request(method, alpha, side), counts, _is_swept)
+    low, high = _compare_rows(method, alpha, counts, side)
+    return (low, high) if rows is None else (low[rows.ravel()], high[rows.ravel()])
+
+
+def _is_swept(alpha: float, *sizes: int) -> bool:
+    return bool(imported("_comparisons._sweep", "is_solved")(alpha, *sizes))
 
 
 def _compare_rows(method: Method, alpha: float, counts: Sequence[Integers], side: str) -> Limits:
@@ -185,7 +197,8 @@ def compare_one(method: Method, alpha: float, side: str, *counts: int) -> tuple[
     if scalar := _scalar_solver(method):
         low, high = scalar(*counts, alpha)
         return -1.0 if side == "upper" else low, 1.0 if side == "lower" else high
-    lows, highs = compare_rows(method, alpha, [np.array([c], np.int64) for c in counts], side)
+    columns = [np.array([count], np.int64) for count in counts]
+    lows, highs = compare_rows(method, alpha, columns, side, announce=True)
     return lows.item(), highs.item()
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Limits
-from binomci._comparisons import Comparisons
+from binomci._comparisons import Comparisons, Live
 from binomci._counts import expressions, is_expression, read_counts
 from binomci._errors import OutOfRangeError
 from binomci._live import (
@@ -76,9 +76,11 @@ class Tables(Comparisons):
     *folders : path-like
         Folders written by ``binomci generate``, of any kind. The first that holds a request
         answers it.
-    live : bool, default True
+    live : bool or "quick", default True
         Whether to compute what no table holds. If False such a request raises
         `OutOfRangeError`, and a damaged file raises `DamagedTableError` instead of a warning.
+        "quick" computes what takes milliseconds for a row, and is otherwise as False: it refuses
+        the methods that solve whole procedures, and ``chan-zhang`` and ``agresti-min``.
 
     Examples
     --------
@@ -88,14 +90,17 @@ class Tables(Comparisons):
     Interval(low=0.0421, high=0.3723)
     """
 
-    def __init__(self, *folders: str | os.PathLike[str], live: bool = True) -> None:
+    def __init__(self, *folders: str | os.PathLike[str], live: Live = True) -> None:
+        if isinstance(live, str) and live != "quick":
+            raise ValueError(f"live={live!r} is not one of True, False and 'quick'")
         self._folders = [path_to_read(folder).absolute() for folder in folders]
         for folder in self._folders:
             if not folder.is_dir():
                 raise FileNotFoundError(
                     f"{folder} is not a folder; give the --out folder of `binomci generate`"
                 )
-        stores = {kind: Store(partial(self._search_path, kind), live, kind) for kind in LAYOUTS}
+        tolerant = bool(live) and live != "quick"
+        stores = {kind: Store(partial(self._search_path, kind), tolerant, kind) for kind in LAYOUTS}
         super().__init__(stores, live)
         self._store = stores["proportion"]
         # Under each spelling of the options that has been seen: the loaded rows of its table,
@@ -107,7 +112,7 @@ class Tables(Comparisons):
         return _reopen, (type(self), self._folders, self._live)
 
     def __repr__(self) -> str:
-        arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live}"]
+        arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live!r}"]
         return f"Tables({', '.join(arguments)})"
 
     @overload
@@ -174,7 +179,7 @@ class Tables(Comparisons):
         ValueError, TypeError
             For an impossible count or option.
         OutOfRangeError
-            If no table holds the request and ``live=False``.
+            If no table holds the request and `live` does not allow computing it.
 
         Examples
         --------
@@ -256,7 +261,7 @@ class Tables(Comparisons):
             return
         table = self._store.table(method.name, alpha)
         packed, reach = table.packed if table else {}, self._store.reach(method.name, alpha)
-        live = range(reach + 1, method.max_n + 1 if self._live else 0)
+        live = range(reach + 1, method.max_n + 1 if self._computes(method) else 0)
         if side == "two-sided":
             self._hot[options] = packed
             self._beyond[options] = live, partial(solve_one, method, alpha)
@@ -401,7 +406,7 @@ class Tables(Comparisons):
         return low, high
 
 
-def _reopen(kind: type[Tables], folders: list[Path], live: bool) -> Tables:
+def _reopen(kind: type[Tables], folders: list[Path], live: Live) -> Tables:
     return default_tables if kind is _EnvironmentTables else kind(*folders, live=live)
 
 

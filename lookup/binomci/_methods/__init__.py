@@ -18,13 +18,14 @@ from binomci._methods._registry import cost_per_row as cost_per_row
 from binomci._methods._registry import find_kind as find_kind
 from binomci._methods._registry import find_method as find_method
 from binomci._methods._registry import has_method as has_method
+from binomci._methods._registry import is_slow as is_slow
 from binomci._methods._registry import keeps_level as keeps_level
 from binomci._methods._registry import methods as methods
 from binomci._methods._registry import resolve_choice as resolve_choice
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
-from binomci._methods._times import ROW_SECONDS as ROW_SECONDS
 from binomci._methods._times import in_time_units as in_time_units
+from binomci._methods._times import row_seconds as row_seconds
 from binomci._methods._whole import MAX_NOISE as MAX_NOISE
 from binomci._methods._whole import rounding_noise as rounding_noise
 from binomci._methods._whole import shown as shown

@@ -11,8 +11,8 @@ _Family: TypeAlias = Callable[..., Method]
 _FORMULA: dict[str, Any] = {"fractional": True, "max_n": 10**15}
 _REAL: dict[str, Any] = {"fractional": True}
 _STRICT: dict[str, Any] = {"strict": True, "equal_tailed": False}
-_WHOLE: dict[str, Any] = {"equal_tailed": False, "max_n": 20_000}
-_OPTIMISER: dict[str, Any] = {"equal_tailed": False, "max_n": 300, "min_alpha": 1e-4}
+_WHOLE: dict[str, Any] = {"equal_tailed": False, "max_n": 20_000, "_slow": True}
+_OPTIMISER: dict[str, Any] = {**_WHOLE, "max_n": 300, "min_alpha": 1e-4}
 
 _SD = "Schilling and Doi (2014)"
 _FLS = "Feng, Leemis and Sasinowska (2022)"

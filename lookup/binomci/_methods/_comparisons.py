@@ -20,9 +20,11 @@ _formula = _family("formula", "_formulas", max_n=10**15)
 _score = _family("score", "_score", max_n=10**15)
 _melded = _family("melded", "_melded", _cost=10)
 _conditional = _family("conditional", "_conditional", _cost=2)
-_unconditional = _family("unconditional", "_unconditional", strict=True, max_n=1000, _cost=200)
+_unconditional = _family(
+    "unconditional", "_unconditional", strict=True, max_n=1000, _cost=200, _slow=True
+)
 _buehler = _family("unconditional", "_buehler", strict=True, max_n=10**12, _cost=100)
-_sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False)
+_sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False, _slow=True)
 
 _DIFFERENCE, _RATIO = {"kind": "difference"}, {"kind": "ratio"}
 _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}

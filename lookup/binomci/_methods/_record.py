@@ -61,6 +61,8 @@ class Method:
     # The time for a row, with LCO's as 1. It decides how tables are cut into files.
     _cost: int = field(default=1, repr=False)
     kind: str = "proportion"
+    # Whether one interval can take seconds: it solves a whole procedure, or is an exact search.
+    _slow: bool = field(default=False, repr=False)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         # A notebook prints a mapping item by item, and would show every field of each.

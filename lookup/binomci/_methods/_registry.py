@@ -58,9 +58,10 @@ _ONE_SIDED = {
     "difference": "chan-zhang",
     "paired-difference": "melded",
 }
-# Exact for small samples, approximate for large ones, and the last size that is small.
+# The default: exact for small samples, approximate for large ones, and the last size that is small.
 _AUTO = {
     "difference": ("short-exact", "miettinen-nurminen", 50),
+    "ratio": ("miettinen-nurminen", "miettinen-nurminen", 0),
     "paired-difference": ("short-exact", "tango", 100),
 }
 # What to use instead of a method that keeps its level, and instead of another, in order of reach.
@@ -188,6 +189,11 @@ def cost_per_row(name: str, kind: str = "proportion") -> int:
     return _METHODS[kind][name]._cost
 
 
+def is_slow(method: Method) -> bool:
+    """Whether a single interval can take seconds."""
+    return method._slow
+
+
 def solver_name(method: Method) -> tuple[str, str]:
     """The module below `binomci.solvers` that has a method's solver, and its name there."""
     name = method.name if method.kind == "proportion" else f"{method.name}-{method.kind}"
@@ -235,6 +241,8 @@ class Choice(NamedTuple):
     small: Request
     large: Request
     most: int
+    by_default: bool = False
+    """Whether no method was named."""
 
     def at(self, size: float) -> Request:
         """The one for the larger of two groups, or for a number of pairs."""
@@ -248,7 +256,7 @@ def resolve_choice(
     if kind in _AUTO and isinstance(method, str) and _key(method) == "auto":
         *names, most = _AUTO[kind]
         small, large = (resolve_request(n, confidence_level, alpha, side, kind) for n in names)
-        return Choice(small, large, most)
+        return Choice(small, large, most, by_default=True)
     request = resolve_request(method, confidence_level, alpha, side, kind)
     return Choice(request, request, request.method.max_n)
 

@@ -1,17 +1,32 @@
 """How long the slow solvers take, going by the machine of docs/performance.md."""
 
 from collections.abc import Callable
+from typing import Any
 
-# The seconds for a row at some n, where a method's cost is no guide to them.
-ROW_SECONDS: dict[str, Callable[[int], float]] = {
+import numpy as np
+
+# The seconds for one limit at some n, or at an array of them, where a method's cost is no guide.
+_ROW: dict[str, Callable[[Any], Any]] = {
     "rmse": lambda n: 2.3e-4,
     "rmse-unsmoothed": lambda n: 0.15 / n + 2.3e-5 * n,
     "rmse-convex": lambda n: 0.04 + 2.6e-6 * n * n,
     "short-exact": lambda n: 2.5e-4 + 0.16 / (n + 1) ** 2,
-    "chan-zhang": lambda n: 3e-3 + 1.3e-4 * n,
-    "agresti-min": lambda n: 3e-3 + 2.5e-4 * n,
-    "melded": lambda n: 3e-4,
+    "chan-zhang": lambda n: 3e-3 + 1.3e-4 * n + 2.6e-6 * n * n,
+    "agresti-min": lambda n: 3e-3 + 2.5e-4 * n + 2.6e-6 * n * n,
+    # These go by the counts and not by the sizes; n is that of a rate of 0.2.
+    "melded": lambda n: 1e-4 * np.log(n + 9),
+    "conditional": lambda n: 3e-5 + 6e-8 * n**0.5,
+    "exact": lambda n: 1.5e-4 + 4.5e-6 * np.minimum(n, 1e5) ** 0.5,
 }
+_ROW_OF_KIND: dict[tuple[str, str], Callable[[Any], Any]] = {
+    ("exact", "paired-difference"): lambda n: 2e-4 + 6e-6 * n**0.5,
+    ("mid-p", "odds-ratio"): _ROW["conditional"],
+}
+
+
+def row_seconds(name: str, kind: str) -> Callable[[Any], Any] | None:
+    """From n to the time of one core for one limit; None if that is a few microseconds."""
+    return _ROW_OF_KIND.get((name, kind), _ROW.get(name))
 
 
 def in_time_units(seconds: float) -> str:

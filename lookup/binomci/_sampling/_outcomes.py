@@ -1,13 +1,13 @@
 """The entry point for one result per trial."""
 
 import math
-import warnings
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays import quietly
 from binomci._counts import read_trials
+from binomci._errors import warn_the_caller
 from binomci._methods import Side
 from binomci._procedure import Interval
 from binomci._sampling._scores import interval_from_scores
@@ -103,8 +103,8 @@ def interval_from_outcomes(
 
 def _warn_of_a_matrix(shape: tuple[int, ...]) -> None:
     rows = f"numpy.arange({shape[0]})[:{', None' * (len(shape) - 1)}]"
-    warnings.warn(
+    warn_the_caller(
         f"outcomes has shape {shape}, and without clusters all {math.prod(shape)} count as "
         f"independent tasks; if each row holds the runs of one task, give clusters={rows}",
-        stacklevel=4,
+        UserWarning,
     )

@@ -17,6 +17,13 @@ difference = default_tables.difference
 paired_difference = default_tables.paired_difference
 
 
+class _Unnamed(str):
+    """The name of a default method, which can be told from the same name that a caller gives."""
+
+
+_SCORE = _Unnamed("miettinen-nurminen")
+
+
 @overload
 def ratio(  # type: ignore[overload-overlap]
     x1: "Scalar",
@@ -65,7 +72,7 @@ def ratio(
     *,
     confidence_level: float | None = None,
     alpha: float | None = None,
-    method: str = "miettinen-nurminen",
+    method: str = _SCORE,
     side: Side = "two-sided",
     keep_labels: bool = False,
 ) -> Interval:
@@ -79,7 +86,8 @@ def ratio(
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
     method : str, default "miettinen-nurminen"
-        A name or alias from ``binomci.methods("ratio")``.
+        A name or alias from ``binomci.methods("ratio")``. The default is approximate, and
+        ``exact`` guarantees the level on each side, at any size.
     side : {"two-sided", "lower", "upper"}
         "lower" gives [L, inf] and "upper" gives [0, U].
     keep_labels : bool, default False
@@ -90,6 +98,13 @@ def ratio(
     Interval
         A count of 0 can give a limit of 0 or infinity.
 
+    Warns
+    -----
+    ApproximationWarning
+        If no method was named, and the interval excludes 1 though a cell of the table is below 5.
+    SlowCallWarning
+        Before a call that should take over five seconds.
+
     Examples
     --------
     >>> import binomci
@@ -97,7 +112,7 @@ def ratio(
     >>> print(f"{low:.2f} to {high:.2f}")
     1.07 to 4.08
     """
-    options = method, confidence_level, alpha, side
+    options = "auto" if method is _SCORE else method, confidence_level, alpha, side
     return default_tables._ratio("ratio", options, keep_labels, x1, n1, x2, n2)
 
 

@@ -15,6 +15,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 from math import exp, sqrt
 from typing import Any
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -234,11 +235,22 @@ class Sweep:
         self.left[table] = self.cell
 
 
+# The procedures that `_procedure` still keeps.
+_kept: WeakValueDictionary[tuple[float, ...], Integers] = WeakValueDictionary()
+
+
+def is_solved(alpha: float, *sizes: int) -> bool:
+    """Whether the procedure of these sizes, the larger first, would be answered from memory."""
+    return (alpha, *sizes) in _kept
+
+
 @partial(solved_once, kept=256)
 def _procedure(alpha: float, *sizes: int) -> Integers:
     """The lower limits in cells, by i and j."""
     design = Independent(*sizes) if len(sizes) == 2 else Paired(*sizes)
-    return Sweep(design, alpha).lower_limits().reshape(-1, design.width).astype(np.int16)
+    limits = Sweep(design, alpha).lower_limits().reshape(-1, design.width).astype(np.int16)
+    _kept[alpha, *sizes] = limits
+    return limits
 
 
 def _looked_up(alpha: float, i: Integers, j: Integers, *sizes: Integers) -> Floats:

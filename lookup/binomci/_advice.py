@@ -1,0 +1,105 @@
+"""The two warnings that lead from a default or a slow method to `exact`."""
+
+from collections.abc import Callable, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers
+from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
+from binomci._methods import Method, Request, in_time_units, is_slow, row_seconds
+
+_FEW = 5
+_LONG_SECONDS = 5
+# So few rows of a method that takes milliseconds are not worth an estimate.
+_FEW_ROWS = 8
+
+
+def _cells(counts: Sequence[Any]) -> tuple[Any, ...]:
+    """The four cells of a table, or the two discordant counts of pairs."""
+    if len(counts) == 3:
+        return counts[0], counts[1]
+    x1, n1, x2, n2 = counts
+    return x1, n1 - x1, x2, n2 - x2
+
+
+def _no_effect(method: Method) -> float:
+    return 1.0 if method.kind == "ratio" else 0.0
+
+
+def check_row(method: Method, counts: Sequence[int], low: float, high: float) -> None:
+    """Warn if the limits of an approximate default find an effect in few events."""
+    if not low <= _no_effect(method) <= high and min(_cells(counts)) < _FEW:
+        _warn_of_few_events(method)
+
+
+def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Floats) -> None:
+    """The same for columns, with one warning for all."""
+    few = reduce(np.minimum, _cells(counts)) < _FEW
+    if (few & ((low > _no_effect(method)) | (high < _no_effect(method)))).any():
+        _warn_of_few_events(method)
+
+
+def _warn_of_few_events(method: Method) -> None:
+    # The text names no count, so that Python shows it once for each line that calls.
+    few = "a discordant count" if method.kind == "paired-difference" else "a cell of the table"
+    warn_the_caller(
+        f"an interval excludes {_no_effect(method):g} though {few} is below {_FEW}, where the "
+        f"default, {method.name}, can be wrong far more often than alpha; for a guaranteed level "
+        f'use method="exact", or keep this result with method="{method.name}"',
+        ApproximationWarning,
+    )
+
+
+def announce_if_slow(
+    request: Request, counts: Sequence[Integers], is_solved: Callable[..., bool]
+) -> None:
+    """Warn before rows are solved, if that should take long."""
+    method = request.method
+    if (seconds := _expected_seconds(request, counts, is_solved)) <= _LONG_SECONDS:
+        return
+    tabled = f"`binomci generate --kind {method.kind} --method {method.name}`"
+    if "ratio" in method.kind:
+        table = "`binomci generate` has no tables of this kind"
+    else:
+        table = f"to solve small samples only once, make a table with {tabled}"
+    if method.name == "exact" or method.kind == "odds-ratio":
+        quick = "woolf" if method.kind == "odds-ratio" else "score"
+        other = f'method="{quick}" takes microseconds for a row, but unlike exact is approximate'
+    else:
+        other = 'method="exact" guarantees the level, and takes about a millisecond for a row'
+    warn_the_caller(
+        f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
+        f"{other}; {table}",
+        SlowCallWarning,
+    )
+
+
+def _expected_seconds(
+    request: Request, counts: Sequence[Integers], is_solved: Callable[..., bool]
+) -> float:
+    method, alpha, side = request
+    of_a_limit = row_seconds(method.name, method.kind)
+    if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not is_slow(method)):
+        return 0.0
+    paired = len(counts) == 3
+    n1, n2 = (counts[2], counts[2]) if paired else (counts[1], counts[3])
+    if method.name == "short-exact":
+        # It solves all the outcomes of each pair of sizes, and keeps them.
+        total = 0.0
+        for sizes in np.unique(np.maximum(n1, n2) + 1j * np.minimum(n1, n2)).tolist():
+            n, m = int(sizes.real), int(sizes.imag)
+            if not is_solved(alpha, *((n,) if paired else (n, m))):
+                outcomes = (n + 1) * (m + 1) / (2 if paired else 1)
+                total += outcomes * of_a_limit((n * m) ** 0.5)
+        return total
+    if is_slow(method):
+        size = np.sqrt(n1 * n2)
+    else:
+        x1, x2 = counts[0], counts[1 if paired else 2]
+        size = 5.0 * np.maximum(np.minimum(x1, n1 - x1), np.minimum(x2, n2 - x2))
+    seconds = of_a_limit(size) * (2 if side == "two-sided" else 1)
+    if seconds.sum() > _LONG_SECONDS:  # unless rows repeat
+        seconds = seconds[np.unique(counts, axis=1, return_index=True)[1]]
+    return float(seconds.sum())
