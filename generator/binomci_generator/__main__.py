@@ -11,7 +11,7 @@ from typing import Annotated
 import typer
 
 from binomci_generator._commands import annotating, choosing, comparing, files, one, tables
-from binomci_generator._commands.options import Command
+from binomci_generator._commands.options import Command, warning_in_words
 from binomci_generator._commands.terminal import in_words
 
 _app = typer.Typer(
@@ -57,7 +57,7 @@ def main() -> None:
     log = logging.getLogger("binomci")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
-    warnings.showwarning = lambda message, *_, **__: log.warning("Warning: %s", message)
+    warnings.showwarning = lambda message, *_, **__: log.warning("%s", warning_in_words(message))
     # Nothing here needs BLAS's threads, and starting them takes time on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # These end a command as Ctrl-C does, so that it removes its temporary files.

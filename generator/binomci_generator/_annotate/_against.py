@@ -1,11 +1,14 @@
 """Comparing each group of a tally with a baseline, on separate trials or on the same ones."""
 
 import logging
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from binomci import difference, paired_difference
+from binomci import ApproximationWarning, SlowCallWarning, difference, paired_difference
 from binomci._methods import KINDS, has_method, methods, resolve_choice
 from binomci._storage import Floats
 from binomci_generator._annotate._meanings import label
@@ -26,22 +29,37 @@ def _check_kind(method: str, kind: str) -> None:
         )
 
 
+@contextmanager
+def _advising_against_method() -> Iterator[None]:
+    """Make the library's warnings name the option that chooses the differences' method."""
+    show = warnings.showwarning
+
+    def reworded(message: Any, *place: Any) -> None:
+        if isinstance(message, ApproximationWarning | SlowCallWarning):
+            message = type(message)(str(message).replace('method="', 'against_method="'))
+        show(message, *place)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = reworded  # type: ignore[assignment]
+        yield
+
+
 class Against:
     """The baseline is a value of the last grouping column. Each other column is held the same."""
 
-    def __init__(self, baseline: object, paired: bool, method: str | None, options: Any) -> None:
+    def __init__(
+        self, baseline: object, paired: bool, method: str | None, own: str | None, options: Any
+    ) -> None:
         self._baseline, self._paired, self._options = label(baseline), paired, options
         kind = "paired-difference" if paired else "difference"
-        # One option names both methods, each of which is the default unless it has that name.
-        own = method is not None and has_method(method, kind)
-        # "exact" was Clopper-Pearson's alias first, and leaves the differences to the default.
-        own = own and str(method).strip().lower() != "exact"
-        self.proportion_method = (
-            None if own and not has_method(str(method), "proportion") else method
-        )
-        if method is not None and not own:
-            _check_kind(method, kind)
-        self._method = str(method) if own else "auto"
+        self.proportion_method, self._method = method, own or "auto"
+        if own is None and method is not None:
+            # One option then names both methods, each the default unless it has that name.
+            if not has_method(method, kind):
+                _check_kind(method, kind)
+            elif method.strip().lower() != "exact":  # which here is Clopper-Pearson's alias
+                self._method = method
+                self.proportion_method = method if has_method(method, "proportion") else None
         self._choice = resolve_choice(kind, self._method, **options)
         self._outcomes: dict[int, dict[Any, float]] = {}
 
@@ -76,7 +94,7 @@ class Against:
         )
         options = {"method": self._method, **self._options}
         results = np.full((3, len(keys)), np.nan)
-        with np.errstate(invalid="ignore"):
+        with np.errstate(invalid="ignore"), _advising_against_method():
             if self._paired:
                 b, c, sizes = self._discordant(own.tolist(), base.tolist())
                 estimates, (low, high) = (b - c) / sizes, paired_difference(b, c, sizes, **options)

@@ -62,6 +62,7 @@ def tally(
     within: str | None = None,
     against: object = None,
     pairs: str | None = None,
+    against_method: str | None = None,
     confidence_level: float | None = None,
     alpha: float | None = None,
     method: str | None = None,
@@ -115,11 +116,12 @@ def tally(
         The column within whose values the clusters are numbered, such as the stratum.
     against : optional
         A value of the last `by` column. The other groups get ``difference``, ``difference_low``
-        and ``difference_high``: their proportion less that of this baseline. `method` may then
-        also name a method for a difference.
+        and ``difference_high``: their proportion less that of this baseline.
     pairs : str, optional
         With `against`, the column that matches a group's trials with the baseline's, such as the
         task. The difference is then that of the trials that both have.
+    against_method : str, optional
+        The method of the differences, such as "exact". Without it, `method` may name one.
     confidence_level, alpha, method, side, rng
         As for `binomci.interval_from_outcomes` and `binomci.interval`. With "gaffke" the
         proportion is the mean of the clusters' means.
@@ -141,10 +143,12 @@ def tally(
             raise ValueError(
                 _AGAINST_SURVEY if weighed else "--against names a value of --by; give --by too"
             )
-        baseline = Against(against, pairs is not None, method, options)
+        baseline = Against(against, pairs is not None, method, against_method, options)
         method = baseline.proportion_method
     elif pairs is not None:
         raise ValueError("--pairs matches trials with a baseline's; name that with --against")
+    elif against_method is not None:
+        raise ValueError("--against-method is for a comparison; name its baseline with --against")
     if pairs is not None and counts is not None:
         raise ValueError(
             "--pairs needs a row for each trial, so it cannot go with --counts; write out those "

@@ -110,6 +110,9 @@ def tally(
         str | None, Option(metavar="VALUE", help="Compare with this value of the last --by.")
     ] = None,
     pairs: Annotated[str | None, _column("With --against: matches trials, as a task does.")] = None,
+    against_method: Annotated[
+        str | None, Option(metavar="NAME", help="The differences' method, such as exact.")
+    ] = None,
     out: _Out = "-",
     method: Annotated[
         str | None,
@@ -146,6 +149,7 @@ def tally(
             within=within,
             against=against,
             pairs=pairs,
+            against_method=against_method,
             by=by,
             weights=weights,
             clusters=clusters,

@@ -58,7 +58,7 @@ def _of_two_groups(kind: str, default: str, summary: str) -> Callable[..., None]
 
 
 difference = _of_two_groups("difference", "auto", "Print the interval for p1 - p2.")
-ratio = _of_two_groups("ratio", "miettinen-nurminen", "Print the interval for p1 / p2.")
+ratio = _of_two_groups("ratio", "auto", "Print the interval for p1 / p2.")
 odds_ratio = _of_two_groups("odds-ratio", "conditional", "Print the interval for the odds ratio.")
 
 
@@ -100,9 +100,10 @@ def _compare(
         words = no_interval(counts.values(), explain)
     else:
         words = _in_words(record, method, printing) if explain else ""
-    if not (explain or printing.as_json) and (
-        choice.small != choice.large or method.name != asked["method"]
-    ):
+    is_evident = (
+        choice.small == choice.large if choice.by_default else method.name == asked["method"]
+    )
+    if not (explain or printing.as_json or is_evident):
         note(f"Method: {method.name}.")
     printing.show(record, keeps_level(method), words)
 

@@ -76,6 +76,16 @@ def _in_the_commands_words(message: str, options: set[str]) -> str:
     return re.sub(r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+)(?:=|(?= must ))", own, message)
 
 
+def warning_in_words(warning: Warning | str) -> str:
+    """A warning as one line, in which advice on a method names an option."""
+    from binomci import ApproximationWarning, SlowCallWarning
+
+    if not isinstance(warning, ApproximationWarning | SlowCallWarning):
+        return f"Warning: {warning}"
+    text = re.sub(r'method="([\w-]+)"', r"--method \1", str(warning))
+    return f"Warning: {text.replace('against_--', '--against-')}"
+
+
 def _without_commas(text: Any) -> Any:
     """1,000 as 1000. Any other comma stays, and is refused."""
     grouped = isinstance(text, str) and re.fullmatch(r"-?[1-9]\d{0,2}(,\d{3})+(\.\d+)?", text)

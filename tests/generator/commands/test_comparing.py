@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 
 import polars as pl
 import pytest
@@ -26,10 +27,10 @@ RUNS += " / u,b,3,1 / u,b,2,0 / u,b,1,0 / v,a,1,1"
 )
 def test_each_kind(command, counts, method, verdict):
     words = command.split()
-    expected = getattr(binomci, words[0].replace("-", "_"))(*counts)
+    expected = getattr(binomci, words[0].replace("-", "_"))(*counts, method=method)
     plain = run(*words)
     assert [*map(float, plain.stdout.split())] == pytest.approx(expected, rel=1e-9)
-    assert (method in plain.stderr) == ("difference" in command)
+    assert (f"Method: {method}" in plain.stderr) == ("difference" in command)
     record = json.loads(run(*words, "--json", "--explain").stdout)
     assert (record["method"], record["low"]) == (method, expected.low)
     assert verdict in record["explanation"]
@@ -80,6 +81,31 @@ def test_tally_against_a_baseline(caplog):
     assert tallied(decimals=1)[0][1:] == binomci.difference(3, 4, 1, 3).rounded(1)
 
 
+def test_tally_names_the_two_methods_apart():
+    expected = binomci.difference(3, 4, 1, 3, method="exact")
+    assert tallied(method="wald", against_method="exact")[0][1:] == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "option"),
+    [
+        ("difference 2/100 5/10000", "--method"),
+        ("ratio 2/100 5/10000", "--method"),
+        ("tally --outcome ok --by arm --counts n --against b", "--against-method"),
+    ],
+)
+def test_the_warning_of_few_events_is_one_line_whose_advice_works(command, option):
+    text = "arm,ok,n\na,1,2\na,0,98\nb,1,5\nb,0,9995\n"
+    default = run(*command.split(), input=text)
+    (warning,) = (line for line in default.stderr.splitlines() if line.startswith("Warning: "))
+    stronger, same = re.findall(f" {option} ([a-z-]+)", warning)
+    assert stronger == "exact"
+    for method in (stronger, same):
+        named = run(*command.split(), option, method, input=text)
+        assert "Warning" not in named.stderr
+        assert (named.stdout == default.stdout) == (method == same)
+
+
 def test_tally_on_the_same_tasks(caplog):
     assert tallied(pairs="task")[0] == pytest.approx((1 / 3, *binomci.paired_difference(2, 1, 3)))
     assert "leave out 1 of the pairs" in caplog.text
@@ -94,6 +120,8 @@ def test_tally_on_the_same_tasks(caplog):
         ({"against": "c"}, "choose --against from 'a', 'b'"),
         ({"weights": "task"}, "cannot go with --weights"),
         ({"clusters": "task"}, "cannot go with"),
+        ({"against": None, "against_method": "exact"}, "name its baseline with --against"),
+        ({"against_method": "tango"}, "unknown method 'tango' of kind difference"),
         ({"by": None}, "give --by too"),
         ({"against": None, "pairs": "task"}, "name that with --against"),
     ],
