@@ -63,12 +63,14 @@ def test_methods_and_aliases(release):
 
 
 @each([release for release in RELEASES if (release / "limits.json").exists()])
+@pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 def test_no_number_has_moved(release):
     for call, then in recorded(release, "limits"):
         assert_allclose(current.numbers(call), then, rtol=1e-12, atol=1e-15, err_msg=call)
 
 
 @each(RELEASES)
+@pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 def test_result_types(release):
     for call, types in recorded(release, "results"):
         assert current.result_type(call) == types, call

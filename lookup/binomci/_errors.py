@@ -7,6 +7,8 @@ from contextlib import contextmanager
 
 from binomci._locks import importing
 
+_NOT_THE_CALLER = "binomci", "contextlib"
+
 
 class OutOfRangeError(ValueError, LookupError):
     """No table answers the request, and computing it live is turned off."""
@@ -41,9 +43,9 @@ for _kind in (
 
 
 def warn_the_caller(message: str, category: type[Warning]) -> None:
-    """Warn at the first line outside the package, however deep the call is."""
+    """Warn at the first line outside the package and its decorators, however deep the call is."""
     frame, level = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "binomci":
+    while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_THE_CALLER:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)
 

@@ -87,6 +87,7 @@ def test_a_lazy_masked_array_gives_masked_arrays():
     assert type(interval(lazy, 20).low) is np.ndarray
 
 
+@pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 def test_lazy_series_pair_by_label():
     dd = pytest.importorskip("dask.dataframe", reason="this environment lacks Dask")
     x, n = pd.Series({"a": 3, "b": 9}), pd.Series({"b": 10, "a": 20})

@@ -177,6 +177,7 @@ def test_exact_methods_agree_with_direct_sums(method, alpha):
         (lambda: binomci.ratio(999999998, 10**9, 1, 1, method="melded"), 39.99999992),
     ],
 )
+@pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 def test_limits_next_to_a_pole_or_to_one(call, high):
     assert call().high == pytest.approx(high, abs=5e-9)
 
