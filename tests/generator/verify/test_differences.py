@@ -39,7 +39,7 @@ def test_one_step_inward_fails_just_where_it_breaks_the_level(kind, sizes):
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
-@pytest.mark.parametrize("method", ["short-exact", "chan-zhang", "agresti-min", "melded"])
+@pytest.mark.parametrize("method", ["short-exact", "exact", "chan-zhang", "agresti-min", "melded"])
 def test_strict_procedures_pass(method, alpha):
     for sizes in ((1, 1), (5, 3)):
         assert (
@@ -121,6 +121,19 @@ def test_an_approximate_table_is_solved_again(tmp_path):
     assert verify(tmp_path, jobs=1).problems == []
     forge(tmp_path, {("low", 9, 4, 2, 1): -1e-11})
     assert "n1=9, n2=4, x1=2, x2=1: the table has" in verify(tmp_path, jobs=1).problems[-1]
+
+
+@pytest.mark.parametrize(("kind", "max_n"), [("difference", 9), ("paired-difference", 20)])
+def test_exact_is_generated_proved_and_exported(kind, max_n, tmp_path):
+    generate(tmp_path / "t", kind=kind, methods="exact", alphas=0.05, max_n=max_n, jobs=1)
+    rows = f"{LAYOUTS[kind].rows_to(max_n):,}"
+    assert f"{rows} proved to keep their level" in run("verify", tmp_path / "t").stdout
+    options = "--tables", tmp_path / "t", "--kind", kind, "--method", "exact", "--max-n", max_n
+    run("export", *options, "--alpha", 0.05, "--out", tmp_path / "exact.parquet")
+    table = pq.read_table(tmp_path / "exact.parquet")
+    counts = [table[name].to_numpy() for name in LAYOUTS[kind].arguments]
+    live = getattr(binomci, kind.replace("-", "_"))(*counts, method="exact")
+    assert np.array_equal((table["low"], table["high"]), live)
 
 
 def test_the_proof_loads_no_solver():
