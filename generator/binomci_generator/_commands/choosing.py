@@ -79,6 +79,7 @@ def compare(
             asked["extra"] = extra
             sizes, summaries = {"n": n}, evaluation.compare(n, **asked)
         else:
+            asked["extra"] = True
             sizes, summaries = {"n1": n, "n2": n2}, evaluation.compare_differences(n, n2, **asked)
     records = [{"method": m, "alpha": alpha, **sizes, **s._asdict()} for m, s in summaries.items()]
     if as_json:
@@ -91,6 +92,7 @@ def compare(
             "mean_length": ("mean length", "#.3g"),
             "min_coverage": ("min coverage", f".{decimals}%"),
             "mean_coverage": ("mean coverage", f".{decimals}%"),
+            "max_one_sided_error": ("worst side", f".{decimals}%"),
             "deficit": ("deficit", f".{decimals}%"),
             "rmse": ("RMSE", "#.3g"),
         } | _EXTRA_COLUMNS

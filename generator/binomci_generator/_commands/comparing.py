@@ -26,6 +26,13 @@ _PARAMETERS = {
 }
 
 
+_APPROXIMATE = (
+    "approximate: with few events such a method can miss many times too often (42 times, for the "
+    "99.9% score bound on a difference of 100 and 10,000 trials at a rate of 0.0005). For a "
+    "guarantee, give --method exact"
+)
+
+
 def _method_option(kind: str) -> Any:
     return Option(metavar="NAME", help=f"A name from `binomci methods --kind {kind}`.")
 
@@ -131,7 +138,7 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     if method.strict:
         promise = f"at least {level}"
     elif not keeps_level(method):
-        promise = "approximate"
+        promise = _APPROXIMATE
     elif method.kind == "paired-difference":
         promise = (
             f"at least {level}, as follows from Gaffke's bound, which is reported proved "

@@ -3,7 +3,11 @@
 from binomci._errors import needing_scipy as _needing_scipy
 
 with _needing_scipy("binomci.evaluation"):
-    from binomci.evaluation._differences import DifferenceSummary, compare_differences
+    from binomci.evaluation._differences import (
+        DifferenceSummary,
+        FullDifferenceSummary,
+        compare_differences,
+    )
     from binomci.evaluation._measures import (
         FullSummary,
         coverage_variance,
@@ -39,6 +43,7 @@ with _needing_scipy("binomci.evaluation"):
 
 __all__ = [
     "DifferenceSummary",
+    "FullDifferenceSummary",
     "FullSummary",
     "Sides",
     "Summary",

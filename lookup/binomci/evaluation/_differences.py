@@ -1,7 +1,7 @@
 """Length and coverage of intervals for p1 - p2, over the square of (p1, p2)."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -9,7 +9,7 @@ from numpy.polynomial.legendre import leggauss
 from binomci._arrays import Floats, blocks, quietly
 from binomci._methods import methods as catalogue
 from binomci._methods import resolve_choice, whole_number
-from binomci._sampling import difference
+from binomci._tables import default_tables
 from binomci.solvers._numerics._special import betainc, gammaln
 
 _MAX_N = 200
@@ -35,6 +35,45 @@ class DifferenceSummary(NamedTuple):
     mean_coverage: float
 
 
+class FullDifferenceSummary(NamedTuple):
+    """The fields of `DifferenceSummary`, and one more.
+
+    Attributes
+    ----------
+    mean_length, min_coverage, mean_coverage : float
+    max_one_sided_error : float
+        The supremum of the chance that the interval lies above the difference, which is also that
+        of its lying below. Equal tails aim at alpha / 2.
+    """
+
+    mean_length: float
+    min_coverage: float
+    mean_coverage: float
+    max_one_sided_error: float
+
+
+@overload
+def compare_differences(
+    n1: int,
+    n2: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    extra: Literal[False] = False,
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, DifferenceSummary]: ...
+@overload
+def compare_differences(
+    n1: int,
+    n2: int,
+    methods: Iterable[str] | None = None,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    extra: Literal[True],
+    progress: Callable[[int, int], None] | None = None,
+) -> dict[str, FullDifferenceSummary]: ...
 @quietly()
 def compare_differences(
     n1: int,
@@ -43,8 +82,9 @@ def compare_differences(
     *,
     confidence_level: float | None = None,
     alpha: float | None = None,
+    extra: bool = False,
     progress: Callable[[int, int], None] | None = None,
-) -> dict[str, DifferenceSummary]:
+) -> dict[str, Any]:
     """The `DifferenceSummary` of several methods for p1 - p2.
 
     Parameters
@@ -55,12 +95,15 @@ def compare_differences(
         By default all, but above 1,000 outcomes not chan-zhang, agresti-min and melded, which
         then take minutes.
     confidence_level, alpha : float, optional
+    extra : bool, default False
+        Add each method's worst error on one side.
     progress : callable, optional
         Called before each method with the number that are done, and the number in all.
 
     Returns
     -------
     dict of str to DifferenceSummary
+        Or to `FullDifferenceSummary`, with `extra`.
 
     Examples
     --------
@@ -77,14 +120,23 @@ def compare_differences(
         methods = [name for name in catalogue("difference") if quick or name not in _SLOW]
     names = [methods] if isinstance(methods, str) else methods
     choices = [resolve_choice("difference", n, confidence_level, alpha, "two-sided") for n in names]
-    (x1, x2), summaries = np.indices((n1 + 1, n2 + 1)), {}
-    for done, (method, level, _) in enumerate(choice.at(size) for choice in choices):
+    shape, summaries = (n1 + 1, n2 + 1), dict[str, Any]()
+    x1, x2 = np.indices(shape).reshape(2, -1)
+    counts = x1, np.full(x1.size, n1), x2, np.full(x1.size, n2)
+    for done, request in enumerate(choice.at(size) for choice in choices):
         if progress:
             progress(done, len(choices))
-        low, high = difference(x1, n1, x2, n2, method=method.name, alpha=level)
-        summaries[method.name] = DifferenceSummary(
+        # A wait is expected here, and another method would be no remedy for it.
+        limits = default_tables._compare_rows(request, counts, announce=False)
+        low, high = (limit.reshape(shape) for limit in limits)
+        summary: Any = DifferenceSummary(
             float((high - low).mean()), max(1 - _worst_miss(low, high), 0), 1 - _mean_miss(low)
         )
+        if extra:
+            summary = FullDifferenceSummary._make(
+                (*summary, min(_worst_miss(low, np.ones(shape)), 1.0))
+            )
+        summaries[request.method.name] = summary
     return summaries
 
 

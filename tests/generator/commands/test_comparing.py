@@ -34,6 +34,7 @@ def test_each_kind(command, counts, method, verdict):
     record = json.loads(run(*words, "--json", "--explain").stdout)
     assert (record["method"], record["low"]) == (method, expected.low)
     assert verdict in record["explanation"]
+    assert ("with few events" in record["explanation"]) == (method == "miettinen-nurminen")
 
 
 def test_one_side_names_the_method_that_answers():
@@ -59,7 +60,7 @@ def test_mistakes(command, words):
 
 def test_compare_and_methods():
     lines = run("compare", 4, 3).stdout.splitlines()
-    assert lines[0].split("  ")[-1] == "mean coverage"
+    assert lines[0].split("  ")[-1] == "worst side"
     assert [line.split()[0] for line in lines[1:]] == list(binomci.methods("difference"))
     assert "tango" in run("methods", "--kind", "paired-difference").stdout
 
