@@ -28,6 +28,11 @@ cat(timed(exact.test(table, method = "z-pooled", conf.int = TRUE, to.plot = FALS
     timed(uncondExact2x2({x2}, {n}, {x1}, {n}, parmtype = "difference", method = "score",
                          tsmethod = "{tails}", conf.int = TRUE)))
 """
+R_EXACT_ALONE = """
+table <- matrix(c(20, 16, 80, 84), 2)
+cat(system.time(Exact::exact.test(table, method = "z-pooled", conf.int = TRUE, to.plot = FALSE,
+                                  tsmethod = "central"))[["elapsed"]])
+"""
 
 
 def tables(size: int, least: float, greatest: float, spread: str) -> tuple[Any, ...]:
@@ -104,6 +109,7 @@ def groups() -> Rows:
 def exact() -> Rows:
     """The exact searches at 70% against 35%, beside R if that is installed; and the sweep."""
     yield HEADER
+    warnings.simplefilter("ignore", binomci.SlowCallWarning)
     binomci.difference(1, 2, 1, 3, method="chan-zhang")  # the imports
     for name, tails in (("agresti-min", "square"), ("chan-zhang", "central")):
         for n in (20, 50, 100):
@@ -122,6 +128,87 @@ def exact() -> Rows:
     for n in (20, 50, 200):
         call = partial(binomci.difference, 0, n, 0, n, method="short-exact", alpha=0.06)
         yield f"Solving `short-exact`, {n} in each group", duration(seconds(call)), "", "", ""
+
+
+def proved() -> Rows:
+    """`exact`, on tables that are new in each run, with both rates 0.2."""
+    yield HEADER
+    difference, ratio = (partial(f, method="exact") for f in (binomci.difference, binomci.ratio))
+    difference(1, 2, 1, 3), binomci.difference(1, 2, 1, 3, method="chan-zhang")  # the imports
+
+    def sized(size: int, least: float, greatest: float) -> Any:
+        n = np.rint(np.exp(RNG.uniform(np.log(least), np.log(greatest), (2, size)))).astype(int)
+        x = RNG.binomial(n, 0.2)
+        return x[0], n[0], x[1], n[1]
+
+    def fisher(x1: int, n1: int, x2: int, n2: int) -> object:
+        return stats.fisher_exact([[x1, n1 - x1], [x2, n2 - x2]])
+
+    def pairs(x1: int, n1: int, x2: int, n2: int) -> object:
+        return binomci.paired_difference(x1, x2 * n1 // n2, n1, method="exact")
+
+    small, hundred, large = (partial(sized, 100, *n) for n in ((100, 1e3), (100, 100), (1e6, 1e12)))
+    for label, call, make, peer, peers in (
+        ("A difference, 100 to 1,000 in each group", difference, small, "", small),
+        ("A ratio, the same", ratio, small, "", small),
+        ("100 to 1,000 pairs", pairs, small, "", small),
+        ("A difference, 10⁶ to 10¹² in each group", difference, large, " at 100", hundred),
+        ("A ratio, the same", ratio, large, " at 100", hundred),
+    ):
+        ours, theirs = singly(call, make), singly(fisher, peers)
+        yield race(label, ours, f"SciPy `fisher_exact`{peer}", theirs, (100, 100))
+
+    # At one size tables repeat, and an array of one row is not answered from the cache.
+    def anew(method: str, x1: int, *others: int) -> object:
+        return binomci.difference([x1], *others, method=method)
+
+    label, ours = "A difference, 100 in each group", singly(partial(anew, "exact"), hundred)
+    theirs = singly(partial(anew, "chan-zhang"), partial(sized, 10, 100, 100))
+    yield race(label, ours, "`chan-zhang`", theirs, (100, 10))
+    if rscript := shutil.which("Rscript"):
+        said = subprocess.run([rscript, "-e", R_EXACT_ALONE], capture_output=True, text=True)
+        own = float(
+            np.median([seconds(partial(anew, "exact", 20, 100, 16, 100)) for _ in range(99)])
+        )
+        if said.returncode == 0 and (other := float(said.stdout)):
+            label = "20 of 100 against 16 of 100"
+            yield label, duration(own), "R's Exact", duration(other), f"**{other / own:.0f}**"
+
+    many = partial(tables, 1000, 1, 200, "even")
+    arrays, theirs = [many() for _ in range(5)], singly(difference, many)
+    label = "An array of 1,000 tables, up to 200 in each group"
+    yield race(label, lambda: difference(*arrays.pop()), "One by one", theirs)
+
+
+def lengths() -> Rows:
+    """The mean length of `exact` over that of the score interval, on 400 seeded samples each."""
+    designs = [
+        (20, 20, 0.4, 0.3),
+        (100, 100, 0.4, 0.3),
+        (2400, 2350, 0.05, 0.04),
+        (10**4, 10**4, 0.001, 0.001),
+        (100, 10**4, 0.01, 0.01),
+        (10**6, 10**6, 0.05, 0.05),
+    ]
+    yield "Sizes", "Rates", "Difference", "Ratio", "Pairs"
+    rng = np.random.default_rng(0)
+    for n1, n2, p1, p2 in designs:
+        x1, x2 = rng.binomial(n1, p1, 400), rng.binomial(n2, p2, 400)
+        b, c, _ = rng.multinomial(n1, (p1 / 2, p2 / 2, 1 - (p1 + p2) / 2), 400).T
+        both = (x1 > 0) & (x2 > 0)
+        totals = []
+        for method in ("exact", "score"):
+            limits = (
+                binomci.difference(x1, n1, x2, n2, method=method),
+                np.log(binomci.ratio(x1[both], n1, x2[both], n2, method=method)),
+                binomci.paired_difference(b, c, n1, method=method),
+            )
+            totals.append([(high - low).sum() for low, high in limits])
+        yield (
+            f"{n1:,} and {n2:,}",
+            f"{p1} and {p2}",
+            *(f"{a / b:.3f}" for a, b in zip(*totals, strict=True)),
+        )
 
 
 def sampling() -> Rows:

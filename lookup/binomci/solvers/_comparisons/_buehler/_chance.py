@@ -59,7 +59,7 @@ class Pairs(ChanceOfS):
         leaves = stairs - stairs[:, :1] + np.arange(stairs.shape[1])
         step = np.arange(i.first.shape[1] + j.first.shape[1])
         raises_j = np.zeros((len(stairs), step.size), bool)
-        np.put_along_axis(raises_j, leaves, ~j.spare, axis=1)
+        raises_j[np.arange(len(stairs))[:, None], leaves] = ~j.spare
         across = raises_j.cumsum(axis=1) - raises_j
         successes = i.first[:, :1] + stairs[:, :1] + (step - across)
         trials = j.n - j.first[:, :1] - across

@@ -1,7 +1,7 @@
 """The search for the greatest value v on whose line the bound holds.
 
-Nothing here bears on the level, since a limit is only ever a value that was proved. This decides
-how close it is to the definition's, and how soon it is found.
+A limit is only ever the box's corner, or a value whose bound held, less its sag. All else here
+decides how close that is to the definition's limit and how soon it is found, and not the level.
 """
 
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _BETWEEN_NODES, _SHORT = 0.45, 0.3
 # The first two lines have few nodes, and show where to look and how many nodes that will take.
 # Wide windows need fewer still, since P(S) then hardly changes along a line.
 _FIRST_STEPS, _FIRST_STEPS_IF_WIDE, _WIDE = 11, 3, 1000
-_MAX_STEPS, _MAX_LINES = 1023, 60
+_MAX_STEPS, _MAX_LINES = 2047, 60
 
 _NORMAL = NormalDist()
 
