@@ -56,14 +56,17 @@ def announce_if_slow(
     request: Request, counts: Sequence[Integers], is_solved: Callable[..., bool]
 ) -> None:
     """Warn before rows are solved, if that should take long."""
-    method = request.method
+    method, alpha, _ = request
     if (seconds := _expected_seconds(request, counts, is_solved)) <= _LONG_SECONDS:
         return
-    tabled = f"`binomci generate --kind {method.kind} --method {method.name}`"
     if "ratio" in method.kind:
         table = "`binomci generate` has no tables of this kind"
     else:
-        table = f"to solve small samples only once, make a table with {tabled}"
+        table = (
+            "to solve small samples only once, name in BINOMCI_TABLES the folder of `binomci "
+            f"generate --out DIR --kind {method.kind} --method {method.name} --alpha {alpha!r} "
+            "--max-n N`"
+        )
     if method.name == "exact" or method.kind == "odds-ratio":
         quick = "woolf" if method.kind == "odds-ratio" else "score"
         other = f'method="{quick}" takes microseconds for a row, but unlike exact is approximate'

@@ -130,3 +130,14 @@ def test_tally_on_the_same_tasks(caplog):
 def test_tallys_mistakes(options, words):
     with pytest.raises(ValueError, match=words):
         tallied(**options)
+
+
+def test_the_table_that_a_slow_call_advises_answers_it(tmp_path, monkeypatch):
+    monkeypatch.setattr("binomci._advice._LONG_SECONDS", 0)
+    call = {"x1": [1, 2], "n1": 3, "x2": 0, "n2": 2, "side": "lower", "alpha": 0.015}
+    with pytest.warns(binomci.SlowCallWarning) as caught:
+        expected = binomci.difference(**call)
+    command = re.search("`binomci (.+)`", str(caught[0].message))[1].split()
+    run(*({"DIR": tmp_path, "N": 3}.get(word, word) for word in command))
+    found = binomci.Tables(tmp_path, live=False).difference(**call)
+    assert found.low == pytest.approx(expected.low, abs=1e-8)
