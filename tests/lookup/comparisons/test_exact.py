@@ -107,22 +107,18 @@ def test_coverage_of_one_side_over_all_tables(kind, n1, n2, t):
     assert 0.9 * t < worst_miss(kind, counts, *limits) <= t
 
 
-def chance_of_a_miss(kind, p1, n1, p2, n2, t, method="exact"):
+def chance_of_a_miss(kind, p1, n1, p2, n2, t):
     """Of a lower bound above the truth, from the edge of the tables that give one.
 
     Where the second count spreads widely, its every k-th value stands for k of them.
     """
     truth = p1 / p2 if kind == "ratio" else p1 - p2
-    function = getattr(binomci, kind.replace("-", "_"))
     reach = [6 * np.sqrt(n * p * (1 - p)) + 12 for n, p in ((n1, p1), (n2, p2))]
     stride = max(int(reach[1] / 12), 1) if reach[1] > 100 else 1
     j = np.arange(max(int(n2 * p2 - reach[1]), 0), min(int(n2 * p2 + reach[1]), n2) + 1, stride)
 
     def misses(i):
-        return (
-            function(*arguments(kind, i, n1, j, n2), method=method, alpha=t, side="lower").low
-            > truth
-        )
+        return exact(kind, i, n1, j, n2, alpha=t, side="lower").low > truth
 
     last = min(int(n1 * p1 + reach[0]), n1 - j[-1] * (kind == "paired-difference"))
     covers, edge = np.full(j.size, max(int(n1 * p1 - reach[0]), 0) - 1), np.full(j.size, last + 1)

@@ -9,6 +9,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search, _windows
 from binomci.solvers._comparisons._buehler._order import Table
+from binomci.solvers._comparisons._formulas import turned
 
 # More than the rounding of P(S), which is largest at the largest sizes.
 _ROUNDING = 1 + 1e-5
@@ -130,16 +131,12 @@ def _differences(kind: _Kind, tables: list[Table], alpha: float) -> Floats:
     return np.array([limits.get(table, -1.0) for table in tables])
 
 
-def _one_form(x1: int, n1: int, x2: int, n2: int) -> Table:
-    """Swapping both the groups and the outcomes must keep a difference's limit to the last bit."""
-    return (x1, n1, x2, n2) if (n1, x1) < (n2, n2 - x2) else (n2 - x2, n2, n1 - x1, n1)
-
-
 def exact_difference(
     x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
 ) -> Floats:
-    """For two groups."""
-    return _differences(_DIFFERENCE, [_one_form(*row) for row in _rows(x1, n1, x2, n2)], alpha)
+    """For two groups. One form of each table serves for both, so that they agree to the bit."""
+    counts = turned((n1 > n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
+    return _differences(_DIFFERENCE, _rows(*counts), alpha)
 
 
 def exact_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
