@@ -129,13 +129,12 @@ def compare_differences(
         # A wait is expected here, and another method would be no remedy for it.
         limits = default_tables._compare_rows(request, counts, announce=False)
         low, high = (limit.reshape(shape) for limit in limits)
-        summary: Any = DifferenceSummary(
-            float((high - low).mean()), max(1 - _worst_miss(low, high), 0), 1 - _mean_miss(low)
-        )
+        # With every upper limit at 1, only the lower ones miss.
+        worst, *of_one_side = _worst_misses(low, [high, np.ones(shape)] if extra else [high])
+        fields = float((high - low).mean()), max(1 - worst, 0), 1 - _mean_miss(low)
+        summary: Any = DifferenceSummary(*fields)
         if extra:
-            summary = FullDifferenceSummary._make(
-                (*summary, min(_worst_miss(low, np.ones(shape)), 1.0))
-            )
+            summary = FullDifferenceSummary(*fields, min(of_one_side[0], 1.0))
         summaries[request.method.name] = summary
     return summaries
 
@@ -148,21 +147,30 @@ def _masses(n: int, p: Floats) -> Floats:
     return masses
 
 
-def _worst_miss(low: Floats, high: Floats) -> float:
-    """Just below each lower limit and on a grid of d. The upper limits are their mirror image."""
+def _worst_misses(low: Floats, highs: list[Floats]) -> list[float]:
+    """With each set of upper limits: just below each lower limit, and on a grid of d.
+
+    The misses just above the upper limits are the mirror image of those.
+    """
     n1, n2 = (size - 1 for size in low.shape)
     d = np.unique(np.append(low[low > -1], np.linspace(-1, 1, 201)[1:]))
 
-    def misses(d: Floats, points: int) -> Floats:
+    def misses(d: Floats, points: int, highs: list[Floats]) -> Floats:
+        """The greatest on each line: a row for each set of upper limits, a column for each d."""
         u, d = np.sin(np.linspace(0, np.pi / 2, points)) ** 2, d[:, None]
         p2, below = np.maximum(-d, 0) + (1 - np.abs(d)) * u, d[:, None]
-        missed = ((low >= below) | (high < below)) * 1.0
-        chances: Floats = np.einsum("diu,diu->du", _masses(n1, p2 + d), missed @ _masses(n2, p2))
-        return chances
+        first, second = _masses(n1, p2 + d), _masses(n2, p2)
+        missed = (((low >= below) | (high < below)) * 1.0 for high in highs)
+        chances = [np.einsum("diu,diu->du", first, own @ second) for own in missed]
+        greatest: Floats = np.max(chances, axis=2)
+        return greatest
 
-    points = int(8 * (n1 + n2) ** 0.5)
-    rough = np.concatenate([misses(d[rows], points).max(axis=1) for rows in blocks(d.size, 32)])
-    return float(max(rough.max(), *(misses(d[[i]], 2001).max() for i in rough.argsort()[-20:])))
+    points, worst = int(8 * (n1 + n2) ** 0.5), []
+    roughs = np.hstack([misses(d[rows], points, highs) for rows in blocks(d.size, 32)])
+    for high, rough in zip(highs, roughs, strict=True):
+        fine = (misses(d[[i]], 2001, [high]).max() for i in rough.argsort()[-20:])
+        worst.append(float(max(rough.max(), *fine)))
+    return worst
 
 
 def _mean_miss(low: Floats) -> float:
