@@ -2,15 +2,22 @@
 
 import ctypes
 import hashlib
+import io
 import json
+import logging
 import os
+import signal
 import subprocess
 import sys
 import time
+import warnings
+from contextlib import ExitStack
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+
+from binomci_generator.__main__ import main
 
 COMMAND = [sys.executable, "-m", "binomci_generator"]
 PROGRAMS = "Scripts" if os.name == "nt" else "bin"
@@ -51,11 +58,42 @@ LARGE_OPTIONS = ["--alpha", "0.07", "--alpha", "0.03", "--max-n", "760"]
 
 
 def binomci(*arguments, fails=False, **options):
+    """Run a command: in a new interpreter only if an option, such as `env`, calls for one."""
     command = [*COMMAND, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    if set(options) <= {"input", "cwd"}:
+        done = _in_this_process(command, **options)
+    else:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
     assert (done.returncode != 0) == fails, done.stderr
     assert "Traceback" not in done.stderr
     return done
+
+
+def _in_this_process(command, input="", cwd="."):
+    """The program's own `main`, with new streams. What it sets up is undone afterwards."""
+    stdin, stdout, stderr = (
+        io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", write_through=True)
+        for text in (input, "", "")
+    )
+    log = logging.getLogger("binomci")
+    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(), ExitStack() as stack:
+        for name, stream in {"stdin": stdin, "stdout": stdout, "stderr": stderr}.items():
+            patch.setattr(sys, name, stream)
+        patch.setattr(sys, "argv", command[len(COMMAND) - 1 :])
+        patch.setattr(log, "handlers", [])
+        patch.setattr(log, "propagate", False)
+        patch.chdir(cwd)
+        stack.callback(log.setLevel, log.level)
+        for stop in {signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)}:
+            stack.callback(signal.signal, stop, signal.getsignal(stop))
+        warnings.simplefilter("default", UserWarning)
+        with pytest.raises(SystemExit) as ending:
+            main()
+    if isinstance(status := ending.value.code, str):
+        print(status, file=stderr)
+        status = 1
+    stdout.seek(0), stderr.seek(0)
+    return subprocess.CompletedProcess(command, status, stdout.read(), stderr.read())
 
 
 def python(code, **options):
