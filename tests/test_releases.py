@@ -6,6 +6,9 @@ No file there is ever written again.
 
 import json
 import pickle
+import pickletools
+import re
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -14,6 +17,7 @@ from numpy.testing import assert_allclose
 import binomci
 import record_release as current
 from expected import ROOT
+from running import python
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
 
@@ -99,3 +103,32 @@ def test_every_public_class_has_a_pickle(release):
     loaded = (pickle.loads(bytes.fromhex(content)) for _, content in recorded(release, "pickles"))
     classes = {name.split(".")[-1] for name, then in recorded(release, "names") if "bases" in then}
     assert {type(value).__name__ for value in loaded} >= classes
+
+
+@pytest.mark.parametrize("module", current.MODULES)
+def test_public_names_pickle_as_they_are_imported(module):
+    package = import_module(module)
+    for value in (getattr(package, name) for name in package.__all__):
+        assert pickle.loads(pickle.dumps(value)) == value
+        assert not private_modules(value), value
+
+
+def test_results_pickle_by_public_names():
+    for made in current.PICKLED:
+        assert not private_modules(current.evaluate(made)), made
+    code = "import pickle, binomci_generator as g; print(pickle.dumps(g.generate('t', dry_run=1)))"
+    assert "binomci_generator." not in python(code)
+
+
+def private_modules(value):
+    words = (word for _, word, _ in pickletools.genops(pickle.dumps(value)) if type(word) is str)
+    return [word for word in words if re.match(r"binomci[\w.]*\._", word)]
+
+
+def test_old_pickles_load_in_a_process_that_has_imported_nothing():
+    first = dict(recorded(RELEASES[0], "pickles"))
+    for made in ("binomci.methods()['wilson']", "binomci_generator.GenerationError('lost')"):
+        loaded = f"pickle.loads(bytes.fromhex({first[made]!r}))"
+        assert (
+            python(f"import pickle; print(type({loaded}).__module__)") == f"{made.split('.')[0]}\n"
+        )

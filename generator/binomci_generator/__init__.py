@@ -3,6 +3,8 @@
 import importlib as _importlib
 import typing as _typing
 
+from binomci_generator._pickles import forward_former_modules as _forward_former_modules
+
 if _typing.TYPE_CHECKING:
     from binomci_generator._annotate._run import annotate
     from binomci_generator._annotate._tally import tally
@@ -36,6 +38,8 @@ _MODULES = {
     "verify": "_verify._run",
 }
 
+_forward_former_modules()
+
 
 # Hidden from type checkers, which would take any misspelt name for one of these.
 if not _typing.TYPE_CHECKING:
@@ -43,5 +47,7 @@ if not _typing.TYPE_CHECKING:
     def __getattr__(name: str) -> object:
         # Loaded on demand, so that each command imports only what it uses.
         if name in _MODULES:
-            return getattr(_importlib.import_module(f"binomci_generator.{_MODULES[name]}"), name)
+            value = getattr(_importlib.import_module(f"binomci_generator.{_MODULES[name]}"), name)
+            value.__module__ = __name__  # by which it pickles
+            return value
         raise AttributeError(f"module 'binomci_generator' has no attribute {name!r}")

@@ -3,6 +3,7 @@
 import importlib as _importlib
 import typing as _typing_module
 
+from binomci import _pickles
 from binomci._errors import (
     ApproximationWarning,
     DamagedTableError,
@@ -65,6 +66,10 @@ __all__ = [
     "randomized_wald",
     "ratio",
 ]
+
+for _name in __all__:
+    _pickles.name_publicly(__name__, globals()[_name])
+_pickles.forward_former_modules()
 
 
 # Hidden from type checkers, which would take any misspelt name for one of these.

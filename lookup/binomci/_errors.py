@@ -34,14 +34,6 @@ class SlowCallWarning(UserWarning):
     """A comparison of two proportions that is about to start should take over five seconds."""
 
 
-# Tracebacks and pickles should carry the public names.
-for _kind in (
-    *(OutOfRangeError, DamagedTableError, FormatVersionError),
-    *(DamagedTableWarning, ApproximationWarning, SlowCallWarning),
-):
-    _kind.__module__ = "binomci"
-
-
 def warn_the_caller(message: str, category: type[Warning]) -> None:
     """Warn at the first line outside the package and its decorators, however deep the call is."""
     frame, level = sys._getframe(), 1

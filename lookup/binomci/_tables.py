@@ -20,6 +20,7 @@ from binomci._live import (
     solve_procedures,
     solve_rows,
 )
+from binomci._locks import importing
 from binomci._methods import (
     Method,
     Request,
@@ -109,7 +110,7 @@ class Tables(Comparisons):
         self._beyond: dict[tuple[Any, ...], tuple[range, Callable[..., tuple[float, float]]]] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reopen, (type(self), self._folders, self._live)
+        return partial(type(self), live=self._live), tuple(self._folders)
 
     def __repr__(self) -> str:
         arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live!r}"]
@@ -415,6 +416,13 @@ class _EnvironmentTables(Tables):
 
     def _search_path(self, kind: str) -> list[Path]:
         return [*folders_of_the_environment(), shipped_folder(kind)]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Every process has its own, which has no public name but is the owner of one.
+        with importing():
+            from pkgutil import resolve_name
+
+        return resolve_name, ("binomci:interval.__self__",)
 
 
 default_tables = _EnvironmentTables()

@@ -58,6 +58,10 @@ class Report(NamedTuple):
     size: int
 
 
+# A program can hold one without having asked the package for the class.
+Report.__module__ = "binomci_generator"
+
+
 def generate(
     out: str | os.PathLike[str],
     *,

@@ -27,6 +27,10 @@ class GenerationError(RuntimeError):
     """A run of `generate` could not finish. Its files are kept, and the same call resumes."""
 
 
+# A program can hold one without having asked the package for the class.
+GenerationError.__module__ = "binomci_generator"
+
+
 def solve(piece: Piece) -> bytes:
     """The content of a piece's file."""
     try:

@@ -41,6 +41,10 @@ class Verdict(NamedTuple):
     rows: int
 
 
+# A program can hold one without having asked the package for the class.
+Verdict.__module__ = "binomci_generator"
+
+
 def verify(
     folder: str | os.PathLike[str] | None = None,
     *,

@@ -1,6 +1,7 @@
 """Exact measures of coverage, length and error, and the sample sizes that follow from them."""
 
 from binomci._errors import needing_scipy as _needing_scipy
+from binomci._pickles import name_publicly as _name_publicly
 
 with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._differences import (
@@ -75,3 +76,6 @@ __all__ = [
     "wald_rule_of_thumb",
     "wald_threshold",
 ]
+
+for _name in __all__:
+    _name_publicly(__name__, globals()[_name])

@@ -4,6 +4,7 @@ import importlib as _importlib
 import typing as _typing
 
 from binomci._locks import importing as _importing
+from binomci._pickles import name_publicly as _name_publicly
 
 try:
     with _importing():
@@ -27,6 +28,9 @@ __all__ = [
     "steps",
 ]
 
+_name_publicly(__name__, differences)
+_name_publicly(__name__, proportions)
+
 if _typing.TYPE_CHECKING:
     from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
     from binomci.plot._figure import side_by_side
@@ -37,7 +41,8 @@ else:
         # The pictures of procedures need SciPy, and error bars do not.
         if name in __all__:
             with _importing():
-                return getattr(_importlib.import_module("binomci.plot._figure"), name)
+                pictures = _importlib.import_module("binomci.plot._figure")
+            return _name_publicly(__name__, getattr(pictures, name))
         raise AttributeError(f"module 'binomci.plot' has no attribute {name!r}")
 
     def __dir__() -> list[str]:

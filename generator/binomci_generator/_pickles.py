@@ -1,0 +1,25 @@
+"""The private modules that pickles of earlier releases name. Today's name the package."""
+
+import sys
+from importlib import import_module
+from types import ModuleType
+from typing import Any
+
+_GONE = "_export", "_workers"
+# These were the files that defined public names, and are now folders.
+_FOLDERS = "_generate", "_verify"
+
+
+def forward_former_modules() -> None:
+    """Let each of those modules find today's public objects."""
+    for name in _GONE:
+        sys.modules[f"{__package__}.{name}"] = ModuleType(f"{__package__}.{name}")
+    for name in (*_GONE, *_FOLDERS):
+        vars(import_module(f"{__package__}.{name}"))["__getattr__"] = _todays
+
+
+def _todays(name: str) -> Any:
+    package = sys.modules["binomci_generator"]
+    if name not in package.__all__:
+        raise AttributeError(f"binomci_generator has no public name {name!r}")
+    return getattr(package, name)
