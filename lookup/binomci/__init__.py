@@ -4,6 +4,21 @@ import importlib as _importlib
 import typing as _typing_module
 
 from binomci import _pickles
+from binomci._entry_points import (
+    Holding,
+    Tables,
+    anytime_interval,
+    difference,
+    interval,
+    interval_from_outcomes,
+    interval_from_scores,
+    odds_ratio,
+    p_value,
+    paired_difference,
+    population_interval,
+    procedure,
+    ratio,
+)
 from binomci._errors import (
     ApproximationWarning,
     DamagedTableError,
@@ -16,18 +31,6 @@ from binomci._locks import importing as _importing
 from binomci._methods import Method, methods
 from binomci._minimize import minimize_rmse
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
-from binomci._sampling import (
-    anytime_interval,
-    difference,
-    interval_from_outcomes,
-    interval_from_scores,
-    odds_ratio,
-    p_value,
-    paired_difference,
-    population_interval,
-    ratio,
-)
-from binomci._tables import Holding, Tables, interval, procedure
 from binomci._wald import hybrid, randomized_wald
 
 if _typing_module.TYPE_CHECKING:

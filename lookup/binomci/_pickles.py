@@ -10,6 +10,14 @@ _FORMER_MODULES = (
     "_method",
     "_outcomes",
     "_registry",
+    "_sampling",
+    "_sampling._anytime",
+    "_sampling._outcomes",
+    "_sampling._p_value",
+    "_sampling._population",
+    "_sampling._scores",
+    "_sampling._two_groups",
+    "_tables",
 )
 
 
@@ -45,5 +53,13 @@ class _FirstMethod:
         self.__class__ = type(record)
 
 
+def _reopen(cls: Any, folders: list[Any], live: bool) -> Any:
+    return cls(*folders, live=live) if cls else sys.modules["binomci"].interval.__self__
+
+
 # What those pickles name, and no package offers.
-_GONE: dict[tuple[str, str], Any] = {("_method", "Method"): _FirstMethod}
+_GONE: dict[tuple[str, str], Any] = {
+    ("_method", "Method"): _FirstMethod,
+    ("_tables", "_reopen"): _reopen,
+    ("_tables", "_EnvironmentTables"): None,
+}

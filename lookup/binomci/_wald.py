@@ -3,11 +3,11 @@
 import numpy as np
 
 from binomci._arrays import quietly
+from binomci._entry_points import procedure
 from binomci._live import MAX_RANDOMIZED_LIMITS
 from binomci._locks import importing
 from binomci._methods import resolve_alpha, whole_number
 from binomci._procedure import Procedure
-from binomci._tables import procedure
 
 
 @quietly()

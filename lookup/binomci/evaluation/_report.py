@@ -7,6 +7,7 @@ from typing import Any, Literal, overload
 import numpy as np
 
 from binomci._arrays import quietly
+from binomci._entry_points import interval, procedure
 from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import (
     Request,
@@ -19,7 +20,6 @@ from binomci._methods import (
     whole_number,
 )
 from binomci._procedure import Procedure
-from binomci._tables import interval, procedure
 from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, quietly
+from binomci._entry_points import population_interval
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
-from binomci._sampling import population_interval
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import coverage_by_size, limits_at
 from binomci.solvers._scalar import critical_z

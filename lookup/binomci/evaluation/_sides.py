@@ -10,10 +10,10 @@ from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
 from binomci._arrays import Floats, Limits, blocks, quietly
+from binomci._entry_points import interval
+from binomci._entry_points import procedure as look_up
 from binomci._live import solve_every_draw
 from binomci._methods import Request, check_n, resolve_request, whole_number
-from binomci._tables import interval
-from binomci._tables import procedure as look_up
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from binomci._arrays import Floats
+from binomci._entry_points import procedure
 from binomci._live import check_procedure_n
 from binomci._methods import find_method, resolve_alpha, whole_number
 from binomci._procedure import Procedure
-from binomci._tables import procedure
 
 # A table and a live answer may differ by this much.
 _ROUNDING = 1e-12

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from binomci._arrays import Floats, Limits, blocks, quietly
+from binomci._entry_points import procedure
 from binomci._methods import whole_number
-from binomci._tables import procedure
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes, Poisson
 from binomci.evaluation._poisson import limits_of_mean

@@ -11,9 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from binomci._counts import Counts, as_array, pair, read_comparison, read_counts
+from binomci._entry_points import difference, interval
 from binomci._methods import Request, Side, percent, resolve_choice, resolve_request
-from binomci._sampling import difference
-from binomci._tables import interval
 from binomci.plot._axes import prepared, whole_ticks
 
 _MARKS = "Dots are estimates, and bars are"

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._counts import REQUIRED
+from binomci._entry_points._tables import default_tables
 from binomci._methods import Side
 from binomci._procedure import Interval
-from binomci._tables import default_tables
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Choices, Expression, Scalar

@@ -407,10 +407,6 @@ class Tables(Comparisons):
         return low, high
 
 
-def _reopen(kind: type[Tables], folders: list[Path], live: Live) -> Tables:
-    return default_tables if kind is _EnvironmentTables else kind(*folders, live=live)
-
-
 class _EnvironmentTables(Tables):
     """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
 
