@@ -8,7 +8,8 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
-from binomci._methods import Method, Request, in_time_units, is_slow, row_seconds
+from binomci._methods import Method, Request, is_slow, row_seconds
+from binomci._words import in_time_units
 
 _FEW = 5
 _LONG_SECONDS = 5

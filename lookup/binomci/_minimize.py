@@ -53,7 +53,7 @@ def minimize_rmse(
     True
     """
     with needing_scipy("minimize_rmse"):
-        from binomci.solvers._numerics._kinds import limits_from_logits
+        from binomci.solvers._numerics._logit_solvers import limits_from_logits
         from binomci.solvers._numerics._special import logit
         from binomci.solvers._rmse._smooth import least_smooth_error
         from binomci.solvers._rmse._squared_error import Weight

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from binomci._arrays import Floats, generator
-from binomci._counts import Group, as_array, expressions, is_expression, pair, read_counts
+from binomci._counts import Group, as_array, expressions, is_expression, join, read_counts
 from binomci._errors import needing_scipy
-from binomci._methods import find_method, format_outward, outward_units, resolve_alpha, whole_number
+from binomci._methods import find_method, resolve_alpha, whole_number
+from binomci._words import format_outward, outward_units
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -83,7 +84,7 @@ def _rounded(decimals: int, low: Any, high: Any) -> Interval:
         return Interval(*expressions((low, high), partial(_rounded, decimals)))
     if isinstance(low, int) and isinstance(high, int):
         return Interval(low, high)
-    (low, high, dress, _), scale = pair(low, high, "low and high"), 10**decimals
+    (low, high, dress, _), scale = join(low, high, "low and high"), 10**decimals
     both = np.broadcast_arrays(as_array("low", low), as_array("high", high))
     limits = np.array(both, np.float64)
     with np.errstate(all="ignore"):

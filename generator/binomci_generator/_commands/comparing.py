@@ -116,7 +116,8 @@ def _compare(
 
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
-    from binomci._methods import claim, keeps_level, percent
+    from binomci._methods import keeps_level
+    from binomci._words import claim, percent
 
     (parameter, none), level = _PARAMETERS[record["kind"]], percent(record["alpha"])
     if "n" in record:

@@ -56,7 +56,8 @@ def interval(
     as_json: options.Json = False,
 ) -> None:
     """Print the interval for X successes in N trials."""
-    from binomci._methods import claim, resolve_alpha
+    from binomci._methods import resolve_alpha
+    from binomci._words import claim
 
     given: dict[str, Any] = {
         "X": x,

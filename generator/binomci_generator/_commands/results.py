@@ -49,7 +49,7 @@ class Printing(NamedTuple):
         """Both limits as text."""
         from decimal import Decimal
 
-        from binomci._methods import format_interval, format_outward
+        from binomci._words import format_interval, format_outward
 
         if low != low:
             return "nan", "nan"

@@ -60,8 +60,8 @@ def generate(
     By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01. For a difference, n is the
     larger group, and the default is short-exact up to 20, or up to 50 pairs.
     """
-    from binomci._methods import in_time_units
     from binomci._storage import Piece
+    from binomci._words import in_time_units
     from binomci_generator import GenerationError, generate
     from binomci_generator._generate._time import expected_seconds
 

@@ -9,8 +9,8 @@ from string import Template
 from typing import NamedTuple
 
 from binomci import Method, methods
-from binomci._methods import percent
 from binomci._storage import PROPORTION
+from binomci._words import percent
 
 _MEANINGS = {
     "method": "The name of the method.",

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from binomci._methods import Method, keeps_level, outward_units, whole_number
+from binomci._methods import Method, keeps_level, whole_number
 from binomci._storage import Floats, Limits
+from binomci._words import outward_units
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15

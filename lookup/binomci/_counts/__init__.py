@@ -8,7 +8,7 @@ from binomci._counts._comparisons import REQUIRED as REQUIRED
 from binomci._counts._comparisons import check_complete as check_complete
 from binomci._counts._comparisons import read_comparison as read_comparison
 from binomci._counts._containers import as_array as as_array
-from binomci._counts._containers import pair as pair
+from binomci._counts._containers import join as join
 from binomci._counts._polars import expressions as expressions
 from binomci._counts._polars import is_expression as is_expression
 from binomci._counts._trials import read_scores as read_scores

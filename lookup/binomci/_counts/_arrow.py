@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 from binomci._locks import importing
 
 _FLOATS = {"double": "f8", "float": "f4", "halffloat": "f2"}
@@ -17,7 +17,7 @@ def holds(value: object) -> bool:
     return is_a(value, "pyarrow", "Array", "ChunkedArray")
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """By position, with nulls for missing results."""
     pyarrow = sys.modules["pyarrow"]
 
@@ -28,7 +28,7 @@ def pair(first: Any, second: Any, names: str) -> Paired:
         chunked = isinstance(first if holds(first) else second, pyarrow.ChunkedArray)
         return pyarrow.chunked_array([array]) if chunked else array
 
-    return Paired(first, second, dress)
+    return Joined(first, second, dress)
 
 
 def plain(column: Any) -> Any:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
-from binomci._counts._containers import Numbers, as_numbers, listed, pair_all, position
-from binomci._methods import MAX_NOISE, Method, check_n, shown
+from binomci._counts._containers import Numbers, as_numbers, join_all, position
+from binomci._methods import MAX_NOISE, Method, check_n
+from binomci._words import listed, shown
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 # The rows that are wrong in one way, the count to blame, and what is wrong with it in a row.
@@ -59,7 +60,7 @@ def read_counts(
 
     An input that is in no group is any real number.
     """
-    values, dress, index = pair_all(given)
+    values, dress, index = join_all(given)
     numbers = {name: as_numbers(name, value) for name, value in zip(given, values, strict=True)}
     for x, n, *_ in groups:
         if numbers[n].boolean or (numbers[x].boolean and (numbers[n].values > 1).any()):

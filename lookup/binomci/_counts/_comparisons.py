@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from binomci._counts._checks import Counts, Group, read_counts
-from binomci._counts._containers import as_array, listed
-from binomci._methods import Method, shown
+from binomci._counts._containers import as_array
+from binomci._methods import Method
+from binomci._words import listed, shown
 
 _NOT_WHOLE = "; two proportions are compared from whole counts"
 _GROUPS = Group("x1", "n1", not_whole=_NOT_WHOLE), Group("x2", "n2", not_whole=_NOT_WHOLE)

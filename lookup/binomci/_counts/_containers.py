@@ -1,6 +1,6 @@
 """From any container to numbers, paired as its own library would pair them."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from itertools import combinations
 from numbers import Real
 from typing import Any, NamedTuple, TypeAlias
@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from binomci._arrays import Floats
 from binomci._counts import _arrow, _dask, _masked, _pandas, _polars, _unknown, _xarray
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 from binomci._methods import rounding_noise
+from binomci._words import listed
 
 _LIBRARIES = _pandas, _xarray, _polars, _arrow, _masked
 _PLAIN = int, float, list, tuple, np.ndarray
 
-_AllPaired: TypeAlias = tuple[list[Any], Callable[[Floats, str], Any] | None, Any]
+_AllJoined: TypeAlias = tuple[list[Any], Callable[[Floats, str], Any] | None, Any]
 
 
 class Numbers(NamedTuple):
@@ -29,19 +30,19 @@ class Numbers(NamedTuple):
     """Whether all were true or false."""
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """Pair by the rules of the first library that knows either input."""
     if type(first) not in _PLAIN or type(second) not in _PLAIN:
         first, second = _dask.computed(first), _dask.computed(second)
         _unknown.check_labels(first, second, names)
         for library in _LIBRARIES:
             if library.holds(first) or library.holds(second):
-                paired: Paired = library.pair(first, second, names)
-                return paired
-    return Paired(first, second)
+                joined: Joined = library.join(first, second, names)
+                return joined
+    return Joined(first, second)
 
 
-def pair_all(given: Mapping[str, Any]) -> _AllPaired:
+def join_all(given: Mapping[str, Any]) -> _AllJoined:
     """Any number of inputs, paired; and the dress and the index of their results."""
     if all(type(value) in _PLAIN for value in given.values()):
         return list(given.values()), None, None
@@ -56,11 +57,11 @@ def pair_all(given: Mapping[str, Any]) -> _AllPaired:
     return _with_a_leader(inputs)
 
 
-def _with_a_leader(given: Mapping[str, Any]) -> _AllPaired:
+def _with_a_leader(given: Mapping[str, Any]) -> _AllJoined:
     """The leader is the input with most dimensions of the first library that knows any."""
     values = list(given.values())
     if len(values) == 2:
-        first, second, dress, index = pair(values[0], values[1], listed(given))
+        first, second, dress, index = join(values[0], values[1], listed(given))
         return [first, second], dress, index
     known = ([name for name in given if library.holds(given[name])] for library in _LIBRARIES)
     if not (own := next(filter(None, known), [])):
@@ -68,16 +69,10 @@ def _with_a_leader(given: Mapping[str, Any]) -> _AllPaired:
     leader = max(own, key=lambda name: len(getattr(given[name], "shape", ())))
     lead, others = given[leader], [name for name in given if name != leader]
     for name in others:  # which may add labels and dimensions to it
-        lead = pair(lead, given[name], f"{leader} and {name}").first
-    pairs = {name: pair(lead, given[name], f"{leader} and {name}") for name in others}
-    values = [pairs[name].second if name in pairs else lead for name in given]
-    return values, pairs[others[0]].dress, pairs[others[0]].index
-
-
-def listed(names: Iterable[str]) -> str:
-    """As in "a, b and c"."""
-    *most, last = names
-    return f"{', '.join(most)} and {last}" if most else last
+        lead = join(lead, given[name], f"{leader} and {name}").first
+    joined = {name: join(lead, given[name], f"{leader} and {name}") for name in others}
+    values = [joined[name].second if name in joined else lead for name in given]
+    return values, joined[others[0]].dress, joined[others[0]].index
 
 
 def position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 
 _ASTROPY = "astropy.utils.masked"
 
@@ -17,7 +17,7 @@ def holds(value: object) -> bool:
     return is_a(value, "numpy.ma", "MaskedArray") or is_a(value, _ASTROPY, "Masked")
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """By position, with missing results masked."""
 
     def dress(values: Floats, name: str) -> Any:
@@ -25,7 +25,7 @@ def pair(first: Any, second: Any, names: str) -> Paired:
         kind = sys.modules[_ASTROPY].Masked if astropy else np.ma.MaskedArray
         return kind(values, mask=np.isnan(values))
 
-    return Paired(first, second, dress)
+    return Joined(first, second, dress)
 
 
 def split(value: Any) -> tuple[NDArray[Any], Mask]:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 
 
 def holds(value: object) -> bool:
@@ -14,7 +14,7 @@ def holds(value: object) -> bool:
     return is_a(value, "pandas", "Series", "DataFrame")
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """Align the last axes by label, in the order of the input that has them all."""
     pandas = sys.modules["pandas"]
     axes = list(max((v for v in (first, second) if holds(v)), key=np.ndim).axes)
@@ -29,7 +29,7 @@ def pair(first: Any, second: Any, names: str) -> Paired:
             return pandas.Series(values, index=axes[0], name=name)
         return pandas.DataFrame(values, *axes)
 
-    return Paired(first, second, dress, axes[0] if len(axes) == 1 else None)
+    return Joined(first, second, dress, axes[0] if len(axes) == 1 else None)
 
 
 def _join(a: Any, b: Any, names: str) -> tuple[Any, Any, Any]:
@@ -68,5 +68,5 @@ def along_an_axis(table: Any, values: Any, name: str) -> Any:
         )
     if not rows:
         return values
-    ordered = pair(table.iloc[:, 0], values, f"outcomes and {name}").second
+    ordered = join(table.iloc[:, 0], values, f"outcomes and {name}").second
     return ordered.astype(object).to_numpy()[:, None]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 
 _EARLIER_FILTER = (
     ". If a filter removes that row, polars has merged it with a later one: blank such rows "
@@ -23,7 +23,7 @@ def holds(value: object) -> bool:
     return is_a(value, "polars", "Series", "DataFrame")
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """A Series beside a DataFrame has a value for each row, not for each column."""
     polars = sys.modules["polars"]
     frames = [value for value in (first, second) if isinstance(value, polars.DataFrame)]
@@ -37,7 +37,7 @@ def pair(first: Any, second: Any, names: str) -> Paired:
             return polars.DataFrame(values, frames[0].columns, orient="row").fill_nan(None)
         return polars.Series(name, values, nan_to_null=True)
 
-    return Paired(first, second, dress)
+    return Joined(first, second, dress)
 
 
 def is_expression(value: object) -> bool:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Integers, Mask
 from binomci._counts import _dask, _pandas
-from binomci._counts._containers import as_array, as_labels, as_numbers, is_missing, pair, position
-from binomci._methods import shown
+from binomci._counts._containers import as_array, as_labels, as_numbers, is_missing, join, position
+from binomci._words import shown
 
 _PARTIAL_CREDIT = "is partial credit; give one score for each task to interval_from_scores"
 
@@ -44,9 +44,9 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
 
     def beside(name: str, values: Any) -> NDArray[Any]:
         values = _pandas.along_an_axis(outcomes, values, name)
-        paired = pair(outcomes, values, f"outcomes and {name}")
-        array = (as_labels if name == "clusters" else as_array)(name, paired.second)
-        alike = paired.first is outcomes or as_array("outcomes", paired.first).shape == kept.shape
+        joined = join(outcomes, values, f"outcomes and {name}")
+        array = (as_labels if name == "clusters" else as_array)(name, joined.second)
+        alike = joined.first is outcomes or as_array("outcomes", joined.first).shape == kept.shape
         by_label = _pandas.holds(outcomes) and _pandas.holds(values)
         fitting = _placements(array.shape, kept.shape) if alike else []
         if not fitting:

@@ -4,7 +4,7 @@ import sys
 from typing import Any
 
 from binomci._arrays import Floats
-from binomci._counts._paired import Paired, is_a
+from binomci._counts._joined import Joined, is_a
 
 
 def holds(value: object) -> bool:
@@ -12,7 +12,7 @@ def holds(value: object) -> bool:
     return is_a(value, "xarray", "DataArray", "Variable")
 
 
-def pair(first: Any, second: Any, names: str) -> Paired:
+def join(first: Any, second: Any, names: str) -> Joined:
     """Align and broadcast, with the first input's dimensions and labels leading."""
     xarray = sys.modules["xarray"]
     labelled = [xarray.DataArray(value) for value in (first, second) if holds(value)]
@@ -36,7 +36,7 @@ def pair(first: Any, second: Any, names: str) -> Paired:
         coordinates = labelled[0].coords.merge(labelled[-1].coords).coords
         return xarray.DataArray(values, coordinates, labelled[0].dims, name)
 
-    return Paired(first, second, dress)
+    return Joined(first, second, dress)
 
 
 def check_order(index: Any, other: Any, names: str) -> None:

@@ -10,14 +10,8 @@ from numpy.typing import NDArray
 from binomci._arrays import row_by_row
 from binomci._counts import Group, expressions, is_expression, read_counts
 from binomci._live import imported
-from binomci._methods import (
-    Method,
-    Side,
-    find_method,
-    has_method,
-    resolve_request,
-    shown,
-)
+from binomci._methods import Method, Side, find_method, has_method, resolve_request
+from binomci._words import shown
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Expression, Scalar, Testing

@@ -1,11 +1,6 @@
 """What can be asked for: the methods, their names, levels and sides."""
 
-from binomci._methods._decimals import format_interval as format_interval
-from binomci._methods._decimals import format_outward as format_outward
-from binomci._methods._decimals import outward_units as outward_units
-from binomci._methods._levels import claim as claim
 from binomci._methods._levels import is_a_key as is_a_key
-from binomci._methods._levels import percent as percent
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._record import Method as Method
 from binomci._methods._registry import KINDS as KINDS
@@ -24,9 +19,7 @@ from binomci._methods._registry import methods as methods
 from binomci._methods._registry import resolve_choice as resolve_choice
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
-from binomci._methods._times import in_time_units as in_time_units
 from binomci._methods._times import row_seconds as row_seconds
 from binomci._methods._whole import MAX_NOISE as MAX_NOISE
 from binomci._methods._whole import rounding_noise as rounding_noise
-from binomci._methods._whole import shown as shown
 from binomci._methods._whole import whole_number as whole_number

@@ -5,7 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from binomci._methods._whole import shown
+from binomci._words import shown
 
 MIN_ALPHA = 1e-12
 MAX_ALPHA = 0.5
@@ -37,19 +37,6 @@ def is_a_key(confidence_level: object, alpha: object) -> bool:
     A float32 equals the double it widens to, but stands for a different decimal.
     """
     return all(value is None or isinstance(value, float) for value in (confidence_level, alpha))
-
-
-def percent(alpha: float) -> str:
-    """The confidence level as text, such as ``95%``."""
-    return f"{100 * (1 - alpha):.13g}%"
-
-
-def claim(alpha: float, side: str, limits: tuple[str, str], parameter: str = "") -> str:
-    """An interval or a bound as part of a sentence. A bound has all of alpha in its tail."""
-    level, of = percent(alpha), parameter and f" for the {parameter}"
-    if side == "two-sided":
-        return f"the {level} confidence interval{of} is {limits[0]} to {limits[1]}"
-    return f"the one-sided {level} {side} confidence bound{of} is {limits[side == 'upper']}"
 
 
 def _as_written(name: str, value: object) -> float:

@@ -9,7 +9,7 @@ from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._record import Method
-from binomci._methods._whole import shown
+from binomci._words import shown
 
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)

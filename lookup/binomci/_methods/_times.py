@@ -27,11 +27,3 @@ _ROW_OF_KIND: dict[tuple[str, str], Callable[[Any], Any]] = {
 def row_seconds(name: str, kind: str) -> Callable[[Any], Any] | None:
     """From n to the time of one core for one limit; None if that is a few microseconds."""
     return _ROW_OF_KIND.get((name, kind), _ROW.get(name))
-
-
-def in_time_units(seconds: float) -> str:
-    """A duration, such as 3.5 hours."""
-    units = ((86_400, "day"), (3600, "hour"), (60, "minute"))
-    scale, unit = next((pair for pair in units if seconds >= 2 * pair[0]), (1, "second"))
-    count = float(f"{max(seconds / scale, 1):.2g}")
-    return f"{count:,g} {unit}{'s' * (count != 1)}"

@@ -14,11 +14,6 @@ def rounding_noise(kind: type) -> float:
     return 4 * 2.0**-23 if kind is np.float32 else 1e-12
 
 
-def shown(value: Any) -> str:
-    """A number with all the digits that tell it from its neighbours."""
-    return repr(value.item() if isinstance(value, np.generic) else value).removesuffix(".0")
-
-
 def whole_number(name: str, value: Any, least: int) -> int:
     """A single whole number, such as 20, 20.0 or 0.57 * 100."""
     if isinstance(value, np.ndarray) and value.ndim == 0:

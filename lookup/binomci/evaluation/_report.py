@@ -9,17 +9,9 @@ import numpy as np
 from binomci._arrays import quietly
 from binomci._entry_points import interval, procedure
 from binomci._live import check_procedure_n, solve_every_draw
-from binomci._methods import (
-    Request,
-    Side,
-    claim,
-    find_method,
-    format_interval,
-    percent,
-    resolve_request,
-    whole_number,
-)
+from binomci._methods import Request, Side, find_method, resolve_request, whole_number
 from binomci._procedure import Procedure
+from binomci._words import claim, format_interval, percent
 from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
 

@@ -10,9 +10,10 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from binomci._counts import Counts, as_array, pair, read_comparison, read_counts
+from binomci._counts import Counts, as_array, join, read_comparison, read_counts
 from binomci._entry_points import difference, interval
-from binomci._methods import Request, Side, percent, resolve_choice, resolve_request
+from binomci._methods import Request, Side, resolve_choice, resolve_request
+from binomci._words import percent
 from binomci.plot._axes import prepared, whole_ticks
 
 _MARKS = "Dots are estimates, and bars are"
@@ -173,7 +174,7 @@ def _part_the_names(ax: Axes) -> None:
 def _places(estimates: Any, labels: Any, count: int) -> Any:
     """Numbers, dates, or else text."""
     if labels is not None:
-        labels = pair(estimates, labels, "the counts and labels").second
+        labels = join(estimates, labels, "the counts and labels").second
     elif hasattr(estimates, "coords") and estimates.ndim:
         labels = estimates[estimates.dims[0]]
     else:

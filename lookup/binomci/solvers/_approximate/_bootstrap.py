@@ -9,7 +9,7 @@ from binomci._arrays import Floats, Limits, Mask
 from binomci.solvers._approximate._normal import on_edge
 from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
 from binomci.solvers._numerics._binomial import at_most, mass
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import exp, log, ndtr, ndtri, xlog1py
 from binomci.solvers._scalar import TIE, critical_z

@@ -5,7 +5,7 @@ import numpy as np
 from binomci._arrays import Floats, Limits
 from binomci.solvers._approximate._normal import wald
 from binomci.solvers._exact._tails import clopper_pearson, mid_p
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 
 
 def _hybrid(x: Floats, n: Floats, alpha: float, exact: LimitByLimit, threshold: int) -> Limits:

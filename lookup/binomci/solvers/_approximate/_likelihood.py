@@ -5,7 +5,7 @@ import numpy as np
 from binomci._arrays import Floats, Limits
 from binomci.solvers._approximate._normal import on_edge
 from binomci.solvers._exact._tails import clopper_pearson_where, root_logit
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import exp, expm1, log, log1p
 from binomci.solvers._scalar import critical_z

@@ -7,7 +7,7 @@ import numpy as np
 from binomci._arrays import Floats
 from binomci.solvers._exact._tails import root_logit
 from binomci.solvers._numerics._beta import quantile_logit, quick_quantile_logit, shortest_logits
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 
 
 def _quick_jeffreys(x: Floats, y: Floats, alpha: float) -> Floats:

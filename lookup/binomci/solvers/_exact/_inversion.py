@@ -15,7 +15,7 @@ from binomci._arrays import Floats, Mask
 from binomci.solvers._exact._tails import clopper_pearson
 from binomci.solvers._numerics._acceptance import guess_run_start, last_acceptable, miss
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp, log_ratio
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import expit, log, xlog1py
 from binomci.solvers._scalar import TIE

@@ -13,7 +13,7 @@ from binomci.solvers._numerics._beta import (
     shortest_logits,
 )
 from binomci.solvers._numerics._binomial import at_least
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import expit, expm1, log
 from binomci.solvers._scalar import critical_z

@@ -9,7 +9,7 @@ from binomci._arrays import Floats, Integers
 from binomci.solvers._approximate._normal import agresti_coull, wilson
 from binomci.solvers._approximate._transformed import angle
 from binomci.solvers._exact._bayesian import jeffreys
-from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._numerics._special import expit, gammaln, logit, xlogy
 from binomci.solvers._rmse._squared_error import run_miss, smoothness_index, squared_error

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 
 from binomci._arrays import Floats, Limits
-from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._special import exp, expit, log, logit, ndtri
 from binomci.solvers._rmse._descent import COLD, HOT, descend, error, made_smooth
 from binomci.solvers._rmse._published import classical_lower_limits, rmse

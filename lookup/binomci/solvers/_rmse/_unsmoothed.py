@@ -8,7 +8,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, Limits, Mask, blocks
 from binomci.solvers._numerics._binomial import at_least, at_most
-from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._numerics._special import betainc, logit
 from binomci.solvers._rmse._squared_error import UNIFORM, Weight

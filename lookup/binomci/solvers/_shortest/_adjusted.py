@@ -7,7 +7,7 @@ from scipy.optimize import brentq
 
 from binomci._arrays import Floats, quietly
 from binomci.solvers._numerics._binomial import at_least, at_most
-from binomci.solvers._numerics._kinds import WholeProcedure
+from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._special import betainc, expit
 from binomci.solvers._shortest._lco import lco
 

@@ -19,7 +19,7 @@ from binomci._arrays import Floats, Mask, row_by_row
 from binomci.solvers._numerics._acceptance import miss, peak
 from binomci.solvers._numerics._beta import MAX_BETAINC_N, quantile_logit
 from binomci.solvers._numerics._binomial import cusp
-from binomci.solvers._numerics._kinds import LimitByLimit
+from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import betainc, betaln, exp, expit, expm1, log, log_expit
 from binomci.solvers._scalar import TIE, critical_z, lco_logit, run_lengths

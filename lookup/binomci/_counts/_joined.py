@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from binomci._arrays import Floats
 
 
-class Paired(NamedTuple):
+class Joined(NamedTuple):
     """Two inputs that can now be paired by position, as numpy broadcasts them."""
 
     first: Any

@@ -1,0 +1,10 @@
+"""Results and counts as text."""
+
+from binomci._words._decimals import format_interval as format_interval
+from binomci._words._decimals import format_outward as format_outward
+from binomci._words._decimals import outward_units as outward_units
+from binomci._words._phrases import claim as claim
+from binomci._words._phrases import in_time_units as in_time_units
+from binomci._words._phrases import listed as listed
+from binomci._words._phrases import percent as percent
+from binomci._words._phrases import shown as shown
