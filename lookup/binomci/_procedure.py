@@ -66,7 +66,7 @@ class Interval(NamedTuple, Generic[_Limit]):
         Returns
         -------
         Interval
-            With limits of the same kind as these.
+            With limits of the same type as these.
 
         Examples
         --------
@@ -262,8 +262,8 @@ class Procedure:
 def _shares(procedures: Sequence[Procedure], weights: ArrayLike | None) -> Floats:
     if not procedures or not all(isinstance(p, Procedure) for p in procedures):
         raise TypeError(f"give a list of results of binomci.procedure(); got {procedures!r}")
-    if len(kinds := sorted({(p.n, p.alpha) for p in procedures})) > 1:
-        raise ValueError(f"the procedures must share one n and alpha; they have {kinds}")
+    if len(found := sorted({(p.n, p.alpha) for p in procedures})) > 1:
+        raise ValueError(f"the procedures must share one n and alpha; they have {found}")
     count = len(procedures)
     shares = np.full(count, 1 / count) if weights is None else np.array(weights, dtype=np.float64)
     if shares.shape != (count,) or not (shares.min() >= 0 and abs(shares.sum() - 1) < 1e-9):

@@ -186,14 +186,14 @@ class CountReader:
 
     def as_numbers(self, batch: Batch, columns: list[Any]) -> list[Any]:
         """The columns of a batch with numbers for its counts. Words among them stay."""
-        if "--fraction" in self._options or self._source.kind == ".parquet":
+        if "--fraction" in self._options or self._source.suffix == ".parquet":
             return columns
-        kind = "int64" if self.numerals.whole else "float64"
+        arrow_type = "int64" if self.numerals.whole else "float64"
         for side in range(bool(self._rates), 2):
             if self._source.positions[side] >= len(columns):
                 continue  # a nested field stays within its column
             numbers, unread = self.numerals.read(cells := batch.cells[side])
-            column = nullable(numbers).cast(kind, safe=False)
+            column = nullable(numbers).cast(arrow_type, safe=False)
             if self._wordy[side]:
                 column = column.to_pylist()
                 for i in unread:

@@ -63,9 +63,9 @@ def solved_batches(
             f"no row has counts:{skipped}\n"
             "Check the columns; for one row per trial use `binomci tally`."
         )
-    for remarks, kind in ((skipped, "no counts"), (invalid, "impossible counts")):
+    for remarks, lack in ((skipped, "no counts"), (invalid, "impossible counts")):
         if remarks.count:
-            _log.warning("The limits are empty in %s with %s:%s", remarks.rows, kind, remarks)
+            _log.warning("The limits are empty in %s with %s:%s", remarks.rows, lack, remarks)
     if rounded:
         _log.warning(
             "Several counts round to the rate in %s of the rows; there the limits span them all.",

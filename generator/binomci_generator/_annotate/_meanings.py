@@ -49,7 +49,7 @@ def spelling(cell: Any) -> str:
 
 
 class Seen:
-    """The first few distinct cells of one kind, for a message."""
+    """The first few distinct cells of one meaning, for a message."""
 
     def __init__(self) -> None:
         self.cells: dict[str, None] = {}

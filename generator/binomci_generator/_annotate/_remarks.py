@@ -1,4 +1,4 @@
-"""Counting rows of one kind, to speak of them once."""
+"""Counting rows with one fault, to speak of them once."""
 
 from collections.abc import Callable, Sequence
 

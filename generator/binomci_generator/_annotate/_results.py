@@ -48,9 +48,9 @@ def check_guess(source: Source) -> None:
         _log.warning("The text is read as %s; if letters come out wrong, give --encoding.", guess)
 
 
-def added_columns(columns: Iterable[Floats], added: Added, kind: str) -> list[Any]:
+def added_columns(columns: Iterable[Floats], added: Added, suffix: str) -> list[Any]:
     """New columns for a writer. Text shows all the decimals that were asked for."""
-    if added.decimals is not None and kind in (".csv", ".tsv"):
+    if added.decimals is not None and suffix in (".csv", ".tsv"):
         return [added.texts(column) for column in columns]
     return list(map(nullable, columns))
 

@@ -17,7 +17,7 @@ from binomci_generator._annotate._formats._files import (
     check_output,
     extension,
     opened,
-    output_kind,
+    output_suffix,
     writing,
 )
 from binomci_generator._annotate._formats._source import Added, Reading, Solved, Source
@@ -67,9 +67,9 @@ def annotate(
     Parameters
     ----------
     file : path-like or binary stream
-        Its kind is told from its content. Text may be compressed with gzip.
+        Its format is told from its content. Text may be compressed with gzip.
     out : path-like or binary stream
-        Gets the same kind of file, unless it ends in another of .csv, .tsv, .jsonl, .json,
+        Gets the same format, unless it ends in another of .csv, .tsv, .jsonl, .json,
         .xlsx and .parquet. A further .gz compresses text. It may be `file` itself.
     successes, trials, failures, proportion, fraction : str, optional
         Columns, by name in any letter case and spacing, or by position as in "@3". A nested
@@ -112,21 +112,21 @@ def annotate(
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     solve = partial(interval, method=method, rng=np.random.default_rng(rng), **options)
     check_output(out)
-    kind = "" if extension(out) == extension(file) else output_kind(out)
+    suffix = "" if extension(out) == extension(file) else output_suffix(out)
     reading = Reading(columns, count_evidence, not no_header, delimiter, encoding, sheet)
     looking, solving = stages(progress, 0.25)
 
     with opened(file, reading) as source:
-        if kind == ".txt":
-            kind = "" if source.kind in (".csv", ".tsv") else ".tsv"
-        kind = kind or source.kind
+        if suffix == ".txt":
+            suffix = "" if source.suffix in (".csv", ".tsv") else ".tsv"
+        suffix = suffix or source.suffix
         if extension(out) == ".xlsx" and not getattr(source, "plain", True):
             raise ValueError(
                 "it is a template or a workbook with macros, which Excel will not open as .xlsx; "
                 "give --out the input's own extension, such as .xlsm"
             )
         check_names(source.names, names)
-        check_strays(source, kept=kind == source.kind)
+        check_strays(source, kept=suffix == source.suffix)
         reader = CountReader(source, list(columns), request.method, decimal, looking)
         added = Added(names, rounding.decimals, reader.numerals.mark)
 
@@ -137,24 +137,24 @@ def annotate(
                 yield batch, *rounding.numbers(request.method, *limits)
                 solving(batch.share)
 
-        with writing(out, kind) as stream:
-            if kind == source.kind:
+        with writing(out, suffix) as stream:
+            if suffix == source.suffix:
                 source.rewrite(stream, solved(), added)
             else:
                 check_guess(source)
-                batches = _as_columns(source, reader, solved(), added, kind)
-                WRITERS[kind](stream, [*source.names, *names], batches)
+                batches = _as_columns(source, reader, solved(), added, suffix)
+                WRITERS[suffix](stream, [*source.names, *names], batches)
 
 
 def _as_columns(
-    source: Source, reader: CountReader, solved: Solved, added: Added, kind: str
+    source: Source, reader: CountReader, solved: Solved, added: Added, suffix: str
 ) -> Iterator[list[Any]]:
     for batch, *limits in solved:
-        own = source.columns(batch, kind)
+        own = source.columns(batch, suffix)
         # An empty row of a sheet or a text file is spacing, not a record.
         filled = reduce(pc.or_, map(_filled, own))
-        columns = [*reader.as_numbers(batch, own), *added_columns(limits, added, kind)]
-        if source.kind != ".parquet" and filled.false_count:
+        columns = [*reader.as_numbers(batch, own), *added_columns(limits, added, suffix)]
+        if source.suffix != ".parquet" and filled.false_count:
             columns = [
                 list(compress(c, filled.to_pylist())) if isinstance(c, list) else c.filter(filled)
                 for c in columns

@@ -18,7 +18,7 @@ from binomci_generator._annotate._formats._files import (
     File,
     check_output,
     opened,
-    output_kind,
+    output_suffix,
     writing,
 )
 from binomci_generator._annotate._formats._header import folded, is_position
@@ -87,7 +87,7 @@ def tally(
     Parameters
     ----------
     file : path-like or binary stream
-        Any kind of file that `annotate` reads, with one row per trial.
+        Any file that `annotate` reads, with one row per trial.
     out : path-like or binary stream
         CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
     outcome : str
@@ -173,7 +173,7 @@ def tally(
     if baseline:
         names += new_names(prefix, "difference", "difference_low", "difference_high")
     check_output(out)
-    kind = output_kind(out).replace(".txt", ".tsv") or ".csv"
+    suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
     groupings = {f"--by {name}": name for name in listed(by)}
     if within is not None and clusters is None:
         raise ValueError("--within says where the clusters are numbered; give --clusters too")
@@ -230,14 +230,14 @@ def tally(
         *rounding.numbers(request.method, *limits),
         *(baseline.columns(reader, successes, trials, rounding) if baseline else ()),
     )
-    table = [column_of([own[i] for own in labels], source.kind, kind) for i in range(len(keys))]
+    table = [column_of([own[i] for own in labels], source.suffix, suffix) for i in range(len(keys))]
     table += [pa.array(own.astype(np.int64)) for own in (successes, trials)]
-    table += added_columns(results, Added(names, rounding.decimals), kind)
-    with writing(out, kind) as stream:
-        if kind in (".csv", ".tsv"):
-            write_text(stream, keys + names, [table], "," if kind == ".csv" else "\t", end="\n")
+    table += added_columns(results, Added(names, rounding.decimals), suffix)
+    with writing(out, suffix) as stream:
+        if suffix in (".csv", ".tsv"):
+            write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
         else:
-            WRITERS[kind](stream, keys + names, [table])
+            WRITERS[suffix](stream, keys + names, [table])
 
 
 def _warn_of_thin_groups(sizes: Floats, labels: list[list[Any]], unit: str) -> None:

@@ -194,7 +194,7 @@ class TrialReader:
         source, unnamed = self._source, self._outcomes.others.cells
         wanted = list(self._reading.columns.values())
         by_position = all(map(is_position, wanted)) and not set(wanted) & set(source.titles)
-        has_rows = source.kind in (".csv", ".tsv", ".xlsx")
+        has_rows = source.suffix in (".csv", ".tsv", ".xlsx")
         name, *others = source.titles
         words = self._outcomes.words
         lettered = spelling(name) in LETTERS and not words.isdisjoint(LETTERS)

@@ -28,28 +28,30 @@ def as_list(cells: Any) -> list[Any]:
     return list(map(_value, cells))
 
 
-def _in_microseconds(kind: Any) -> Any:
+def _in_microseconds(arrow_type: Any) -> Any:
     """The same type with microseconds, if it is one of time."""
-    if pa.types.is_timestamp(kind):
-        return pa.timestamp("us", kind.tz)
-    if pa.types.is_duration(kind):
+    if pa.types.is_timestamp(arrow_type):
+        return pa.timestamp("us", arrow_type.tz)
+    if pa.types.is_duration(arrow_type):
         return pa.duration("us")
-    return pa.time64("us") if pa.types.is_time64(kind) else None
+    return pa.time64("us") if pa.types.is_time64(arrow_type) else None
 
 
 def _value(scalar: Any) -> Any:
-    kind = scalar.type
-    if not scalar.is_valid or "[ns" not in str(kind):
+    arrow_type = scalar.type
+    if not scalar.is_valid or "[ns" not in str(arrow_type):
         return scalar.as_py()
-    if coarser := _in_microseconds(kind):
+    if coarser := _in_microseconds(arrow_type):
         microseconds, rest = divmod(scalar.value, 1000)
         value = pa.scalar(microseconds, coarser).as_py()
         return _with_nanoseconds(value, rest) if rest else value
-    if pa.types.is_struct(kind):
-        return {field.name: _value(scalar[i]) for i, field in enumerate(kind)}
-    if pa.types.is_map(kind):
+    if pa.types.is_struct(arrow_type):
+        return {field.name: _value(scalar[i]) for i, field in enumerate(arrow_type)}
+    if pa.types.is_map(arrow_type):
         return [(_value(entry[0]), _value(entry[1])) for entry in scalar.values]
-    return list(map(_value, scalar.values)) if pa.types.is_nested(kind) else _value(scalar.value)
+    return (
+        list(map(_value, scalar.values)) if pa.types.is_nested(arrow_type) else _value(scalar.value)
+    )
 
 
 def _with_nanoseconds(value: Any, nanoseconds: int) -> Nanoseconds:

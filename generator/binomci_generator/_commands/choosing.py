@@ -18,7 +18,7 @@ _EXTRA_COLUMNS = {
     "coverage_variance": ("variance", "#.3g"),
     "geometric_mean_length": ("geometric length", "#.3g"),
 }
-_KINDS = (
+_PICTURES = (
     "coverage, ladder, errors, width or steps at N trials; "
     "or coverage-against-n, measure-against-n or limits-against-n up to N."
 )
@@ -107,7 +107,7 @@ def compare(
 def plot(
     n: _Trials,
     out: Annotated[Path, Option(metavar="FILE", help="A .png, .svg or .pdf file.")],
-    kind: Annotated[str, Option(metavar="K", help=_KINDS)] = "coverage",
+    kind: Annotated[str, Option(metavar="K", help=_PICTURES)] = "coverage",
     method: options.Methods = None,
     level: options.Level = None,
     alpha: options.Alpha = None,

@@ -65,7 +65,7 @@ class Download(NamedTuple):
         return PurePosixPath(self.path).name
 
     @property
-    def kind(self) -> str:
+    def suffix(self) -> str:
         """The file's extension, without the dot."""
         return self.path.rpartition(".")[2]
 
@@ -73,8 +73,8 @@ class Download(NamedTuple):
 def data_package(title: str, downloads: list[Download]) -> str:
     """A Frictionless Data Package."""
     fields = [
-        {"name": name, "type": _FIELD_TYPES[kind], "description": _MEANINGS[name]}
-        for name, kind in PROPORTION.columns.items()
+        {"name": name, "type": _FIELD_TYPES[arrow_type], "description": _MEANINGS[name]}
+        for name, arrow_type in PROPORTION.columns.items()
     ]
     files = [
         {
@@ -84,9 +84,9 @@ def data_package(title: str, downloads: list[Download]) -> str:
             "description": d.method.summary,
             "sources": [{"title": d.method.citation}],
             # Frictionless does not count the bytes of a Parquet table, and then misses them.
-            **({"type": "file"} if d.kind == "parquet" else {}),
-            "format": d.kind,
-            "mediatype": _MEDIA_TYPES[d.kind],
+            **({"type": "file"} if d.suffix == "parquet" else {}),
+            "format": d.suffix,
+            "mediatype": _MEDIA_TYPES[d.suffix],
             "bytes": d.size,
             "hash": f"sha256:{d.sha256}",
             "schema": {"fields": fields, "primaryKey": ["n", "x"]},
@@ -109,7 +109,7 @@ def _introduction(method: Method) -> tuple[str, str]:
 def _section(method: Method, downloads: list[Download]) -> str:
     rows = "\n".join(
         f'<tr><td>{percent(d.alpha)}</td><td>{d.max_n:,}</td><td><a href="{d.path}" download '
-        f'aria-label="{d.name}">{"CSV" if d.kind == "csv" else "Parquet"}</a></td>'
+        f'aria-label="{d.name}">{"CSV" if d.suffix == "csv" else "Parquet"}</a></td>'
         f'<td>{_size(d.size)}</td><td class="hash">{d.sha256}</td></tr>'
         for d in downloads
     )
@@ -151,5 +151,5 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         columns="\n".join(
             f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in PROPORTION.columns
         ),
-        **{d.kind: d.name for d in examples[:2]},
+        **{d.suffix: d.name for d in examples[:2]},
     )

@@ -76,7 +76,9 @@ def publish(
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
     total = sum(PROPORTION.rows_to(last) for last in extents.values())
-    size = 16 * total + sum(expected_size(extents, kind, Rounding()) for kind in ("csv", "parquet"))
+    size = 16 * total + sum(
+        expected_size(extents, suffix, Rounding()) for suffix in ("csv", "parquet")
+    )
     replaced = (file for part in ("data", "downloads") for file in (folder / part).rglob("*.*"))
     check_room(folder, size, freed=sum(file.stat().st_size for file in replaced))
     starts = [start for start, _ in ranges(1, 1, max(extents.values()), _CHUNK_ROWS)]
@@ -85,7 +87,7 @@ def publish(
 
     downloads, done = [], 0
     for (method, alpha), last in extents.items():
-        parquet, csv = (folder / _download(method, alpha, kind) for kind in ("parquet", "csv"))
+        parquet, csv = (folder / _download(method, alpha, suffix) for suffix in ("parquet", "csv"))
         blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)
         # One pass feeds all three, because a block may have to be solved.
         with replacing(parquet) as binary, replacing(csv) as text:
@@ -114,8 +116,8 @@ def _require_one_proportion(layout: Layout) -> None:
         )
 
 
-def _download(method: str, alpha: float, kind: str) -> str:
-    return f"downloads/{method}-alpha-{alpha!r}.{kind}"
+def _download(method: str, alpha: float, suffix: str) -> str:
+    return f"downloads/{method}-alpha-{alpha!r}.{suffix}"
 
 
 def _chunk(method: str, alpha: float, start: int) -> str:
@@ -124,7 +126,7 @@ def _chunk(method: str, alpha: float, start: int) -> str:
 
 def _table_paths(extents: Extents, starts: list[int]) -> Iterator[str]:
     for key, last in extents.items():
-        yield from (_download(*key, kind) for kind in ("csv", "parquet"))
+        yield from (_download(*key, suffix) for suffix in ("csv", "parquet"))
         yield from (_chunk(*key, start) for start in starts if start <= last)
 
 

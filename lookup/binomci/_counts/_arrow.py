@@ -33,8 +33,8 @@ def join(first: Any, second: Any, names: str) -> Joined:
 
 def plain(column: Any) -> Any:
     """A masked array of the numbers in a column, or else a list of its values."""
-    kind = str(column.type)
-    if not (kind in _FLOATS or kind.startswith(("int", "uint"))) or not len(column):
+    name = str(column.type)
+    if not (name in _FLOATS or name.startswith(("int", "uint"))) or not len(column):
         return column.to_pylist()
     parts, nulls = [], []
     for chunk in filter(len, getattr(column, "chunks", [column])):
@@ -42,7 +42,7 @@ def plain(column: Any) -> Any:
         null = np.zeros(stop, bool)
         if chunk.null_count:
             null = np.unpackbits(np.frombuffer(valid, np.uint8), count=stop, bitorder="little") == 0
-        parts.append(np.frombuffer(data, _FLOATS.get(kind, kind), stop)[chunk.offset :])
+        parts.append(np.frombuffer(data, _FLOATS.get(name, name), stop)[chunk.offset :])
         nulls.append(null[chunk.offset :])
     with importing():
         return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))

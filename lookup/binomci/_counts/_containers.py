@@ -129,10 +129,10 @@ def _item(name: str, item: Any) -> Any:
 def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
     """The numbers in a container, or TypeError for the first item that is none."""
     array = as_array(name, values)
-    kind = array.dtype.kind
-    if kind in "bi" or (kind == "u" and array.dtype.itemsize < 8):
-        return Numbers(array.astype(np.int64, copy=False), boolean=kind == "b" and array.size > 0)
-    if kind in "fu":
+    code = array.dtype.kind
+    if code in "bi" or (code == "u" and array.dtype.itemsize < 8):
+        return Numbers(array.astype(np.int64, copy=False), boolean=code == "b" and array.size > 0)
+    if code in "fu":
         return Numbers(array.astype(np.float64, copy=False), rounding_noise(array.dtype.type))
     if array.dtype.names:
         raise TypeError(
@@ -141,7 +141,7 @@ def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
             "or if all weights are 1, give the field that holds the counts"
         )
     items = [item.as_py() if is_a(item, "pyarrow", "Scalar") else item for item in array.flat]
-    numbers, kinds = np.full(array.size, np.nan), set[type]()
+    numbers, types = np.full(array.size, np.nan), set[type]()
     for row, item in enumerate(items):
         if is_missing(item):
             continue
@@ -151,13 +151,13 @@ def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
                 f"{name}={item!r:.80}{position(row, array.shape)} is a {type(item).__name__}, "
                 f"not {noun}; convert it to a number"
             )
-        kinds.add(type(item))
+        types.add(type(item))
         try:
             numbers[row] = float(item)
         except OverflowError:
             numbers[row] = np.inf
-    noise = max(map(rounding_noise, {float, *kinds}))
-    return Numbers(numbers.reshape(array.shape), noise, bool(kinds) and kinds <= {bool, np.bool_})
+    noise = max(map(rounding_noise, {float, *types}))
+    return Numbers(numbers.reshape(array.shape), noise, bool(types) and types <= {bool, np.bool_})
 
 
 def is_missing(item: Any) -> bool:

@@ -1,4 +1,4 @@
-"""Dask: a lazy input is computed once, and is then of the kind that it stood for."""
+"""Dask: a lazy input is computed once, and is then of the type that it stood for."""
 
 from typing import Any
 

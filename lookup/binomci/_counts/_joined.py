@@ -13,7 +13,7 @@ class Joined(NamedTuple):
     first: Any
     second: Any
     dress: Callable[[Floats, str], Any] | None = None
-    """From an array of results and its name to the inputs' own kind."""
+    """From an array of results and its name to the inputs' own type."""
     index: Any = None
     """The labels of a pandas Series, whose results are always dressed."""
 

@@ -22,8 +22,8 @@ def join(first: Any, second: Any, names: str) -> Joined:
 
     def dress(values: Floats, name: str) -> Any:
         astropy = is_a(first if holds(first) else second, _ASTROPY, "Masked")
-        kind = sys.modules[_ASTROPY].Masked if astropy else np.ma.MaskedArray
-        return kind(values, mask=np.isnan(values))
+        cls = sys.modules[_ASTROPY].Masked if astropy else np.ma.MaskedArray
+        return cls(values, mask=np.isnan(values))
 
     return Joined(first, second, dress)
 

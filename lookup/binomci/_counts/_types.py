@@ -1,4 +1,4 @@
-"""The kinds of input, as type checkers can tell them apart without the libraries."""
+"""The types of input, as type checkers can tell them apart without the libraries."""
 
 from collections.abc import Sequence
 from decimal import Decimal

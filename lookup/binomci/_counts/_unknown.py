@@ -27,7 +27,7 @@ def check_labels(first: Any, second: Any, names: str) -> None:
 
 
 def _axes(value: Any, alike: bool) -> list[Any]:
-    """The labels of each axis that has any. Bins are compared only with those of their own kind."""
+    """The labels of each axis that has any. Bins are compared only with those of their own type."""
     if _xarray.holds(value):
         return [getattr(value, "indexes", {}).get(dimension) for dimension in value.dims]
     if not callable(index := getattr(value, "index", None)) and index is not None:

@@ -95,7 +95,7 @@ def interval_from_outcomes(
         )
     # Weights of any scale must neither overflow nor vanish when they are squared.
     shares = trials.weights / trials.weights.max()
-    s, f = (np.bincount(trials.clusters, shares * kind) for kind in (trials.passed, ~trials.passed))
+    s, f = (np.bincount(trials.clusters, shares * rows) for rows in (trials.passed, ~trials.passed))
     sums = cluster_sums(s * 1.0, f * 1.0, np.zeros(count, np.intp), 1)[:, 0]
     x, n = survey_counts(trials.passed.size, count, sums, request.alpha)
     return interval(x, n, method=request.method.name, **options)

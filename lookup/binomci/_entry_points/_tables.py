@@ -167,7 +167,7 @@ class Tables(Comparisons):
         rng : int or numpy.random.Generator, optional
             Seeds the randomized methods, which draw afresh for each row.
         keep_labels : bool, default False
-            Return the inputs' own kind: a DataFrame, a DataArray, a masked array, or a polars or
+            Return the inputs' own type: a DataFrame, a DataArray, a masked array, or a polars or
             Arrow column with nulls for missing rows. A pandas Series always gives Series.
 
         Returns

@@ -9,9 +9,9 @@ import numpy as np
 MAX_NOISE = 0.2
 
 
-def rounding_noise(kind: type) -> float:
+def rounding_noise(cls: type) -> float:
     """The relative error that a product or a sum may leave in a number of this type."""
-    return 4 * 2.0**-23 if kind is np.float32 else 1e-12
+    return 4 * 2.0**-23 if cls is np.float32 else 1e-12
 
 
 def whole_number(name: str, value: Any, least: int) -> int:

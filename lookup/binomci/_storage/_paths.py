@@ -36,8 +36,8 @@ class Piece(NamedTuple):
     @property
     def path(self) -> str:
         """Where the file is in its folder. The paths of one table sort by n."""
-        layout = f".{self.kind}" * (self.kind != "proportion") + ".compact" * self.compact
-        name = f"n-{self.n_min:07}-{self.n_max:07}.r{self.revision}{layout}.parquet"
+        marks = f".{self.kind}" * (self.kind != "proportion") + ".compact" * self.compact
+        name = f"n-{self.n_min:07}-{self.n_max:07}.r{self.revision}{marks}.parquet"
         return f"{self.method}/alpha-{self.alpha!r}/{name}"
 
     @property

@@ -12,7 +12,7 @@ import numpy as np
 
 # The end of a format, after its fill, its alignment and its sign.
 _FORMAT = re.compile(
-    r"#?(?P<width>\d*)(?P<thousands>[,_]?)(?P<rest>(?:\.(?P<digits>\d+)[,_]?)?(?P<kind>[eEfFgGn%]?))$"
+    r"#?(?P<width>\d*)(?P<thousands>[,_]?)(?P<rest>(?:\.(?P<digits>\d+)[,_]?)?(?P<style>[eEfFgGn%]?))$"
 )
 # A double holds this many digits, even after it is multiplied by 100.
 _SAFE_DIGITS = 15
@@ -38,17 +38,17 @@ def format_interval(low: float, high: float, *, outward: bool, digits: int) -> t
 def format_outward(low: Any, high: Any, spec: str) -> tuple[str, str]:
     """Both limits as `format` gives them, but rounded away from each other."""
     parts: Any = _FORMAT.search(spec)
-    given, kind = parts["digits"], parts["kind"]
+    given, style = parts["digits"], parts["style"]
     digits = 6 if given is None else int(given)
 
     def text(limit: Any, rounding: str) -> str:
-        if not math.isfinite(limit) or not (given or kind) or spec.endswith("d"):
+        if not math.isfinite(limit) or not (given or style) or spec.endswith("d"):
             return format(limit, spec)
         exact = Decimal(repr(float(limit)))
-        if kind not in ("f", "F", "%"):
-            significant = max(digits + (kind in ("e", "E")), 1)
+        if style not in ("f", "F", "%"):
+            significant = max(digits + (style in ("e", "E")), 1)
             return format(float(Context(significant, rounding).plus(exact)), spec)
-        step = Decimal(1).scaleb(-digits - 2 * (kind == "%"))
+        step = Decimal(1).scaleb(-digits - 2 * (style == "%"))
         rounded = exact.quantize(step, rounding, Context(400 + digits))
         if len(rounded.as_tuple().digits) <= _SAFE_DIGITS:
             return format(float(rounded) + 0.0, spec)

@@ -20,22 +20,22 @@ from binomci.plot._panels import (
 )
 
 
-class _Kind(NamedTuple):
+class _Picture(NamedTuple):
     draw: Callable[..., Axes]
     option: str | None = None
     against_n: bool = False
     one_panel: bool = False
 
 
-_KINDS = {
-    "coverage": _Kind(coverage),
-    "ladder": _Kind(ladder),
-    "errors": _Kind(one_sided_errors, "odds_ratio"),
-    "width": _Kind(expected_width, one_panel=True),
-    "steps": _Kind(steps, one_panel=True),
-    "coverage-against-n": _Kind(coverage_against_n, "p", against_n=True),
-    "measure-against-n": _Kind(measure_against_n, "measure", against_n=True, one_panel=True),
-    "limits-against-n": _Kind(limits_against_n, "x", against_n=True),
+_PICTURES = {
+    "coverage": _Picture(coverage),
+    "ladder": _Picture(ladder),
+    "errors": _Picture(one_sided_errors, "odds_ratio"),
+    "width": _Picture(expected_width, one_panel=True),
+    "steps": _Picture(steps, one_panel=True),
+    "coverage-against-n": _Picture(coverage_against_n, "p", against_n=True),
+    "measure-against-n": _Picture(measure_against_n, "measure", against_n=True, one_panel=True),
+    "limits-against-n": _Picture(limits_against_n, "x", against_n=True),
 }
 
 
@@ -72,9 +72,9 @@ def side_by_side(
     matplotlib.figure.Figure
         It needs no display; write it with `savefig`.
     """
-    if kind not in _KINDS:
-        raise ValueError(f"kind={kind!r} must be one of {', '.join(_KINDS)}")
-    chosen = _KINDS[kind]
+    if kind not in _PICTURES:
+        raise ValueError(f"kind={kind!r} must be one of {', '.join(_PICTURES)}")
+    chosen = _PICTURES[kind]
     given = {
         "odds_ratio": odds_ratio if odds_ratio != 1 else None,
         "p": p,
@@ -83,7 +83,7 @@ def side_by_side(
     }
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name in options.keys() - {chosen.option}:
-        owner = next(key for key, other in _KINDS.items() if other.option == name)
+        owner = next(key for key, other in _PICTURES.items() if other.option == name)
         raise ValueError(f"{name}={options[name]} applies only to the kind {owner!r}")
     if chosen.option in ("p", "x") and not options:
         raise ValueError(f"the kind {kind!r} needs a fixed {chosen.option}; give one")

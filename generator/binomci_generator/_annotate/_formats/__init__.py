@@ -1,1 +1,1 @@
-"""One reader and one writer for each kind of file. They know nothing of counts."""
+"""One reader and one writer for each format. They know nothing of counts."""

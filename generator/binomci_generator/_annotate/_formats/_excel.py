@@ -89,7 +89,7 @@ def _find_sheet(
 class ExcelSource:
     """The filled cells of one sheet, held in memory: Excel itself stops at a million rows."""
 
-    kind, unit = ".xlsx", "row"
+    suffix, unit = ".xlsx", "row"
 
     def __init__(self, path: Path, reading: Reading) -> None:
         self._path, self.marks = path, set[str]()
@@ -170,8 +170,9 @@ class ExcelSource:
             cells |= {place: limits for place, *limits in rows if limits[0] == limits[0]}
         copy_with_cells(self._path, stream, self._sheet, cells, added.names, max(self._wanted) + 1)
 
-    def columns(self, batch: Batch, kind: str) -> list[Any]:
+    def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """Each column in the type of its cells, or as text if they differ."""
         return [
-            column_of([row.get(i) for row in batch.rows], self.kind, kind) for i in self._columns
+            column_of([row.get(i) for row in batch.rows], self.suffix, suffix)
+            for i in self._columns
         ]

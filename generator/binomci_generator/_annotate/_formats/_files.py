@@ -1,4 +1,4 @@
-"""Telling an input's kind from its content, and an output's from its name."""
+"""Telling an input's format from its content, and an output's from its name."""
 
 import gzip
 import os
@@ -115,9 +115,9 @@ def _source(path: Path, reading: Reading, to_close: Callable[[Any], None]) -> So
     if parquet:
         return ParquetSource(opener, reading)
     encoding = marked_encoding(start) or "utf-8"
-    for pattern, kind in ((_JSON_LINES, JsonLinesSource), (_JSON_ARRAY, JsonArraySource)):
+    for pattern, source in ((_JSON_LINES, JsonLinesSource), (_JSON_ARRAY, JsonArraySource)):
         if re.match(pattern, start.decode(encoding, "replace")):
-            return kind(opener, reading, marked_encoding(start) or reading.encoding or encoding)
+            return source(opener, reading, marked_encoding(start) or reading.encoding or encoding)
     require("files", "reading CSV and Excel files")
     if workbook:
         from binomci_generator._annotate._formats._excel import ExcelSource
@@ -152,20 +152,20 @@ def check_output(out: File) -> None:
         path_to_write(out)
 
 
-def output_kind(out: File) -> str:
+def output_suffix(out: File) -> str:
     """The extension of an output, checked."""
-    if (kind := extension(out)) not in (*WRITERS, ".txt", ""):
+    if (suffix := extension(out)) not in (*WRITERS, ".txt", ""):
         raise ValueError(f"{out} has no known extension; use one of {', '.join(WRITERS)}, .csv.gz")
-    return kind
+    return suffix
 
 
 @contextmanager
-def writing(out: File, kind: str) -> Iterator[IO[bytes]]:
+def writing(out: File, suffix: str) -> Iterator[IO[bytes]]:
     """A stream whose content reaches `out` only if the block ends without an error."""
-    binary = kind in (".xlsx", ".parquet")
+    binary = suffix in (".xlsx", ".parquet")
     if not isinstance(out, str | os.PathLike):
         if binary and out.isatty():
-            raise ValueError(f"a {kind} file cannot be shown here; give --out FILE")
+            raise ValueError(f"a {suffix} file cannot be shown here; give --out FILE")
         with tempfile.TemporaryFile() as held:
             yield held
             held.seek(0)
@@ -174,7 +174,7 @@ def writing(out: File, kind: str) -> Iterator[IO[bytes]]:
         with replacing(Path(out)) as stream:
             yield stream
     elif binary:
-        raise ValueError(f"a {kind} file is compressed already; leave .gz off {out}")
+        raise ValueError(f"a {suffix} file is compressed already; leave .gz off {out}")
     else:
         with replacing(Path(out)) as stream, gzipped(stream) as zipped:
             yield zipped

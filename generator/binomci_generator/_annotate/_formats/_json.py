@@ -36,36 +36,36 @@ class JsonLinesSource:
     A wanted column may also be a nested field, named by its keys with points between them.
     """
 
-    kind, unit = ".jsonl", "line"
+    suffix, unit = ".jsonl", "line"
 
     def __init__(self, opener: Opener, reading: Reading, encoding: str) -> None:
         self._opener, self._encoding = opener, encoding
         self._blank_is_data = reading.blank_is_data
         self.strays, self.marks = list[int](), {"."}
-        kinds, large = dict[str, set[type]](), set[str]()
+        types, large = dict[str, set[type]](), set[str]()
         fields, wanted = dict[_Path, set[type]](), set(map(folded, reading.columns.values()))
         holders = {name[:i] for name in wanted for i, c in enumerate(name) if c == "."}
         for places, _, objects, _ in self._objects():
             for key, value in (item for row in objects for item in row.items()):
-                kinds.setdefault(key, set()).add(type(value))
+                types.setdefault(key, set()).add(type(value))
                 if type(value) is int and abs(value) > 2**53:
                     large.add(key)
             # The first objects show what there is, and the others only what was asked for.
-            for key in (key for key in kinds if dict in kinds[key]):
+            for key in (key for key in types if dict in types[key]):
                 for row in objects[: None if folded(key) in holders else 20 * (places.start == 1)]:
                     for path, value in _fields((key,), row.get(key)):
                         known = path in fields or len(fields) < _MAX_FIELDS
                         if known or folded(".".join(path)) in wanted:
                             fields.setdefault(path, set()).add(type(value))
-            check_width(len(kinds))
-        self.names = list(kinds)
-        flat = ({str if k in (list, dict) else k for k in own} for own in kinds.values())
+            check_width(len(types))
+        self.names = list(types)
+        flat = ({str if k in (list, dict) else k for k in own} for own in types.values())
         self._types = [
             common_type(own - {type(None)}, key in large)
-            for key, own in zip(kinds, flat, strict=True)
+            for key, own in zip(types, flat, strict=True)
         ]
-        found: dict[_Path, set[type]] = {(key,): own for key, own in kinds.items()}
-        found |= {path: own for path, own in fields.items() if ".".join(path) not in kinds}
+        found: dict[_Path, set[type]] = {(key,): own for key, own in types.items()}
+        found |= {path: own for path, own in fields.items() if ".".join(path) not in types}
         self._paths, names = list(found), list(map(".".join, found))
         self.positions = locate(names, reading, remedy="")
         self.titles = [names[i] for i in self.positions]
@@ -108,10 +108,10 @@ class JsonLinesSource:
             texts = (added.texts(column, "null") for column in limits)
             stream.write("".join(map(extended, *batch.rows, *texts)).encode(self._encoding))
 
-    def columns(self, batch: Batch, kind: str) -> list[Any]:
+    def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """Each column in the type of its values, or as text if they differ. JSON keeps them."""
         _, objects = batch.rows
-        if kind in (".json", ".jsonl"):
+        if suffix in (".json", ".jsonl"):
             return [[row.get(name) for row in objects] for name in self.names]
         return [typed(self._column(objects, i), own) for i, own in enumerate(self._types)]
 
@@ -119,7 +119,7 @@ class JsonLinesSource:
 class JsonArraySource(JsonLinesSource):
     """The text of each record has the brackets and commas around it, so none of them is lost."""
 
-    kind, unit = ".json", "record"
+    suffix, unit = ".json", "record"
 
     def _objects(self) -> Iterator[_Objects]:
         with self._opener() as stream:

@@ -51,14 +51,14 @@ def write_tables(stream: IO[bytes], tables: Iterable[Any]) -> None:
 class ParquetSource:
     """A Parquet file, whose column types and metadata are kept."""
 
-    kind, unit = ".parquet", "row"
+    suffix, unit = ".parquet", "row"
 
     def __init__(self, opener: Opener, reading: Reading) -> None:
         self._opener, self.strays, self.marks = opener, list[int](), set[str]()
         self._old_timestamps = "us"
         with self._opened() as file:
             stored = {column.path: column.physical_type for column in file.schema}
-        old = [path for path, kind in stored.items() if kind == "INT96"]
+        old = [path for path, stored_type in stored.items() if stored_type == "INT96"]
         if old and self._need_nanoseconds(old):
             self._old_timestamps = "ns"
         with self._opened() as file:
@@ -71,16 +71,16 @@ class ParquetSource:
         self._fields: list[tuple[str, tuple[int, ...], Any]] = [
             (field.name, (i,), field.type) for i, field in enumerate(self._schema)
         ]
-        for name, route, kind in self._fields:  # which grows by the fields of each struct
-            for i, field in enumerate(kind if pa.types.is_struct(kind) else ()):
+        for name, route, arrow_type in self._fields:  # which grows by the fields of each struct
+            for i, field in enumerate(arrow_type if pa.types.is_struct(arrow_type) else ()):
                 if (inner := f"{name}.{field.name}") not in self.names:
                     self._fields.append((inner, (*route, i), field.type))
         names = [name for name, _, _ in self._fields]
         self.positions = locate(names, reading, remedy="")
         self.titles = [names[i] for i in self.positions]
-        for name, _, kind in map(self._fields.__getitem__, self.positions):
-            if pa.types.is_nested(kind):
-                raise not_single(name, kind, names)
+        for name, _, arrow_type in map(self._fields.__getitem__, self.positions):
+            if pa.types.is_nested(arrow_type):
+                raise not_single(name, arrow_type, names)
 
     @contextmanager
     def _opened(self, unit: str | None = None) -> Iterator[Any]:
@@ -156,18 +156,18 @@ class ParquetSource:
         parts = ([*batch.rows.columns, *map(nullable, limits)] for batch, *limits in solved)
         write_tables(stream, (pa.Table.from_arrays(columns, schema=schema) for columns in parts))
 
-    def columns(self, batch: Batch, kind: str) -> list[Any]:
+    def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """The columns as they are."""
         self._warn_of_lost_types()
         return list(batch.rows.columns)
 
 
 def _logical_types(schema: Any) -> list[tuple[str, str]]:
-    """The name and the type of each leaf. Kinds of integer and of time unit are left out."""
+    """The name and the type of each leaf. Integer widths and time units are left out."""
     types = [json.loads(column.logical_type.to_json()) for column in schema]
-    kinds = ("" if own["Type"] in ("None", "Int") else own["Type"] for own in types)
+    names = ("" if own["Type"] in ("None", "Int") else own["Type"] for own in types)
     zones = (" in UTC" * bool(own.get("isAdjustedToUTC")) for own in types)
-    return [(c.path, kind + zone) for c, kind, zone in zip(schema, kinds, zones, strict=True)]
+    return [(c.path, name + zone) for c, name, zone in zip(schema, names, zones, strict=True)]
 
 
 def _leaves(columns: Iterable[Any]) -> Iterator[Any]:

@@ -33,7 +33,7 @@ def _references(tags: str) -> re.Pattern[str]:
 
 
 def ranges(xml: str, tag: str) -> list[Span]:
-    """The cells that each element of a kind refers to."""
+    """The cells that each element of a name refers to."""
     return [Span.at(match[2]) for match in _references(tag).finditer(xml)]
 
 

@@ -1,4 +1,4 @@
-"""What every kind of input file provides."""
+"""What an input file of any format provides."""
 
 import datetime
 from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
@@ -72,7 +72,7 @@ Solved: TypeAlias = Iterable[tuple[Batch, Floats, Floats]]
 class Source(Protocol):
     """A file whose columns have been found."""
 
-    kind: str
+    suffix: str
     """The usual extension."""
     unit: str
     """What a place is called in messages."""
@@ -92,8 +92,8 @@ class Source(Protocol):
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the file as it is, with two more columns."""
 
-    def columns(self, batch: Batch, kind: str) -> list[Any]:
-        """The rows as Arrow arrays or lists, for writing a file of another kind."""
+    def columns(self, batch: Batch, suffix: str) -> list[Any]:
+        """The rows as Arrow arrays or lists, for writing a file of another format."""
 
 
 def check_width(count: int) -> None:
@@ -104,11 +104,11 @@ def check_width(count: int) -> None:
         )
 
 
-def not_single(name: str, kind: object, fields: Iterable[str]) -> ValueError:
+def not_single(name: str, held: object, fields: Iterable[str]) -> ValueError:
     """The error for a wanted column that holds records or lists."""
     inner = ", ".join(islice((f for f in fields if f.startswith(f"{name}.")), 12))
     remedy = f"name one of its fields: {inner}" if inner else "give each of their items a row"
-    return ValueError(f"the column {name!r} holds {kind}, not single values; {remedy}")
+    return ValueError(f"the column {name!r} holds {held}, not single values; {remedy}")
 
 
 def too_long(line: int | None = None) -> ValueError:
@@ -119,31 +119,31 @@ def too_long(line: int | None = None) -> ValueError:
     )
 
 
-def common_type(kinds: set[type], large: bool) -> Any:
+def common_type(types: set[type], large: bool) -> Any:
     """The Arrow type for cells of these Python types, None to infer it, or else text.
 
     `large` says that one is an integer which a double cannot hold.
     """
-    if large or len({float if kind is int else kind for kind in kinds}) != 1:
+    if large or len({float if cls is int else cls for cls in types}) != 1:
         return pa.string()
     known = {float: pa.float64(), int: pa.int64(), bool: pa.bool_(), str: pa.string()}
-    return next((known[kind] for kind in known if kind in kinds), None)
+    return next((known[cls] for cls in known if cls in types), None)
 
 
-def typed(cells: list[Any], kind: Any) -> Any:
+def typed(cells: list[Any], arrow_type: Any) -> Any:
     """Cells as an Arrow array of their `common_type`."""
-    if kind == pa.string():
+    if arrow_type == pa.string():
         cells = [None if cell in (None, "") else str(cell) for cell in cells]
-    return pa.array(cells, kind)
+    return pa.array(cells, arrow_type)
 
 
-def column_of(cells: list[Any], origin: str, kind: str) -> Any:
-    """A whole column of cells as an Arrow array, on its way between two kinds of file."""
-    kinds = set(map(type, cells)) - {type(None)}
+def column_of(cells: list[Any], origin: str, suffix: str) -> Any:
+    """A whole column of cells as an Arrow array, on its way between two formats."""
+    types = set(map(type, cells)) - {type(None)}
     # Excel has one type for days and moments. In a column with no time of day they are days.
-    if origin == ".xlsx" and (kind != ".parquet" or len(kinds) > 1):
+    if origin == ".xlsx" and (suffix != ".parquet" or len(types) > 1):
         moments = (cell for cell in cells if type(cell) is datetime.datetime)
         if all(moment.time() == datetime.time() for moment in moments):
             cells = [c.date() if type(c) is datetime.datetime else c for c in cells]
-    large = int in kinds and any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
-    return typed(cells, common_type(kinds, large))
+    large = int in types and any(type(cell) is int and abs(cell) > 2**53 for cell in cells)
+    return typed(cells, common_type(types, large))

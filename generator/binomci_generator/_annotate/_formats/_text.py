@@ -13,9 +13,9 @@ import pyarrow as pa
 
 from binomci_generator._annotate._formats._aligned import cells_of, check_alignment, is_note
 from binomci_generator._annotate._formats._header import evidence
-from binomci_generator._annotate._formats._layout import Layout, find_layout
 from binomci_generator._annotate._formats._records import line_batches, records, split, strict_rows
 from binomci_generator._annotate._formats._source import Added, Batch, Opener, Reading, Solved
+from binomci_generator._annotate._formats._structure import Structure, find_structure
 from binomci_generator._annotate._numerals import evident_marks
 
 _PADDED = re.compile(r"\s*\d{1,3}([.,])000\s*")
@@ -29,22 +29,24 @@ class TextSource:
     unit = "line"
     _no_limit = ""
 
-    def __init__(self, opener: Opener, reading: Reading, layout: Layout) -> None:
-        self._opener, self._reading, self._layout = opener, reading, layout
-        self.names, self.positions = layout.header.names, layout.header.positions
-        self.strays = [i + 1 for i in layout.header.strays]
-        self._delimiter = layout.dialect["delimiter"]
-        self.kind = ".tsv" if self._delimiter == "\t" else ".csv"
+    def __init__(self, opener: Opener, reading: Reading, structure: Structure) -> None:
+        self._opener, self._reading, self._structure = opener, reading, structure
+        self.names, self.positions = structure.header.names, structure.header.positions
+        self.strays = [i + 1 for i in structure.header.strays]
+        self._delimiter = structure.dialect["delimiter"]
+        self.suffix = ".tsv" if self._delimiter == "\t" else ".csv"
         # Some programs end every row but the header with a delimiter.
-        self._widest = max(len(self.names), next((len(r) for r in layout.sample if any(r)), 0))
-        sure = reading.encoding or layout.encoding.startswith("utf")
-        self.guessed_encoding = None if sure else layout.encoding
+        self._widest = max(len(self.names), next((len(r) for r in structure.sample if any(r)), 0))
+        sure = reading.encoding or structure.encoding.startswith("utf")
+        self.guessed_encoding = None if sure else structure.encoding
         self.titles = [self.names[i] for i in self.positions]
         self.marks = {"."} if self._delimiter == "," else self._suggested_marks()
         self._trusted = False
 
     def _suggested_marks(self) -> set[str]:
-        cells = [(i in self.positions, c) for row in self._layout.sample for i, c in enumerate(row)]
+        cells = [
+            (i in self.positions, c) for row in self._structure.sample for i, c in enumerate(row)
+        ]
         wanted = [cell for is_wanted, cell in cells if is_wanted]
         marks = evident_marks(cell for is_wanted, cell in cells if not is_wanted)
         # A program that writes one as 1.000 would not write three as 3, whatever else it writes.
@@ -55,9 +57,9 @@ class TextSource:
     @cached_property
     def _is_valid(self) -> bool:
         """Whether all of the file parses strictly, with the header's width in each row of data."""
-        batches = line_batches(self._opener, self._layout.encoding)
-        lines = islice(chain.from_iterable(b for b, _ in batches), len(self._layout.top), None)
-        rows = strict_rows((line.removeprefix("\ufeff") for line in lines), self._layout.dialect)
+        batches = line_batches(self._opener, self._structure.encoding)
+        lines = islice(chain.from_iterable(b for b, _ in batches), len(self._structure.top), None)
+        rows = strict_rows((line.removeprefix("\ufeff") for line in lines), self._structure.dialect)
         width = len(self.names)
         odd = (tuple(row) for row in rows if len(row) != width and any(map(str.strip, row)))
         try:
@@ -73,11 +75,11 @@ class TextSource:
         """Whether a stray quotation mark joins these lines. In a valid file none does."""
         if self._trusted:
             return False
-        rows = (line for line in lines if self._is_row(split(line, self._layout.dialect)))
+        rows = (line for line in lines if self._is_row(split(line, self._structure.dialect)))
         if len(list(islice(rows, 2))) < 2:
             return False
         self._trusted = self._is_valid
-        if self._trusted and self.kind == ".tsv":
+        if self._trusted and self.suffix == ".tsv":
             _log.warning(
                 "Line %s starts a quoted cell that spans lines, and is read as one row. If its "
                 "quotation mark is plain text, double it and put the cell in quotation marks.",
@@ -88,16 +90,16 @@ class TextSource:
     def _is_row(self, cells: list[str]) -> bool:
         """Whether a line would be a row on its own. Free text often has commas, but seldom tabs."""
         return len(self.names) <= len(cells) <= self._widest and (
-            (self.kind == ".tsv" and len(cells) > 1)
+            (self.suffix == ".tsv" and len(cells) > 1)
             or evidence([c.strip('"') for c in cells], self.positions, self._reading) > 0
         )
 
     def batches(self) -> Iterator[Batch]:
         """The rows below the header, brought to its width."""
-        layout, names, width = self._layout, tuple(self.names), len(self.names)
-        lines = line_batches(self._opener, layout.encoding)
+        structure, names, width = self._structure, tuple(self.names), len(self.names)
+        lines = line_batches(self._opener, structure.encoding)
         for places, texts, rows, share in records(
-            lines, layout.dialect, len(layout.top), self._joins_rows
+            lines, structure.dialect, len(structure.top), self._joins_rows
         ):
             asides = {}
             for i in [i for i, row in enumerate(rows) if len(row) != width or row == names]:
@@ -153,7 +155,10 @@ class TextSource:
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the lines in their own dialect and encoding, with two more cells."""
-        delimiter, encoder = self._delimiter, codecs.getincrementalencoder(self._layout.encoding)()
+        delimiter, encoder = (
+            self._delimiter,
+            codecs.getincrementalencoder(self._structure.encoding)(),
+        )
         # Spreadsheets separate with semicolons where the comma is the decimal mark.
         mark = "." if delimiter == "," else added.mark or ("," if delimiter == ";" else ".")
 
@@ -163,7 +168,7 @@ class TextSource:
             body = text.rstrip("\r\n")
             return f"{body}{delimiter}{low}{delimiter}{high}{text[len(body) :]}"
 
-        if top := self._layout.top:
+        if top := self._structure.top:
             special = {delimiter, '"', "\n", "\r"}
             names = (_quoted(name) if special & set(name) else name for name in added.names)
             stream.write(encoder.encode("".join(top[:-1]) + extended(top[-1], *names)))
@@ -175,7 +180,7 @@ class TextSource:
     def _takes_no_cells(self, text: str) -> bool:
         return _is_blank(text, self._delimiter)
 
-    def columns(self, batch: Batch, kind: str) -> list[Any]:
+    def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """Text columns."""
         _, rows = batch.rows
         cells = zip(*rows, strict=True) if rows else [()] * len(self.names)
@@ -189,15 +194,15 @@ class AlignedSource(TextSource):
 
     def batches(self) -> Iterator[Batch]:
         """The rows below the header, which must all have its width."""
-        top, names, first = self._layout.top, self.names, 1
+        top, names, first = self._structure.top, self.names, 1
         header, empty = cells_of(top[-1], self._delimiter) if top else None, [""] * len(names)
-        for lines, share in line_batches(self._opener, self._layout.encoding):
+        for lines, share in line_batches(self._opener, self._structure.encoding):
             skipped = max(len(top) + 1 - first, 0)
             places, first = range(first + skipped, first + len(lines)), first + len(lines)
             texts, asides = lines[skipped:], {}
             rows = [cells_of(text.removeprefix("\ufeff"), self._delimiter) for text in texts]
             if top and places and places[0] == len(top) + 1 and self._delimiter == " ":
-                check_alignment(top[-1].removeprefix("\ufeff"), texts[:100], self._layout.header)
+                check_alignment(top[-1].removeprefix("\ufeff"), texts[:100], self._structure.header)
             for i in [i for i, row in enumerate(rows) if not self._is_data(row, texts[i], header)]:
                 if rows[i] == header or is_note(texts[i]):
                     asides[i] = texts[i].strip()
@@ -222,8 +227,8 @@ class AlignedSource(TextSource):
 
 def text_source(opener: Opener, reading: Reading) -> TextSource:
     """The source for delimited text."""
-    layout = find_layout(opener, reading)
-    return (AlignedSource if layout.aligned else TextSource)(opener, reading, layout)
+    structure = find_structure(opener, reading)
+    return (AlignedSource if structure.aligned else TextSource)(opener, reading, structure)
 
 
 def _quoted(text: str) -> str:

@@ -1,4 +1,4 @@
-"""The kinds of solver other than a plain formula for both limits.
+"""Solvers that give lower limits as logits.
 
 Rules for lower limits return logits, so the upper limit 1 - L(n - x) loses no digits. Limits
 are moved outward by a few rounding steps: more than the error of a root, so that the coverage

@@ -25,7 +25,7 @@ _DELIMITERS = ",;\t|"
 _SPACES = {"delimiter": " "}
 
 
-class Layout(NamedTuple):
+class Structure(NamedTuple):
     """How a text file is to be read."""
 
     encoding: str
@@ -39,7 +39,7 @@ class Layout(NamedTuple):
     """Whether a run of delimiters is one."""
 
 
-def find_layout(opener: Opener, reading: Reading) -> Layout:
+def find_structure(opener: Opener, reading: Reading) -> Structure:
     """The first reading that shows the named columns over rows as wide as their header.
 
     If all columns are given by position, it is the reading under which most cells look like data.
@@ -51,7 +51,7 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
     )
     for encoding in encodings:
         raw, cut = _first_lines(opener, encoding)
-        lines, found = [line.removeprefix("\ufeff") for line in raw], list[Layout]()
+        lines, found = [line.removeprefix("\ufeff") for line in raw], list[Structure]()
         # Under another delimiter, the lines within quoted cells can look like a table.
         plain = ({"delimiter": candidate} for candidate in reading.delimiter or _DELIMITERS)
         quoted = [dialect for dialect in plain if _has_quoted_cells(lines, dialect, cut)]
@@ -82,12 +82,12 @@ def find_layout(opener: Opener, reading: Reading) -> Layout:
                 continue
             start = stops[header.start - 1] if header.start else 0
             sample = _below(rows, stops, start)
-            found.append(Layout(encoding, dialect, header, raw[:start], sample, bool(aligned)))
+            found.append(Structure(encoding, dialect, header, raw[:start], sample, bool(aligned)))
             fits = not any(any(row[len(header.names) :]) for row in sample)
             if fits and (named or dialect in quoted):
                 return found[-1]
         if found:
-            best = max(found, key=lambda layout: _evidence(layout, reading))
+            best = max(found, key=lambda structure: _evidence(structure, reading))
             if not complaint or _evidence(best, reading):
                 return best
     raise complaint or no_header(seen, reading, ", or give --delimiter or --encoding")
@@ -115,14 +115,14 @@ def _by_runs(
     return found and found[: len(lines)]
 
 
-def _has_columns(layout: Layout) -> bool:
+def _has_columns(structure: Structure) -> bool:
     """Whether the header has several cells, and some row as many."""
-    width = len(layout.header.names)
-    return width > 1 and any(len(row) == width for row in layout.sample)
+    width = len(structure.header.names)
+    return width > 1 and any(len(row) == width for row in structure.sample)
 
 
-def _evidence(layout: Layout, reading: Reading) -> int:
-    return sum(evidence(row, layout.header.positions, reading) for row in layout.sample)
+def _evidence(structure: Structure, reading: Reading) -> int:
+    return sum(evidence(row, structure.header.positions, reading) for row in structure.sample)
 
 
 def _first_lines(opener: Opener, encoding: str) -> tuple[list[str], bool]:
