@@ -11,6 +11,7 @@ from binomci._advice import check_row, check_rows
 from binomci._arrays import Limits, blocks
 from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
+from binomci._kinds import LAYOUTS
 from binomci._live import compare_one, compare_rows
 from binomci._methods import (
     KINDS,
@@ -24,7 +25,7 @@ from binomci._methods import (
     resolve_choice,
 )
 from binomci._procedure import Interval
-from binomci._storage import LAYOUTS, Store, unpack_pair
+from binomci._storage import Store, unpack_pair
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Choices, Expression, Scalar

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from binomci._advice import announce_if_slow
 from binomci._arrays import BLOCK, Floats, Integers, Limits, blocks, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
+from binomci._kinds import LAYOUTS, PROPORTION, outcomes
 from binomci._locks import importing
 from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
-from binomci._storage import LAYOUTS, PROPORTION, outcomes
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7

@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from binomci._arrays import Floats, generator
-from binomci._counts import Group, as_array, expressions, is_expression, join, read_counts
+from binomci._counts import as_array, expressions, is_expression, join, read_counts
 from binomci._errors import needing_scipy
+from binomci._kinds import Group
 from binomci._methods import find_method, resolve_alpha, whole_number
 from binomci._words import format_outward, outward_units
 

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from binomci import methods
+from binomci._kinds import LAYOUTS
 from binomci._methods import cost_per_row
-from binomci._storage import LAYOUTS, Piece
+from binomci._storage import Piece
 from binomci_generator._generate._request import Extents
 
 # A piece ends with the first n that brings it to this many LCO rows' worth of work. Changing

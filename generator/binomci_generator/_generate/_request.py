@@ -6,8 +6,8 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from binomci._kinds import find_layout
 from binomci._methods import Method, check_n, resolve_request, whole_number
-from binomci._storage import find_layout
 from binomci_generator._byte_order import marked_encoding
 
 # The largest n of each (method, alpha).

@@ -11,16 +11,9 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
+from binomci._kinds import LAYOUTS, find_layout
 from binomci._methods import find_method
-from binomci._storage import (
-    LAYOUTS,
-    Entry,
-    Piece,
-    find_layout,
-    path_to_read,
-    path_to_write,
-    read_limits,
-)
+from binomci._storage import Entry, Piece, path_to_read, path_to_write, read_limits
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved

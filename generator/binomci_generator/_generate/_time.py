@@ -1,7 +1,8 @@
 """How long pieces take to solve, going by the machine of docs/performance.md."""
 
+from binomci._kinds import LAYOUTS
 from binomci._methods import cost_per_row, row_seconds
-from binomci._storage import LAYOUTS, Piece
+from binomci._storage import Piece
 
 _LCO_ROW = 1e-6
 

@@ -7,7 +7,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._storage import LAYOUTS, STEPS, Floats, Integers, Piece
+from binomci._kinds import LAYOUTS, STEPS
+from binomci._storage import Floats, Integers, Piece
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {

@@ -9,7 +9,7 @@ from string import Template
 from typing import NamedTuple
 
 from binomci import Method, methods
-from binomci._storage import PROPORTION
+from binomci._kinds import PROPORTION
 from binomci._words import percent
 
 _MEANINGS = {

@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
+from binomci._kinds import LAYOUTS, PROPORTION, Layout
 from binomci._methods import find_method, whole_number
-from binomci._storage import LAYOUTS, PROPORTION, Integers, Layout, path_to_write
+from binomci._storage import Integers, path_to_write
 from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._generate._writer import PLAIN, Block, array, as_table, repeated, schema

@@ -4,16 +4,10 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from binomci._kinds import find_layout
 from binomci._live import solve_procedures
 from binomci._methods import cost_per_row, find_method
-from binomci._storage import (
-    MANIFEST,
-    Folders,
-    find_layout,
-    path_to_read,
-    read_manifest,
-    shipped_folder,
-)
+from binomci._storage import MANIFEST, Folders, path_to_read, read_manifest, shipped_folder
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,

@@ -9,15 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
+from binomci._kinds import PROPORTION, Layout, find_layout
 from binomci._methods import find_method
-from binomci._storage import (
-    PROPORTION,
-    Layout,
-    find_layout,
-    path_to_read,
-    path_to_write,
-    shipped_folder,
-)
+from binomci._storage import path_to_read, path_to_write, shipped_folder
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods

@@ -14,7 +14,8 @@ import numpy as np
 from scipy.special import gammaln
 
 from binomci import Method
-from binomci._storage import LAYOUTS, Floats, Mask
+from binomci._kinds import LAYOUTS
+from binomci._storage import Floats, Mask
 
 # From the set of tables of each cell, the cells' edges and places u: the probability of each set at
 # its left and at its right edge.

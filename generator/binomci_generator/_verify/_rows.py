@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci import Method, methods
+from binomci._kinds import LAYOUTS
 from binomci._live import (
     compare_rows,
     solve_procedures,
@@ -14,7 +15,7 @@ from binomci._live import (
 )
 from binomci._methods import keeps_level
 from binomci._minimize import better_limits
-from binomci._storage import LAYOUTS, Entry, Floats, Integers
+from binomci._storage import Entry, Floats, Integers
 from binomci_generator._verify import _differences
 from binomci_generator._verify._proofs import SMOOTHNESS, complaints, has_definition
 

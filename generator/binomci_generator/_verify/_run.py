@@ -10,8 +10,8 @@ from typing import NamedTuple
 from joblib import delayed
 
 from binomci import DamagedTableError, FormatVersionError, methods
+from binomci._kinds import LAYOUTS
 from binomci._storage import (
-    LAYOUTS,
     MANIFEST,
     Entry,
     in_order,

@@ -1,7 +1,6 @@
 """From whatever holds the counts to checked arrays, and back."""
 
 from binomci._counts._checks import Counts as Counts
-from binomci._counts._checks import Group as Group
 from binomci._counts._checks import impossible_rows as impossible_rows
 from binomci._counts._checks import read_counts as read_counts
 from binomci._counts._comparisons import REQUIRED as REQUIRED

@@ -8,27 +8,13 @@ from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
 from binomci._counts._containers import Numbers, as_numbers, join_all, position
+from binomci._kinds import Group
 from binomci._methods import MAX_NOISE, Method, check_n
 from binomci._words import listed, shown
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
 # The rows that are wrong in one way, the count to blame, and what is wrong with it in a row.
 _Fault: TypeAlias = tuple[Mask, str, Callable[[int], str]]
-
-
-class Group(NamedTuple):
-    """The names of a count and of its number of trials."""
-
-    x: str = "x"
-    n: str = "n"
-    too_many: str = ""
-    """Ends the message for an x above n, unless x is successes. {n} stands for that n."""
-    not_whole: str = ""
-    """Ends the message for a fraction, where the method is not the reason."""
-    beside: str = ""
-    """Another count of the same trials, with which x must add up to at most n."""
-    farther: tuple[str, ...] = ()
-    """The methods to advise for a larger n, if not the usual ones."""
 
 
 class Counts(NamedTuple):

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from binomci._counts._checks import Counts, Group, read_counts
+from binomci._counts._checks import Counts, read_counts
 from binomci._counts._containers import as_array
+from binomci._kinds import Group
 from binomci._methods import Method
 from binomci._words import listed, shown
 

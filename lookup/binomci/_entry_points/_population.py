@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import row_by_row
-from binomci._counts import Group, expressions, is_expression, read_counts
+from binomci._counts import expressions, is_expression, read_counts
+from binomci._kinds import Group
 from binomci._live import imported
 from binomci._methods import (
     Side,

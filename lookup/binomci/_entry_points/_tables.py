@@ -13,6 +13,7 @@ from binomci._arrays import Floats, Limits
 from binomci._comparisons import Comparisons, Live
 from binomci._counts import expressions, is_expression, read_counts
 from binomci._errors import OutOfRangeError
+from binomci._kinds import LAYOUTS, find_layout
 from binomci._live import (
     check_procedure_n,
     solve_every_draw,
@@ -33,9 +34,7 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval, Procedure
 from binomci._storage import (
-    LAYOUTS,
     Store,
-    find_layout,
     folders_of_the_environment,
     path_to_read,
     shipped_folder,

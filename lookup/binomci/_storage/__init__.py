@@ -6,12 +6,6 @@ from binomci._arrays import Limits as Limits
 from binomci._arrays import Mask as Mask
 from binomci._storage._environment import folders_of_the_environment as folders_of_the_environment
 from binomci._storage._folders import Folders as Folders
-from binomci._storage._layouts import LAYOUTS as LAYOUTS
-from binomci._storage._layouts import PROPORTION as PROPORTION
-from binomci._storage._layouts import STEPS as STEPS
-from binomci._storage._layouts import Layout as Layout
-from binomci._storage._layouts import find_layout as find_layout
-from binomci._storage._layouts import outcomes as outcomes
 from binomci._storage._loaded import unpack_pair as unpack_pair
 from binomci._storage._manifest import FORMAT as FORMAT
 from binomci._storage._manifest import FORMAT_VERSION as FORMAT_VERSION

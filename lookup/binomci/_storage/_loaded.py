@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Limits, Mask, blocks
+from binomci._kinds import Layout
 from binomci._storage._folders import Source
-from binomci._storage._layouts import Layout
 
 # The first rows, up to n = 2048 for one proportion, share one array, so that a lookup is one index.
 # Its pages take memory only once they are filled: 34 MB at most.

@@ -8,8 +8,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from binomci._errors import DamagedTableError, FormatVersionError
+from binomci._kinds import LAYOUTS
 from binomci._locks import importing
-from binomci._storage._layouts import LAYOUTS
 
 FORMAT = "binomci-tables"
 # The newest version. One proportion is still written in version 1.

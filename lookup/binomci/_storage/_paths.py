@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from binomci._storage._layouts import LAYOUTS
+from binomci._kinds import LAYOUTS
 from binomci._storage._manifest import Entry
 
 _PATH = re.compile(

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from binomci._arrays import BLOCK, Floats, Mask
 from binomci._errors import DamagedTableError
+from binomci._kinds import LAYOUTS, STEPS
 from binomci._locks import importing
-from binomci._storage._layouts import LAYOUTS, STEPS
 from binomci._storage._manifest import Entry, read_file, unreadable
 
 

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci._kinds import LAYOUTS
 from binomci._locks import Lock
 from binomci._storage._folders import Folders
-from binomci._storage._layouts import LAYOUTS
 from binomci._storage._loaded import LoadedRows
 from binomci._storage._manifest import Entry, in_order
 

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats, Limits, quietly
-from binomci._counts import Group, read_counts
+from binomci._counts import read_counts
+from binomci._kinds import Group
 from binomci._methods import find_method, resolve_request
 from binomci._procedure import Interval
 from binomci.evaluation._misses import Intervals

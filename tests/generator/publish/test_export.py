@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import slow
-from binomci._storage import outcomes
+from binomci._kinds import outcomes
 from binomci_generator import export, generate
 from expected import rows
 from running import binomci as run

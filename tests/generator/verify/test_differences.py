@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import binomci
-from binomci._storage import LAYOUTS
+from binomci._kinds import LAYOUTS
 from binomci_generator import generate, verify
 from binomci_generator._verify._differences import shortfall
 from running import binomci as run
