@@ -20,7 +20,7 @@ import pyarrow as pa
 
 import binomci
 import binomci_generator
-from binomci._methods import KINDS
+from binomci._kinds import KINDS
 
 MODULES = ("binomci", "binomci.evaluation", "binomci.plot", "binomci_generator")
 CALLS = (

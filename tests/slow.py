@@ -7,6 +7,12 @@ from scipy.special import comb
 from scipy.stats import binom
 
 
+def outcomes(n_min, n_max):
+    """Columns x and n, in the order of a table's rows."""
+    sizes = np.arange(n_min, n_max + 1)
+    return np.concatenate([np.arange(n + 1) for n in sizes]), np.repeat(sizes, sizes + 1)
+
+
 def coverage(low, high, p):
     """The total probability of the outcomes whose intervals hold each p."""
     x, p = np.arange(len(low))[:, None], np.atleast_1d(p)

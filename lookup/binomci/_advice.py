@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import reduce
-from typing import Any
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
+from binomci._kinds import KINDS
 from binomci._methods import Method, Request, is_slow, row_seconds
 from binomci._words import in_time_units
 
@@ -17,38 +17,29 @@ _LONG_SECONDS = 5
 _FEW_ROWS = 8
 
 
-def _cells(counts: Sequence[Any]) -> tuple[Any, ...]:
-    """The four cells of a table, or the two discordant counts of pairs."""
-    if len(counts) == 3:
-        return counts[0], counts[1]
-    x1, n1, x2, n2 = counts
-    return x1, n1 - x1, x2, n2 - x2
-
-
-def _no_effect(method: Method) -> float:
-    return 1.0 if method.kind == "ratio" else 0.0
-
-
 def check_row(method: Method, counts: Sequence[int], low: float, high: float) -> None:
     """Warn if the limits of an approximate default find an effect in few events."""
-    if not low <= _no_effect(method) <= high and min(_cells(counts)) < _FEW:
+    kind = KINDS[method.kind]
+    if not low <= kind.no_effect <= high and min(kind.design.cells(*counts)) < _FEW:
         _warn_of_few_events(method)
 
 
 def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Floats) -> None:
     """The same for columns, with one warning for all."""
-    few = reduce(np.minimum, _cells(counts)) < _FEW
-    if (few & ((low > _no_effect(method)) | (high < _no_effect(method)))).any():
+    kind = KINDS[method.kind]
+    few = reduce(np.minimum, kind.design.cells(*counts)) < _FEW
+    if (few & ((low > kind.no_effect) | (high < kind.no_effect))).any():
         _warn_of_few_events(method)
 
 
 def _warn_of_few_events(method: Method) -> None:
     # The text names no count, so that Python shows it once for each line that calls.
-    few = "a discordant count" if method.kind == "paired-difference" else "a cell of the table"
+    kind = KINDS[method.kind]
     warn_the_caller(
-        f"an interval excludes {_no_effect(method):g} though {few} is below {_FEW}, where the "
-        f"default, {method.name}, can be wrong far more often than alpha; for a guaranteed level "
-        f'use method="exact", or keep this result with method="{method.name}"',
+        f"an interval excludes {kind.no_effect:g} though {kind.design.a_cell} is below {_FEW}, "
+        f"where the default, {method.name}, can be wrong far more often than alpha; for a "
+        f'guaranteed level use method="{kind.quick}", or keep this result with '
+        f'method="{method.name}"',
         ApproximationWarning,
     )
 

@@ -11,10 +11,9 @@ from binomci._advice import check_row, check_rows
 from binomci._arrays import Limits, blocks
 from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
-from binomci._kinds import LAYOUTS
+from binomci._kinds import KINDS, LAYOUTS
 from binomci._live import compare_one, compare_rows
 from binomci._methods import (
-    KINDS,
     Choice,
     Method,
     Request,
@@ -286,13 +285,13 @@ class Comparisons:
         return self._compare(kind, options, keep_labels, x1, n1, x2, n2)
 
     def _compare(self, kind: str, options: Any, keep_labels: bool, *given: Any) -> Interval:
-        check_complete(kind.replace("-", "_"), given)
+        check_complete(KINDS[kind], given)
         choice = resolve_choice(kind, *options)
         if any(map(is_expression, given)):
             return Interval(*expressions(given, partial(self._compare, kind, options, True)))
         counts = read_comparison(given, choice.large.method, keep_labels)
         columns = counts.columns
-        sizes = np.maximum(columns[1], columns[3]) if len(columns) == 4 else columns[2]
+        sizes = KINDS[kind].design.size(*columns)
         if counts.shape == () and sizes.size and not counts.dress:
             request, row = choice.at(sizes.item()), [c.item() for c in columns]
             limits = self._compare_one(request, row)
@@ -349,8 +348,7 @@ class Comparisons:
             self._check_live(method, alpha, max(column[rest[0]] for column in columns))
             others = [column[rest] for column in columns]
             low[rest], high[rest] = compare_rows(method, alpha, others, side, announce)
-        if side != "two-sided":
-            (low if side == "upper" else high)[:] = -1 if side == "upper" else 1
+        KINDS[method.kind].keep_one_side(side, low, high)
         return low, high
 
     def _remember_choice(self, options: Any, choice: Choice) -> None:

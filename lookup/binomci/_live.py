@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from binomci._advice import announce_if_slow
 from binomci._arrays import BLOCK, Floats, Integers, Limits, blocks, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
-from binomci._kinds import LAYOUTS, PROPORTION, outcomes
+from binomci._kinds import KINDS, LAYOUTS
 from binomci._locks import importing
 from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
 
@@ -117,17 +117,16 @@ def solve_one(method: Method, alpha: float, x: float, n: float) -> tuple[float, 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:
     """The limits for every outcome of a range of n, in the order of a table's rows."""
+    kind, layout = KINDS[method.kind], LAYOUTS[method.kind]
     if method.kind != "proportion":
-        layout = LAYOUTS[method.kind]
-        keys = layout.key_columns(n_min, n_max)
-        low, _ = compare_rows(method, alpha, [keys[name] for name in layout.arguments], "lower")
-        return low, layout.implied_high(low, n_min, n_max)
-    solver, (x, n) = _solver(method), outcomes(n_min, n_max)
+        low, _ = compare_rows(method, alpha, kind.outcomes(n_min, n_max), "lower")
+        return low, kind.reflect(layout.mirrored(low, n_min, n_max))
+    solver, (x, n) = _solver(method), kind.outcomes(n_min, n_max)
     if not hasattr(solver, "halves"):
         return solve_rows(method, alpha, x, n)
     with quietly():
         low, high = solver.halves(x * 1.0, n * 1.0, alpha)
-    limits = low, PROPORTION.mirrored(high, n_min, n_max)
+    limits = low, layout.mirrored(high, n_min, n_max)
     return _finish(method, alpha, limits, x, n, out=limits)
 
 

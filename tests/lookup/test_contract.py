@@ -9,8 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import binomci_generator
-from binomci._kinds import outcomes
 from binomci._live import solve_rows
+from slow import outcomes
 
 pytestmark = pytest.mark.parametrize("method", binomci.methods().values(), ids=lambda m: m.name)
 

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from binomci import ApproximationWarning, SlowCallWarning, difference, paired_difference
-from binomci._methods import KINDS, has_method, methods, resolve_choice
+from binomci._kinds import KINDS
+from binomci._methods import has_method, methods, resolve_choice
 from binomci._storage import Floats
 from binomci_generator._annotate._meanings import label
 from binomci_generator._annotate._trials import TrialReader, Trials

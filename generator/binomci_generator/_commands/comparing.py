@@ -17,15 +17,6 @@ from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
 _Second = Annotated[str, Argument(metavar="X2/N2", help="Those of the second.")]
-# What each kind estimates, and its value if there is no effect.
-_PARAMETERS = {
-    "difference": ("difference of the proportions, first less second,", 0),
-    "paired-difference": ("difference of the proportions, first less second,", 0),
-    "ratio": ("ratio of the proportions, first over second,", 1),
-    "odds-ratio": ("ratio of the odds, first over second,", 1),
-}
-
-
 _APPROXIMATE = (
     "approximate: with few events such a method can miss many times too often (42 times, for the "
     "99.9% score bound on a difference of 100 and 10,000 trials at a rate of 0.0005). For a "
@@ -37,7 +28,7 @@ def _method_option(kind: str) -> Any:
     return Option(metavar="NAME", help=f"A name from `binomci methods --kind {kind}`.")
 
 
-def _of_two_groups(kind: str, default: str, summary: str) -> Callable[..., None]:
+def _of_two_groups(kind: str, default: str, summary: str, in_points: bool) -> Callable[..., None]:
     def command(
         first: _First,
         second: _Second,
@@ -49,14 +40,12 @@ def _of_two_groups(kind: str, default: str, summary: str) -> Callable[..., None]
         explain: options.Explain = False,
         as_json: options.Json = False,
         percent: Annotated[
-            bool, Option("--percent", hidden="ratio" in kind, help="In points.")
+            bool, Option("--percent", hidden=not in_points, help="In points.")
         ] = False,
     ) -> None:
-        if percent and "ratio" in kind:
+        if percent and not in_points:
             raise ValueError("a ratio is no percentage; leave out --percent")
-        counts = dict(
-            zip(("x1", "n1", "x2", "n2"), (*fraction(first), *fraction(second)), strict=True)
-        )
+        counts = *fraction(first), *fraction(second)
         asked = {"method": method, "side": side, **level_options(level, alpha)}
         _compare(kind, counts, asked, Printing(as_json, decimals, percent), explain)
 
@@ -64,9 +53,11 @@ def _of_two_groups(kind: str, default: str, summary: str) -> Callable[..., None]
     return command
 
 
-difference = _of_two_groups("difference", "auto", "Print the interval for p1 - p2.")
-ratio = _of_two_groups("ratio", "auto", "Print the interval for p1 / p2.")
-odds_ratio = _of_two_groups("odds-ratio", "conditional", "Print the interval for the odds ratio.")
+difference = _of_two_groups("difference", "auto", "Print the interval for p1 - p2.", in_points=True)
+ratio = _of_two_groups("ratio", "auto", "Print the interval for p1 / p2.", in_points=False)
+odds_ratio = _of_two_groups(
+    "odds-ratio", "conditional", "Print the interval for the odds ratio.", in_points=False
+)
 
 
 def paired_difference(
@@ -85,26 +76,28 @@ def paired_difference(
     percent: options.Percent = False,
 ) -> None:
     """Print the interval for p1 - p2 from N pairs."""
-    counts = {"first_only": count(first_only), "second_only": count(second_only), "n": count(n)}
+    counts = count(first_only), count(second_only), count(n)
     asked = {"method": method, "side": side, **level_options(level, alpha)}
     _compare("paired-difference", counts, asked, Printing(as_json, decimals, percent), explain)
 
 
 def _compare(
-    kind: str, counts: dict[str, Any], asked: dict[str, Any], printing: Printing, explain: bool
+    kind: str, counts: tuple[Any, ...], asked: dict[str, Any], printing: Printing, explain: bool
 ) -> None:
     import binomci
+    from binomci._kinds import KINDS
     from binomci._methods import keeps_level, resolve_alpha, resolve_choice
 
     choice = resolve_choice(kind, **asked)
     with working("Computing"):
-        low, high = getattr(binomci, kind.replace("-", "_"))(*counts.values(), **asked)
-    method = choice.at(max(counts.values())).method
+        low, high = getattr(binomci, KINDS[kind].function)(*counts, **asked)
+    method = choice.at(max(counts)).method
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
-    record |= {"confidence_level": 1 - alpha, **counts, "low": low, "high": high}
+    named = dict(zip(KINDS[kind].design.counts, counts, strict=True))
+    record |= {"confidence_level": 1 - alpha, **named, "low": low, "high": high}
     if low != low:
-        words = no_interval(counts.values(), explain)
+        words = no_interval(counts, explain)
     else:
         words = _in_words(record, method, printing) if explain else ""
     is_evident = (
@@ -116,26 +109,21 @@ def _compare(
 
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
+    from binomci._kinds import KINDS
     from binomci._methods import keeps_level
     from binomci._words import claim, percent
 
-    (parameter, none), level = _PARAMETERS[record["kind"]], percent(record["alpha"])
-    if "n" in record:
-        data = (
-            "With {first_only} of {n} pairs a success in the first only and {second_only} in the "
-            "second only,"
-        )
-    else:
-        data = "With {x1} of {n1} in the first group and {x2} of {n2} in the second,"
+    kind, level = KINDS[method.kind], percent(record["alpha"])
+    none, data = kind.no_effect, kind.design.in_words.format(**record)
     texts = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
-    found = claim(record["alpha"], record["side"], texts, parameter)
+    found = claim(record["alpha"], record["side"], texts, kind.parameter)
     if record["low"] <= none <= record["high"]:
         verdict = (
-            f"includes {none}, so the proportions may be equal; that does not show that they are"
+            f"includes {none:g}, so the proportions may be equal; that does not show that they are"
         )
     else:
         larger = "larger" if record["low"] > none else "smaller"
-        verdict = f"excludes {none}, which is no effect: the first proportion is {larger}"
+        verdict = f"excludes {none:g}, which is no effect: the first proportion is {larger}"
     if method.strict:
         promise = f"at least {level}"
     elif not keeps_level(method):
@@ -148,6 +136,6 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     else:
         promise = f"believed, but not proved, to be at least {level}"
     return (
-        f"{data.format(**record)} {found} (method: {method.name}). The interval {verdict}. "
+        f"{data} {found} (method: {method.name}). The interval {verdict}. "
         f"The method's coverage is {promise}.{about_the_tails(method, record['side'])}"
     )

@@ -13,8 +13,6 @@ from binomci_generator._generate._request import Extents
 # A piece ends with the first n that brings it to this many LCO rows' worth of work. Changing
 # this number or a method's cost renames the files of every table that users have made.
 PIECE_COST = 1 << 17
-# What each procedure of two proportions costs besides its rows.
-_PROCEDURE_COST = 1500
 
 
 def expected_bytes(kind: str, method: str, compact: bool, rows: int, files: int = 0) -> int:
@@ -29,8 +27,8 @@ def cost(kind: str, row_cost: int, n_min: int, n_max: int) -> int:
     """The work of solving a range of n."""
     layout = LAYOUTS[kind]
     work = layout.row_count(n_min, n_max) * row_cost
-    if kind != "proportion":
-        work += _PROCEDURE_COST * sum(len(layout.sizes(n)) for n in range(n_min, n_max + 1))
+    if layout.procedure_cost:
+        work += layout.procedure_cost * sum(len(layout.sizes(n)) for n in range(n_min, n_max + 1))
     return work
 
 

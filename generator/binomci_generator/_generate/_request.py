@@ -6,7 +6,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from binomci._kinds import find_layout
+from binomci._kinds import LAYOUTS, find_tabled_kind
 from binomci._methods import Method, check_n, resolve_request, whole_number
 from binomci_generator._byte_order import marked_encoding
 
@@ -16,15 +16,6 @@ Methods: TypeAlias = str | Iterable[str] | None
 Alphas: TypeAlias = float | Iterable[float] | None
 
 DEFAULT_ALPHAS = 0.10, 0.05, 0.01
-# For one proportion, Schilling and Doi's posted table.
-DEFAULT_METHOD = {
-    "proportion": "lco",
-    "difference": "short-exact",
-    "paired-difference": "short-exact",
-}
-_DEFAULT_MAX_N = {"proportion": 100, "difference": 20, "paired-difference": 50}
-# A piece holds at least one n, and must fit in memory.
-_MAX_TABLE_N = {"proportion": 10**6, "difference": 200, "paired-difference": 2000}
 
 _SPEC_FORM = 'write [[tables]] sections with methods = ["lco"], alphas = [0.05] and max_n = 100'
 
@@ -40,9 +31,10 @@ def requested(
     methods: Methods, alphas: Alphas, max_n: int | None, kind: str = "proportion"
 ) -> Extents:
     """The checked extents for every combination of the options."""
-    max_n = _DEFAULT_MAX_N[kind] if max_n is None else whole_number("max_n", max_n, least=1)
+    layout = LAYOUTS[kind]
+    max_n = layout.default_n if max_n is None else whole_number("max_n", max_n, least=1)
     extents, levels = {}, as_list(alphas) or DEFAULT_ALPHAS
-    for name in as_list(methods) or [DEFAULT_METHOD[kind]]:
+    for name in as_list(methods) or [layout.default_method]:
         for level in levels:
             method, alpha, _ = resolve_request(name, None, level, kind=kind)
             if method.randomized:
@@ -56,7 +48,7 @@ def requested(
 
 
 def _check_reach(method: Method, max_n: int) -> None:
-    if max_n <= (most := _MAX_TABLE_N[method.kind]):
+    if max_n <= (most := LAYOUTS[method.kind].max_n):
         check_n(method, max_n)
         return
     live = "binomci computes larger n live"
@@ -93,7 +85,7 @@ def read_spec(path: Path, kind: str) -> tuple[Extents, bool, str]:
     except (ValueError, TypeError, AttributeError) as error:
         raise ValueError(f"{path} is not a spec: {error}; {_SPEC_FORM}") from None
     try:
-        kind = find_layout(kind).kind
+        kind = find_tabled_kind(kind).name
         return widest(*(requested(**section, kind=kind) for section in sections)), compact, kind
     except (ValueError, TypeError) as error:
         raise ValueError(f"{path}: {error}") from None

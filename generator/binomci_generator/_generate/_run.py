@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
-from binomci._kinds import LAYOUTS, find_layout
+from binomci._kinds import LAYOUTS, find_tabled_kind
 from binomci._methods import find_method
 from binomci._storage import Entry, Piece, path_to_read, path_to_write, read_limits
 from binomci_generator._extras import require
@@ -117,7 +117,7 @@ def generate(
     GenerationError, OSError
         If solving or writing fails. The same call resumes.
     """
-    before, given = Folder(path_to_write(out)), kind and find_layout(kind).kind
+    before, given = Folder(path_to_write(out)), kind and find_tabled_kind(kind).name
     kind = given or before.kind or "proportion"
     if spec is None:
         extents = requested(methods, alphas, max_n, kind)

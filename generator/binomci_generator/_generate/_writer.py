@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._kinds import LAYOUTS, STEPS
+from binomci._kinds import KINDS, LAYOUTS, STEPS
 from binomci._storage import Floats, Integers, Piece
 
 # Encodings that every Parquet reader knows.
@@ -73,7 +73,7 @@ def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     block = Block(piece.method, piece.alpha, piece.n_min, piece.n_max, low, high, piece.kind)
     table, options, layout = as_table(block, block.keys), PLAIN, LAYOUTS[piece.kind]
     if piece.compact:
-        restored = layout.implied_high(low, piece.n_min, piece.n_max)
+        restored = KINDS[piece.kind].reflect(layout.mirrored(low, piece.n_min, piece.n_max))
         # Rounding can turn a restored interval of zero width inside out.
         if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
             table = table.drop_columns("high")

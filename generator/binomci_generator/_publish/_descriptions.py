@@ -9,9 +9,10 @@ from string import Template
 from typing import NamedTuple
 
 from binomci import Method, methods
-from binomci._kinds import PROPORTION
+from binomci._kinds import LAYOUTS
 from binomci._words import percent
 
+_COLUMNS = LAYOUTS["proportion"].columns
 _MEANINGS = {
     "method": "The name of the method.",
     "alpha": "One minus the two-sided confidence level.",
@@ -74,7 +75,7 @@ def data_package(title: str, downloads: list[Download]) -> str:
     """A Frictionless Data Package."""
     fields = [
         {"name": name, "type": _FIELD_TYPES[arrow_type], "description": _MEANINGS[name]}
-        for name, arrow_type in PROPORTION.columns.items()
+        for name, arrow_type in _COLUMNS.items()
     ]
     files = [
         {
@@ -148,8 +149,6 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),
         downloads="\n".join(_section(method, files) for method, files in by_method.items()),
-        columns="\n".join(
-            f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in PROPORTION.columns
-        ),
+        columns="\n".join(f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in _COLUMNS),
         **{d.suffix: d.name for d in examples[:2]},
     )

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from binomci._kinds import LAYOUTS, PROPORTION, Layout
+from binomci._kinds import LAYOUTS, PROPORTION, Kind
 from binomci._methods import find_method, whole_number
 from binomci._storage import Integers, path_to_write
 from binomci_generator._atomic import gzipped, replacing
@@ -83,27 +83,27 @@ def export(
     min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
     if min_n > reach:
         raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
-    layout, ending = selection.layout, path.name.lower().rpartition(".")[2]
-    total = sum(_row_count(layout, min_n, last) for last in selection.extents.values())
-    check_room(path, expected_size(selection.extents, ending, digits, min_n, layout))
+    record, ending = selection.kind, path.name.lower().rpartition(".")[2]
+    total = sum(_row_count(record, min_n, last) for last in selection.extents.values())
+    check_room(path, expected_size(selection.extents, ending, digits, min_n, record))
 
     def blocks() -> Iterator[Block]:
         done = 0
         for method, alpha in selection.extents:
             for block in selection.blocks(method, alpha, min_n):
                 yield block
-                done += _row_count(layout, block.n_min, block.n_max)
+                done += _row_count(record, block.n_min, block.n_max)
                 if progress:
                     progress(done, total)
 
     with replacing(path) as stream:
-        write(stream, blocks(), digits, layout)
+        write(stream, blocks(), digits, record)
     return total
 
 
-def _row_count(layout: Layout, n_min: int, n_max: int) -> int:
-    rows = layout.row_count(n_min, n_max)
-    if layout.kind != "difference":
+def _row_count(kind: Kind, n_min: int, n_max: int) -> int:
+    rows = LAYOUTS[kind.name].row_count(n_min, n_max)
+    if kind.name != "difference":
         return rows
     return 2 * rows - sum((n + 1) ** 2 for n in range(n_min, n_max + 1))
 
@@ -123,16 +123,16 @@ def _in_both_orders(block: Block) -> tuple[Block, dict[str, Integers]]:
 
 
 def expected_size(
-    extents: Extents, ending: str, rounding: Rounding, min_n: int = 1, layout: Layout = PROPORTION
+    extents: Extents, ending: str, rounding: Rounding, min_n: int = 1, kind: Kind = PROPORTION
 ) -> float:
     """The bytes of an export, by the last part of its extension."""
     size = 0.0
     for (method, alpha), last in extents.items():
         digits = rounding.decimals or (4 if method == "short-exact" else 16)
-        keys = len(f"{last},{last // 2},") * len(layout.keys) // 2
+        keys = len(f"{last},{last // 2},") * len(LAYOUTS[kind.name].keys) // 2
         line = len(f"{method},{alpha},0.,0.\n") + keys + 2 * digits
         sizes = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}
-        size += sizes.get(ending, line) * _row_count(layout, min_n, last)
+        size += sizes.get(ending, line) * _row_count(kind, min_n, last)
     return size
 
 
@@ -150,34 +150,30 @@ def _csv_lines(block: Block, rounding: Rounding) -> bytes:
 
 
 def copying_to_csv(
-    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout = PROPORTION
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, kind: Kind = PROPORTION
 ) -> Iterator[Block]:
     """Write blocks as CSV with a header, and pass each one on."""
-    stream.write(",".join(layout.columns).encode() + b"\n")
+    stream.write(",".join(LAYOUTS[kind.name].columns).encode() + b"\n")
     for block in blocks:
         stream.write(_csv_lines(block, rounding))
         yield block
 
 
-def _write_csv(
-    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout
-) -> None:
-    for _ in copying_to_csv(stream, blocks, rounding, layout):
+def _write_csv(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, kind: Kind) -> None:
+    for _ in copying_to_csv(stream, blocks, rounding, kind):
         pass
 
 
-def _write_gzip(
-    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout
-) -> None:
+def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, kind: Kind) -> None:
     with gzipped(stream) as zipped:
-        _write_csv(zipped, blocks, rounding, layout)
+        _write_csv(zipped, blocks, rounding, kind)
 
 
 def write_parquet(
-    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, layout: Layout = PROPORTION
+    stream: IO[bytes], blocks: Iterable[Block], rounding: Rounding, kind: Kind = PROPORTION
 ) -> None:
     """Plain Parquet with both limits."""
-    with pq.ParquetWriter(stream, schema(layout.kind), **PLAIN) as writer:
+    with pq.ParquetWriter(stream, schema(kind.name), **PLAIN) as writer:
         for block, keys in map(_in_both_orders, blocks):
             method = find_method(block.method, block.kind)
             low, high = rounding.numbers(method, block.low, block.high)
@@ -199,9 +195,9 @@ def _write_markup(
     stream: IO[bytes],
     blocks: Iterable[Block],
     rounding: Rounding,
-    layout: Layout,
+    kind: Kind,
 ) -> None:
-    (start, between, end), (head, foot) = line, frame(list(layout.columns))
+    (start, between, end), (head, foot) = line, frame(list(LAYOUTS[kind.name].columns))
     stream.write(head.encode())
     for block in blocks:
         rows = _csv_lines(block, rounding).removesuffix(b"\n").replace(b",", between)
@@ -209,7 +205,7 @@ def _write_markup(
     stream.write(foot.encode())
 
 
-_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rounding, Layout], None]] = {
+_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rounding, Kind], None]] = {
     ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,

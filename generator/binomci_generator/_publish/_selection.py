@@ -4,14 +4,13 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from binomci._kinds import find_layout
+from binomci._kinds import KINDS, LAYOUTS, find_tabled_kind
 from binomci._live import solve_procedures
 from binomci._methods import cost_per_row, find_method
 from binomci._storage import MANIFEST, Folders, path_to_read, read_manifest, shipped_folder
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,
-    DEFAULT_METHOD,
     Alphas,
     Extents,
     Methods,
@@ -37,7 +36,7 @@ class Selection:
         kind: str | None = None,
     ) -> None:
         held: Extents = {}
-        kind = kind and find_layout(kind).kind
+        kind = kind and find_tabled_kind(kind).name
         if folder is not None:
             if folder != shipped_folder() and not (path_to_read(folder) / MANIFEST).is_file():
                 raise FileNotFoundError(
@@ -50,13 +49,15 @@ class Selection:
                     f"{folder} holds tables of kind {entries[0].kind}, not {kind}; leave out "
                     "one of the two"
                 )
-        self.layout = find_layout(kind := kind or "proportion")
+        kind = kind or "proportion"
+        self.kind, self.layout = KINDS[kind], LAYOUTS[kind]
         self._folders = Folders(
             [*map(Path, filter(None, [folder])), shipped_folder(kind)], True, kind
         )
         self.extents: Extents = {}
         alphas = as_list(alphas)
-        for name in as_list(methods) or sorted({key[0] for key in held}) or [DEFAULT_METHOD[kind]]:
+        default = sorted({key[0] for key in held}) or [self.layout.default_method]
+        for name in as_list(methods) or default:
             name = find_method(name, kind).name
             levels = sorted({alpha for method, alpha in held if method == name}, reverse=True)
             for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1, kind):
@@ -72,7 +73,7 @@ class Selection:
 
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
         """One table in order of n, a file's worth at a time."""
-        kind, row_count = self.layout.kind, self.layout.row_count
+        kind, row_count = self.kind.name, self.layout.row_count
         record, n, max_n = find_method(method, kind), min_n, self.extents[method, alpha]
         while n <= max_n:
             if (source := self._folders.find(method, alpha, n)) is None:

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from binomci._kinds import PROPORTION, Layout, find_layout
+from binomci._kinds import LAYOUTS, PROPORTION, Kind, find_tabled_kind
 from binomci._methods import find_method
 from binomci._storage import path_to_read, path_to_write, shipped_folder
 from binomci_generator._atomic import replacing, write_file
@@ -62,14 +62,14 @@ def publish(
     source = shipped_folder() if tables is None else path_to_read(tables)
     title = title or "Confidence intervals for a binomial proportion"
     if kind:
-        _require_one_proportion(find_layout(kind))
+        _require_one_proportion(find_tabled_kind(kind))
     selection = Selection(source, methods, alphas, max_n, only_held=not methods)
-    _require_one_proportion(selection.layout)
+    _require_one_proportion(selection.kind)
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
-    total = sum(PROPORTION.rows_to(last) for last in extents.values())
+    total = sum(LAYOUTS["proportion"].rows_to(last) for last in extents.values())
     size = 16 * total + sum(
         expected_size(extents, suffix, Rounding()) for suffix in ("csv", "parquet")
     )
@@ -87,7 +87,7 @@ def publish(
         with replacing(parquet) as binary, replacing(csv) as text:
             write_parquet(binary, copying_to_csv(text, blocks, Rounding()), Rounding())
         downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
-        done += PROPORTION.rows_to(last)
+        done += LAYOUTS["proportion"].rows_to(last)
         if progress:
             progress(done, total)
 
@@ -102,8 +102,8 @@ def publish(
     _list_files(folder, paths)
 
 
-def _require_one_proportion(layout: Layout) -> None:
-    if layout is not PROPORTION:
+def _require_one_proportion(kind: Kind) -> None:
+    if kind is not PROPORTION:
         raise ValueError(
             "the web page is for one proportion; write tables of another kind to a file with "
             "`binomci export`"
@@ -153,7 +153,7 @@ def _saving_chunks(
     boundaries, start, pending = {*starts, max_n + 1}, 1, []
     for block in blocks:
         limits = np.column_stack((block.low, block.high)).astype("<f8")
-        for (n,), rows in PROPORTION.procedures(block.n_min, block.n_max):
+        for (n,), rows in LAYOUTS["proportion"].procedures(block.n_min, block.n_max):
             pending.append(limits[rows].tobytes())
             if n + 1 in boundaries:
                 write_file(folder / _chunk(block.method, block.alpha, start), b"".join(pending))

@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci import Method, methods
-from binomci._kinds import LAYOUTS
+from binomci._kinds import KINDS, LAYOUTS
 from binomci._live import (
     compare_rows,
     solve_procedures,
@@ -60,8 +60,7 @@ def row_problems(
     if chosen is None:
         both = solve_procedures(method, entry.alpha, entry.n_min, entry.n_max)
     else:
-        keys = layout.key_columns(entry.n_min, entry.n_max)
-        counts = [keys[name][chosen] for name in layout.arguments]
+        counts = [column[chosen] for column in KINDS[entry.kind].outcomes(entry.n_min, entry.n_max)]
         if entry.kind == "proportion":
             both = solve_rows(method, entry.alpha, counts[0], counts[1])
         else:

@@ -104,7 +104,7 @@ def verify(
 
 def _folders(path: Path, shipped: bool) -> list[Path]:
     """A folder, and those within it that are named after a kind, as the shipped ones are."""
-    inner = (path / kind for kind in LAYOUTS if kind != "proportion")
+    inner = (path / kind for kind, layout in LAYOUTS.items() if layout.version > 1)
     return [path, *(own for own in inner if shipped or (own / MANIFEST).is_file())]
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from binomci._arrays import row_by_row
 from binomci._counts import expressions, is_expression, read_counts
-from binomci._kinds import Group
+from binomci._kinds import POPULATION
 from binomci._live import imported
 from binomci._methods import (
     Side,
@@ -19,16 +19,6 @@ from binomci._procedure import Interval
 
 if TYPE_CHECKING:
     from binomci._counts._types import Array, Choices, Expression, Scalar
-
-_GROUPS = (
-    Group(
-        "n",
-        "population",
-        "population={n}; a sample cannot exceed what it is drawn from",
-        "; count the items",
-    ),
-    Group(not_whole="; count the marked items in the sample"),
-)
 
 
 @overload
@@ -117,8 +107,8 @@ def population_interval(
         }
         columns = partial(population_interval, method=method, keep_labels=True, **options)
         return Interval(*expressions(given, columns))
-    named = dict(zip(("x", "n", "population"), given, strict=True))
-    counts = read_counts(named, record, keep_labels, _GROUPS)
+    named = dict(zip(POPULATION.design.counts, given, strict=True))
+    counts = read_counts(named, record, keep_labels, POPULATION.design.groups)
     solve = imported(*solver_name(record))
 
     def limits(x: int, n: int, size: int) -> tuple[int, int]:

@@ -13,7 +13,7 @@ from binomci._arrays import Floats, Limits
 from binomci._comparisons import Comparisons, Live
 from binomci._counts import expressions, is_expression, read_counts
 from binomci._errors import OutOfRangeError
-from binomci._kinds import LAYOUTS, find_layout
+from binomci._kinds import LAYOUTS, find_tabled_kind
 from binomci._live import (
     check_procedure_n,
     solve_every_draw,
@@ -332,7 +332,7 @@ class Tables(Comparisons):
             Named tuples ``(method, alpha, n_min, n_max)``, sorted, with adjoining ranges joined.
         """
         joined: list[Holding] = []
-        for entry in self._stores[find_layout(kind).kind].entries():
+        for entry in self._stores[find_tabled_kind(kind).name].entries():
             held = Holding(entry.method, entry.alpha, entry.n_min, entry.n_max)
             last = joined[-1] if joined else None
             if (
@@ -369,7 +369,7 @@ class Tables(Comparisons):
         Tables
             This instance. Each row takes 16 bytes of memory.
         """
-        kind = find_layout(kind).kind
+        kind = find_tabled_kind(kind).name
         wanted, store = self.holdings(kind), self._stores[kind]
         if method is not None:
             wanted = [held for held in wanted if held.method == find_method(method, kind).name]

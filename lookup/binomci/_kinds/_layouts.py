@@ -1,4 +1,4 @@
-"""The kinds of table: their keys, their order of rows, and their mirror symmetry.
+"""The tables of each kind: their keys, their order of rows, and their mirror symmetry.
 
 Every kind grows with one size n: the trials, the larger group, or the pairs. A procedure is all the
 rows that share their sizes, and the rows are sorted by their keys.
@@ -9,25 +9,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, complement_up
-from binomci._methods import find_kind
+from binomci._arrays import Floats, Integers
 
 # A compact file may give limits that are all multiples of 1 / STEPS as whole numbers.
 STEPS = 2000
 
 
 class Layout(NamedTuple):
-    """One kind of table."""
+    """How the tables of a kind are stored, and which are made if nothing else is asked."""
 
-    kind: str
     version: int
-    """Of the format that its folders are written in."""
+    """Of the format that its folders are written in. Version 1 does not name the kind."""
     keys: tuple[str, ...]
     """The columns of sizes, and then those of counts."""
-    arguments: tuple[str, ...]
-    """The same in the order in which the solvers take them."""
-    least: float
-    """The lower end of the parameter's range; the upper end is 1."""
     rows_to: Callable[[Any], Any]
     """The number of rows of all n up to some n."""
     sizes: Callable[[int], list[tuple[int, ...]]]
@@ -36,10 +30,14 @@ class Layout(NamedTuple):
     """The columns of counts of a procedure."""
     mirror: Callable[..., Any]
     """What indexes a procedure's rows in the order of their mirror images."""
-    reflect: Callable[[Floats], Floats]
-    """From a lower limit to the upper limit of the mirror image."""
     place: Callable[..., tuple[Any, Any]]
-    """From the solvers' arguments, numbers or arrays, to a row among those of its n, and that n."""
+    """From the counts, numbers or arrays, to a row among those of its n, and that n."""
+    default_method: str
+    default_n: int
+    max_n: int
+    """A file holds at least one n, and must fit in memory."""
+    procedure_cost: int = 1500
+    """What a procedure costs besides its rows, in rows of LCO. It decides where files are cut."""
 
     @property
     def columns(self) -> dict[str, str]:
@@ -70,17 +68,9 @@ class Layout(NamedTuple):
         parts = self.procedures(n_min, n_max)
         return np.concatenate([column[rows][self.mirror(*sizes)] for sizes, rows in parts])
 
-    def implied_high(self, low: Floats, n_min: int, n_max: int) -> Floats:
-        """The upper limits that a compact file leaves out."""
-        return self.reflect(self.mirrored(low, n_min, n_max))
-
 
 def _reversed(*_: int) -> slice:
     return slice(None, None, -1)
-
-
-def _negated(limits: Floats) -> Floats:
-    return 0 - limits
 
 
 def _place_of_groups(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
@@ -106,56 +96,41 @@ def _swapped_pairs(n: int) -> Any:
     return _place_of_pairs(second, first, n)[0]
 
 
-PROPORTION = Layout(
-    kind="proportion",
+OF_PROPORTIONS = Layout(
     version=1,
     keys=("n", "x"),
-    arguments=("x", "n"),
-    least=0.0,
     rows_to=lambda n: n * (n + 3) // 2,
     sizes=lambda n: [(n,)],
     counts=lambda n: (np.arange(n + 1),),
     mirror=_reversed,
-    reflect=complement_up,
     place=lambda x, n: (x, n),
+    # Schilling and Doi's posted table.
+    default_method="lco",
+    default_n=100,
+    max_n=10**6,
+    procedure_cost=0,
 )
-_DIFFERENCE = Layout(
-    kind="difference",
+OF_DIFFERENCES = Layout(
     version=2,
     keys=("n1", "n2", "x1", "x2"),
-    arguments=("x1", "n1", "x2", "n2"),
-    least=-1.0,
     rows_to=lambda n: n * (n + 1) * (n + 2) * (3 * n + 13) // 24,
     sizes=lambda n: [(n, smaller) for smaller in range(1, n + 1)],
     counts=lambda n1, n2: np.divmod(np.arange((n1 + 1) * (n2 + 1)), n2 + 1),
     mirror=_reversed,
-    reflect=_negated,
     place=_place_of_groups,
+    default_method="short-exact",
+    default_n=20,
+    max_n=200,
 )
-_PAIRED = Layout(
-    kind="paired-difference",
+OF_PAIRS = Layout(
     version=2,
     keys=("n", "first_only", "second_only"),
-    arguments=("first_only", "second_only", "n"),
-    least=-1.0,
     rows_to=lambda n: (n + 1) * (n + 2) * (n + 3) // 6 - 1,
     sizes=lambda n: [(n,)],
     counts=_pairs,
     mirror=_swapped_pairs,
-    reflect=_negated,
     place=_place_of_pairs,
+    default_method="short-exact",
+    default_n=50,
+    max_n=2000,
 )
-LAYOUTS = {layout.kind: layout for layout in (PROPORTION, _DIFFERENCE, _PAIRED)}
-
-
-def outcomes(n_min: int, n_max: int) -> tuple[Integers, Integers]:
-    """Columns x and n of one proportion, for a range of n."""
-    n, x = PROPORTION.key_columns(n_min, n_max).values()
-    return x, n
-
-
-def find_layout(kind: object) -> Layout:
-    """The layout of a kind of interval that has tables."""
-    if (name := find_kind(kind)) not in LAYOUTS:
-        raise ValueError(f"kind={name!r} is always computed live; tables hold {', '.join(LAYOUTS)}")
-    return LAYOUTS[name]

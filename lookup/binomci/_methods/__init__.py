@@ -3,14 +3,12 @@
 from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._record import Method as Method
-from binomci._methods._registry import KINDS as KINDS
 from binomci._methods._registry import Choice as Choice
 from binomci._methods._registry import Request as Request
 from binomci._methods._registry import Side as Side
 from binomci._methods._registry import check_n as check_n
 from binomci._methods._registry import check_side as check_side
 from binomci._methods._registry import cost_per_row as cost_per_row
-from binomci._methods._registry import find_kind as find_kind
 from binomci._methods._registry import find_method as find_method
 from binomci._methods._registry import has_method as has_method
 from binomci._methods._registry import is_slow as is_slow

@@ -4,17 +4,16 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Literal, NamedTuple, TypeAlias, get_args
 
+from binomci._kinds import KINDS, Auto, find_kind
 from binomci._locks import importing
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._record import Method
-from binomci._words import shown
+from binomci._words import as_name, shown
 
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)
-
-KINDS = ("proportion", "difference", "ratio", "odds-ratio", "paired-difference", "population")
 
 
 class _Listing(dict[str, Method]):
@@ -50,28 +49,6 @@ _METHODS = {
 _BY_ANY_NAME = {
     kind: {name: method for method in own.values() for name in (method.name, *method.aliases)}
     for kind, own in _METHODS.items()
-}
-# The one-sided bound of a strict method whose tails are unequal.
-_ONE_SIDED = {
-    "proportion": "clopper-pearson",
-    "population": "equal-tailed",
-    "difference": "chan-zhang",
-    "paired-difference": "melded",
-}
-# The default: exact for small samples, approximate for large ones, and the last size that is small.
-_AUTO = {
-    "difference": ("short-exact", "miettinen-nurminen", 50),
-    "ratio": ("miettinen-nurminen", "miettinen-nurminen", 0),
-    "paired-difference": ("short-exact", "tango", 100),
-}
-# What to use instead of a method that keeps its level, and instead of another, in order of reach.
-_FARTHER = {
-    "proportion": (("lco",), ("mid-p", "wilson")),
-    "difference": (("exact", "miettinen-nurminen"), ("miettinen-nurminen",)),
-    "population": ((), ()),
-    "ratio": (("exact", "miettinen-nurminen"), ("miettinen-nurminen",)),
-    "odds-ratio": (("woolf",), ("woolf",)),
-    "paired-difference": (("exact", "melded", "tango"), ("tango",)),
 }
 # Other programs' names that are too loose to be aliases.
 _HINTS = {
@@ -123,23 +100,16 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     conditional  conditional*, mid-p
     formula      woolf
     """
-    return _METHODS[find_kind(kind)]
-
-
-def _key(name: str) -> str:
-    return "-".join(name.lower().replace("_", " ").split())
-
-
-def find_kind(kind: object) -> str:
-    """The kind of interval with this name."""
-    if not isinstance(kind, str) or _key(kind) not in KINDS:
-        raise ValueError(f"kind={kind!r} is not one of {', '.join(KINDS)}")
-    return _key(kind)
+    return _METHODS[find_kind(kind).name]
 
 
 def has_method(name: str, kind: str) -> bool:
     """Whether `find_method` knows this name."""
-    return _key(name) in _BY_ANY_NAME[kind] or (kind in _AUTO and _key(name) == "auto")
+    return as_name(name) in _BY_ANY_NAME[kind] or _auto(name, kind) is not None
+
+
+def _auto(name: object, kind: str) -> Auto | None:
+    return KINDS[kind].auto if isinstance(name, str) and as_name(name) == "auto" else None
 
 
 def find_method(name: object, kind: str = "proportion") -> Method:
@@ -147,7 +117,7 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     if not isinstance(name, str):
         example = next(iter(_METHODS[kind]))
         raise TypeError(f"method must be a name, such as {example!r}; got {name!r}")
-    if (key := _key(name)) in _BY_ANY_NAME[kind]:
+    if (key := as_name(name)) in _BY_ANY_NAME[kind]:
         return _BY_ANY_NAME[kind][key]
     if kind != "proportion":
         raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
@@ -231,7 +201,7 @@ def resolve_request(
         )
     if side == "two-sided":
         return Request(record, value, str(side))
-    bound = record if record.equal_tailed else _METHODS[kind][_ONE_SIDED[kind]]
+    bound = record if record.equal_tailed else _METHODS[kind][KINDS[kind].one_sided]
     return Request(bound, 2 * value, str(side))
 
 
@@ -253,8 +223,8 @@ def resolve_choice(
     kind: str, method: object, confidence_level: object, alpha: object, side: object
 ) -> Choice:
     """As `resolve_request`, with "auto" for the kinds that have it."""
-    if kind in _AUTO and isinstance(method, str) and _key(method) == "auto":
-        *names, most = _AUTO[kind]
+    if auto := _auto(method, kind):
+        *names, most = auto
         small, large = (resolve_request(n, confidence_level, alpha, side, kind) for n in names)
         return Choice(small, large, most, by_default=True)
     request = resolve_request(method, confidence_level, alpha, side, kind)
@@ -273,15 +243,14 @@ def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = 
     """
     if n <= method.max_n:
         return
-    farther = farther or _FARTHER[method.kind][not keeps_level(method)]
+    kind = KINDS[method.kind]
+    farther = farther or (kind.farther if keeps_level(method) else kind.farther_approximate)
     others = (_METHODS[method.kind][other] for other in farther)
     if able := [other for other in others if n <= other.max_n]:
         weaker = keeps_level(method) and not keeps_level(able[0])
         remedy = f"{able[0].name} reaches that n{', but is approximate' * weaker}"
-    elif method.kind == "population":
-        remedy = "take it as endless, and use the ordinary interval, which is longer by little"
     else:
-        remedy = "no method goes past 10^15"
+        remedy = kind.beyond
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     raise ValueError(
         f"{name}={size} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"

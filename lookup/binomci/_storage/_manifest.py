@@ -37,7 +37,7 @@ def shipped_folder(kind: str = "proportion") -> Path:
     with importing():
         import binomci_tables
 
-    return Path(binomci_tables.__file__).parent / ("" if kind == "proportion" else kind)
+    return Path(binomci_tables.__file__).parent / (kind if LAYOUTS[kind].version > 1 else "")
 
 
 def read_file(path: Path) -> bytes:
@@ -69,8 +69,9 @@ def encode_manifest(entries: Iterable[Entry]) -> bytes:
     """The manifest's bytes, which depend on nothing but the files."""
     files = [entry._asdict() for entry in in_order(entries)]
     (kind,) = {file.pop("kind") for file in files} or {"proportion"}
-    document: dict[str, Any] = {"format": FORMAT, "format_version": LAYOUTS[kind].version}
-    document |= {"files": files} if kind == "proportion" else {"kind": kind, "files": files}
+    version = LAYOUTS[kind].version
+    document: dict[str, Any] = {"format": FORMAT, "format_version": version}
+    document |= {"kind": kind, "files": files} if version > 1 else {"files": files}
     return (json.dumps(document, indent=1) + "\n").encode()
 
 

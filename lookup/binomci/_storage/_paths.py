@@ -6,9 +6,10 @@ from typing import NamedTuple
 from binomci._kinds import LAYOUTS
 from binomci._storage._manifest import Entry
 
+_NAMED_KINDS = [kind for kind, layout in LAYOUTS.items() if layout.version > 1]
 _PATH = re.compile(
     r"([a-z0-9-]+)/alpha-([0-9][0-9.]*(?:e-[0-9]+)?)/n-(\d{7})-(\d{7})\.r(\d+)"
-    r"(?:\.(difference|paired-difference))?(\.compact)?\.parquet"
+    rf"(?:\.({'|'.join(_NAMED_KINDS)}))?(\.compact)?\.parquet"
 )
 
 
@@ -36,7 +37,7 @@ class Piece(NamedTuple):
     @property
     def path(self) -> str:
         """Where the file is in its folder. The paths of one table sort by n."""
-        marks = f".{self.kind}" * (self.kind != "proportion") + ".compact" * self.compact
+        marks = f".{self.kind}" * (self.kind in _NAMED_KINDS) + ".compact" * self.compact
         name = f"n-{self.n_min:07}-{self.n_max:07}.r{self.revision}{marks}.parquet"
         return f"{self.method}/alpha-{self.alpha!r}/{name}"
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from binomci._arrays import BLOCK, Floats, Mask
 from binomci._errors import DamagedTableError
-from binomci._kinds import LAYOUTS, STEPS
+from binomci._kinds import KINDS, LAYOUTS, STEPS
 from binomci._locks import importing
 from binomci._storage._manifest import Entry, read_file, unreadable
 
@@ -36,7 +36,7 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
     Page checksums are not read, so the caller must vouch for the bytes. The method's name is
     compared in every row only if `every_key` is set.
     """
-    layout, limits = LAYOUTS[entry.kind], np.empty((entry.rows, 2))
+    kind, layout, limits = KINDS[entry.kind], LAYOUTS[entry.kind], np.empty((entry.rows, 2))
     keys, start, compact = layout.key_columns(entry.n_min, entry.n_max), 0, False
 
     def require(holds: Mask, first: int, complaint: str) -> None:
@@ -66,10 +66,10 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
     if start != entry.rows:
         raise ValueError(f"it has {start} rows, not {entry.rows}")
     if compact:
-        limits[:, 1] = layout.implied_high(limits[:, 0], entry.n_min, entry.n_max)
+        limits[:, 1] = kind.reflect(layout.mirrored(limits[:, 0], entry.n_min, entry.n_max))
     low, high = limits.T
-    ordered = (low >= layout.least) & (low <= high) & (high <= 1)
-    require(ordered, 0, f"limits are not {layout.least:g} <= low <= high <= 1")
+    ordered = (low >= kind.least) & (low <= high) & (high <= kind.greatest)
+    require(ordered, 0, f"limits are not {kind.least:g} <= low <= high <= {kind.greatest:g}")
     return limits
 
 

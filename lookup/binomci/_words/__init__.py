@@ -3,6 +3,7 @@
 from binomci._words._decimals import format_interval as format_interval
 from binomci._words._decimals import format_outward as format_outward
 from binomci._words._decimals import outward_units as outward_units
+from binomci._words._phrases import as_name as as_name
 from binomci._words._phrases import claim as claim
 from binomci._words._phrases import in_time_units as in_time_units
 from binomci._words._phrases import listed as listed

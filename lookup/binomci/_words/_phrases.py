@@ -36,3 +36,8 @@ def in_time_units(seconds: float) -> str:
     scale, unit = next((pair for pair in units if seconds >= 2 * pair[0]), (1, "second"))
     count = float(f"{max(seconds / scale, 1):.2g}")
     return f"{count:,g} {unit}{'s' * (count != 1)}"
+
+
+def as_name(text: str) -> str:
+    """A name in any letter case and with any word separator, as the catalogues spell it."""
+    return "-".join(text.lower().replace("_", " ").split())

@@ -10,11 +10,11 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import slow
-from binomci._kinds import outcomes
 from binomci_generator import export, generate
 from expected import rows
 from running import binomci as run
 from running import forge, table_files
+from slow import outcomes
 
 
 @pytest.mark.parametrize("name", ["t.csv", "t.csv.gz", "t.parquet"])

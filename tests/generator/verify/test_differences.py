@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import binomci
-from binomci._kinds import LAYOUTS
+from binomci._kinds import KINDS, LAYOUTS
 from binomci_generator import generate, verify
 from binomci_generator._verify._differences import shortfall
 from running import binomci as run
@@ -131,7 +131,7 @@ def test_exact_is_generated_proved_and_exported(kind, max_n, tmp_path):
     options = "--tables", tmp_path / "t", "--kind", kind, "--method", "exact", "--max-n", max_n
     run("export", *options, "--alpha", 0.05, "--out", tmp_path / "exact.parquet")
     table = pq.read_table(tmp_path / "exact.parquet")
-    counts = [table[name].to_numpy() for name in LAYOUTS[kind].arguments]
+    counts = [table[name].to_numpy() for name in KINDS[kind].design.counts]
     live = getattr(binomci, kind.replace("-", "_"))(*counts, method="exact")
     assert np.array_equal((table["low"], table["high"]), live)
 

@@ -14,12 +14,12 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
-from binomci._kinds import outcomes
 from binomci._live import solve_procedures
 from binomci._storage import _loaded
 from binomci_generator import generate, verify
 from expected import ROOT, rows
 from running import edit_manifest, forge, needs_posix, python, table_files
+from slow import outcomes
 
 ASKED = {"alpha": 0.07}
 TRUTH = solve_procedures(binomci.methods()["lco"], 0.07, 1, 12)

@@ -1,0 +1,114 @@
+"""One record for each kind of interval."""
+
+from math import inf
+
+import numpy as np
+
+from binomci._arrays import Floats
+from binomci._kinds import _layouts
+from binomci._kinds._designs import ONE_GROUP, PAIRS, TWO_GROUPS, WITHOUT_REPLACEMENT
+from binomci._kinds._record import Auto, Kind
+from binomci._words import as_name
+
+
+def _negated(limits: Floats) -> Floats:
+    return 0 - limits  # which is never -0
+
+
+def _inverted(limits: Floats) -> Floats:
+    with np.errstate(divide="ignore"):
+        return 1 / limits
+
+
+PROPORTION = Kind(
+    "proportion",
+    ONE_GROUP,
+    layout=_layouts.OF_PROPORTIONS,
+    one_sided="clopper-pearson",
+    quick="lco",
+    farther=("lco",),
+    farther_approximate=("mid-p", "wilson"),
+)
+DIFFERENCE = Kind(
+    "difference",
+    TWO_GROUPS,
+    least=-1.0,
+    reflect=_negated,
+    layout=_layouts.OF_DIFFERENCES,
+    auto=Auto("short-exact", "miettinen-nurminen", 50),
+    one_sided="chan-zhang",
+    quick="exact",
+    quickest="score",
+    farther=("exact", "miettinen-nurminen"),
+    farther_approximate=("miettinen-nurminen",),
+    no_effect=0.0,
+    parameter="difference of the proportions, first less second,",
+)
+RATIO = Kind(
+    "ratio",
+    TWO_GROUPS,
+    greatest=inf,
+    reflect=_inverted,
+    auto=Auto("miettinen-nurminen", "miettinen-nurminen", 0),
+    quick="exact",
+    quickest="score",
+    farther=("exact", "miettinen-nurminen"),
+    farther_approximate=("miettinen-nurminen",),
+    no_effect=1.0,
+    parameter="ratio of the proportions, first over second,",
+)
+ODDS_RATIO = Kind(
+    "odds-ratio",
+    TWO_GROUPS,
+    greatest=inf,
+    reflect=_inverted,
+    quick="exact",
+    quickest="woolf",
+    farther=("woolf",),
+    farther_approximate=("woolf",),
+    no_effect=1.0,
+    parameter="ratio of the odds, first over second,",
+)
+PAIRED_DIFFERENCE = Kind(
+    "paired-difference",
+    PAIRS,
+    least=-1.0,
+    reflect=_negated,
+    layout=_layouts.OF_PAIRS,
+    auto=Auto("short-exact", "tango", 100),
+    one_sided="melded",
+    quick="exact",
+    quickest="score",
+    farther=("exact", "melded", "tango"),
+    farther_approximate=("tango",),
+    no_effect=0.0,
+    parameter=DIFFERENCE.parameter,
+)
+POPULATION = Kind(
+    "population",
+    WITHOUT_REPLACEMENT,
+    one_sided="equal-tailed",
+    beyond="take it as endless, and use the ordinary interval, which is longer by little",
+)
+
+KINDS = {
+    kind.name: kind
+    for kind in (PROPORTION, DIFFERENCE, RATIO, ODDS_RATIO, PAIRED_DIFFERENCE, POPULATION)
+}
+LAYOUTS = {name: kind.layout for name, kind in KINDS.items() if kind.layout}
+
+
+def find_kind(name: object) -> Kind:
+    """The kind of interval with this name."""
+    if not isinstance(name, str) or as_name(name) not in KINDS:
+        raise ValueError(f"kind={name!r} is not one of {', '.join(KINDS)}")
+    return KINDS[as_name(name)]
+
+
+def find_tabled_kind(name: object) -> Kind:
+    """The same, if it has tables."""
+    if (kind := find_kind(name)).layout is None:
+        raise ValueError(
+            f"kind={kind.name!r} is always computed live; tables hold {', '.join(LAYOUTS)}"
+        )
+    return kind
