@@ -1,6 +1,6 @@
 """The two warnings that lead from a default or a slow method to `exact`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
@@ -8,7 +8,8 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
 from binomci._kinds import KINDS
-from binomci._methods import Method, Request, is_slow, row_seconds
+from binomci._methods import Method, Request, find_method, is_slow, row_seconds, solver_name
+from binomci._solver import Solver
 from binomci._words import in_time_units
 
 _FEW = 5
@@ -44,14 +45,13 @@ def _warn_of_few_events(method: Method) -> None:
     )
 
 
-def announce_if_slow(
-    request: Request, counts: Sequence[Integers], is_solved: Callable[..., bool]
-) -> None:
-    """Warn before rows are solved, if that should take long."""
+def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solver) -> None:
+    """Warn before the rows of a comparison are solved, if that should take long."""
     method, alpha, _ = request
-    if (seconds := _expected_seconds(request, counts, is_solved)) <= _LONG_SECONDS:
+    kind = KINDS[method.kind]
+    if not kind.parameter or (seconds := _seconds(request, counts, solver)) <= _LONG_SECONDS:
         return
-    if "ratio" in method.kind:
+    if kind.layout is None:
         table = "`binomci generate` has no tables of this kind"
     else:
         table = (
@@ -59,11 +59,16 @@ def announce_if_slow(
             f"generate --out DIR --kind {method.kind} --method {method.name} --alpha {alpha!r} "
             "--max-n N`"
         )
-    if method.name == "exact" or method.kind == "odds-ratio":
-        quick = "woolf" if method.kind == "odds-ratio" else "score"
-        other = f'method="{quick}" takes microseconds for a row, but unlike exact is approximate'
+    # The methods of one module take about as long as each other.
+    if solver_name(method)[0] == solver_name(find_method(kind.quick, kind.name))[0]:
+        other = (
+            f'method="{kind.quickest}" takes microseconds for a row, but unlike {kind.quick} is '
+            "approximate"
+        )
     else:
-        other = 'method="exact" guarantees the level, and takes about a millisecond for a row'
+        other = (
+            f'method="{kind.quick}" guarantees the level, and takes about a millisecond for a row'
+        )
     warn_the_caller(
         f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
         f"{other}; {table}",
@@ -71,28 +76,21 @@ def announce_if_slow(
     )
 
 
-def _expected_seconds(
-    request: Request, counts: Sequence[Integers], is_solved: Callable[..., bool]
-) -> float:
+def _seconds(request: Request, counts: Sequence[Integers], solver: Solver) -> float:
     method, alpha, side = request
     of_a_limit = row_seconds(method.name, method.kind)
     if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not is_slow(method)):
         return 0.0
-    paired = len(counts) == 3
-    n1, n2 = (counts[2], counts[2]) if paired else (counts[1], counts[3])
-    if method.name == "short-exact":
-        # It solves all the outcomes of each pair of sizes, and keeps them.
+    (x1, n1), (x2, n2) = KINDS[method.kind].design.by_group(counts)
+    if solver.whole:
         total = 0.0
         for sizes in np.unique(np.maximum(n1, n2) + 1j * np.minimum(n1, n2)).tolist():
             n, m = int(sizes.real), int(sizes.imag)
-            if not is_solved(alpha, *((n,) if paired else (n, m))):
-                outcomes = (n + 1) * (m + 1) / (2 if paired else 1)
-                total += outcomes * of_a_limit((n * m) ** 0.5)
+            total += solver.unsolved_rows(alpha, n, m) * of_a_limit((n * m) ** 0.5)
         return total
     if is_slow(method):
         size = np.sqrt(n1 * n2)
     else:
-        x1, x2 = counts[0], counts[1 if paired else 2]
         size = 5.0 * np.maximum(np.minimum(x1, n1 - x1), np.minimum(x2, n2 - x2))
     seconds = of_a_limit(size) * (2 if side == "two-sided" else 1)
     if seconds.sum() > _LONG_SECONDS:  # unless rows repeat

@@ -12,7 +12,7 @@ from binomci._arrays import Limits, blocks
 from binomci._counts import REQUIRED, check_complete, expressions, is_expression, read_comparison
 from binomci._errors import OutOfRangeError
 from binomci._kinds import KINDS, LAYOUTS
-from binomci._live import compare_one, compare_rows
+from binomci._live import solve_one, solve_rows
 from binomci._methods import (
     Choice,
     Method,
@@ -48,7 +48,7 @@ class _Quick(NamedTuple):
 
 def _checked_one(default: Request, *counts: int) -> tuple[float, float]:
     """One row by the default for large samples, which is approximate."""
-    limits = compare_one(*default, *counts)
+    limits = solve_one(*default, *counts)
     check_row(default.method, counts, *limits)
     return limits
 
@@ -326,7 +326,7 @@ class Comparisons:
                 limit.item() for limit in self._compare_rows(request, np.array(counts)[:, None])
             ]
         self._check_live(request.method, request.alpha, max(counts))
-        return compare_one(*request, *counts)
+        return solve_one(*request, *counts)
 
     def _compare_rows(self, request: Request, columns: Any, announce: bool = True) -> Limits:
         method, alpha, side = request
@@ -342,12 +342,12 @@ class Comparisons:
             found = self._stores[method.kind].lookup(method.name, alpha, row, n)
         if found is None:
             self._check_live(method, alpha, max(column[0] for column in columns))
-            return compare_rows(method, alpha, columns, side, announce)
+            return solve_rows(method, alpha, columns, side, announce=announce)
         low, high, rest = found
         if rest.size:
             self._check_live(method, alpha, max(column[rest[0]] for column in columns))
             others = [column[rest] for column in columns]
-            low[rest], high[rest] = compare_rows(method, alpha, others, side, announce)
+            low[rest], high[rest] = solve_rows(method, alpha, others, side, announce=announce)
         KINDS[method.kind].keep_one_side(side, low, high)
         return low, high
 
@@ -360,7 +360,7 @@ class Comparisons:
             first = max(self._reach(large), 0 if small is large else most) + 1
             sizes = range(first, large.method.max_n + 1 if self._computes(large.method) else 0)
             packed = table.packed if table else {}
-            solve = partial(_checked_one, large) if by_default else partial(compare_one, *large)
+            solve = partial(_checked_one, large) if by_default else partial(solve_one, *large)
             quick[options] = _Quick(packed, most, sizes, solve)
 
     def _computes(self, method: Method) -> bool:

@@ -45,9 +45,7 @@ def test_contract(method, data):
     assert interval(n).high == 1
     assert_allclose(np.array(interval([x, 0, n // 2]))[:, 0], (low, high), 1e-12)
     assert_array_equal(np.array(interval([x, 0, n // 2]))[:, :1], interval([x]))
-    assert_allclose(
-        solve_rows(method, alpha, np.array([x]), np.array([n]), 1), [[low], [high]], 1e-12
-    )
+    assert_allclose(solve_rows(method, alpha, np.array([[x], [n]]), rng=1), [[low], [high]], 1e-12)
     if method.equivariant:
         assert 1 - interval(n - x).low == pytest.approx(high, abs=1e-13)
 

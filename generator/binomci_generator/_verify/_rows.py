@@ -7,12 +7,7 @@ import numpy as np
 
 from binomci import Method, methods
 from binomci._kinds import KINDS, LAYOUTS
-from binomci._live import (
-    compare_rows,
-    solve_procedures,
-    solve_rows,
-    solves_whole_procedures,
-)
+from binomci._live import solve_procedures, solve_rows, solver_of
 from binomci._methods import keeps_level
 from binomci._minimize import better_limits
 from binomci._storage import Entry, Floats, Integers
@@ -61,10 +56,7 @@ def row_problems(
         both = solve_procedures(method, entry.alpha, entry.n_min, entry.n_max)
     else:
         counts = [column[chosen] for column in KINDS[entry.kind].outcomes(entry.n_min, entry.n_max)]
-        if entry.kind == "proportion":
-            both = solve_rows(method, entry.alpha, counts[0], counts[1])
-        else:
-            both = compare_rows(method, entry.alpha, counts)
+        both = solve_rows(method, entry.alpha, counts)
     solved, stored = np.column_stack(both), limits[rows]
     for i in np.flatnonzero((np.abs(solved - stored) > _allowance(method, solved)).any(axis=1)):
         yield int(rows[i]), f"the table has {stored[i].tolist()}, the solver {solved[i].tolist()}"
@@ -115,7 +107,7 @@ def _proved(method: Method, entry: Entry, quick: bool) -> _Procedures:
 
 def _solved_again(method: Method, entry: Entry, quick: bool) -> Integers | None:
     """Some rows, or whole procedures; None for all."""
-    if solves_whole_procedures(method) and (quick or entry.kind != "proportion"):
+    if solver_of(method).whole and (quick or entry.kind != "proportion"):
         procedures = _sampled_procedures(entry, 1 if quick else _SAMPLED_PROCEDURE_ROWS)
         return np.concatenate([np.arange(rows.start, rows.stop) for _, rows in procedures])
     if not quick:

@@ -251,7 +251,7 @@ class Tables(Comparisons):
         if type(x) is int and (rows := self._rows(method, alpha, n)) is not None:
             low, high = rows[x].tolist()
         else:
-            low, high = solve_one(method, alpha, x, n)
+            low, high = solve_one(method, alpha, "two-sided", x, n)
         return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
 
     def _remember(self, options: _Options, request: Request) -> None:
@@ -264,14 +264,14 @@ class Tables(Comparisons):
         live = range(reach + 1, method.max_n + 1 if self._computes(method) else 0)
         if side == "two-sided":
             self._hot[options] = packed
-            self._beyond[options] = live, partial(solve_one, method, alpha)
+            self._beyond[options] = live, partial(solve_one, *request)
             return
 
         def bound(x: int, n: int) -> tuple[float, float]:
             if rows := packed.get(n):
                 low, high = unpack_pair(rows, 16 * x)
             elif n in live:
-                low, high = solve_one(method, alpha, x, n)
+                low, high = solve_one(method, alpha, "two-sided", x, n)
             else:
                 low, high = self._one(request, x, n)
             return (0.0, high) if side == "upper" else (low, 1.0)
@@ -398,11 +398,11 @@ class Tables(Comparisons):
         weighted = x.dtype != np.int64
         if weighted or (found := self._store.lookup(method.name, alpha, x, n)) is None:
             self._check_live(method, alpha, n[0], weighted)
-            return solve_rows(method, alpha, x, n, rng, side)
+            return solve_rows(method, alpha, (x, n), side, rng=rng)
         low, high, rest = found
         if rest.size:
             self._check_live(method, alpha, n[rest[0]])
-            low[rest], high[rest] = solve_rows(method, alpha, x[rest], n[rest], side=side)
+            low[rest], high[rest] = solve_rows(method, alpha, (x[rest], n[rest]), side)
         return low, high
 
 

@@ -16,7 +16,7 @@ def _negated(limits: Floats) -> Floats:
 
 
 def _inverted(limits: Floats) -> Floats:
-    with np.errstate(divide="ignore"):
+    with np.errstate(all="ignore"):
         return 1 / limits
 
 

@@ -11,6 +11,7 @@ from binomci._methods._registry import check_side as check_side
 from binomci._methods._registry import cost_per_row as cost_per_row
 from binomci._methods._registry import find_method as find_method
 from binomci._methods._registry import has_method as has_method
+from binomci._methods._registry import has_scalar_solver as has_scalar_solver
 from binomci._methods._registry import is_slow as is_slow
 from binomci._methods._registry import keeps_level as keeps_level
 from binomci._methods._registry import methods as methods

@@ -48,7 +48,8 @@ _population = partial(
 # fmt: off
 CATALOGUE = (
     _shortest("lco", "Least total length with guaranteed coverage", _SD,
-              _module="_shortest._lco", aliases=("schilling-doi",), max_n=10**15, **_STRICT),
+              _module="_shortest._lco", aliases=("schilling-doi",), max_n=10**15,
+              _scalar=True, **_STRICT),
     _shortest("lco-adjusted", "LCO at the level that makes mean coverage nominal", _SD,
               _module="_shortest._adjusted", _cost=20, **_WHOLE),
     _shortest("crow", "Shortest acceptance runs, kept toward the middle", "Crow (1956)",
@@ -67,7 +68,7 @@ CATALOGUE = (
           _module="_rmse._smooth", revision=2, _cost=100, **_OPTIMISER),
 
     _tails("clopper-pearson", "Each exact tail is at most alpha/2", "Clopper and Pearson (1934)",
-           aliases=("exact", "beta", "cp"), strict=True, max_n=10**15, **_REAL),
+           aliases=("exact", "beta", "cp"), strict=True, max_n=10**15, _scalar=True, **_REAL),
     _tails("mid-p", "Exact tails with half of the observed outcome", "Lancaster (1961)",
            aliases=("midp",)),
     _tails("zielinski", "Clopper-Pearson with the shortest split of alpha", "Zieliński (2009)",
@@ -130,7 +131,8 @@ CATALOGUE = (
     _transformed("log-wald", "Wald interval of a log-binomial regression", _APPENDIX,
                  equivariant=False, **_REAL),
 
-    _bayesian("jeffreys", "Equal tails under the Jeffreys prior", _BCD, max_n=10**15, **_REAL),
+    _bayesian("jeffreys", "Equal tails under the Jeffreys prior", _BCD, max_n=10**15,
+              _scalar=True, **_REAL),
     _bayesian("jeffreys-modified", "Jeffreys, widened next to the edges", _BCD, **_REAL),
     _bayesian("bayes-uniform", "Equal tails under the uniform prior", _PA,
               aliases=("flat",), **_REAL),

@@ -63,6 +63,8 @@ class Method:
     kind: str = "proportion"
     # Whether one interval can take seconds: it solves a whole procedure, or is an exact search.
     _slow: bool = field(default=False, repr=False)
+    # Whether `solvers._scalar` has it too, for one row in plain floats.
+    _scalar: bool = field(default=False, repr=False)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         # A notebook prints a mapping item by item, and would show every field of each.

@@ -164,6 +164,11 @@ def is_slow(method: Method) -> bool:
     return method._slow
 
 
+def has_scalar_solver(method: Method) -> bool:
+    """Whether `binomci.solvers._scalar` has a solver of the same name."""
+    return method._scalar
+
+
 def solver_name(method: Method) -> tuple[str, str]:
     """The module below `binomci.solvers` that has a method's solver, and its name there."""
     name = method.name if method.kind == "proportion" else f"{method.name}-{method.kind}"

@@ -12,7 +12,7 @@ import pytest
 
 import binomci
 from binomci import ApproximationWarning, OutOfRangeError, SlowCallWarning, Tables
-from binomci._live import solves_whole_procedures
+from binomci._live import solver_of
 from expected import ROOT
 
 CANARY = 2, 100, 5, 10_000
@@ -139,7 +139,7 @@ def test_quick_computes_only_what_takes_milliseconds():
 def test_the_slow_methods_are_those_of_whole_procedures_and_the_two_searches(kind):
     for name, method in binomci.methods(kind).items():
         searches = name in ("chan-zhang", "agresti-min")
-        assert method._slow == (solves_whole_procedures(method) or searches), name
+        assert method._slow == (solver_of(method).whole or searches), name
 
 
 def test_quick_refuses_a_damaged_file(tmp_path):

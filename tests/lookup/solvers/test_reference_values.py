@@ -25,7 +25,7 @@ def both_paths(group):
     """The limits as a user gets them, from a table if there is one, and from the solver."""
     (x, n), method, alpha = columns(group, "x", "n"), group[0]["method"], float(group[0]["alpha"])
     yield binomci.interval(x, n, alpha=alpha, method=method)
-    yield solve_rows(binomci.methods()[method], alpha, x, n)
+    yield solve_rows(binomci.methods()[method], alpha, (x, n))
 
 
 @pytest.mark.parametrize("case", CASES)

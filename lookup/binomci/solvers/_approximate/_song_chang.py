@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Limits
+from binomci._solver import Randomized
 from binomci.solvers._approximate._normal import around, on_edge, wilson
 from binomci.solvers._approximate._student import critical_t
-from binomci.solvers._numerics._logit_solvers import Randomized
 
 
 def freedom(x: Floats, n: Floats) -> Floats:

@@ -21,6 +21,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci._locks import solved_once
+from binomci._solver import Comparison
 from binomci.solvers._comparisons._designs import Design, Independent, Line, Paired, widest_bulge
 from binomci.solvers._comparisons._formulas import turned
 
@@ -239,11 +240,6 @@ class Sweep:
 _kept: WeakValueDictionary[tuple[float, ...], Integers] = WeakValueDictionary()
 
 
-def is_solved(alpha: float, *sizes: int) -> bool:
-    """Whether the procedure of these sizes, the larger first, would be answered from memory."""
-    return (alpha, *sizes) in _kept
-
-
 @partial(solved_once, kept=256)
 def _procedure(alpha: float, *sizes: int) -> Integers:
     """The lower limits in cells, by i and j."""
@@ -261,6 +257,21 @@ def _looked_up(alpha: float, i: Integers, j: Integers, *sizes: Integers) -> Floa
     return limits / CELLS
 
 
+class _OfGroups(Comparison):
+    whole = True
+
+    def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
+        return 0 if (alpha, n1, n2) in _kept else (n1 + 1) * (n2 + 1)
+
+
+class _OfPairs(Comparison):
+    whole = True
+
+    def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
+        return 0 if (alpha, n1) in _kept else (n1 + 1) ** 2 / 2
+
+
+@_OfGroups
 def short_exact_difference(
     x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
 ) -> Floats:
@@ -269,9 +280,7 @@ def short_exact_difference(
     return _looked_up(alpha, x1, x2, n1, n2)
 
 
+@_OfPairs
 def short_exact_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
     """The same sweep, for pairs."""
     return _looked_up(alpha, b, c, n)
-
-
-short_exact_difference.whole = short_exact_paired_difference.whole = True  # type: ignore[attr-defined]

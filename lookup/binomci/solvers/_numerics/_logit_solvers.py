@@ -5,13 +5,17 @@ are moved outward by a few rounding steps: more than the error of a root, so tha
 of the returned doubles is never below that of the exact limits, and shared limits overlap.
 """
 
+from abc import abstractmethod
 from collections.abc import Callable
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up
+from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up, quietly
+from binomci._kinds import LAYOUTS, PROPORTION
 from binomci._locks import solved_once
+from binomci._methods import Request
+from binomci._solver import OneProportion
 from binomci.solvers._numerics._special import expit
 from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 
@@ -28,7 +32,23 @@ def limits_from_logits(t: Floats) -> Limits:
 _Rule: TypeAlias = Callable[[Floats, Floats, float], Floats]
 
 
-class LimitByLimit:
+class _FromLogits(OneProportion):
+    """One logit gives two limits of a table, so it takes half the work."""
+
+    @abstractmethod
+    def halves(self, x: Floats, n: Floats, alpha: float) -> Limits:
+        """L(x) and U(n - x)."""
+
+    def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
+        x, n = PROPORTION.outcomes(n_min, n_max)
+        with quietly():
+            low, high = self.halves(x * 1.0, n * 1.0, request.alpha)
+        limits = low, LAYOUTS["proportion"].mirrored(high, n_min, n_max)
+        self.finish(request, limits, x, n, out=limits)
+        return limits
+
+
+class LimitByLimit(_FromLogits):
     """A solver from ``rule(successes, failures, alpha)``, the lower limit's logit for x > 0.
 
     A `shortcut` of the same form comes first, and gives NaN for the rows that it leaves. Those
@@ -60,11 +80,12 @@ class LimitByLimit:
         return self.logits(x, n - x, alpha)
 
     def halves(self, x: Floats, n: Floats, alpha: float) -> Limits:
-        """L(x) and U(n - x), which come from one logit."""
         return limits_from_logits(self.logits(x, n - x, alpha))
 
-    def one_side(self, x: Floats, n: Floats, alpha: float, side: str) -> Limits:
-        """The intervals [L, 1] or [0, U]."""
+    def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
+        _, alpha, side = request
+        if side == "two-sided":
+            return self(x, n, alpha)
         x, y = (x, n - x) if side == "lower" else (n - x, x)
         low, high = limits_from_logits(self.logits(x, y, alpha, any_shortcut=True))
         return (low, np.ones(x.size)) if side == "lower" else (np.zeros(x.size), high)
@@ -83,7 +104,7 @@ def _in_blocks(rule: _Rule, x: Floats, y: Floats, alpha: float) -> Floats:
     return t
 
 
-class WholeProcedure:
+class WholeProcedure(_FromLogits):
     """A solver from ``rule(n, alpha)``, the logits of the lower limits for x = 0..n."""
 
     whole = True
@@ -103,17 +124,8 @@ class WholeProcedure:
         return both
 
     def halves(self, x: Floats, n: Floats, alpha: float) -> Limits:
-        """L(x) and U(n - x), which come from one logit."""
         return limits_from_logits(self._logits(x, n, alpha)[0])
 
-    def __call__(self, x: Floats, n: Floats, alpha: float) -> Limits:
-        low, high = limits_from_logits(self._logits(x, n, alpha))
+    def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
+        low, high = limits_from_logits(self._logits(x, n, request.alpha))
         return low[0], high[1]
-
-
-class Randomized(NamedTuple):
-    """A solver whose limits also depend on a whole number drawn uniformly from a range."""
-
-    limits: Callable[[Floats, Floats, float, Any], Limits]
-    draws: Callable[[Any], tuple[Any, Any]]
-    """The least and the greatest draw for a given n."""

@@ -25,6 +25,7 @@ TIE = 1.0 - 1e-14
 
 def lco(x: float, n: float, alpha: float) -> tuple[float, float]:
     """The interval for x successes in n trials."""
+    x, n = float(x), float(n)
     low = lower_limit(lco_logit(x, n, alpha)) if x else 0.0
     return low, upper_limit(lco_logit(n - x, n, alpha)) if x < n else 1.0
 

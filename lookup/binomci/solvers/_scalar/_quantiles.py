@@ -11,12 +11,12 @@ UNDERFLOW = -600.0
 
 def clopper_pearson(x: float, n: float, alpha: float) -> tuple[float, float]:
     """Each exact tail is alpha / 2."""
-    return _equal_tails(x, n - x, alpha, 0.0, 1.0)
+    return _equal_tails(float(x), float(n - x), alpha, 0.0, 1.0)
 
 
 def jeffreys(x: float, n: float, alpha: float) -> tuple[float, float]:
     """Equal tails under the Beta(1/2, 1/2) prior."""
-    return _equal_tails(x, n - x, alpha, 0.5, 0.5)
+    return _equal_tails(float(x), float(n - x), alpha, 0.5, 0.5)
 
 
 def _equal_tails(x: float, y: float, alpha: float, own: float, other: float) -> tuple[float, float]:

@@ -1,0 +1,131 @@
+"""What can be asked of a solver, and the two classes that make one from a plain function."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from binomci._arrays import BLOCK, Floats, Limits, blocks, quietly
+from binomci._kinds import KINDS, LAYOUTS
+from binomci._methods import Request
+
+# Flat arrays of valid counts, in the order of their design.
+Counts: TypeAlias = Sequence[Any]
+
+
+class Solver(ABC):
+    """A method's limits for arrays. A row's result never depends on the other rows."""
+
+    whole = False
+    """Whether one row costs as much as its procedure, so that it must see all rows together."""
+    rows_at_once = BLOCK
+    distinct_rows = False
+    """Whether a row is dear enough to be worth a search for repeats."""
+
+    @abstractmethod
+    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+        """Write the limits of some rows. A side that is not wanted may hold anything."""
+
+    def rows(self, request: Request, counts: Counts) -> Limits:
+        """The limits of any number of rows."""
+        size = counts[0].size
+        low, high = np.empty(size), np.empty(size)
+        with quietly():
+            for part in blocks(size, max(size, 1) if self.whole else self.rows_at_once):
+                own = [column[part] for column in counts]
+                self.solve_block(request, own, (low[part], high[part]))
+        return low, high
+
+    def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
+        """The limits of a table's rows, for a range of n."""
+        return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
+
+    def draws(self, n: Any) -> tuple[Any, Any]:
+        """The first and the last draw of a randomized method, which follows its counts."""
+        return 0, 0
+
+    def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
+        """About how many rows a `whole` comparison must solve for these sizes, the larger first."""
+        return 0.0
+
+
+class OneProportion(Solver):
+    """The rules that hold for every method for one proportion: the edges, and the range [0, 1]."""
+
+    @abstractmethod
+    def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
+        """The limits before those rules."""
+
+    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+        x, n = (column.astype(np.float64) for column in counts[:2])
+        self.finish(request, self.limits(request, x, n, *counts[2:]), x, n, out)
+
+    @staticmethod
+    def finish(request: Request, limits: Limits, x: Any, n: Any, out: Limits) -> None:
+        """Apply the rules."""
+        method, alpha, _ = request
+        low, high = limits[0].clip(0, 1, out=out[0]), limits[1].clip(0, 1, out=out[1])
+        np.copyto(low, 0.0, where=x == 0)
+        np.copyto(high, 1.0, where=x == n)
+        # An alpha above 1/2 is a doubled one: only one of the limits is wanted, and they may cross.
+        if not (ordered := low <= (high if alpha <= 0.5 else high + 1)).all():
+            row = int(ordered.argmin()) % x.size
+            raise ValueError(
+                f"the formula of {method.name} gives no interval for x={x[row]:.15g}, "
+                f"n={n[row]:.15g} at this level; use clopper-pearson or wilson"
+            )
+
+
+class Formula(OneProportion):
+    """A solver from ``formula(x, n, alpha)``, which gives both limits."""
+
+    def __init__(self, formula: Callable[..., Any]) -> None:
+        self._formula = formula
+
+    def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
+        low, high = self._formula(x, n, request.alpha, *draws)
+        return low, high
+
+
+class Randomized(Formula):
+    """A solver from ``formula(x, n, alpha, draw)``, for a whole number drawn uniformly."""
+
+    def __init__(self, formula: Callable[..., Limits], draws: Callable[[Any], Any]) -> None:
+        super().__init__(formula)
+        self._draws = draws
+
+    def draws(self, n: Any) -> tuple[Any, Any]:
+        first, last = self._draws(n)
+        return first, last
+
+
+class Comparison(Solver):
+    """A solver from ``rule(*counts, alpha)``, the lower limit of a comparison.
+
+    An upper limit is the lower limit of the swapped counts, negated or inverted.
+    """
+
+    rows_at_once = BLOCK // 4
+
+    def __init__(self, rule: Callable[..., Floats], distinct_rows: bool = False) -> None:
+        self._rule, self.distinct_rows = rule, distinct_rows
+
+    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+        method, alpha, side = request
+        kind, size, (low, high) = KINDS[method.kind], counts[0].size, out
+        swapped = kind.design.swap(*counts)
+        if side == "two-sided":
+            # One call for both, since a call costs more than a few rows do.
+            columns = [np.concatenate(both) for both in zip(counts, swapped, strict=True)]
+        else:
+            columns = list(counts if side == "lower" else swapped)
+        reflected = kind.reflect(self._rule(*columns, alpha).clip(kind.least, kind.greatest))
+        # Reflecting twice leaves a lower limit whose reflection is exactly that upper limit.
+        low[:] = kind.reflect(reflected[:size])
+        high[:] = reflected[-size:]
+
+    def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
+        kind, layout = KINDS[request.method.kind], LAYOUTS[request.method.kind]
+        low, _ = self.rows(request._replace(side="lower"), kind.outcomes(n_min, n_max))
+        return low, kind.reflect(layout.mirrored(low, n_min, n_max))
