@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, TypeAlias, Unpack, overload
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from binomci._advice import check_row, check_rows
 from binomci._arrays import Limits, blocks
@@ -25,10 +24,6 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval
 from binomci._storage import Store, unpack_pair
-
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Choices, Expression, Scalar
-
 
 Live: TypeAlias = bool | Literal["quick"]
 
@@ -60,50 +55,6 @@ class Comparisons:
         self._stores, self._live = stores, live
         self._quick: dict[str, dict[Any, _Quick]] = {kind: {} for kind in KINDS}
 
-    @overload
-    def difference(  # type: ignore[overload-overlap]
-        self,
-        x1: "Scalar",
-        n1: "Scalar",
-        x2: "Scalar",
-        n2: "Scalar",
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[float]: ...
-    @overload
-    def difference(
-        self,
-        x1: "Scalar | Array",
-        n1: "Scalar | Array",
-        x2: "Scalar | Array",
-        n2: "Scalar | Array",
-        *,
-        keep_labels: Literal[False] = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[NDArray[np.float64]]: ...
-    @overload
-    def difference(
-        self,
-        x1: "Expression",
-        n1: object,
-        x2: object,
-        n2: object,
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval["Expression"]: ...
-    @overload
-    def difference(
-        self,
-        x1: object,
-        n1: object,
-        x2: object,
-        n2: object,
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[Any]: ...
     def difference(
         self,
         x1: Any,
@@ -168,46 +119,6 @@ class Comparisons:
                 pass
         return self._compare("difference", options, keep_labels, x1, n1, x2, n2)
 
-    @overload
-    def paired_difference(  # type: ignore[overload-overlap]
-        self,
-        first_only: "Scalar",
-        second_only: "Scalar",
-        n: "Scalar",
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[float]: ...
-    @overload
-    def paired_difference(
-        self,
-        first_only: "Scalar | Array",
-        second_only: "Scalar | Array",
-        n: "Scalar | Array",
-        *,
-        keep_labels: Literal[False] = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[NDArray[np.float64]]: ...
-    @overload
-    def paired_difference(
-        self,
-        first_only: "Expression",
-        second_only: object,
-        n: object,
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval["Expression"]: ...
-    @overload
-    def paired_difference(
-        self,
-        first_only: object,
-        second_only: object,
-        n: object,
-        *,
-        keep_labels: bool = ...,
-        **options: Unpack["Choices"],
-    ) -> Interval[Any]: ...
     def paired_difference(
         self,
         first_only: Any,

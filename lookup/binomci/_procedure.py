@@ -17,9 +17,13 @@ from binomci._methods import find_method, resolve_alpha, whole_number
 from binomci._words import format_outward, outward_units
 
 if TYPE_CHECKING:
+    from decimal import Decimal
+    from fractions import Fraction
+
     from typing_extensions import TypeVar
 
-    from binomci._counts._types import Array, Scalar
+    Scalar: typing.TypeAlias = float | np.integer[Any] | np.floating[Any] | Decimal | Fraction
+    Array: typing.TypeAlias = NDArray[Any] | Sequence[Any]
 
     # The default keeps a bare `Interval` in an annotation valid under strict checking.
     _Limit = TypeVar("_Limit", default=Any, covariant=True)

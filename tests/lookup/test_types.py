@@ -1,11 +1,16 @@
 """What type checkers make of a user's code."""
 
+import ast
+import inspect
 import os
 import re
 import subprocess
 import sys
 
 import pytest
+
+import binomci
+from expected import ROOT
 
 SAMPLE = """
 from typing import assert_type
@@ -40,6 +45,9 @@ assert_type(binomci.p_value([3], 20, 0.5), Floats)
 binomci.odds_ratio(3, 20, 5, 20, side="less")  # wrong
 width(binomci.interval(pl.Series([1]), 2, keep_labels=True))
 binomci.evaluation.summarize(binomci.procedure(5))
+assert_type(binomci.evaluation.compare(5, alpha=0.1)["lco"], binomci.evaluation.Summary)
+assert_type(binomci.evaluation.compare(5, extra=True)["lco"], binomci.evaluation.FullSummary)
+assert_type(binomci.Tables(live="quick").preload().difference(3, 20, 5, 20).low, float)
 binomci.interval(3, 20, side="lowr")  # wrong
 binomci.interval_from_outcomes([1], side="both")  # wrong
 binomci.interval(3, 20, level=0.9)  # wrong
@@ -66,3 +74,21 @@ def test_a_sample_of_users_code(checker, tmp_path):
     said = subprocess.run(command, cwd=tmp_path, env=quiet, capture_output=True, text=True).stdout
     faulted = {int(line) for line in re.findall(r"sample.py:(\d+):.* error:", said)}
     assert faulted == {i for i, line in enumerate(SAMPLE.split("\n"), 1) if "wrong" in line}, said
+
+
+@pytest.mark.parametrize("stub", ["_entry_points/__init__.pyi", "evaluation/_typed.pyi"])
+def test_the_stubs_have_the_parameters_of_the_functions(stub):
+    tree = ast.parse((ROOT / "lookup" / "binomci" / stub).read_text())
+    keys = {"TypedDict": set()}
+    for node in tree.body:
+        if isinstance(node, ast.ClassDef) and (base := ast.unparse(node.bases[0])) in keys:
+            keys[node.name] = keys[base] | {field.target.id for field in node.body}
+    package = binomci.evaluation if "evaluation" in stub else binomci
+    typed = [f for f in ast.walk(tree) if isinstance(f, ast.FunctionDef) and f.decorator_list]
+    assert typed
+    for function in typed:
+        given = function.args
+        counts = [argument.arg for argument in given.args if argument.arg != "self"]
+        options = keys[given.kwarg.annotation.slice.id] | {own.arg for own in given.kwonlyargs}
+        real = [*inspect.signature(getattr(package, function.name)).parameters]
+        assert (real[: len(counts)], set(real[len(counts) :])) == (counts, options), function.name

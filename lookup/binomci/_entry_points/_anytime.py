@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from binomci._arrays import quietly
 from binomci._counts import expressions, is_expression, read_counts
@@ -20,34 +19,11 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval
 
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Expression, Planning, Scalar
-
 # It takes the counts that LCO takes.
 _RANGE = replace(find_method("lco"), name="the anytime interval")
 _GROUPS = (Group(not_whole="; an anytime interval needs whole counts"),)
 
 
-@overload
-def anytime_interval(  # type: ignore[overload-overlap]
-    x: "Scalar", n: "Scalar", *, keep_labels: bool = ..., **options: Unpack["Planning"]
-) -> Interval[float]: ...
-@overload
-def anytime_interval(
-    x: "Scalar | Array",
-    n: "Scalar | Array",
-    *,
-    keep_labels: Literal[False] = ...,
-    **options: Unpack["Planning"],
-) -> Interval[NDArray[np.float64]]: ...
-@overload
-def anytime_interval(
-    x: "Expression", n: object, *, keep_labels: bool = ..., **options: Unpack["Planning"]
-) -> Interval["Expression"]: ...
-@overload
-def anytime_interval(
-    x: object, n: object, *, keep_labels: bool = ..., **options: Unpack["Planning"]
-) -> Interval[Any]: ...
 def anytime_interval(
     x: Any,
     n: Any,

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from binomci._arrays import row_by_row
 from binomci._counts import expressions, is_expression, read_counts
@@ -14,34 +13,10 @@ from binomci._live import imported
 from binomci._methods import Method, Side, find_method, has_method, resolve_request
 from binomci._words import shown
 
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Expression, Scalar, Testing
-
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
 _GROUPS = (Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",)),)
 
 
-@overload
-def p_value(  # type: ignore[overload-overlap]
-    x: "Scalar", n: "Scalar", p: "Scalar", *, keep_labels: bool = ..., **options: Unpack["Testing"]
-) -> float: ...
-@overload
-def p_value(
-    x: "Scalar | Array",
-    n: "Scalar | Array",
-    p: "Scalar | Array",
-    *,
-    keep_labels: Literal[False] = ...,
-    **options: Unpack["Testing"],
-) -> NDArray[np.float64]: ...
-@overload
-def p_value(
-    x: "Expression", n: object, p: object, *, keep_labels: bool = ..., **options: Unpack["Testing"]
-) -> "Expression": ...
-@overload
-def p_value(
-    x: object, n: object, p: object, *, keep_labels: bool = ..., **options: Unpack["Testing"]
-) -> Any: ...
 def p_value(
     x: Any,
     n: Any,

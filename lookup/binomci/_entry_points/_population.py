@@ -1,10 +1,7 @@
 """The entry point for a sample drawn without replacement."""
 
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from binomci._arrays import row_by_row
 from binomci._counts import expressions, is_expression, read_counts
@@ -17,46 +14,7 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval
 
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Choices, Expression, Scalar
 
-
-@overload
-def population_interval(  # type: ignore[overload-overlap]
-    x: "Scalar",
-    n: "Scalar",
-    population: "Scalar",
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[int]: ...
-@overload
-def population_interval(
-    x: "Scalar | Array",
-    n: "Scalar | Array",
-    population: "Scalar | Array",
-    *,
-    keep_labels: Literal[False] = ...,
-    **options: Unpack["Choices"],
-) -> Interval[NDArray[np.float64]]: ...
-@overload
-def population_interval(
-    x: "Expression",
-    n: object,
-    population: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval["Expression"]: ...
-@overload
-def population_interval(
-    x: object,
-    n: object,
-    population: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[Any]: ...
 def population_interval(
     x: Any,
     n: Any,

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self, Unpack, overload
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,9 +40,6 @@ from binomci._storage import (
     shipped_folder,
     unpack_pair,
 )
-
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Expression, Options, Scalar
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
@@ -115,27 +112,6 @@ class Tables(Comparisons):
         arguments = [*(repr(str(folder)) for folder in self._folders), f"live={self._live!r}"]
         return f"Tables({', '.join(arguments)})"
 
-    @overload
-    def interval(  # type: ignore[overload-overlap]
-        self, x: "Scalar", n: "Scalar", *, keep_labels: bool = ..., **options: Unpack["Options"]
-    ) -> Interval[float]: ...
-    @overload
-    def interval(
-        self,
-        x: "Scalar | Array",
-        n: "Scalar | Array",
-        *,
-        keep_labels: Literal[False] = ...,
-        **options: Unpack["Options"],
-    ) -> Interval[NDArray[np.float64]]: ...
-    @overload
-    def interval(
-        self, x: "Expression", n: object, *, keep_labels: bool = ..., **options: Unpack["Options"]
-    ) -> Interval["Expression"]: ...
-    @overload
-    def interval(
-        self, x: object, n: object, *, keep_labels: bool = ..., **options: Unpack["Options"]
-    ) -> Interval[Any]: ...
     def interval(
         self,
         x: Any,

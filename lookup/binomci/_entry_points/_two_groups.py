@@ -1,17 +1,11 @@
 """The entry points for two proportions, independent or paired."""
 
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Any
 
 from binomci._counts import REQUIRED
 from binomci._entry_points._tables import default_tables
 from binomci._methods import Side
 from binomci._procedure import Interval
-
-if TYPE_CHECKING:
-    from binomci._counts._types import Array, Choices, Expression, Scalar
 
 difference = default_tables.difference
 paired_difference = default_tables.paired_difference
@@ -24,46 +18,6 @@ class _Unnamed(str):
 _SCORE = _Unnamed("miettinen-nurminen")
 
 
-@overload
-def ratio(  # type: ignore[overload-overlap]
-    x1: "Scalar",
-    n1: "Scalar",
-    x2: "Scalar",
-    n2: "Scalar",
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[float]: ...
-@overload
-def ratio(
-    x1: "Scalar | Array",
-    n1: "Scalar | Array",
-    x2: "Scalar | Array",
-    n2: "Scalar | Array",
-    *,
-    keep_labels: Literal[False] = ...,
-    **options: Unpack["Choices"],
-) -> Interval[NDArray[np.float64]]: ...
-@overload
-def ratio(
-    x1: "Expression",
-    n1: object,
-    x2: object,
-    n2: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval["Expression"]: ...
-@overload
-def ratio(
-    x1: object,
-    n1: object,
-    x2: object,
-    n2: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[Any]: ...
 def ratio(
     x1: Any,
     n1: Any = REQUIRED,
@@ -116,46 +70,6 @@ def ratio(
     return default_tables._ratio("ratio", options, keep_labels, x1, n1, x2, n2)
 
 
-@overload
-def odds_ratio(  # type: ignore[overload-overlap]
-    x1: "Scalar",
-    n1: "Scalar",
-    x2: "Scalar",
-    n2: "Scalar",
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[float]: ...
-@overload
-def odds_ratio(
-    x1: "Scalar | Array",
-    n1: "Scalar | Array",
-    x2: "Scalar | Array",
-    n2: "Scalar | Array",
-    *,
-    keep_labels: Literal[False] = ...,
-    **options: Unpack["Choices"],
-) -> Interval[NDArray[np.float64]]: ...
-@overload
-def odds_ratio(
-    x1: "Expression",
-    n1: object,
-    x2: object,
-    n2: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval["Expression"]: ...
-@overload
-def odds_ratio(
-    x1: object,
-    n1: object,
-    x2: object,
-    n2: object,
-    *,
-    keep_labels: bool = ...,
-    **options: Unpack["Choices"],
-) -> Interval[Any]: ...
 def odds_ratio(
     x1: Any,
     n1: Any = REQUIRED,

@@ -4,11 +4,7 @@ from binomci._errors import needing_scipy as _needing_scipy
 from binomci._pickles import name_publicly as _name_publicly
 
 with _needing_scipy("binomci.evaluation"):
-    from binomci.evaluation._differences import (
-        DifferenceSummary,
-        FullDifferenceSummary,
-        compare_differences,
-    )
+    from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
     from binomci.evaluation._measures import (
         FullSummary,
         coverage_variance,
@@ -18,7 +14,7 @@ with _needing_scipy("binomci.evaluation"):
         integrated_absolute_error,
     )
     from binomci.evaluation._poisson import poisson_interval, poisson_limit
-    from binomci.evaluation._report import compare, explain
+    from binomci.evaluation._report import explain
     from binomci.evaluation._sample_size import (
         sample_size,
         smallest_n_for_coverage,
@@ -34,6 +30,7 @@ with _needing_scipy("binomci.evaluation"):
         standardized_width,
     )
     from binomci.evaluation._summary import Summary, coverage, summarize
+    from binomci.evaluation._typed import compare, compare_differences
     from binomci.evaluation._violations import (
         Violation,
         monotonicity_violations_in_n,

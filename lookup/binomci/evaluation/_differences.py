@@ -1,7 +1,7 @@
 """Length and coverage of intervals for p1 - p2, over the square of (p1, p2)."""
 
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, NamedTuple, overload
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -52,28 +52,6 @@ class FullDifferenceSummary(NamedTuple):
     max_one_sided_error: float
 
 
-@overload
-def compare_differences(
-    n1: int,
-    n2: int,
-    methods: Iterable[str] | None = None,
-    *,
-    confidence_level: float | None = None,
-    alpha: float | None = None,
-    extra: Literal[False] = False,
-    progress: Callable[[int, int], None] | None = None,
-) -> dict[str, DifferenceSummary]: ...
-@overload
-def compare_differences(
-    n1: int,
-    n2: int,
-    methods: Iterable[str] | None = None,
-    *,
-    confidence_level: float | None = None,
-    alpha: float | None = None,
-    extra: Literal[True],
-    progress: Callable[[int, int], None] | None = None,
-) -> dict[str, FullDifferenceSummary]: ...
 @quietly()
 def compare_differences(
     n1: int,

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from typing import Any, Literal, overload
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +12,8 @@ from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import Request, Side, find_method, resolve_request, whole_number
 from binomci._procedure import Procedure
 from binomci._words import claim, format_interval, percent
-from binomci.evaluation._measures import FullSummary, full_summary
-from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, Summary, summarize
+from binomci.evaluation._measures import full_summary
+from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, summarize
 
 # The strict default, and the six methods of Schilling and Doi's Table 1.
 _COMPARED = ("lco", "lco-adjusted", "jeffreys", "wilson", "mid-p", "agresti-coull", "wald")
@@ -21,26 +21,6 @@ _MAX_EXPLAINED_N = 100_000
 _MAX_EXPLAINED_RANDOMIZED_N = 500
 
 
-@overload
-def compare(
-    n: int,
-    methods: Iterable[str] | None = None,
-    *,
-    confidence_level: float | None = None,
-    alpha: float | None = None,
-    extra: Literal[False] = False,
-    progress: Callable[[int, int], None] | None = None,
-) -> dict[str, Summary]: ...
-@overload
-def compare(
-    n: int,
-    methods: Iterable[str] | None = None,
-    *,
-    confidence_level: float | None = None,
-    alpha: float | None = None,
-    extra: Literal[True],
-    progress: Callable[[int, int], None] | None = None,
-) -> dict[str, FullSummary]: ...
 @quietly()
 def compare(
     n: int,

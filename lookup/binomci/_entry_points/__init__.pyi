@@ -1,0 +1,184 @@
+# What type checkers see: the form of a result follows that of the counts. The bodies are checked
+# in their own files, and tests/lookup/test_types.py holds these parameters to theirs.
+# mypy: disable-error-code="override, overload-overlap"
+
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+from binomci._entry_points import _tables
+from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
+from binomci._entry_points._scores import interval_from_scores as interval_from_scores
+from binomci._entry_points._survey import cluster_sums as cluster_sums
+from binomci._entry_points._survey import is_gaffke as is_gaffke
+from binomci._entry_points._survey import survey_counts as survey_counts
+from binomci._entry_points._survey import survey_request as survey_request
+from binomci._entry_points._survey import trial_sums as trial_sums
+from binomci._entry_points._tables import Holding as Holding
+from binomci._methods import Side
+from binomci._procedure import Array, Interval, Scalar
+
+Numbers: TypeAlias = Scalar | Array
+_Floats: TypeAlias = NDArray[np.float64]
+
+class _Expression(Protocol):
+    def over(self, *args: Any, **kwargs: Any) -> Any: ...
+    def map_batches(self, *args: Any, **kwargs: Any) -> Any: ...
+
+_Expr = TypeVar("_Expr", bound=_Expression)
+
+class _Level(TypedDict, total=False):
+    confidence_level: float | None
+    alpha: float | None
+    side: Side
+
+class _Choice(_Level, total=False):
+    method: str
+
+class _Drawing(_Choice, total=False):
+    rng: Any
+
+class _Planning(_Level, total=False):
+    planned: int | None
+
+class _Testing(TypedDict, total=False):
+    method: str
+    side: Side
+
+# fmt: off
+class Tables(_tables.Tables):
+    @overload
+    def interval(
+        self, x: Scalar, n: Scalar,
+        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
+    ) -> Interval[float]: ...
+    @overload
+    def interval(
+        self, x: Numbers, n: Numbers,
+        *, keep_labels: Literal[False] = ..., **options: Unpack[_Drawing],
+    ) -> Interval[_Floats]: ...
+    @overload
+    def interval(
+        self, x: _Expr, n: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
+    ) -> Interval[_Expr]: ...
+    @overload
+    def interval(
+        self, x: object, n: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
+    ) -> Interval[Any]: ...
+
+    @overload
+    def difference(
+        self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[float]: ...
+    @overload
+    def difference(
+        self, x1: Numbers, n1: Numbers, x2: Numbers, n2: Numbers,
+        *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
+    ) -> Interval[_Floats]: ...
+    @overload
+    def difference(
+        self, x1: _Expr, n1: object, x2: object, n2: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[_Expr]: ...
+    @overload
+    def difference(
+        self, x1: object, n1: object, x2: object, n2: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[Any]: ...
+
+    @overload
+    def paired_difference(
+        self, first_only: Scalar, second_only: Scalar, n: Scalar,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[float]: ...
+    @overload
+    def paired_difference(
+        self, first_only: Numbers, second_only: Numbers, n: Numbers,
+        *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
+    ) -> Interval[_Floats]: ...
+    @overload
+    def paired_difference(
+        self, first_only: _Expr, second_only: object, n: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[_Expr]: ...
+    @overload
+    def paired_difference(
+        self, first_only: object, second_only: object, n: object,
+        *, keep_labels: bool = ..., **options: Unpack[_Choice],
+    ) -> Interval[Any]: ...
+
+@overload
+def anytime_interval(
+    x: Scalar, n: Scalar,
+    *, keep_labels: bool = ..., **options: Unpack[_Planning],
+) -> Interval[float]: ...
+@overload
+def anytime_interval(
+    x: Numbers, n: Numbers,
+    *, keep_labels: Literal[False] = ..., **options: Unpack[_Planning],
+) -> Interval[_Floats]: ...
+@overload
+def anytime_interval(
+    x: _Expr, n: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Planning],
+) -> Interval[_Expr]: ...
+@overload
+def anytime_interval(
+    x: object, n: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Planning],
+) -> Interval[Any]: ...
+
+@overload
+def population_interval(
+    x: Scalar, n: Scalar, population: Scalar,
+    *, keep_labels: bool = ..., **options: Unpack[_Choice],
+) -> Interval[int]: ...
+@overload
+def population_interval(
+    x: Numbers, n: Numbers, population: Numbers,
+    *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
+) -> Interval[_Floats]: ...
+@overload
+def population_interval(
+    x: _Expr, n: object, population: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Choice],
+) -> Interval[_Expr]: ...
+@overload
+def population_interval(
+    x: object, n: object, population: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Choice],
+) -> Interval[Any]: ...
+
+@overload
+def p_value(
+    x: Scalar, n: Scalar, p: Scalar,
+    *, keep_labels: bool = ..., **options: Unpack[_Testing],
+) -> float: ...
+@overload
+def p_value(
+    x: Numbers, n: Numbers, p: Numbers,
+    *, keep_labels: Literal[False] = ..., **options: Unpack[_Testing],
+) -> _Floats: ...
+@overload
+def p_value(
+    x: _Expr, n: object, p: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Testing],
+) -> _Expr: ...
+@overload
+def p_value(
+    x: object, n: object, p: object,
+    *, keep_labels: bool = ..., **options: Unpack[_Testing],
+) -> Any: ...
+# fmt: on
+
+default_tables: Tables
+interval = default_tables.interval
+procedure = default_tables.procedure
+difference = default_tables.difference
+paired_difference = default_tables.paired_difference
+ratio = default_tables.difference
+odds_ratio = default_tables.difference
