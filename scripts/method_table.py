@@ -28,6 +28,8 @@ _OTHER_KINDS = {
     "odds-ratio": "For `odds_ratio`",
     "paired-difference": "For `paired_difference`",
     "population": "For `population_interval`",
+    "anytime": "For `anytime_interval`",
+    "scores": "For `interval_from_scores`",
 }
 
 

@@ -101,7 +101,7 @@ PICKLED = (
     "binomci_generator.Report({'a': 1}, 2, 3)",
     "binomci_generator.Verdict(['a'], 1, 2)",
 )
-# For each kind: its function, small counts with their edges, and a large row.
+# For each kind that takes a method: its function, small counts with their edges, and a large row.
 COUNTS = {
     "proportion": ("interval", "[0, 1, 3, 9], 9", "700, 5000"),
     "difference": ("difference", "[0, 1, 5, 7], 7, [0, 4, 1, 0], 4", "700, 5000, 30, 400"),
@@ -198,7 +198,7 @@ def commands() -> dict[str, list[str]]:
 def main(folder: Path) -> None:
     """Write the interface, the pickles and the limits."""
     methods = [method for kind in KINDS for method in binomci.methods(kind).values()]
-    solved = [call for method in methods for call in _calls_of(method)]
+    solved = [call for method in methods if method.kind in COUNTS for call in _calls_of(method)]
     interface = {
         "names": names(),
         "commands": commands(),

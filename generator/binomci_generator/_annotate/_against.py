@@ -21,7 +21,7 @@ _log = logging.getLogger("binomci")
 
 def _check_kind(method: str, kind: str) -> None:
     """Refuse a method that is neither for the proportions nor for their differences."""
-    others = [other for other in KINDS if has_method(method, other)]
+    others = [name for name, own in KINDS.items() if has_method(method, name) and not own.instead]
     if others and "proportion" not in others:
         pairs = "with" if kind == "paired-difference" else "without"
         raise ValueError(

@@ -28,7 +28,9 @@ def methods(
     kind: Annotated[
         str,
         Option(
-            metavar="K", help="Or difference, ratio, odds-ratio, paired-difference or population."
+            metavar="K",
+            help="Or difference, ratio, odds-ratio, paired-difference, population, anytime "
+            "or scores.",
         ),
     ] = "proportion",
     as_json: options.Json = False,

@@ -8,7 +8,6 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options
 from binomci_generator._commands.results import (
-    REPORTED_PROOF,
     Printing,
     about_the_tails,
     no_interval,
@@ -94,7 +93,7 @@ def _compare(
     method = choice.at(max(counts)).method
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     record = {"kind": kind, "method": method.name, "alpha": alpha, "side": asked["side"]}
-    named = dict(zip(KINDS[kind].design.counts, counts, strict=True))
+    named = KINDS[kind].design.named(counts)
     record |= {"confidence_level": 1 - alpha, **named, "low": low, "high": high}
     if low != low:
         words = no_interval(counts, explain)
@@ -110,7 +109,7 @@ def _compare(
 
 def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     from binomci._kinds import KINDS
-    from binomci._methods import keeps_level
+    from binomci._methods import belief, keeps_level
     from binomci._words import claim, percent
 
     kind, level = KINDS[method.kind], percent(record["alpha"])
@@ -126,15 +125,10 @@ def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
         verdict = f"excludes {none:g}, which is no effect: the first proportion is {larger}"
     if method.strict:
         promise = f"at least {level}"
-    elif not keeps_level(method):
-        promise = _APPROXIMATE
-    elif method.kind == "paired-difference":
-        promise = (
-            f"at least {level}, as follows from Gaffke's bound, which is reported proved "
-            f"({REPORTED_PROOF})"
-        )
+    elif keeps_level(method):
+        promise = belief(method, level)
     else:
-        promise = f"believed, but not proved, to be at least {level}"
+        promise = _APPROXIMATE
     return (
         f"{data} {found} (method: {method.name}). The interval {verdict}. "
         f"The method's coverage is {promise}.{about_the_tails(method, record['side'])}"

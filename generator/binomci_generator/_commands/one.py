@@ -10,7 +10,6 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options, proportion, whole
 from binomci_generator._commands.results import (
-    REPORTED_PROOF,
     Printing,
     about_the_tails,
     no_interval,
@@ -56,7 +55,7 @@ def interval(
     as_json: options.Json = False,
 ) -> None:
     """Print the interval for X successes in N trials."""
-    from binomci._methods import resolve_alpha
+    from binomci._methods import keeps_level, resolve_alpha
     from binomci._words import claim
 
     given: dict[str, Any] = {
@@ -83,8 +82,8 @@ def interval(
             record, words = _at_any_time(*_counts(x, n), planned, asked)
         else:
             record, words = _ordinary(*_counts(x, n), method, seed, p_value, asked, explain)
-    outward = record.pop("outward", True)
-    record = {"method": record["method"], **asked, "confidence_level": 1 - asked["alpha"], **record}
+    outward = keeps_level(chosen := record.pop("method"))
+    record = {"method": chosen.name, **asked, "confidence_level": 1 - asked["alpha"], **record}
     if population is not None and percent and not as_json:
         record |= {limit: record[limit] / population for limit in ("low", "high")}
     if record["low"] != record["low"]:
@@ -112,14 +111,7 @@ def _ordinary(
     # One seed for both calls, so that they make the same draw.
     rng = int.from_bytes(os.urandom(8)) if seed is None else seed
     low, high = binomci.interval(x, n, rng=rng, **asked)
-    record = {
-        "method": chosen.name,
-        "x": x,
-        "n": n,
-        "low": low,
-        "high": high,
-        "outward": chosen.strict,
-    }
+    record = {"method": chosen, "x": x, "n": n, "low": low, "high": high}
     if p is not None:
         record |= {
             "p": p,
@@ -148,30 +140,34 @@ def _of_a_population(
         f"(method: {chosen.name}). It keeps its level if the sample is random."
         f"{about_the_tails(chosen, asked['side'])}"
     )
-    return {"method": chosen.name, "x": x, "n": n, "population": size, **limits._asdict()}, words
+    return {"method": chosen, "x": x, "n": n, "population": size, **limits._asdict()}, words
 
 
 def _at_any_time(x: Any, n: Any, planned: int | None, asked: Any) -> tuple[dict[str, Any], str]:
     import binomci
 
+    (chosen,) = binomci.methods("anytime").values()
     limits = binomci.anytime_interval(x, n, planned=planned, **asked)
     words = (
-        f"With {x} of {n} so far, {{}} (method: robbins). The level holds for all looks at once, "
-        "so you may stop whenever you like."
+        f"With {x} of {n} so far, {{}} (method: {chosen.name}). The level holds for all looks at "
+        "once, so you may stop whenever you like."
     )
-    return {"method": "robbins", "x": x, "n": n, "planned": planned, **limits._asdict()}, words
+    return {"method": chosen, "x": x, "n": n, "planned": planned, **limits._asdict()}, words
 
 
 def _of_scores(text: str, asked: Any) -> tuple[dict[str, Any], str]:
     import binomci
+    from binomci._methods import belief
+    from binomci._words import percent
 
     # In a column of scores a comma may be a decimal mark, and must not part one in two.
     cells = sys.stdin.read().split() if text == "-" else re.findall(r"[^,\s]+", text)
     if not (scores := [score for score in map(proportion, cells) if score == score]):
         raise ValueError("--scores has no score; give them as in 1,0.5,0")
+    (chosen,) = binomci.methods("scores").values()
     limits = binomci.interval_from_scores(scores, **asked)
     words = (
-        f"For the mean of {len(scores)} scores, {{}} (method: gaffke). It is reported proved "
-        f"to keep its level ({REPORTED_PROOF})."
+        f"For the mean of {len(scores)} scores, {{}} (method: {chosen.name}). "
+        f"It is {belief(chosen, percent(asked['alpha']))}."
     )
-    return {"method": "gaffke", "n": len(scores), **limits._asdict()}, words
+    return {"method": chosen, "n": len(scores), **limits._asdict()}, words

@@ -7,9 +7,6 @@ from typing import Any, NamedTuple
 
 from binomci_generator._commands.terminal import note
 
-# The paper itself was not read for binomci.
-REPORTED_PROOF = "Vlassis and Thomas, 2026, on the word of L. Abraham's gaffke package"
-
 
 def no_interval(counts: Iterable[float], explain: bool) -> str:
     """Why these counts gave NaN: as the explanation if one is wanted, and else in a note."""

@@ -3,11 +3,10 @@
 from binomci._counts._checks import Counts as Counts
 from binomci._counts._checks import impossible_rows as impossible_rows
 from binomci._counts._checks import read_counts as read_counts
-from binomci._counts._comparisons import REQUIRED as REQUIRED
-from binomci._counts._comparisons import check_complete as check_complete
-from binomci._counts._comparisons import read_comparison as read_comparison
 from binomci._counts._containers import as_array as as_array
 from binomci._counts._containers import join as join
+from binomci._counts._incomplete import REQUIRED as REQUIRED
+from binomci._counts._incomplete import check_complete as check_complete
 from binomci._counts._polars import expressions as expressions
 from binomci._counts._polars import is_expression as is_expression
 from binomci._counts._trials import read_scores as read_scores

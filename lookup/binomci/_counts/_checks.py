@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats, Mask
 from binomci._counts._containers import Numbers, as_numbers, join_all, position
 from binomci._kinds import Group
-from binomci._methods import MAX_NOISE, Method, check_n
+from binomci._methods import MAX_NOISE, Method, called, check_n
 from binomci._words import listed, shown
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -74,7 +74,8 @@ def read_counts(
     if present is not None:
         columns = {name: column[present] for name, column in columns.items()}
     counted = {name for group in groups for name in group[:2]}
-    weighted = method.fractional and any(_fractions(columns[name]).any() for name in counted)
+    fractional = all(_takes_fractions(method, group) for group in groups)
+    weighted = fractional and any(_fractions(columns[name]).any() for name in counted)
     typed = (
         column.astype(np.int64 if name in counted and not weighted else np.float64, copy=False)
         for name, column in columns.items()
@@ -128,7 +129,7 @@ def _remove_noise(
         if not noise or ((whole := np.rint(values)) == values).all():
             return values
         # A tiny weighted count is meant as it is.
-        kept = (whole == 0) & (values > 0) & method.fractional
+        kept = (whole == 0) & (values > 0) & _takes_fractions(method, group)
         return np.where(near(values, whole, noise, least) & ~kept, whole + 0.0, values)
 
     (given_x, x_noise), (given_n, n_noise) = ((columns[c], numbers[c].noise) for c in group[:2])
@@ -147,6 +148,10 @@ def _is_clean(columns: _Columns, group: Group, method: Method) -> bool:
     """Four quick scans, which NaN fails too."""
     x, n = columns[group.x], columns[group.n]
     return bool(x.min() >= 0 and n.min() >= 1 and n.max() <= method.max_n and (x <= n).all())
+
+
+def _takes_fractions(method: Method, group: Group) -> bool:
+    return method.fractional and not group.not_whole
 
 
 def _fractions(values: NDArray[Any]) -> Any:
@@ -177,7 +182,7 @@ def _faults(columns: _Columns, group: Group, method: Method, clean: bool) -> Ite
         yield (n > 0) & (n < 1), group.n, lambda _: "is less than one trial; give their number"
     if group.beside:
         yield x + columns[group.beside] > n, group.x, too_many_together
-    if not method.fractional:
+    if not _takes_fractions(method, group):
         yield _fractions(x), group.x, lambda row: not_whole(_as_rate(group, method, x[row], n[row]))
         yield _fractions(n), group.n, lambda _: not_whole()
 
@@ -191,7 +196,7 @@ def _as_rate(group: Group, method: Method, x: float, n: float) -> str:
     weighted = ". If it is a sum of weights, give each trial's weight to interval_from_outcomes"
     return (
         f". Did you mean {'about ' * bool(about)}{group.x}={round(count)}, a {rate} of "
-        f"{shown(x)}? {method.name} needs the number of successes, not their rate"
+        f"{shown(x)}? {called(method)} needs the number of successes, not their rate"
         f"{'' if group.not_whole else weighted}"
     )
 

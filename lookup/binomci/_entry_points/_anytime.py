@@ -1,27 +1,23 @@
 """The entry point for a rate that is looked at again and again."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from binomci._arrays import quietly
-from binomci._counts import expressions, is_expression, read_counts
-from binomci._kinds import Group
+from binomci._arrays import Integers, Limits, quietly
+from binomci._entry_points._driver import answer
+from binomci._kinds import ANYTIME
 from binomci._live import imported
 from binomci._methods import (
     Side,
     check_side,
     find_method,
     resolve_alpha,
+    solver_name,
     whole_number,
 )
 from binomci._procedure import Interval
 
-# It takes the counts that LCO takes.
-_RANGE = replace(find_method("lco"), name="the anytime interval")
-_GROUPS = (Group(not_whole="; an anytime interval needs whole counts"),)
+_ROBBINS = find_method("robbins", "anytime")
 
 
 def anytime_interval(
@@ -67,22 +63,21 @@ def anytime_interval(
     check_side(side)
     value, weight = resolve_alpha(confidence_level, alpha), 0.0
     if planned is not None:
-        if (planned := whole_number("planned", planned, least=1)) > _RANGE.max_n:
+        if (planned := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
             raise ValueError(f"planned={planned} is above 10^15, the limit; leave it out")
         weight = imported("_scalar._anytime", "prior_weight")(planned, value)
-    if type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _RANGE.max_n:
+
+    def one(x: int, n: int) -> tuple[float, float]:
         low, high = imported("_scalar._anytime", "anytime")(float(x), float(n), value, weight)
-        return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
-    options: dict[str, Any] = {"planned": planned, "alpha": value, "side": side}
-    if is_expression(x) or is_expression(n):
-        return Interval(
-            *expressions((x, n), partial(anytime_interval, keep_labels=True, **options))
-        )
-    counts = read_counts({"x": x, "n": n}, _RANGE, keep_labels, _GROUPS)
-    x, n = counts.columns
-    if counts.shape == () and x.size and not counts.dress:
-        return anytime_interval(x.item(), n.item(), **options)
-    with quietly():
-        low, high = imported("_sampling._anytime", "anytime")(x * 1.0, n * 1.0, value, weight)
-    low, high = low * (side != "upper"), np.maximum(high, side == "lower")
-    return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
+        return ANYTIME.one_side(side, low, high)
+
+    def many(x: Integers, n: Integers) -> Limits:
+        with quietly():
+            low, high = imported(*solver_name(_ROBBINS))(x * 1.0, n * 1.0, value, weight)
+        ANYTIME.keep_one_side(side, low, high)
+        return low, high
+
+    if type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _ROBBINS.max_n:
+        return Interval(*one(x, n))
+    again = partial(anytime_interval, planned=planned, alpha=value, side=side)
+    return Interval(*answer(again, ANYTIME.design, _ROBBINS, (x, n), keep_labels, many, one))

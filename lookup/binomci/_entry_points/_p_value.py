@@ -1,20 +1,20 @@
 """The entry point for a test that agrees with an interval."""
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from binomci._arrays import row_by_row
-from binomci._counts import expressions, is_expression, read_counts
-from binomci._kinds import Group
+from binomci._arrays import Floats, Integers, row_by_row
+from binomci._entry_points._driver import answer
+from binomci._kinds import ONE_GROUP, Group
 from binomci._live import imported
 from binomci._methods import Method, Side, find_method, has_method, resolve_request
 from binomci._words import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
-_GROUPS = (Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",)),)
+_GROUP = Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",))
+_DESIGN = ONE_GROUP._replace(counts=("x", "n", "p"), groups=(_GROUP,))
 
 
 def p_value(
@@ -58,19 +58,18 @@ def p_value(
     plain = type(x) is type(n) is int and type(p) is float
     if plain and 0 <= x <= n and 0 < n <= record.max_n and 0 <= p <= 1:
         return solve(x, n, p, record.name, side)
-    if any(map(is_expression, (x, n, p))):
-        columns = partial(p_value, method=method, side=side, keep_labels=True)
-        return expressions((x, n, p), columns, ["p_value"])[0]
-    counts = read_counts(
-        {"x": x, "n": n, "p": p}, replace(record, fractional=False), keep_labels, _GROUPS
-    )
-    p = counts.columns[2]
-    if (outside := (p < 0) | (p > 1)).any():
-        raise ValueError(f"p={shown(p[outside][0])} is not a proportion; give one from 0 to 1")
-    values, known = np.full(p.size, np.nan), ~np.isnan(p)
-    one = partial(solve, method=record.name, side=side)
-    values[known] = row_by_row(one, *(column[known] for column in counts.columns))
-    return counts.restore(values, "p_value")
+
+    def many(x: Integers, n: Integers, p: Floats) -> list[Floats]:
+        if (outside := (p < 0) | (p > 1)).any():
+            raise ValueError(f"p={shown(p[outside][0])} is not a proportion; give one from 0 to 1")
+        values, known = np.full(p.size, np.nan), ~np.isnan(p)
+        one = partial(solve, method=record.name, side=side)
+        values[known] = row_by_row(one, x[known], n[known], p[known])
+        return [values]
+
+    again = partial(p_value, method=method, side=side)
+    (found,) = answer(again, _DESIGN, record, (x, n, p), keep_labels, many, names=["p_value"])
+    return found
 
 
 def _tested(method: str, side: str) -> Method:

@@ -3,11 +3,12 @@
 from functools import partial
 from typing import Any
 
-from binomci._arrays import row_by_row
-from binomci._counts import expressions, is_expression, read_counts
+from binomci._arrays import Integers, Limits, row_by_row
+from binomci._entry_points._driver import answer
 from binomci._kinds import POPULATION
 from binomci._live import imported
 from binomci._methods import (
+    Options,
     Side,
     resolve_request,
     solver_name,
@@ -57,23 +58,16 @@ def population_interval(
     Interval(low=3, high=10)
     """
     record, value, _ = resolve_request(method, confidence_level, alpha, side, "population")
-    if any(map(is_expression, given := (x, n, population))):
-        options: dict[str, Any] = {
-            "confidence_level": confidence_level,
-            "alpha": alpha,
-            "side": side,
-        }
-        columns = partial(population_interval, method=method, keep_labels=True, **options)
-        return Interval(*expressions(given, columns))
-    named = dict(zip(POPULATION.design.counts, given, strict=True))
-    counts = read_counts(named, record, keep_labels, POPULATION.design.groups)
     solve = imported(*solver_name(record))
 
-    def limits(x: int, n: int, size: int) -> tuple[int, int]:
+    def one(x: int, n: int, size: int) -> tuple[int, int]:
         low, high = solve(x, n, size, value)
         return 0 if side == "upper" else low, size if side == "lower" else high
 
-    if counts.shape == () and counts.columns[0].size and not counts.dress:
-        return Interval(*limits(*(column.item() for column in counts.columns)))
-    low, high = row_by_row(limits, *counts.columns).reshape(-1, 2).T * 1.0
-    return Interval(counts.restore(low, "low"), counts.restore(high, "high"))
+    def many(*counts: Integers) -> Limits:
+        low, high = row_by_row(one, *counts).reshape(-1, 2).T * 1.0
+        return low, high
+
+    options = Options(method, confidence_level, alpha, side)
+    again, given = partial(population_interval, **options._asdict()), (x, n, population)
+    return Interval(*answer(again, POPULATION.design, record, given, keep_labels, many, one))

@@ -6,7 +6,7 @@ from typing import Any
 from binomci._arrays import quietly
 from binomci._counts import read_scores
 from binomci._live import imported
-from binomci._methods import Side, check_side, resolve_alpha
+from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name
 from binomci._procedure import Interval
 
 
@@ -48,4 +48,5 @@ def interval_from_scores(
     both_tails = resolve_alpha(confidence_level, alpha) * (1 if side == "two-sided" else 2)
     if not (values := read_scores(scores)).size:
         return Interval(math.nan, math.nan)
-    return Interval(*imported("_sampling._gaffke", "gaffke")(values, both_tails, side))
+    solve = imported(*solver_name(find_method("gaffke", "scores")))
+    return Interval(*solve(values, both_tails, side))

@@ -1,4 +1,4 @@
-"""The entry points: intervals and procedures, from tables where possible."""
+"""`Tables`: the entry points of the kinds that have tables, with their quick paths for integers."""
 
 import os
 from collections.abc import Callable
@@ -7,39 +7,25 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Limits
-from binomci._comparisons import Comparisons, Live
-from binomci._counts import expressions, is_expression, read_counts
+from binomci._counts import REQUIRED, check_complete
+from binomci._entry_points._driver import answer
 from binomci._errors import OutOfRangeError
-from binomci._kinds import LAYOUTS, find_tabled_kind
-from binomci._live import (
-    check_procedure_n,
-    solve_every_draw,
-    solve_one,
-    solve_procedures,
-    solve_rows,
-)
+from binomci._kinds import KINDS, LAYOUTS, find_tabled_kind
+from binomci._live import check_procedure_n, solve_every_draw, solve_procedures
 from binomci._locks import importing
+from binomci._lookup import Live, Lookup
 from binomci._methods import (
-    Method,
-    Request,
+    Options,
     Side,
     find_method,
-    is_a_key,
     resolve_alpha,
+    resolve_choice,
     resolve_request,
     whole_number,
 )
 from binomci._procedure import Interval, Procedure
-from binomci._storage import (
-    Store,
-    folders_of_the_environment,
-    path_to_read,
-    shipped_folder,
-    unpack_pair,
-)
+from binomci._storage import folders_of_the_environment, path_to_read, shipped_folder
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
@@ -54,16 +40,7 @@ class Holding(NamedTuple):
     n_max: int
 
 
-class _Options(NamedTuple):
-    """The options of a call, as the caller spelt them."""
-
-    method: Any
-    confidence_level: Any
-    alpha: Any
-    side: Any
-
-
-class Tables(Comparisons):
+class Tables:
     """Folders of tables, followed by the shipped tables, followed by the live solvers.
 
     Nothing is read until it is needed. One instance may be shared between threads.
@@ -96,14 +73,15 @@ class Tables(Comparisons):
                 raise FileNotFoundError(
                     f"{folder} is not a folder; give the --out folder of `binomci generate`"
                 )
-        tolerant = bool(live) and live != "quick"
-        stores = {kind: Store(partial(self._search_path, kind), tolerant, kind) for kind in LAYOUTS}
-        super().__init__(stores, live)
-        self._store = stores["proportion"]
-        # Under each spelling of the options that has been seen: the loaded rows of its table,
-        # and the sizes beyond that table with their solver.
-        self._hot: dict[tuple[Any, ...], dict[int, memoryview]] = {}
-        self._beyond: dict[tuple[Any, ...], tuple[range, Callable[..., tuple[float, float]]]] = {}
+        self._live = live
+        self._lookups = {
+            kind: Lookup(KINDS[kind], partial(self._search_path, kind), live) for kind in LAYOUTS
+        }
+        for kind in ("ratio", "odds-ratio"):
+            self._lookups[kind] = Lookup(KINDS[kind], list, live)
+        self._proportions = self._lookups["proportion"]
+        self._differences = self._lookups["difference"]
+        self._pairs = self._lookups["paired-difference"]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return partial(type(self), live=self._live), tuple(self._folders)
@@ -165,12 +143,13 @@ class Tables(Comparisons):
         >>> binomci.interval([0, 5], 10, confidence_level=0.9, method="wilson").high.round(4)
         array([0.2129, 0.7307])
         """
+        options = method, confidence_level, alpha, side
         if type(x) is int and type(n) is int and 0 <= x <= n:
             try:
-                if rows := self._hot[method, confidence_level, alpha, side].get(n):
-                    return _new_tuple(Interval, unpack_pair(rows, 16 * x))
-                sizes, solve = self._beyond[method, confidence_level, alpha, side]
-                if n in sizes:
+                packed, read, beyond, solve, _ = self._proportions.quick[options]
+                if rows := packed.get(n):
+                    return _new_tuple(Interval, read(rows, 16 * x))
+                if n in beyond:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
@@ -190,69 +169,136 @@ class Tables(Comparisons):
                 rng=rng,
                 keep_labels=keep_labels,
             )
-        return self._interval(
-            x, n, _Options(method, confidence_level, alpha, side), rng, keep_labels
-        )
+        return _answer(self.interval, self._proportions, options, (x, n), keep_labels, rng)
 
-    def _interval(self, x: Any, n: Any, options: _Options, rng: Any, keep_labels: bool) -> Interval:
-        method, _, side = request = resolve_request(*options)
-        plain = type(x) is int and type(n) is int and 0 <= x <= n and 0 < n <= method.max_n
-        if plain and not method.randomized:
-            limits = self._one(request, x, n)
-            self._remember(options, request)
-            return limits
-        if is_expression(x) or is_expression(n):
-            if method.randomized:
-                raise ValueError(
-                    f"{method.name} is randomized, and a query's batches would repeat its draws; "
-                    "pass the columns themselves, with keep_labels=True"
-                )
-            columns = partial(self._interval, options=options, rng=None, keep_labels=True)
-            return Interval(*expressions((x, n), columns))
-        counts = read_counts({"x": x, "n": n}, method, keep_labels)
-        x, n = counts.columns
-        if counts.shape == () and x.size and not counts.dress and not method.randomized:
-            return self._one(request, x.item(), n.item())
-        lows, highs = self._limits(request, x, n, rng)
-        if side == "upper":
-            lows[:] = 0
-        elif side == "lower":
-            highs[:] = 1
-        return Interval(counts.restore(lows, "low"), counts.restore(highs, "high"))
+    def difference(
+        self,
+        x1: Any,
+        n1: Any = REQUIRED,
+        x2: Any = REQUIRED,
+        n2: Any = REQUIRED,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "auto",
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for p1 - p2, from two independent groups.
 
-    def _one(self, request: Request, x: Any, n: Any) -> Interval:
-        method, alpha, side = request
-        if type(x) is not int:
-            self._check_live(method, alpha, n, weighted=True)
-        if type(x) is int and (rows := self._rows(method, alpha, n)) is not None:
-            low, high = rows[x].tolist()
-        else:
-            low, high = solve_one(method, alpha, "two-sided", x, n)
-        return Interval(0.0 if side == "upper" else low, 1.0 if side == "lower" else high)
+        Parameters
+        ----------
+        x1, n1, x2, n2 : number or array_like
+            The successes and trials of each group, as for `binomci.interval`. Each n is the group's
+            total, not its failures. A row with an empty group or a missing count gets NaN limits.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "auto"
+            A name or alias from ``binomci.methods("difference")``. "auto" is ``short-exact`` if
+            neither group has more than 50 trials, and else ``miettinen-nurminen``, which is
+            approximate. ``exact`` guarantees the level on each side, at any size.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
+            then gives Chan and Zhang's bound.
+        keep_labels : bool, default False
+            As for `binomci.interval`.
 
-    def _remember(self, options: _Options, request: Request) -> None:
-        """Open the quick paths of `interval` to this spelling of the options."""
-        method, alpha, side = request
-        if not is_a_key(options.confidence_level, options.alpha) or len(self._hot) >= 1024:
-            return
-        table = self._store.table(method.name, alpha)
-        packed, reach = table.packed if table else {}, self._store.reach(method.name, alpha)
-        live = range(reach + 1, method.max_n + 1 if self._computes(method) else 0)
-        if side == "two-sided":
-            self._hot[options] = packed
-            self._beyond[options] = live, partial(solve_one, *request)
-            return
+        Returns
+        -------
+        Interval
 
-        def bound(x: int, n: int) -> tuple[float, float]:
-            if rows := packed.get(n):
-                low, high = unpack_pair(rows, 16 * x)
-            elif n in live:
-                low, high = solve_one(method, alpha, "two-sided", x, n)
-            else:
-                low, high = self._one(request, x, n)
-            return (0.0, high) if side == "upper" else (low, 1.0)
+        Warns
+        -----
+        ApproximationWarning
+            If an approximate default excludes 0 though a cell of the table is below 5.
+        SlowCallWarning
+            Before a call that should take over five seconds.
 
-        self._hot[options], self._beyond[options] = {}, (range(1, method.max_n + 1), bound)
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.difference(56, 70, 48, 80)
+        >>> print(f"{low:.4f} to {high:.4f}")
+        0.0528 to 0.3382
+        """
+        options = method, confidence_level, alpha, side
+        if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
+            try:
+                packed, read, beyond, solve, choice = self._differences.quick[options]
+                # The layout's `place`, written out.
+                a, n, b, m = (x1, n1, x2, n2) if n1 >= n2 else (n2 - x2, n2, n1 - x1, n1)
+                if m and (rows := packed.get(n)) and n <= choice.most:
+                    row = (n + 1) * (m * (m + 1) // 2 - 1) + a * (m + 1) + b
+                    return _new_tuple(Interval, read(rows, 16 * row))
+                if m and n in beyond:
+                    return _new_tuple(Interval, solve(x1, n1, x2, n2))
+            except (KeyError, TypeError):
+                pass
+        return _answer(self.difference, self._differences, options, (x1, n1, x2, n2), keep_labels)
+
+    def paired_difference(
+        self,
+        first_only: Any,
+        second_only: Any = REQUIRED,
+        n: Any = REQUIRED,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "auto",
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for p1 - p2, from two results for each of n subjects or tasks.
+
+        Parameters
+        ----------
+        first_only, second_only : number or array_like
+            The pairs in which only the first result is a success, and only the second.
+        n : number or array_like
+            All pairs, with those that agree. The counts are taken as by `binomci.interval`.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "auto"
+            A name or alias from ``binomci.methods("paired-difference")``. "auto" is
+            ``short-exact`` up to 100 pairs, and else ``tango``, which is approximate. ``exact``
+            guarantees the level on each side, up to 10^7 pairs.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
+            then gives the melded bound.
+        keep_labels : bool, default False
+            As for `binomci.interval`.
+
+        Returns
+        -------
+        Interval
+
+        Warns
+        -----
+        ApproximationWarning
+            If an approximate default excludes 0 though a discordant count is below 5.
+        SlowCallWarning
+            Before a call that should take over five seconds.
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.paired_difference(0, 0, 20, method="tango")
+        >>> print(f"{low:.3f} to {high:.3f}")
+        -0.161 to 0.161
+        """
+        options = method, confidence_level, alpha, side
+        b, c = first_only, second_only
+        if type(b) is type(c) is type(n) is int and b >= 0 and 0 <= c <= n - b:
+            try:
+                packed, read, beyond, solve, choice = self._pairs.quick[options]
+                if (rows := packed.get(n)) and n <= choice.most:
+                    row = b * (2 * n + 3 - b) // 2 + c  # the layout's `place`, written out
+                    return _new_tuple(Interval, read(rows, 16 * row))
+                if n in beyond:
+                    return _new_tuple(Interval, solve(b, c, n))
+            except (KeyError, TypeError):
+                pass
+        return _answer(self.paired_difference, self._pairs, options, (b, c, n), keep_labels)
 
     def procedure(
         self,
@@ -286,7 +332,7 @@ class Tables(Comparisons):
         record, alpha, _ = resolve_request(method, confidence_level, alpha)
         n = whole_number("n", n, least=1)
         check_procedure_n(record, n)
-        if (rows := self._rows(record, alpha, n)) is not None:
+        if (rows := self._proportions.procedures(record, alpha, n)) is not None:
             return Procedure._trusted(*rows.T.copy(), alpha, record.name, "table")
         if record.randomized:
             limits = solve_every_draw(record, alpha, np.arange(n + 1), n)
@@ -308,7 +354,7 @@ class Tables(Comparisons):
             Named tuples ``(method, alpha, n_min, n_max)``, sorted, with adjoining ranges joined.
         """
         joined: list[Holding] = []
-        for entry in self._stores[find_tabled_kind(kind).name].entries():
+        for entry in self._lookups[find_tabled_kind(kind).name].store.entries():
             held = Holding(entry.method, entry.alpha, entry.n_min, entry.n_max)
             last = joined[-1] if joined else None
             if (
@@ -346,7 +392,7 @@ class Tables(Comparisons):
             This instance. Each row takes 16 bytes of memory.
         """
         kind = find_tabled_kind(kind).name
-        wanted, store = self.holdings(kind), self._stores[kind]
+        wanted, store = self.holdings(kind), self._lookups[kind].store
         if method is not None:
             wanted = [held for held in wanted if held.method == find_method(method, kind).name]
         if (confidence_level, alpha) != (None, None):
@@ -361,25 +407,48 @@ class Tables(Comparisons):
     def _search_path(self, kind: str) -> list[Path]:
         return [*self._folders, shipped_folder(kind)]
 
-    def _rows(self, method: Method, alpha: float, n: int) -> Floats | None:
-        """The tabled (low, high) rows of one n, or None if they may be computed instead."""
-        if (rows := self._store.rows(method.name, alpha, n)) is None:
-            self._check_live(method, alpha, n)
-        return rows
 
-    def _limits(self, request: Request, x: NDArray[Any], n: NDArray[Any], rng: Any) -> Limits:
-        method, alpha, side = request
-        if not x.size:
-            return np.empty(0), np.empty(0)
-        weighted = x.dtype != np.int64
-        if weighted or (found := self._store.lookup(method.name, alpha, x, n)) is None:
-            self._check_live(method, alpha, n[0], weighted)
-            return solve_rows(method, alpha, (x, n), side, rng=rng)
-        low, high, rest = found
-        if rest.size:
-            self._check_live(method, alpha, n[rest[0]])
-            low[rest], high[rest] = solve_rows(method, alpha, (x[rest], n[rest]), side)
-        return low, high
+def _answer(
+    entry_point: Callable[..., Interval],
+    lookup: Lookup,
+    spelling: tuple[Any, ...],
+    given: tuple[Any, ...],
+    keep_labels: bool,
+    rng: Any = None,
+) -> Interval:
+    """Whatever a quick path does not answer."""
+    kind, options = lookup.kind, Options(*spelling)
+    check_complete(kind, given)
+    choice = resolve_choice(kind.name, *options)
+    method = choice.large.method
+
+    def one(*counts: Any) -> tuple[float, float]:
+        limits = lookup.one(choice, *counts)
+        lookup.remember(options, choice)
+        return limits
+
+    again, many = partial(entry_point, **options._asdict()), partial(lookup.many, choice, rng=rng)
+    single = None if method.randomized else one
+    return Interval(*answer(again, kind.design, method, given, keep_labels, many, single))
+
+
+def _ratio(
+    entry_point: Callable[..., Interval],
+    lookup: Lookup,
+    options: tuple[Any, ...],
+    given: tuple[Any, ...],
+    keep_labels: bool,
+) -> Interval:
+    """A ratio or an odds ratio."""
+    x1, n1, x2, n2 = given
+    if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
+        try:
+            _, _, beyond, solve, _ = lookup.quick[options]
+            if n1 and n2 and max(n1, n2) in beyond:
+                return _new_tuple(Interval, solve(x1, n1, x2, n2))
+        except (KeyError, TypeError):
+            pass
+    return _answer(entry_point, lookup, options, given, keep_labels)
 
 
 class _EnvironmentTables(Tables):

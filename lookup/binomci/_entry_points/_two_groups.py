@@ -3,7 +3,7 @@
 from typing import Any
 
 from binomci._counts import REQUIRED
-from binomci._entry_points._tables import default_tables
+from binomci._entry_points._tables import _ratio, default_tables
 from binomci._methods import Side
 from binomci._procedure import Interval
 
@@ -67,7 +67,7 @@ def ratio(
     1.07 to 4.08
     """
     options = "auto" if method is _SCORE else method, confidence_level, alpha, side
-    return default_tables._ratio("ratio", options, keep_labels, x1, n1, x2, n2)
+    return _ratio(ratio, default_tables._lookups["ratio"], options, (x1, n1, x2, n2), keep_labels)
 
 
 def odds_ratio(
@@ -111,4 +111,6 @@ def odds_ratio(
     0.97 to 20.19
     """
     options = method, confidence_level, alpha, side
-    return default_tables._ratio("odds-ratio", options, keep_labels, x1, n1, x2, n2)
+    return _ratio(
+        odds_ratio, default_tables._lookups["odds-ratio"], options, (x1, n1, x2, n2), keep_labels
+    )

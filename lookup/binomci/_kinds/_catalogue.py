@@ -6,7 +6,14 @@ import numpy as np
 
 from binomci._arrays import Floats
 from binomci._kinds import _layouts
-from binomci._kinds._designs import ONE_GROUP, PAIRS, TWO_GROUPS, WITHOUT_REPLACEMENT
+from binomci._kinds._designs import (
+    ONE_GROUP,
+    PAIRS,
+    REPEATED_LOOKS,
+    SCORED_TASKS,
+    TWO_GROUPS,
+    WITHOUT_REPLACEMENT,
+)
 from binomci._kinds._record import Auto, Kind
 from binomci._words import as_name
 
@@ -90,11 +97,15 @@ POPULATION = Kind(
     one_sided="equal-tailed",
     beyond="take it as endless, and use the ordinary interval, which is longer by little",
 )
+ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use anytime_interval")
+SCORES = Kind(
+    "scores",
+    SCORED_TASKS,
+    instead="needs each task's result, not the counts; use interval_from_scores",
+)
 
-KINDS = {
-    kind.name: kind
-    for kind in (PROPORTION, DIFFERENCE, RATIO, ODDS_RATIO, PAIRED_DIFFERENCE, POPULATION)
-}
+_ALL = PROPORTION, DIFFERENCE, RATIO, ODDS_RATIO, PAIRED_DIFFERENCE, POPULATION, ANYTIME, SCORES
+KINDS = {kind.name: kind for kind in _ALL}
 LAYOUTS = {name: kind.layout for name, kind in KINDS.items() if kind.layout}
 
 

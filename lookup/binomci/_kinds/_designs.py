@@ -14,7 +14,7 @@ class Group(NamedTuple):
     too_many: str = ""
     """Ends the message for an x above n, unless x is successes. {n} stands for that n."""
     not_whole: str = ""
-    """Ends the message for a fraction, where the method is not the reason."""
+    """If set, no method takes a fraction, and this ends the message for one."""
     beside: str = ""
     """Another count of the same trials, with which x must add up to at most n."""
     farther: tuple[str, ...] = ()
@@ -43,9 +43,13 @@ class Design(NamedTuple):
     totals: str = ""
     """With `table_holds`, the words for one who has given such a table."""
 
+    def named(self, counts: Sequence[Any]) -> dict[str, Any]:
+        """The counts by their names."""
+        return dict(zip(self.counts, counts, strict=True))
+
     def by_group(self, counts: Sequence[Any]) -> list[tuple[Any, Any]]:
         """The count and the trials of each group."""
-        named = dict(zip(self.counts, counts, strict=True))
+        named = self.named(counts)
         return [(named[group.x], named[group.n]) for group in self.groups]
 
 
@@ -101,4 +105,16 @@ WITHOUT_REPLACEMENT = Design(
     size=lambda x, n, population: population,
     swap=lambda x, n, population: (n - x, n, population),
     cells=lambda x, n, population: (x, n - x),
+)
+
+REPEATED_LOOKS = ONE_GROUP._replace(
+    groups=(Group(not_whole="; an anytime interval needs whole counts"),)
+)
+
+SCORED_TASKS = Design(
+    counts=("scores",),
+    groups=(),
+    size=len,
+    swap=lambda scores: (1 - scores,),
+    cells=lambda scores: (),
 )

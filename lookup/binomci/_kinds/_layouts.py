@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays import Floats, Integers, blocks
 
 # A compact file may give limits that are all multiples of 1 / STEPS as whole numbers.
 STEPS = 2000
@@ -63,6 +63,16 @@ class Layout(NamedTuple):
         columns = (*repeated, *map(np.concatenate, zip(*counts, strict=True)))
         return {k: c.astype(np.int64, copy=False) for k, c in zip(self.keys, columns, strict=True)}
 
+    def places(self, counts: Sequence[Integers], reach: int) -> tuple[Integers, Integers]:
+        """`place` for long arrays. An n beyond the reach of a table may come out smaller."""
+        if self.place is _place_of_one:
+            return counts[0], counts[1]
+        rows, sizes = np.empty((2, counts[0].size), np.int64)
+        for part in blocks(rows.size):
+            capped = (np.minimum(column[part], reach + 1) for column in counts)  # or it overflows
+            rows[part], sizes[part] = self.place(*capped)
+        return rows, sizes
+
     def mirrored(self, column: Floats, n_min: int, n_max: int) -> Floats:
         """A column with each row's value exchanged with that of its mirror image."""
         parts = self.procedures(n_min, n_max)
@@ -71,6 +81,10 @@ class Layout(NamedTuple):
 
 def _reversed(*_: int) -> slice:
     return slice(None, None, -1)
+
+
+def _place_of_one(x: Any, n: Any) -> tuple[Any, Any]:
+    return x, n
 
 
 def _place_of_groups(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
@@ -103,7 +117,7 @@ OF_PROPORTIONS = Layout(
     sizes=lambda n: [(n,)],
     counts=lambda n: (np.arange(n + 1),),
     mirror=_reversed,
-    place=lambda x, n: (x, n),
+    place=_place_of_one,
     # Schilling and Doi's posted table.
     default_method="lco",
     default_n=100,

@@ -42,6 +42,8 @@ class Kind(NamedTuple):
     """The same for any other method."""
     beyond: str = "no method goes past 10^15"
     """The advice where none of them reaches."""
+    instead: str = ""
+    """Follows the name of one of its methods, if that is given for a plain proportion."""
     parameter: str = ""
     """What a comparison estimates, in words; empty if the kind compares nothing."""
     no_effect: float = nan

@@ -4,8 +4,11 @@ from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._record import Method as Method
 from binomci._methods._registry import Choice as Choice
+from binomci._methods._registry import Options as Options
 from binomci._methods._registry import Request as Request
 from binomci._methods._registry import Side as Side
+from binomci._methods._registry import belief as belief
+from binomci._methods._registry import called as called
 from binomci._methods._registry import check_n as check_n
 from binomci._methods._registry import check_side as check_side
 from binomci._methods._registry import cost_per_row as cost_per_row

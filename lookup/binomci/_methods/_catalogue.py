@@ -1,4 +1,7 @@
-"""One record for each method. Its solver has the same name, in the family's module."""
+"""One record for each method. Its solver has the same name, in the family's module.
+
+For any kind but a plain proportion, the kind follows the name, as in `lco_population`.
+"""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,6 +24,9 @@ _PA = "Pires and Amado (2008)"
 _DH = "Davison and Hinkley (1997)"
 _SC = "Song and Chang"
 _APPENDIX = "Unsigned appendix comparing binomial intervals"
+
+# The paper itself was not read for binomci.
+GAFFKES_PROOF = "Vlassis and Thomas, 2026, on the word of L. Abraham's gaffke package"
 
 _shortest = partial(Method, family="shortest")
 _rmse = partial(Method, family="least RMSE")
@@ -169,5 +175,12 @@ CATALOGUE = (
     _population("lco", "Least total size with guaranteed coverage", _SD, equal_tailed=False),
     _population("equal-tailed", "Each exact tail is at most alpha/2", "Konijn (1973)",
                 aliases=("clopper-pearson", "exact", "cp")),
+
+    Method("robbins", "Holds at all looks at once", "Robbins (1970)", "repeated looks",
+           "_sampling._anytime", aliases=("anytime",), strict=True, equal_tailed=False,
+           max_n=10**15, kind="anytime", _called="the anytime interval"),
+    Method("gaffke", "For the mean of scores from 0 to 1; reported proved", "Gaffke (2005)",
+           "bounded scores", "_sampling._gaffke", fractional=True, max_n=10**15, kind="scores",
+           _belief=f"reported proved to keep its level ({GAFFKES_PROOF})"),
 )
 # fmt: on

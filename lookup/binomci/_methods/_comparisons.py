@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeAlias
 
+from binomci._methods._catalogue import GAFFKES_PROOF
 from binomci._methods._record import Method
 
 _Family: TypeAlias = Callable[..., Method]
@@ -18,7 +19,9 @@ def _family(family: str, module: str, **fields: Any) -> _Family:
 
 _formula = _family("formula", "_formulas", max_n=10**15)
 _score = _family("score", "_score", max_n=10**15)
-_melded = _family("melded", "_melded", _cost=10)
+_melded = _family(
+    "melded", "_melded", _cost=10, _belief="believed, but not proved, to be at least {level}"
+)
 _conditional = _family("conditional", "_conditional", _cost=2)
 _unconditional = _family(
     "unconditional", "_unconditional", strict=True, max_n=1000, _cost=200, _slow=True
@@ -33,6 +36,10 @@ _SHORT = "Short in total, with guaranteed coverage"
 _EXACT = "Guaranteed on each side, at any size, in milliseconds"
 _MN = "Miettinen and Nurminen (1985)"
 _FPB = "Fay, Proschan and Brittain (2015)"
+_BY_GAFFKE = (
+    "at least {level}, as follows from Gaffke's bound, which is reported proved "
+    f"({GAFFKES_PROOF})"
+)
 
 # fmt: off
 COMPARISONS = (
@@ -70,7 +77,7 @@ COMPARISONS = (
     _sweep("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
     _buehler("exact", _EXACT, "binomci", max_n=10**7, **_PAIRED),
     _melded("melded", "Joins two exact bounds; matches the exact McNemar test",
-            "Fay and Lumbard (2021)", **_PAIRED),
+            "Fay and Lumbard (2021)", _belief=_BY_GAFFKE, **_PAIRED),
     _score("tango", "Inverts the score test", "Tango (1998)", aliases=("score",), revision=2,
            **_PAIRED),
     _formula("bonett-price", "Wald after adding one pair of each discordant kind",

@@ -40,7 +40,8 @@ class Method:
         Rises whenever the solver's results change, so that tables can be rebuilt.
     kind : str
         What the interval is for: "proportion", "difference", "ratio", "odds-ratio",
-        "paired-difference" or "population". With two groups, `max_n` is the limit for each.
+        "paired-difference", "population", "anytime" or "scores". With two groups, `max_n` is the
+        limit for each.
     """
 
     name: str
@@ -65,6 +66,10 @@ class Method:
     _slow: bool = field(default=False, repr=False)
     # Whether `solvers._scalar` has it too, for one row in plain floats.
     _scalar: bool = field(default=False, repr=False)
+    # What is said of the coverage of one that is held to keep its {level}, with no proof here.
+    _belief: str = field(default="", repr=False)
+    # What messages call one that users never name.
+    _called: str = field(default="", repr=False)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         # A notebook prints a mapping item by item, and would show every field of each.

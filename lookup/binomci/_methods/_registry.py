@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from types import MappingProxyType
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 from binomci._kinds import KINDS, Auto, find_kind
 from binomci._locks import importing
@@ -62,11 +62,15 @@ _HINTS = {
     **{"bootstrap": "bootstrap-percentile", "bsc": "blyth-still-casella", "t": "student-t"},
     **{"feldman-cousins": "exact-lr", "z": "wald", "mse": "rmse"},
 }
-# Methods that have a function of their own.
-_ELSEWHERE = {
-    "gaffke": "needs each task's result, not the counts; use interval_from_scores",
-    **dict.fromkeys(("robbins", "anytime"), "is for repeated looks; use anytime_interval"),
-}
+
+
+class Options(NamedTuple):
+    """The options of a call, as the caller spelt them."""
+
+    method: Any
+    confidence_level: Any
+    alpha: Any
+    side: Any
 
 
 class Request(NamedTuple):
@@ -83,7 +87,8 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     Parameters
     ----------
     kind : str, default "proportion"
-        Or "difference", "ratio", "odds-ratio", "paired-difference" or "population".
+        Or "difference", "ratio", "odds-ratio", "paired-difference", "population", "anytime" or
+        "scores".
 
     Returns
     -------
@@ -121,11 +126,12 @@ def find_method(name: object, kind: str = "proportion") -> Method:
         return _BY_ANY_NAME[kind][key]
     if kind != "proportion":
         raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
-    if key in _ELSEWHERE:
-        raise ValueError(f"{key} {_ELSEWHERE[key]}")
-    if key not in _HINTS and (other := [k for k in KINDS if key in _METHODS[k]]):
+    for other in KINDS.values():
+        if other.instead and key in _BY_ANY_NAME[other.name]:
+            raise ValueError(f"{key} {other.instead}")
+    if key not in _HINTS and (owners := [k for k in KINDS if key in _METHODS[k]]):
         raise ValueError(
-            f"{key} is a method of kind {other[0]}, and not for a plain proportion; leave the "
+            f"{key} is a method of kind {owners[0]}, and not for a plain proportion; leave the "
             "method out, or choose one from `binomci methods`"
         )
     nearest = ", ".join(_probably_meant(key[:100]))
@@ -223,6 +229,10 @@ class Choice(NamedTuple):
         """The one for the larger of two groups, or for a number of pairs."""
         return self.small if size <= self.most else self.large
 
+    def is_approximate_default(self, request: Request) -> bool:
+        """Whether one of its requests promises no level, though the caller did not ask for it."""
+        return self.by_default and not keeps_level(request.method)
+
 
 def resolve_choice(
     kind: str, method: object, confidence_level: object, alpha: object, side: object
@@ -238,7 +248,17 @@ def resolve_choice(
 
 def keeps_level(method: Method) -> bool:
     """Whether it is strict, or believed to be, so that its limits must be rounded outward."""
-    return method.strict or method.family == "melded"
+    return method.strict or bool(method._belief)
+
+
+def belief(method: Method, level: str) -> str:
+    """What is said of the coverage of a method that keeps its level, and is not strict."""
+    return method._belief.format(level=level)
+
+
+def called(method: Method) -> str:
+    """A method's name in a message."""
+    return method._called or method.name
 
 
 def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = ()) -> None:
@@ -258,5 +278,5 @@ def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = 
         remedy = kind.beyond
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     raise ValueError(
-        f"{name}={size} is above the limit of {method.name}, max_n={method.max_n}; {remedy}"
+        f"{name}={size} is above the limit of {called(method)}, max_n={method.max_n}; {remedy}"
     )

@@ -105,7 +105,7 @@ def compare_differences(
         if progress:
             progress(done, len(choices))
         # A wait is expected here, and another method would be no remedy for it.
-        limits = default_tables._compare_rows(request, counts, announce=False)
+        limits = default_tables._lookups["difference"].rows(request, counts, announce=False)
         low, high = (limit.reshape(shape) for limit in limits)
         # With every upper limit at 1, only the lower ones miss.
         worst, *of_one_side = _worst_misses(low, [high, np.ones(shape)] if extra else [high])

@@ -10,8 +10,9 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from binomci._counts import Counts, as_array, join, read_comparison, read_counts
+from binomci._counts import Counts, as_array, join, read_counts
 from binomci._entry_points import difference, interval
+from binomci._kinds import DIFFERENCE
 from binomci._methods import Request, Side, resolve_choice, resolve_request
 from binomci._words import percent
 from binomci.plot._axes import prepared, whole_ticks
@@ -103,7 +104,8 @@ def differences(
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     choice = resolve_choice("difference", method, **options)
-    counts = read_comparison((x1, n1, x2, n2), choice.large.method, keep_labels=True)
+    given, groups = DIFFERENCE.design.named((x1, n1, x2, n2)), DIFFERENCE.design.groups
+    counts = read_counts(given, choice.large.method, keep_labels=True, groups=groups)
     limits = difference(x1, n1, x2, n2, method=method, **options)
     x1, n1, x2, n2 = counts.columns
     ax = _draw(prepared(ax), counts, x1 / n1 - x2 / n2, limits, labels, True, style)

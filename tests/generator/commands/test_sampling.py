@@ -5,6 +5,7 @@ import json
 import pytest
 
 import binomci
+from expected import ROOT
 from running import binomci as run
 
 
@@ -80,3 +81,18 @@ def test_gaffke_in_tally():
 )
 def test_mistakes(command, words):
     assert words in run(*command.split(), fails=True).stderr
+
+
+@pytest.mark.parametrize(
+    ("arguments", "kind"),
+    [
+        ("3 20 --anytime", "anytime"),
+        ("--scores 1,0.5", "scores"),
+        ("3 9 --population 20", "population"),
+    ],
+)
+def test_the_method_that_is_printed_has_a_record(arguments, kind):
+    name = json.loads(run("interval", *arguments.split(), "--json").stdout)["method"]
+    records = json.loads(run("methods", "--kind", kind, "--json").stdout)
+    (record,) = (own for own in records if own["name"] == name)
+    assert record["citation"] in (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")

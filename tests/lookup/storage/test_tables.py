@@ -147,7 +147,10 @@ def test_large_tables_are_read_in_parts_and_dropped(tmp_path, monkeypatch):
     assert_allclose(
         tables.interval(683, 2049, method="wilson"), np.array(expected)[:, 9], rtol=1e-12
     )
-    assert sum(a.nbytes for a in tables._store.table("wilson", 0.05)._tail.values()) <= 5 << 20
+    assert (
+        sum(a.nbytes for a in tables._proportions.store.table("wilson", 0.05)._tail.values())
+        <= 5 << 20
+    )
 
 
 def flip(file, position):

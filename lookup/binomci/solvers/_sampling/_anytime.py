@@ -31,7 +31,7 @@ def _logits(x: Floats, y: Floats, weight: float, alpha: float) -> Floats:
     return logits
 
 
-def anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits:
+def robbins_anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits:
     """The intervals for x of n. The weight is 0 if there is no plan."""
     low, high = np.empty((2, x.size))
     for rows in blocks(x.size):

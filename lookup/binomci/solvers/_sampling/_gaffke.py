@@ -22,7 +22,7 @@ _NEAR, _TERMS, _MANY = 0.25, 28, 500
 _MARGIN = 2e-14
 
 
-def gaffke(scores: Floats, alpha: float, side: str) -> tuple[float, float]:
+def gaffke_scores(scores: Floats, alpha: float, side: str) -> tuple[float, float]:
     """The interval with alpha / 2 in each tail. A side that is not wanted is not solved."""
     values, counts = np.unique(scores, return_counts=True)
     low = exp(_log_lower(values, counts, alpha / 2)) if side != "upper" else 0.0

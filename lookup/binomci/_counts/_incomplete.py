@@ -1,14 +1,12 @@
-"""The counts of two groups, or of pairs."""
+"""A call that lacks some of its counts, as when it gives a 2 by 2 table."""
 
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from binomci._counts._checks import Counts, read_counts
 from binomci._counts._containers import as_array
-from binomci._kinds import KINDS, Kind
-from binomci._methods import Method
+from binomci._kinds import Kind
 from binomci._words import listed, shown
 
 
@@ -26,7 +24,7 @@ def check_complete(kind: Kind, given: Sequence[object]) -> None:
     design, present = kind.design, [value for value in given if value is not REQUIRED]
     if design.of_table is None or len(present) == len(given):
         return
-    missing = [name for name, value in zip(design.counts, given, strict=True) if value is REQUIRED]
+    missing = [name for name, value in design.named(given).items() if value is REQUIRED]
     try:
         cells = as_array("the table", present[0] if len(present) == 1 else present)
     except ValueError:  # they are ragged
@@ -38,10 +36,3 @@ def check_complete(kind: Kind, given: Sequence[object]) -> None:
         f"table [[{shown(a)}, {shown(b)}], [{shown(c)}, {shown(d)}]], with {design.table_holds}, "
         f"call {kind.function}({', '.join(map(shown, design.of_table(a, b, c, d)))})"
     )
-
-
-def read_comparison(given: Sequence[object], method: Method, keep_labels: bool) -> Counts:
-    """The checked columns of a comparison."""
-    design = KINDS[method.kind].design
-    named = dict(zip(design.counts, given, strict=True))
-    return read_counts(named, method, keep_labels, design.groups)

@@ -1,0 +1,39 @@
+"""From the counts that a user gives to results in the same form, for every entry point."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from binomci._arrays import Floats
+from binomci._counts import expressions, is_expression, read_counts
+from binomci._kinds import Design
+from binomci._methods import Method
+
+
+def answer(
+    entry_point: Callable[..., Any],
+    design: Design,
+    method: Method,
+    given: Sequence[Any],
+    keep_labels: bool,
+    many: Callable[..., Sequence[Floats]],
+    one: Callable[..., Sequence[Any]] | None = None,
+    names: Sequence[str] = ("low", "high"),
+) -> Sequence[Any]:
+    """A result for each of the names.
+
+    `many` gives them for valid counts as flat arrays, and `one`, if there is a quicker way, for a
+    single row as numbers. A polars query calls `entry_point` later, with columns for the counts.
+    """
+    if any(map(is_expression, given)):
+        if method.randomized:
+            raise ValueError(
+                f"{method.name} is randomized, and a query's batches would repeat its draws; "
+                "pass the columns themselves, with keep_labels=True"
+            )
+        return expressions(given, partial(entry_point, keep_labels=True), names)
+    counts = read_counts(design.named(given), method, keep_labels, design.groups)
+    if one and counts.shape == () and counts.columns[0].size and not counts.dress:
+        return one(*(column.item() for column in counts.columns))
+    results = many(*counts.columns)
+    return [counts.restore(result, name) for result, name in zip(results, names, strict=True)]

@@ -1,0 +1,147 @@
+"""The path of every kind that has tables: a table first, and else a solver."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+
+from binomci._advice import check_row, check_rows
+from binomci._arrays import Floats, Limits
+from binomci._errors import OutOfRangeError
+from binomci._kinds import LAYOUTS, PROPORTION, Kind
+from binomci._live import solve_one, solve_rows
+from binomci._methods import Choice, Method, Options, Request, is_a_key, is_slow
+from binomci._solver import Counts
+from binomci._storage import Store, unpack_pair
+
+Live: TypeAlias = bool | Literal["quick"]
+_OneRow: TypeAlias = Callable[..., tuple[float, float]]
+# What spares plain integers the checks. It is a plain tuple, which Python unpacks fastest:
+#   the loaded rows of each n, and what reads the interval at one of their bytes;
+#   the n that no table answers, and what solves a row of those;
+#   the choice of methods.
+_Quick: TypeAlias = tuple[dict[int, memoryview], _OneRow, range, _OneRow, Choice]
+
+_MAX_SPELLINGS = 1024
+
+
+class Lookup:
+    """The intervals of one kind, for valid counts."""
+
+    def __init__(self, kind: Kind, search_path: Callable[[], list[Path]], live: Live) -> None:
+        self.kind, self._live = kind, live
+        self.store = Store(search_path, bool(live) and live != "quick", kind.name)
+        # Under each spelling of the options that has been seen.
+        self.quick: dict[tuple[Any, ...], _Quick] = {}
+
+    def one(self, choice: Choice, *counts: Any) -> tuple[float, float]:
+        """The limits of one row."""
+        n = max(counts)
+        request = choice.at(n)
+        method, alpha, side = request
+        if (rows := self.procedures(method, alpha, n)) is None:
+            limits = solve_one(method, alpha, side, *counts)
+        else:
+            row, _ = LAYOUTS[self.kind.name].place(*counts)
+            limits = self.kind.one_side(side, *rows[row].tolist())
+        if choice.is_approximate_default(request):
+            check_row(method, counts, *limits)
+        return limits
+
+    def procedures(self, method: Method, alpha: float, n: Any) -> Floats | None:
+        """The tabled (low, high) rows of one n, or None if they may be computed instead."""
+        weighted = type(n) is not int
+        rows = None if weighted else self.store.rows(method.name, alpha, n)
+        if rows is None:
+            self._check_live(method, alpha, n, weighted)
+        return rows
+
+    def many(self, choice: Choice, *counts: Any, **solving: Any) -> Limits:
+        """The limits of flat arrays, each row by the method for its size."""
+        sizes = self.kind.design.size(*counts)
+        if choice.small is choice.large or sizes.max(initial=0) <= choice.most:
+            return self._by_one_method(choice, choice.small, counts, solving)
+        if sizes.min() > choice.most:
+            return self._by_one_method(choice, choice.large, counts, solving)
+        (low, high), small = np.empty((2, sizes.size)), sizes <= choice.most
+        for request, rows in ((choice.small, small), (choice.large, ~small)):
+            own = [column[rows] for column in counts]
+            low[rows], high[rows] = self._by_one_method(choice, request, own, solving)
+        return low, high
+
+    def _by_one_method(
+        self, choice: Choice, request: Request, counts: Counts, solving: dict[str, Any]
+    ) -> Limits:
+        limits = self.rows(request, counts, announce=True, **solving)
+        if choice.is_approximate_default(request):
+            check_rows(request.method, counts, *limits)
+        return limits
+
+    def rows(self, request: Request, counts: Counts, **solving: Any) -> Limits:
+        """The limits of flat arrays. The keywords are those of `solve_rows`."""
+        method, alpha, side = request
+        if not counts[0].size:
+            return np.empty(0), np.empty(0)
+        weighted, found = counts[0].dtype != np.int64, None
+        if not weighted and (reach := self.store.reach(method.name, alpha)):
+            places = LAYOUTS[self.kind.name].places(counts, reach)
+            found = self.store.lookup(method.name, alpha, *places)
+        if found is None:
+            self._check_live(method, alpha, max(column[0] for column in counts), weighted)
+            return solve_rows(method, alpha, counts, side, **solving)
+        low, high, rest = found
+        self.kind.keep_one_side(side, low, high)
+        if rest.size:
+            others = [column[rest] for column in counts]
+            self._check_live(method, alpha, max(column[0] for column in others))
+            low[rest], high[rest] = solve_rows(method, alpha, others, side, **solving)
+        return low, high
+
+    def remember(self, options: Options, choice: Choice) -> None:
+        """Open the quick paths of `Tables` to this spelling of the options."""
+        small, large, most, _ = choice
+        is_full = len(self.quick) >= _MAX_SPELLINGS
+        if is_full or not is_a_key(options.confidence_level, options.alpha):
+            return
+        table = self.store.table(small.method.name, small.alpha)
+        read = unpack_pair if small.side == "two-sided" else self._reading_one_side(small.side)
+        reach = self.store.reach(large.method.name, large.alpha)
+        first = (reach if small is large else max(reach, most)) + 1
+        last = large.method.max_n if self._computes(large.method) else 0
+        if choice.is_approximate_default(large):
+            solve = partial(_solved_and_checked, large)
+        else:
+            solve = partial(solve_one, *large)
+        packed = table.packed if table else {}
+        self.quick[options] = packed, read, range(first, last + 1), solve, choice
+
+    def _reading_one_side(self, side: str) -> _OneRow:
+        least, greatest = self.kind.least, self.kind.greatest
+        if side == "upper":
+            return lambda rows, start: (least, unpack_pair(rows, start)[1])
+        return lambda rows, start: (unpack_pair(rows, start)[0], greatest)
+
+    def _computes(self, method: Method) -> bool:
+        return not is_slow(method) if self._live == "quick" else bool(self._live)
+
+    def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
+        """Refuse a request that no table answers, if it may not be computed."""
+        if self._computes(method):
+            return
+        counts = "weighted counts" if weighted else f"n={n}"
+        option = "" if self.kind is PROPORTION else f" --kind {self.kind.name}"
+        remedy = "" if weighted else f"make one with `binomci generate{option}`, or "
+        if self._live == "quick":
+            remedy = f'it is too slow for live="quick", so use method="{self.kind.quick}", {remedy}'
+        raise OutOfRangeError(
+            f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
+            f"{remedy}pass live=True"
+        )
+
+
+def _solved_and_checked(default: Request, *counts: int) -> tuple[float, float]:
+    limits = solve_one(*default, *counts)
+    check_row(default.method, counts, *limits)
+    return limits
