@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet as pq
 
-from binomci._kinds import LAYOUTS, PROPORTION, Kind
+from binomci._kinds import KINDS, LAYOUTS, PROPORTION, Kind
 from binomci._methods import find_method, whole_number
 from binomci._storage import Integers, path_to_write
 from binomci_generator._atomic import gzipped, replacing
@@ -103,22 +103,21 @@ def export(
 
 def _row_count(kind: Kind, n_min: int, n_max: int) -> int:
     rows = LAYOUTS[kind.name].row_count(n_min, n_max)
-    if kind.name != "difference":
+    if not LAYOUTS[kind.name].larger_first:
         return rows
     return 2 * rows - sum((n + 1) ** 2 for n in range(n_min, n_max + 1))
 
 
 def _in_both_orders(block: Block) -> tuple[Block, dict[str, Integers]]:
     """A block and its keys. Unequal groups come again, swapped, so that a join needs no swap."""
-    keys = block.keys
-    if block.kind != "difference":
+    kind, keys = KINDS[block.kind], block.keys
+    if not LAYOUTS[block.kind].larger_first:
         return block, keys
-    rows, others = keys["n2"] < keys["n1"], ("n2", "n1", "x2", "x1")
-    keys = {k: np.append(keys[k], keys[other][rows]) for k, other in zip(keys, others, strict=True)}
-    low, high = (
-        np.append(block.low, 0 - block.high[rows]),
-        np.append(block.high, 0 - block.low[rows]),
-    )
+    rows = keys["n2"] < keys["n1"]
+    swapped = kind.design.named(kind.design.swap(*(keys[k][rows] for k in kind.design.counts)))
+    keys = {name: np.append(column, swapped[name]) for name, column in keys.items()}
+    low = np.append(block.low, kind.reflect(block.high[rows]))
+    high = np.append(block.high, kind.reflect(block.low[rows]))
     return block._replace(low=low, high=high), keys
 
 

@@ -1,7 +1,7 @@
 """Which checks the rows of one file get, and comparing them with the solver's."""
 
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
@@ -11,13 +11,13 @@ from binomci._live import solve_procedures, solve_rows, solver_of
 from binomci._methods import keeps_level
 from binomci._minimize import better_limits
 from binomci._storage import Entry, Floats, Integers
-from binomci_generator._verify import _differences
-from binomci_generator._verify._proofs import SMOOTHNESS, complaints, has_definition
+from binomci_generator._verify._checkers import CHECKERS
+from binomci_generator._verify._proportions import SMOOTHNESS
 
 _Procedures: TypeAlias = list[tuple[tuple[int, ...], slice]]
 
 _SAMPLED_ROWS = 256
-# Of a difference, whole procedures are sampled until they have this many rows.
+# Of a comparison, whole procedures are sampled until they have this many rows.
 _SAMPLED_PROCEDURE_ROWS = 4000
 # An LCO root on a flat curve is fixed only to this, and the proof pins it by its coverage.
 # The two exact searches stop at 1e-9.
@@ -30,10 +30,12 @@ def checks(entry: Entry, quick: bool) -> dict[str, int]:
     again = "tried by a descent" if method.name in SMOOTHNESS else "solved again"
     chosen = _solved_again(method, entry, quick)
     rows = {again: entry.rows if chosen is None else chosen.size}
-    if entry.kind == "proportion":
-        return rows | {"checked against their definition": entry.rows * has_definition(method)}
+    defined = entry.rows if CHECKERS[entry.kind].has_definition(method) else 0
     proved = sum(own.stop - own.start for _, own in _proved(method, entry, quick))
-    return rows | {"proved to keep their level at every p1 and p2": proved}
+    return rows | {
+        "checked against their definition": defined,
+        "proved to keep their level at every p1 and p2": proved,
+    }
 
 
 def row_problems(
@@ -58,36 +60,22 @@ def row_problems(
         counts = [column[chosen] for column in KINDS[entry.kind].outcomes(entry.n_min, entry.n_max)]
         both = solve_rows(method, entry.alpha, counts)
     solved, stored = np.column_stack(both), limits[rows]
-    for i in np.flatnonzero((np.abs(solved - stored) > _allowance(method, solved)).any(axis=1)):
+    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
+    allowance = CHECKERS[entry.kind].allowance(method, tolerance, solved)
+    for i in np.flatnonzero((np.abs(solved - stored) > allowance).any(axis=1)):
         yield int(rows[i]), f"the table has {stored[i].tolist()}, the solver {solved[i].tolist()}"
 
 
 def _unsound(
     method: Method, entry: Entry, limits: Floats, quick: bool
 ) -> Iterator[tuple[int, str]]:
-    proved = dict(_proved(method, entry, quick))
+    checker, proved = CHECKERS[entry.kind], dict(_proved(method, entry, quick))
     for sizes, rows in LAYOUTS[entry.kind].procedures(entry.n_min, entry.n_max):
         low, high = limits[rows].T.copy()
-        if entry.kind == "proportion":
-            found = complaints(method, entry.alpha, low, high)
-        else:
-            found = list(_differences.complaints(method, sizes, low, high))
-        if sizes in proved:
-            found += filter(
-                None, [_differences.shortfall(entry.kind, entry.alpha, sizes, low, high)]
-            )
+        found = list(checker.complaints(method, entry.alpha, sizes, low, high))
+        if checker.shortfall and sizes in proved:
+            found += filter(None, [checker.shortfall(method, entry.alpha, sizes, low, high)])
         yield from ((rows.start + row, complaint) for row, complaint in found)
-
-
-def _allowance(method: Method, limits: Floats) -> Any:
-    """How far stored limits may be from these: for a proportion, relative to 0 or 1."""
-    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
-    if method.kind != "proportion":
-        return tolerance
-    scale = np.minimum(100 * np.minimum(limits, 1 - limits), 1)
-    # A compact file's upper limits are complements, and a formula's limits are differences.
-    rounding = np.array((0, 5e-16)) if has_definition(method) else np.array((1e-15, 1e-14))
-    return tolerance * scale + 3e-16 * limits + rounding
 
 
 def _sampled_procedures(entry: Entry, rows: int) -> _Procedures:
@@ -99,15 +87,15 @@ def _sampled_procedures(entry: Entry, rows: int) -> _Procedures:
 
 
 def _proved(method: Method, entry: Entry, quick: bool) -> _Procedures:
-    """The procedures of a difference whose level is established."""
-    if entry.kind == "proportion" or not keeps_level(method):
+    """The procedures of a comparison whose level is established."""
+    if not (CHECKERS[entry.kind].shortfall and keeps_level(method)):
         return []
     return _sampled_procedures(entry, _SAMPLED_PROCEDURE_ROWS if quick else entry.rows)
 
 
 def _solved_again(method: Method, entry: Entry, quick: bool) -> Integers | None:
     """Some rows, or whole procedures; None for all."""
-    if solver_of(method).whole and (quick or entry.kind != "proportion"):
+    if solver_of(method).whole and (quick or CHECKERS[entry.kind].shortfall):
         procedures = _sampled_procedures(entry, 1 if quick else _SAMPLED_PROCEDURE_ROWS)
         return np.concatenate([np.arange(rows.start, rows.stop) for _, rows in procedures])
     if not quick:

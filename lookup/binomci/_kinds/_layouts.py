@@ -36,6 +36,8 @@ class Layout(NamedTuple):
     default_n: int
     max_n: int
     """A file holds at least one n, and must fit in memory."""
+    larger_first: bool = False
+    """Whether it holds two groups in one order only, with n1 >= n2."""
     procedure_cost: int = 1500
     """What a procedure costs besides its rows, in rows of LCO. It decides where files are cut."""
 
@@ -135,6 +137,7 @@ OF_DIFFERENCES = Layout(
     default_method="short-exact",
     default_n=20,
     max_n=200,
+    larger_first=True,
 )
 OF_PAIRS = Layout(
     version=2,

@@ -9,9 +9,9 @@ import pytest
 import binomci
 from binomci._kinds import KINDS, LAYOUTS
 from binomci_generator import generate, verify
-from binomci_generator._verify._differences import shortfall
+from proving import shortfall
 from running import binomci as run
-from running import edit_manifest, forge, python, table_files
+from running import edit_manifest, forge, table_files
 from slow import worst_miss
 
 SIZES = [("difference", (6, 4)), ("paired-difference", (7,))]
@@ -134,8 +134,3 @@ def test_exact_is_generated_proved_and_exported(kind, max_n, tmp_path):
     counts = [table[name].to_numpy() for name in KINDS[kind].design.counts]
     live = getattr(binomci, kind.replace("-", "_"))(*counts, method="exact")
     assert np.array_equal((table["low"], table["high"]), live)
-
-
-def test_the_proof_loads_no_solver():
-    code = "import sys, binomci_generator._verify._differences as _; print(*sys.modules)"
-    assert "binomci.solvers" not in python(code)

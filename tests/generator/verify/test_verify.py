@@ -6,7 +6,7 @@ import pytest
 import binomci
 from binomci_generator import export, generate, verify
 from binomci_generator._verify import _run
-from binomci_generator._verify._proofs import complaints
+from binomci_generator._verify._proportions import complaints
 from running import binomci as run
 from running import edit_manifest, forge, lengthy, python, table_files
 
@@ -68,7 +68,9 @@ def test_right_procedures_pass_at_any_level(method, alpha):
 
 
 def test_the_proofs_load_no_solver():
-    code = "import sys, binomci_generator._verify._proofs; print('binomci.solvers' in sys.modules)"
+    code = (
+        "import sys, binomci_generator._verify._checkers; print('binomci.solvers' in sys.modules)"
+    )
     assert python(code) == "False\n"
 
 

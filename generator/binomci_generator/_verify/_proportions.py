@@ -1,4 +1,4 @@
-"""Checks of one stored procedure against its definition. Nothing here comes from a solver.
+"""Checks of one stored procedure for a proportion. Nothing here comes from a solver.
 
 Each check yields (x, complaint) for the first outcome that fails it. Symmetry is checked first, so
 most others need only look at the lower limits.
@@ -30,6 +30,15 @@ SMOOTHNESS = {"rmse-unsmoothed": 0.0, "rmse-convex": 1.0}
 def has_definition(method: Method) -> bool:
     """Whether `complaints` checks more than edges and symmetry."""
     return method.strict or method.name in (*_TAILS, *SMOOTHNESS, "lco-adjusted")
+
+
+def allowance(method: Method, tolerance: float, limits: Floats) -> Floats:
+    """How far stored limits may be from these: relative to 0 or 1, whichever is nearer."""
+    scale = np.minimum(100 * np.minimum(limits, 1 - limits), 1)
+    # A compact file's upper limits are complements, and a formula's limits are differences.
+    rounding = np.array((0, 5e-16)) if has_definition(method) else np.array((1e-15, 1e-14))
+    allowed: Floats = tolerance * scale + 3e-16 * limits + rounding
+    return allowed
 
 
 def complaints(method: Method, alpha: float, low: Floats, high: Floats) -> list[tuple[int, str]]:

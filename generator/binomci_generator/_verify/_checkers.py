@@ -1,0 +1,39 @@
+"""The checks of each kind that has tables."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any, NamedTuple
+
+from binomci import Method
+from binomci._kinds import DIFFERENCE, PAIRED_DIFFERENCE, PROPORTION
+from binomci._storage import Floats
+from binomci_generator._verify import _differences, _proportions
+
+
+class Checker(NamedTuple):
+    """The first two take a method, an alpha, and the sizes and limits of one procedure."""
+
+    complaints: Callable[..., Iterable[tuple[int, str]]]
+    """The first row that fails each check, and why."""
+    shortfall: Callable[..., tuple[int, str] | None] | None
+    """The proof of the level, where that is too dear to be one of those checks."""
+    allowance: Callable[[Method, float, Floats], Any] = lambda method, tolerance, limits: tolerance
+    """How far stored limits may be from those that are solved again."""
+    has_definition: Callable[[Method], bool] = lambda method: False
+    """Whether `complaints` checks a method against its definition."""
+
+
+CHECKERS = {
+    PROPORTION.name: Checker(
+        lambda method, alpha, _, low, high: _proportions.complaints(method, alpha, low, high),
+        None,
+        _proportions.allowance,
+        _proportions.has_definition,
+    ),
+    DIFFERENCE.name: Checker(
+        _differences.complaints, partial(_differences.shortfall, _differences.of_groups)
+    ),
+    PAIRED_DIFFERENCE.name: Checker(
+        _differences.complaints, partial(_differences.shortfall, _differences.of_pairs)
+    ),
+}
