@@ -9,9 +9,9 @@ import numpy as np
 import pyarrow as pa
 
 from binomci import interval, interval_from_scores
-from binomci._entry_points import is_gaffke, survey_request
 from binomci._methods import resolve_request
 from binomci._storage import Floats
+from binomci._survey import is_gaffke, survey_request
 from binomci_generator._annotate._against import Against
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
 from binomci_generator._annotate._formats._files import (

@@ -5,11 +5,6 @@ from binomci._entry_points._outcomes import interval_from_outcomes as interval_f
 from binomci._entry_points._p_value import p_value as p_value
 from binomci._entry_points._population import population_interval as population_interval
 from binomci._entry_points._scores import interval_from_scores as interval_from_scores
-from binomci._entry_points._survey import cluster_sums as cluster_sums
-from binomci._entry_points._survey import is_gaffke as is_gaffke
-from binomci._entry_points._survey import survey_counts as survey_counts
-from binomci._entry_points._survey import survey_request as survey_request
-from binomci._entry_points._survey import trial_sums as trial_sums
 from binomci._entry_points._tables import Holding as Holding
 from binomci._entry_points._tables import Tables as Tables
 from binomci._entry_points._tables import default_tables as default_tables

@@ -10,11 +10,6 @@ from numpy.typing import NDArray
 from binomci._entry_points import _tables
 from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
 from binomci._entry_points._scores import interval_from_scores as interval_from_scores
-from binomci._entry_points._survey import cluster_sums as cluster_sums
-from binomci._entry_points._survey import is_gaffke as is_gaffke
-from binomci._entry_points._survey import survey_counts as survey_counts
-from binomci._entry_points._survey import survey_request as survey_request
-from binomci._entry_points._survey import trial_sums as trial_sums
 from binomci._entry_points._tables import Holding as Holding
 from binomci._methods import Side
 from binomci._procedure import Array, Interval, Scalar

@@ -8,11 +8,11 @@ import numpy as np
 from binomci._arrays import quietly
 from binomci._counts import read_trials
 from binomci._entry_points._scores import interval_from_scores
-from binomci._entry_points._survey import cluster_sums, is_gaffke, survey_counts, survey_request
 from binomci._entry_points._tables import interval
 from binomci._errors import warn_the_caller
 from binomci._methods import Side
 from binomci._procedure import Interval
+from binomci._survey import cluster_sums, is_gaffke, survey_counts, survey_request
 
 
 @quietly()
