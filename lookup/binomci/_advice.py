@@ -8,7 +8,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
 from binomci._kinds import KINDS
-from binomci._methods import Method, Request, find_method, is_slow, row_seconds, solver_name
+from binomci._methods import Method, Request, find_method, row_seconds, solver_name
 from binomci._solver import Solver
 from binomci._words import in_time_units
 
@@ -79,7 +79,7 @@ def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solve
 def _seconds(request: Request, counts: Sequence[Integers], solver: Solver) -> float:
     method, alpha, side = request
     of_a_limit = row_seconds(method.name, method.kind)
-    if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not is_slow(method)):
+    if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not method._slow):
         return 0.0
     (x1, n1), (x2, n2) = KINDS[method.kind].design.by_group(counts)
     if solver.whole:
@@ -88,7 +88,7 @@ def _seconds(request: Request, counts: Sequence[Integers], solver: Solver) -> fl
             n, m = int(sizes.real), int(sizes.imag)
             total += solver.unsolved_rows(alpha, n, m) * of_a_limit((n * m) ** 0.5)
         return total
-    if is_slow(method):
+    if method._slow:
         size = np.sqrt(n1 * n2)
     else:
         size = 5.0 * np.maximum(np.minimum(x1, n1 - x1), np.minimum(x2, n2 - x2))

@@ -11,7 +11,7 @@ from binomci._arrays import BLOCK, Integers, Limits, generator, quietly, row_by_
 from binomci._errors import needing_scipy
 from binomci._kinds import KINDS, ONE_GROUP
 from binomci._locks import importing
-from binomci._methods import Method, Request, check_n, cost_per_row, has_scalar_solver, solver_name
+from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
 from binomci._solver import Comparison, Counts, Formula, Solver
 
 MAX_PROCEDURE_N = 10**7
@@ -23,7 +23,7 @@ def solver_of(method: Method) -> Solver:
     """A method's solver. It is imported on demand, because a table hit must not load SciPy."""
     module, name = solver_name(method)
     of_one_proportion = KINDS[method.kind].design is ONE_GROUP
-    if of_one_proportion and has_scalar_solver(method) and not _has_accurate_scipy():
+    if of_one_proportion and method._scalar and not _has_accurate_scipy():
         scalar = imported("_scalar", name)
         return Formula(lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T)
     with needing_scipy(f"computing {method.name} live"):
@@ -103,7 +103,7 @@ def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[
 
 @cache
 def _scalar_solver(method: Method) -> Any:
-    return imported("_scalar", solver_name(method)[1]) if has_scalar_solver(method) else None
+    return imported("_scalar", solver_name(method)[1]) if method._scalar else None
 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:

@@ -12,7 +12,7 @@ from binomci._arrays import Floats, Limits
 from binomci._errors import OutOfRangeError
 from binomci._kinds import LAYOUTS, PROPORTION, Kind
 from binomci._live import solve_one, solve_rows
-from binomci._methods import Choice, Method, Options, Request, is_a_key, is_slow
+from binomci._methods import Choice, Method, Options, Request, is_a_key
 from binomci._solver import Counts
 from binomci._storage import Store, unpack_pair
 
@@ -124,7 +124,7 @@ class Lookup:
         return lambda rows, start: (unpack_pair(rows, start)[0], greatest)
 
     def _computes(self, method: Method) -> bool:
-        return not is_slow(method) if self._live == "quick" else bool(self._live)
+        return not method._slow if self._live == "quick" else bool(self._live)
 
     def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
         """Refuse a request that no table answers, if it may not be computed."""

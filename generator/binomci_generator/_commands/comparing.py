@@ -7,11 +7,7 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options
-from binomci_generator._commands.results import (
-    Printing,
-    about_the_tails,
-    no_interval,
-)
+from binomci_generator._commands.results import Printing, about_the_tails, no_interval
 from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]

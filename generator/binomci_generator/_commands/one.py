@@ -9,11 +9,7 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options, proportion, whole
-from binomci_generator._commands.results import (
-    Printing,
-    about_the_tails,
-    no_interval,
-)
+from binomci_generator._commands.results import Printing, about_the_tails, no_interval
 from binomci_generator._commands.terminal import note, working
 
 # The options that each way of sampling cannot take.

@@ -51,8 +51,7 @@ class Report(NamedTuple):
     size: int
 
 
-# A program can hold one without having asked the package for the class.
-Report.__module__ = "binomci_generator"
+Report.__module__ = "binomci_generator"  # by which it pickles
 
 
 def generate(

@@ -27,8 +27,7 @@ class GenerationError(RuntimeError):
     """A run of `generate` could not finish. Its files are kept, and the same call resumes."""
 
 
-# A program can hold one without having asked the package for the class.
-GenerationError.__module__ = "binomci_generator"
+GenerationError.__module__ = "binomci_generator"  # by which it pickles
 
 
 def solve(piece: Piece) -> bytes:

@@ -1,6 +1,6 @@
 """From limits to Arrow tables and the bytes of a table file."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -8,7 +8,7 @@ import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
 from binomci._kinds import KINDS, LAYOUTS, STEPS
-from binomci._storage import Floats, Integers, Piece
+from binomci._storage import Floats, Piece
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {
@@ -18,28 +18,6 @@ PLAIN: dict[str, Any] = {
     "store_schema": False,
 }
 _COMPACT: dict[str, Any] = {**PLAIN, "compression_level": 9, "use_dictionary": ["method", "alpha"]}
-
-
-class Block(NamedTuple):
-    """The limits for every outcome of a range of n."""
-
-    method: str
-    alpha: float
-    n_min: int
-    n_max: int
-    low: Floats
-    high: Floats
-    kind: str = "proportion"
-
-    @property
-    def keys(self) -> dict[str, Integers]:
-        """The sizes and counts of its rows."""
-        return LAYOUTS[self.kind].key_columns(self.n_min, self.n_max)
-
-
-def schema(kind: str) -> Any:
-    """The columns of a plain file."""
-    return pa.schema(LAYOUTS[kind].columns.items())
 
 
 def array(values: NDArray[Any]) -> Any:
@@ -61,17 +39,12 @@ def repeated(text: str, count: int) -> Any:
     return texts(np.tile(np.frombuffer(text.encode(), np.uint8), (count, 1)))
 
 
-def as_table(block: Block, keys: dict[str, Integers]) -> Any:
-    """The columns of a plain file."""
-    size = block.low.size
-    numbers = map(array, (np.full(size, block.alpha), *keys.values(), block.low, block.high))
-    return pa.Table.from_arrays([repeated(block.method, size), *numbers], schema=schema(block.kind))
-
-
 def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     """The file of a piece."""
-    block = Block(piece.method, piece.alpha, piece.n_min, piece.n_max, low, high, piece.kind)
-    table, options, layout = as_table(block, block.keys), PLAIN, LAYOUTS[piece.kind]
+    layout, options = LAYOUTS[piece.kind], PLAIN
+    keys = layout.key_columns(piece.n_min, piece.n_max)
+    numbers = map(array, (np.full(low.size, piece.alpha), *keys.values(), low, high))
+    table = pa.Table.from_arrays([repeated(piece.method, low.size), *numbers], [*layout.columns])
     if piece.compact:
         restored = KINDS[piece.kind].reflect(layout.mirrored(low, piece.n_min, piece.n_max))
         # Rounding can turn a restored interval of zero width inside out.

@@ -17,7 +17,7 @@ from binomci_generator._generate._request import (
     as_list,
     requested,
 )
-from binomci_generator._generate._writer import Block
+from binomci_generator._publish._rows import Block
 
 
 class Selection:
@@ -78,11 +78,11 @@ class Selection:
         while n <= max_n:
             if (source := self._folders.find(method, alpha, n)) is None:
                 _, last = next(ranges(cost_per_row(method, kind), n, max_n, kind=kind))
-                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last), kind)
+                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
             elif (limits := self._folders.read(source)) is not None:
                 first, last = source.entry.n_min, min(source.entry.n_max, max_n)
                 low, high = limits[row_count(first, n - 1) : row_count(first, last)].T
-                yield Block(method, alpha, n, last, low, high, kind)
+                yield Block(method, alpha, n, last, low, high)
             else:
                 continue
             n = last + 1

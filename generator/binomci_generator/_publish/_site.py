@@ -15,10 +15,9 @@ from binomci._storage import path_to_read, path_to_write, shipped_folder
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
-from binomci_generator._generate._writer import Block
 from binomci_generator._publish._descriptions import Download, data_package, page
-from binomci_generator._publish._export import copying_to_csv, expected_size, write_parquet
-from binomci_generator._publish._rounding import Rounding
+from binomci_generator._publish._export import copying_to_csv, write_parquet
+from binomci_generator._publish._rows import Block, Rows
 from binomci_generator._publish._selection import Selection
 from binomci_generator._room import check_room
 
@@ -70,9 +69,7 @@ def publish(
     keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
     extents = {key: selection.extents[key] for key in keys}
     total = sum(LAYOUTS["proportion"].rows_to(last) for last in extents.values())
-    size = 16 * total + sum(
-        expected_size(extents, suffix, Rounding()) for suffix in ("csv", "parquet")
-    )
+    size = 16 * total + sum(Rows().expected_bytes(extents, suffix) for suffix in ("csv", "parquet"))
     replaced = (file for part in ("data", "downloads") for file in (folder / part).rglob("*.*"))
     check_room(folder, size, freed=sum(file.stat().st_size for file in replaced))
     starts = [start for start, _ in ranges(1, 1, max(extents.values()), _CHUNK_ROWS)]
@@ -85,7 +82,7 @@ def publish(
         blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)
         # One pass feeds all three, because a block may have to be solved.
         with replacing(parquet) as binary, replacing(csv) as text:
-            write_parquet(binary, copying_to_csv(text, blocks, Rounding()), Rounding())
+            write_parquet(binary, copying_to_csv(text, blocks, Rows()), Rows())
         downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
         done += LAYOUTS["proportion"].rows_to(last)
         if progress:

@@ -41,8 +41,7 @@ class Verdict(NamedTuple):
     rows: int
 
 
-# A program can hold one without having asked the package for the class.
-Verdict.__module__ = "binomci_generator"
+Verdict.__module__ = "binomci_generator"  # by which it pickles
 
 
 def verify(

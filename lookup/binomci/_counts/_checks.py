@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats, Mask
 from binomci._counts._containers import Numbers, as_numbers, join_all, position
 from binomci._kinds import Group
-from binomci._methods import MAX_NOISE, Method, called, check_n
+from binomci._methods import MAX_NOISE, Method, check_n
 from binomci._words import listed, shown
 
 _Columns: TypeAlias = dict[str, NDArray[Any]]
@@ -196,7 +196,7 @@ def _as_rate(group: Group, method: Method, x: float, n: float) -> str:
     weighted = ". If it is a sum of weights, give each trial's weight to interval_from_outcomes"
     return (
         f". Did you mean {'about ' * bool(about)}{group.x}={round(count)}, a {rate} of "
-        f"{shown(x)}? {called(method)} needs the number of successes, not their rate"
+        f"{shown(x)}? {method._called or method.name} needs the number of successes, not their rate"
         f"{'' if group.not_whole else weighted}"
     )
 

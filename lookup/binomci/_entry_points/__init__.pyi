@@ -14,7 +14,8 @@ from binomci._entry_points._tables import Holding as Holding
 from binomci._methods import Side
 from binomci._procedure import Array, Interval, Scalar
 
-Numbers: TypeAlias = Scalar | Array
+_Many: TypeAlias = Scalar | Array
+_No: TypeAlias = Literal[False]
 _Floats: TypeAlias = NDArray[np.float64]
 
 class _Expression(Protocol):
@@ -44,130 +45,82 @@ class _Testing(TypedDict, total=False):
 # fmt: off
 class Tables(_tables.Tables):
     @overload
-    def interval(
-        self, x: Scalar, n: Scalar,
-        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
-    ) -> Interval[float]: ...
+    def interval(self, x: Scalar, n: Scalar, *,
+            keep_labels: bool = ..., **kw: Unpack[_Drawing]) -> Interval[float]: ...
     @overload
-    def interval(
-        self, x: Numbers, n: Numbers,
-        *, keep_labels: Literal[False] = ..., **options: Unpack[_Drawing],
-    ) -> Interval[_Floats]: ...
+    def interval(self, x: _Many, n: _Many, *,
+            keep_labels: _No = ..., **kw: Unpack[_Drawing]) -> Interval[_Floats]: ...
     @overload
-    def interval(
-        self, x: _Expr, n: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
-    ) -> Interval[_Expr]: ...
+    def interval(self, x: _Expr, n: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Drawing]) -> Interval[_Expr]: ...
     @overload
-    def interval(
-        self, x: object, n: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Drawing],
-    ) -> Interval[Any]: ...
+    def interval(self, x: object, n: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Drawing]) -> Interval[Any]: ...
 
     @overload
-    def difference(
-        self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[float]: ...
+    def difference(self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[float]: ...
     @overload
-    def difference(
-        self, x1: Numbers, n1: Numbers, x2: Numbers, n2: Numbers,
-        *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
-    ) -> Interval[_Floats]: ...
+    def difference(self, x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+            keep_labels: _No = ..., **kw: Unpack[_Choice]) -> Interval[_Floats]: ...
     @overload
-    def difference(
-        self, x1: _Expr, n1: object, x2: object, n2: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[_Expr]: ...
+    def difference(self, x1: _Expr, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[_Expr]: ...
     @overload
-    def difference(
-        self, x1: object, n1: object, x2: object, n2: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[Any]: ...
+    def difference(self, x1: object, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
 
     @overload
-    def paired_difference(
-        self, first_only: Scalar, second_only: Scalar, n: Scalar,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[float]: ...
+    def paired_difference(self, first_only: Scalar, second_only: Scalar, n: Scalar, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[float]: ...
     @overload
-    def paired_difference(
-        self, first_only: Numbers, second_only: Numbers, n: Numbers,
-        *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
-    ) -> Interval[_Floats]: ...
+    def paired_difference(self, first_only: _Many, second_only: _Many, n: _Many, *,
+            keep_labels: _No = ..., **kw: Unpack[_Choice]) -> Interval[_Floats]: ...
     @overload
-    def paired_difference(
-        self, first_only: _Expr, second_only: object, n: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[_Expr]: ...
+    def paired_difference(self, first_only: _Expr, second_only: object, n: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[_Expr]: ...
     @overload
-    def paired_difference(
-        self, first_only: object, second_only: object, n: object,
-        *, keep_labels: bool = ..., **options: Unpack[_Choice],
-    ) -> Interval[Any]: ...
+    def paired_difference(self, first_only: object, second_only: object, n: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
 
 @overload
-def anytime_interval(
-    x: Scalar, n: Scalar,
-    *, keep_labels: bool = ..., **options: Unpack[_Planning],
-) -> Interval[float]: ...
+def anytime_interval(x: Scalar, n: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_Planning]) -> Interval[float]: ...
 @overload
-def anytime_interval(
-    x: Numbers, n: Numbers,
-    *, keep_labels: Literal[False] = ..., **options: Unpack[_Planning],
-) -> Interval[_Floats]: ...
+def anytime_interval(x: _Many, n: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_Planning]) -> Interval[_Floats]: ...
 @overload
-def anytime_interval(
-    x: _Expr, n: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Planning],
-) -> Interval[_Expr]: ...
+def anytime_interval(x: _Expr, n: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Planning]) -> Interval[_Expr]: ...
 @overload
-def anytime_interval(
-    x: object, n: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Planning],
-) -> Interval[Any]: ...
+def anytime_interval(x: object, n: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Planning]) -> Interval[Any]: ...
 
 @overload
-def population_interval(
-    x: Scalar, n: Scalar, population: Scalar,
-    *, keep_labels: bool = ..., **options: Unpack[_Choice],
-) -> Interval[int]: ...
+def population_interval(x: Scalar, n: Scalar, population: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[int]: ...
 @overload
-def population_interval(
-    x: Numbers, n: Numbers, population: Numbers,
-    *, keep_labels: Literal[False] = ..., **options: Unpack[_Choice],
-) -> Interval[_Floats]: ...
+def population_interval(x: _Many, n: _Many, population: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_Choice]) -> Interval[_Floats]: ...
 @overload
-def population_interval(
-    x: _Expr, n: object, population: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Choice],
-) -> Interval[_Expr]: ...
+def population_interval(x: _Expr, n: object, population: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[_Expr]: ...
 @overload
-def population_interval(
-    x: object, n: object, population: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Choice],
-) -> Interval[Any]: ...
+def population_interval(x: object, n: object, population: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
 
 @overload
-def p_value(
-    x: Scalar, n: Scalar, p: Scalar,
-    *, keep_labels: bool = ..., **options: Unpack[_Testing],
-) -> float: ...
+def p_value(x: Scalar, n: Scalar, p: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_Testing]) -> float: ...
 @overload
-def p_value(
-    x: Numbers, n: Numbers, p: Numbers,
-    *, keep_labels: Literal[False] = ..., **options: Unpack[_Testing],
-) -> _Floats: ...
+def p_value(x: _Many, n: _Many, p: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_Testing]) -> _Floats: ...
 @overload
-def p_value(
-    x: _Expr, n: object, p: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Testing],
-) -> _Expr: ...
+def p_value(x: _Expr, n: object, p: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Testing]) -> _Expr: ...
 @overload
-def p_value(
-    x: object, n: object, p: object,
-    *, keep_labels: bool = ..., **options: Unpack[_Testing],
-) -> Any: ...
+def p_value(x: object, n: object, p: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Testing]) -> Any: ...
 # fmt: on
 
 default_tables: Tables

@@ -7,14 +7,7 @@ from binomci._arrays import Integers, Limits, quietly
 from binomci._entry_points._driver import answer
 from binomci._kinds import ANYTIME
 from binomci._live import imported
-from binomci._methods import (
-    Side,
-    check_side,
-    find_method,
-    resolve_alpha,
-    solver_name,
-    whole_number,
-)
+from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name, whole_number
 from binomci._procedure import Interval
 
 _ROBBINS = find_method("robbins", "anytime")

@@ -7,14 +7,14 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, row_by_row
 from binomci._entry_points._driver import answer
-from binomci._kinds import ONE_GROUP, Group
+from binomci._kinds import Design, Group
 from binomci._live import imported
 from binomci._methods import Method, Side, find_method, has_method, resolve_request
 from binomci._words import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
 _GROUP = Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",))
-_DESIGN = ONE_GROUP._replace(counts=("x", "n", "p"), groups=(_GROUP,))
+_DESIGN = Design(("x", "n", "p"), (_GROUP,))
 
 
 def p_value(

@@ -144,7 +144,16 @@ class Tables:
         array([0.2129, 0.7307])
         """
         options = method, confidence_level, alpha, side
-        if type(x) is int and type(n) is int and 0 <= x <= n:
+        plain = type(x) is type(n) is int
+        if (
+            not plain
+            and type(x) in _NUMBERS
+            and type(n) in _NUMBERS
+            and 0 <= x <= n < 1e16
+            and not (x % 1 or n % 1)
+        ):
+            x, n, plain = int(x), int(n), True
+        if plain and 0 <= x <= n:
             try:
                 packed, read, beyond, solve, _ = self._proportions.quick[options]
                 if rows := packed.get(n):
@@ -153,22 +162,6 @@ class Tables:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
-        elif (
-            type(x) in _NUMBERS
-            and type(n) in _NUMBERS
-            and 0 <= x <= n < 1e16
-            and not (x % 1 or n % 1)
-        ):
-            return self.interval(
-                int(x),
-                int(n),
-                confidence_level=confidence_level,
-                alpha=alpha,
-                method=method,
-                side=side,
-                rng=rng,
-                keep_labels=keep_labels,
-            )
         return _answer(self.interval, self._proportions, options, (x, n), keep_labels, rng)
 
     def difference(
@@ -357,11 +350,7 @@ class Tables:
         for entry in self._lookups[find_tabled_kind(kind).name].store.entries():
             held = Holding(entry.method, entry.alpha, entry.n_min, entry.n_max)
             last = joined[-1] if joined else None
-            if (
-                last
-                and (last.method, last.alpha) == (held.method, held.alpha)
-                and held.n_min <= last.n_max + 1
-            ):
+            if last and last[:2] == held[:2] and held.n_min <= last.n_max + 1:
                 joined[-1] = last._replace(n_max=max(held.n_max, last.n_max))
             else:
                 joined.append(held)

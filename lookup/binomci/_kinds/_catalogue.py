@@ -64,32 +64,22 @@ RATIO = Kind(
     no_effect=1.0,
     parameter="ratio of the proportions, first over second,",
 )
-ODDS_RATIO = Kind(
-    "odds-ratio",
-    TWO_GROUPS,
-    greatest=inf,
-    reflect=_inverted,
-    quick="exact",
+ODDS_RATIO = RATIO._replace(
+    name="odds-ratio",
+    auto=None,
     quickest="woolf",
     farther=("woolf",),
     farther_approximate=("woolf",),
-    no_effect=1.0,
     parameter="ratio of the odds, first over second,",
 )
-PAIRED_DIFFERENCE = Kind(
-    "paired-difference",
-    PAIRS,
-    least=-1.0,
-    reflect=_negated,
+PAIRED_DIFFERENCE = DIFFERENCE._replace(
+    name="paired-difference",
+    design=PAIRS,
     layout=_layouts.OF_PAIRS,
     auto=Auto("short-exact", "tango", 100),
     one_sided="melded",
-    quick="exact",
-    quickest="score",
     farther=("exact", "melded", "tango"),
     farther_approximate=("tango",),
-    no_effect=0.0,
-    parameter=DIFFERENCE.parameter,
 )
 POPULATION = Kind(
     "population",

@@ -27,11 +27,13 @@ class Design(NamedTuple):
     counts: tuple[str, ...]
     """Their names, in the order of the arguments."""
     groups: tuple[Group, ...]
-    size: Callable[..., Any]
+    size: Callable[..., Any] = lambda *counts: counts[-1]
     """The n that tables and solvers reach up to."""
-    swap: Callable[..., Sequence[Any]]
+
+    # The rest is for comparisons.
+    swap: Callable[..., Sequence[Any]] = lambda *counts: counts
     """The counts whose lower limit, reflected, is the upper limit of these."""
-    cells: Callable[..., Sequence[Any]]
+    cells: Callable[..., Sequence[Any]] = lambda *counts: ()
     """The numbers that must not be small if an approximation is to hold."""
     a_cell: str = ""
     """One of those, in words."""
@@ -53,13 +55,9 @@ class Design(NamedTuple):
         return [(named[group.x], named[group.n]) for group in self.groups]
 
 
-ONE_GROUP = Design(
-    counts=("x", "n"),
-    groups=(Group(),),
-    size=lambda x, n: n,
-    swap=lambda x, n: (n - x, n),
-    cells=lambda x, n: (x, n - x),
-)
+ONE_GROUP = Design(("x", "n"), (Group(),))
+REPEATED_LOOKS = Design(("x", "n"), (Group(not_whole="; an anytime interval needs whole counts"),))
+SCORED_TASKS = Design(("scores",), ())
 
 _NOT_WHOLE = "; two proportions are compared from whole counts"
 TWO_GROUPS = Design(
@@ -82,7 +80,6 @@ PAIRS = Design(
         Group("first_only", "n", _ALL_PAIRS, _NOT_WHOLE),
         Group("second_only", "n", _ALL_PAIRS, _NOT_WHOLE, beside="first_only"),
     ),
-    size=lambda first, second, n: n,
     swap=lambda first, second, n: (second, first, n),
     cells=lambda first, second, n: (first, second),
     a_cell="a discordant count",
@@ -102,19 +99,4 @@ WITHOUT_REPLACEMENT = Design(
         Group("n", "population", _ALL_ITEMS, "; count the items"),
         Group(not_whole="; count the marked items in the sample"),
     ),
-    size=lambda x, n, population: population,
-    swap=lambda x, n, population: (n - x, n, population),
-    cells=lambda x, n, population: (x, n - x),
-)
-
-REPEATED_LOOKS = ONE_GROUP._replace(
-    groups=(Group(not_whole="; an anytime interval needs whole counts"),)
-)
-
-SCORED_TASKS = Design(
-    counts=("scores",),
-    groups=(),
-    size=len,
-    swap=lambda scores: (1 - scores,),
-    cells=lambda scores: (),
 )

@@ -8,14 +8,11 @@ from binomci._methods._registry import Options as Options
 from binomci._methods._registry import Request as Request
 from binomci._methods._registry import Side as Side
 from binomci._methods._registry import belief as belief
-from binomci._methods._registry import called as called
 from binomci._methods._registry import check_n as check_n
 from binomci._methods._registry import check_side as check_side
 from binomci._methods._registry import cost_per_row as cost_per_row
 from binomci._methods._registry import find_method as find_method
 from binomci._methods._registry import has_method as has_method
-from binomci._methods._registry import has_scalar_solver as has_scalar_solver
-from binomci._methods._registry import is_slow as is_slow
 from binomci._methods._registry import keeps_level as keeps_level
 from binomci._methods._registry import methods as methods
 from binomci._methods._registry import resolve_choice as resolve_choice

@@ -165,16 +165,6 @@ def cost_per_row(name: str, kind: str = "proportion") -> int:
     return _METHODS[kind][name]._cost
 
 
-def is_slow(method: Method) -> bool:
-    """Whether a single interval can take seconds."""
-    return method._slow
-
-
-def has_scalar_solver(method: Method) -> bool:
-    """Whether `binomci.solvers._scalar` has a solver of the same name."""
-    return method._scalar
-
-
 def solver_name(method: Method) -> tuple[str, str]:
     """The module below `binomci.solvers` that has a method's solver, and its name there."""
     name = method.name if method.kind == "proportion" else f"{method.name}-{method.kind}"
@@ -256,11 +246,6 @@ def belief(method: Method, level: str) -> str:
     return method._belief.format(level=level)
 
 
-def called(method: Method) -> str:
-    """A method's name in a message."""
-    return method._called or method.name
-
-
 def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = ()) -> None:
     """Refuse a number of trials that is beyond the method.
 
@@ -277,6 +262,7 @@ def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = 
     else:
         remedy = kind.beyond
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
+    called = method._called or method.name
     raise ValueError(
-        f"{name}={size} is above the limit of {called(method)}, max_n={method.max_n}; {remedy}"
+        f"{name}={size} is above the limit of {called}, max_n={method.max_n}; {remedy}"
     )

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Iterable
-from typing import Literal, TypedDict, Unpack, overload
+from typing import Literal, TypeAlias, TypedDict, Unpack, overload
 
 from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
 from binomci.evaluation._measures import FullSummary
@@ -10,37 +10,21 @@ class _Options(TypedDict, total=False):
     alpha: float | None
     progress: Callable[[int, int], None] | None
 
+_Names: TypeAlias = Iterable[str] | None
+
 @overload
 def compare(
-    n: int,
-    methods: Iterable[str] | None = None,
-    *,
-    extra: Literal[False] = False,
-    **options: Unpack[_Options],
+    n: int, methods: _Names = None, *, extra: Literal[False] = ..., **kw: Unpack[_Options]
 ) -> dict[str, Summary]: ...
 @overload
 def compare(
-    n: int,
-    methods: Iterable[str] | None = None,
-    *,
-    extra: Literal[True],
-    **options: Unpack[_Options],
+    n: int, methods: _Names = None, *, extra: Literal[True], **kw: Unpack[_Options]
 ) -> dict[str, FullSummary]: ...
 @overload
 def compare_differences(
-    n1: int,
-    n2: int,
-    methods: Iterable[str] | None = None,
-    *,
-    extra: Literal[False] = False,
-    **options: Unpack[_Options],
+    n1: int, n2: int, methods: _Names = None, *, extra: Literal[False] = ..., **kw: Unpack[_Options]
 ) -> dict[str, DifferenceSummary]: ...
 @overload
 def compare_differences(
-    n1: int,
-    n2: int,
-    methods: Iterable[str] | None = None,
-    *,
-    extra: Literal[True],
-    **options: Unpack[_Options],
+    n1: int, n2: int, methods: _Names = None, *, extra: Literal[True], **kw: Unpack[_Options]
 ) -> dict[str, FullDifferenceSummary]: ...
