@@ -19,7 +19,7 @@ from expected import ROOT
 from running import PROGRAMS, contents, lengthy, not_under_wine, require_git_history
 
 
-@pytest.mark.parametrize("kind", LAYOUTS)
+@pytest.mark.parametrize("kind", [kind for kind, layout in LAYOUTS.items() if layout.ships])
 def test_the_files_are_those_of_the_manifest_and_of_the_spec(kind):
     folder = shipped_folder(kind)
     found = {

@@ -51,14 +51,6 @@ def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solve
     kind = KINDS[method.kind]
     if not kind.parameter or (seconds := _seconds(request, counts, solver)) <= _LONG_SECONDS:
         return
-    if kind.layout is None:
-        table = "`binomci generate` has no tables of this kind"
-    else:
-        table = (
-            "to solve small samples only once, name in BINOMCI_TABLES the folder of `binomci "
-            f"generate --out DIR --kind {method.kind} --method {method.name} --alpha {alpha!r} "
-            "--max-n N`"
-        )
     # The methods of one module take about as long as each other.
     if solver_name(method)[0] == solver_name(find_method(kind.quick, kind.name))[0]:
         other = (
@@ -71,7 +63,9 @@ def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solve
         )
     warn_the_caller(
         f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
-        f"{other}; {table}",
+        f"{other}; to solve small samples only once, name in BINOMCI_TABLES the folder of "
+        f"`binomci generate --out DIR --kind {kind.name} --method {method.name} --alpha {alpha!r} "
+        "--max-n N`",
         SlowCallWarning,
     )
 

@@ -31,7 +31,7 @@ class Lookup:
     """The intervals of one kind, for valid counts."""
 
     def __init__(self, kind: Kind, search_path: Callable[[], list[Path]], live: Live) -> None:
-        self.kind, self._live = kind, live
+        self.kind, self._layout, self._live = kind, LAYOUTS[kind.name], live
         self.store = Store(search_path, bool(live) and live != "quick", kind.name)
         # Under each spelling of the options that has been seen.
         self.quick: dict[tuple[Any, ...], _Quick] = {}
@@ -44,8 +44,11 @@ class Lookup:
         if (rows := self.procedures(method, alpha, n)) is None:
             limits = solve_one(method, alpha, side, *counts)
         else:
-            row, _ = LAYOUTS[self.kind.name].place(*counts)
-            limits = self.kind.one_side(side, *rows[row].tolist())
+            row, _ = self._layout.place(*counts)
+            stored = rows[row]
+            if self._layout.swapped and self._layout.swapped(*counts):
+                stored = self.kind.reflect(stored[::-1])
+            limits = self.kind.one_side(side, *stored.tolist())
         if choice.is_approximate_default(request):
             check_row(method, counts, *limits)
         return limits
@@ -86,12 +89,14 @@ class Lookup:
             return np.empty(0), np.empty(0)
         weighted, found = counts[0].dtype != np.int64, None
         if not weighted and (reach := self.store.reach(method.name, alpha)):
-            places = LAYOUTS[self.kind.name].places(counts, reach)
-            found = self.store.lookup(method.name, alpha, *places)
+            found = self.store.lookup(method.name, alpha, *self._layout.places(counts, reach))
         if found is None:
             self._check_live(method, alpha, max(column[0] for column in counts), weighted)
             return solve_rows(method, alpha, counts, side, **solving)
         low, high, rest = found
+        if self._layout.swapped:
+            rows = np.flatnonzero(self._layout.swapped(*counts))
+            low[rows], high[rows] = self.kind.reflect(high[rows]), self.kind.reflect(low[rows])
         self.kind.keep_one_side(side, low, high)
         if rest.size:
             others = [column[rest] for column in counts]

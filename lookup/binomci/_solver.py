@@ -127,5 +127,7 @@ class Comparison(Solver):
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
         kind, layout = KINDS[request.method.kind], LAYOUTS[request.method.kind]
+        if not layout.mirror:
+            return super().procedures(request, n_min, n_max)
         low, _ = self.rows(request._replace(side="lower"), kind.outcomes(n_min, n_max))
         return low, kind.reflect(layout.mirrored(low, n_min, n_max))

@@ -28,7 +28,7 @@ def export(
 ) -> None:
     """Write intervals to one file.
 
-    By default: all that --tables holds, or else LCO or short-exact at alpha 0.10, 0.05 and 0.01.
+    By default: all that --tables holds, or else what `binomci generate` makes.
     """
     from binomci_generator import export
 

@@ -158,7 +158,8 @@ Percent = Annotated[bool, Option("--percent", help="Write results as percentages
 Explain = Annotated[bool, Option("--explain", help="Say it in words.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]
 Kind = Annotated[
-    str | None, Option(metavar="K", help="proportion, difference or paired-difference.")
+    str | None,
+    Option(metavar="K", help="proportion, difference, ratio, odds-ratio or paired-difference."),
 ]
 Folder = Annotated[Path | None, Option(metavar="DIR", help="A folder made by `binomci generate`.")]
 

@@ -57,8 +57,9 @@ def generate(
 ) -> None:
     """Write every interval up to some n to a folder.
 
-    By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01. For a difference, n is the
-    larger group, and the default is short-exact up to 20, or up to 50 pairs.
+    By default: LCO for n up to 100, at alpha 0.10, 0.05 and 0.01. For two groups, n is the
+    larger, and goes up to 20, and for pairs to 50. A difference is then by short-exact, and a ratio
+    or an odds ratio by exact.
     """
     from binomci._storage import Piece
     from binomci._words import in_time_units

@@ -18,9 +18,8 @@ PIECE_COST = 1 << 17
 def expected_bytes(kind: str, method: str, compact: bool, rows: int, files: int = 0) -> int:
     """The size of some files of a table, going by those of LCO and of short-exact."""
     plain, small = (5, 1.5) if method == "short-exact" else (16, 6.4)
-    return 1000 * files + int(
-        rows * (small if compact and methods(kind)[method].equivariant else plain)
-    )
+    halved = compact and methods(kind)[method].equivariant and LAYOUTS[kind].mirror
+    return 1000 * files + int(rows * (small if halved else plain))
 
 
 def cost(kind: str, row_cost: int, n_min: int, n_max: int) -> int:

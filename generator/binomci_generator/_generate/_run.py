@@ -79,10 +79,10 @@ def generate(
     ----------
     out : path-like
         The folder.
-    kind : {"proportion", "difference", "paired-difference"}, optional
+    kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}, optional
         By default that of the folder's tables, or else "proportion". A folder holds one kind.
     methods : str or iterable of str, optional
-        By default "lco", or for the other kinds "short-exact".
+        By default "lco", for a difference "short-exact", and for a ratio or an odds ratio "exact".
     alphas : float or iterable of float, default (0.10, 0.05, 0.01)
     max_n : int, optional
         The trials, the larger group or the pairs: 100, 20 or 50 by default. Up to 10^6, 200 or

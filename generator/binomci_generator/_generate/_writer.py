@@ -46,11 +46,13 @@ def encode(piece: Piece, low: Floats, high: Floats) -> bytes:
     numbers = map(array, (np.full(low.size, piece.alpha), *keys.values(), low, high))
     table = pa.Table.from_arrays([repeated(piece.method, low.size), *numbers], [*layout.columns])
     if piece.compact:
-        restored = KINDS[piece.kind].reflect(layout.mirrored(low, piece.n_min, piece.n_max))
-        # Rounding can turn a restored interval of zero width inside out.
-        if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
-            table = table.drop_columns("high")
-        if layout.version > 1 and ((steps := np.rint(low * STEPS)) / STEPS == low).all():
+        if layout.mirror:
+            restored = KINDS[piece.kind].reflect(layout.mirrored(low, piece.n_min, piece.n_max))
+            # Rounding can turn a restored interval of zero width inside out.
+            if (np.abs(restored - high) < 1e-14).all() and (low <= restored).all():
+                table = table.drop_columns("high")
+        steps = np.rint(low.clip(-1, 1) * STEPS)
+        if layout.version > 1 and (steps / STEPS == low).all():
             place = table.column_names.index("low")
             table = table.set_column(place, "low_steps", array(steps.astype(np.int16)))
         encodings = {

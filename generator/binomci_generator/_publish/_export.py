@@ -51,12 +51,11 @@ def export(
         Its extension chooses the format: .csv, .csv.gz, .parquet, .md or .tex.
     tables : path-like, optional
         A folder written by `generate`, which is read before the shipped tables.
-    kind : {"proportion", "difference", "paired-difference"}, optional
-        By default that of `tables`, or else "proportion". A difference is written for both orders
-        of the groups, and its n is the larger group.
+    kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}, optional
+        By default that of `tables`, or else "proportion". Two groups are written in both orders,
+        and their n is the larger group.
     methods, alphas : optional
-        One or several. By default all that `tables` holds, or else LCO or short-exact at 0.10,
-        0.05 and 0.01.
+        One or several. By default all that `tables` holds, or else what `generate` makes.
     min_n : int, default 1
     max_n : int, optional
         By default as far as each table reaches, or as far as `generate` goes if there is none.
@@ -136,6 +135,7 @@ def _latex_frame(names: list[str]) -> tuple[str, str]:
 def _write_markup(
     frame: Callable[[list[str]], tuple[str, str]],
     line: tuple[bytes, bytes, bytes],
+    infinity: bytes,
     stream: IO[bytes],
     blocks: Iterable[Block],
     rows: Rows,
@@ -143,7 +143,8 @@ def _write_markup(
     (start, between, end), (head, foot) = line, frame(list(rows.columns))
     stream.write(head.encode())
     for block in blocks:
-        text = rows.csv(block).removesuffix(b"\n").replace(b",", between)
+        text = rows.csv(block).replace(b",inf", b"," + infinity)
+        text = text.removesuffix(b"\n").replace(b",", between)
         stream.write(start + text.replace(b"\n", end + start) + end)
     stream.write(foot.encode())
 
@@ -152,6 +153,6 @@ _WRITERS: dict[str, Callable[[Any, Iterable[Block], Rows], None]] = {
     ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,
-    ".md": partial(_write_markup, _markdown_frame, (b"| ", b" | ", b" |\n")),
-    ".tex": partial(_write_markup, _latex_frame, (b"", b" & ", b" \\\\\n")),
+    ".md": partial(_write_markup, _markdown_frame, (b"| ", b" | ", b" |\n"), b"inf"),
+    ".tex": partial(_write_markup, _latex_frame, (b"", b" & ", b" \\\\\n"), rb"$\infty$"),
 }

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from binomci._methods import Method, keeps_level, whole_number
@@ -11,6 +12,8 @@ from binomci._words import outward_units
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15
+# With more units than this a limit has no decimals left to lose.
+_MOST_UNITS = 2.0**53
 
 
 class Rounding(NamedTuple):
@@ -50,11 +53,16 @@ class Rounding(NamedTuple):
         """The rounded limits, as percentages if those are asked for."""
         if self.decimals is not None:
             down, up = self._units(method, low, high, 10 ** (self.decimals + 2 * self.percent))
-            return down / 10**self.decimals, up / 10**self.decimals
+            return self._from_units(low, down), self._from_units(high, up)
         if self.percent and self._outward(method):
             down, up = np.nextafter(100 * low, -100), np.nextafter(100 * high, 100)
             return np.where(low == 0, 0.0, down), np.where(high == 0, 0.0, up)
         return (100 * low, 100 * high) if self.percent else (low, high)
+
+    def _from_units(self, limits: Floats, units: Floats) -> Floats:
+        assert self.decimals is not None
+        unrounded = limits * 100 if self.percent else limits
+        return np.where(np.abs(units) > _MOST_UNITS, unrounded, units / 10**self.decimals)
 
     def estimates(self, method: Method, values: Floats) -> Floats:
         """Numbers that are no limits, on the same scale and rounded to nearest."""
@@ -64,17 +72,24 @@ class Rounding(NamedTuple):
         """The rounded limits as Arrow arrays; unrounded ones stay doubles."""
         if self.decimals is None:
             return [array(low), array(high)]
-        return [
-            _decimal_texts(u, self.decimals)
-            for u in self._units(method, low, high, 10**self.decimals)
-        ]
+        down, up = self._units(method, low, high, 10**self.decimals)
+        return [_decimal_texts(low, down, self.decimals), _decimal_texts(high, up, self.decimals)]
 
 
-def _decimal_texts(units: Floats, decimals: int) -> Any:
-    powers = 10 ** np.arange(decimals, -1, -1, dtype=np.int64)
-    digits = (np.abs(units).astype(np.int64)[:, None] // powers % 10 + ord("0")).astype(np.uint8)
-    characters = np.insert(digits, 1, ord("."), axis=1)
-    if not (negative := units < 0).any():
-        return texts(characters)
-    signs = np.where(negative, ord("-"), ord(" "))
-    return pc.ascii_ltrim_whitespace(texts(np.insert(characters, 0, signs, axis=1)))
+def _decimal_texts(limits: Floats, units: Floats, decimals: int) -> Any:
+    huge = np.abs(units) > _MOST_UNITS  # infinity too
+    sizes = np.where(huge, 0, np.abs(units)).astype(np.int64)[:, None]
+    whole = max(len(str(sizes.max())) - decimals, 1)
+    powers = 10 ** np.arange(whole + decimals - 1, -1, -1, dtype=np.int64)
+    digits = (sizes // powers % 10 + ord("0")).astype(np.uint8)
+    digits[:, : whole - 1][sizes < powers[: whole - 1]] = ord(" ")
+    characters = np.insert(digits, whole, ord("."), axis=1)
+    if (negative := units < 0).any():  # and then no limit has a second digit before its point
+        characters = np.insert(characters, 0, np.where(negative, ord("-"), ord(" ")), axis=1)
+    printed = texts(characters)
+    if whole > 1 or negative.any():
+        printed = pc.ascii_ltrim_whitespace(printed)
+    if huge.any():
+        others = [f"{limit:.{decimals}f}" for limit in limits[huge].tolist()]
+        printed = pc.replace_with_mask(printed, pa.array(huge), pa.array(others))
+    return printed

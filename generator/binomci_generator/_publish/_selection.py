@@ -7,7 +7,14 @@ from pathlib import Path
 from binomci._kinds import KINDS, LAYOUTS, find_tabled_kind
 from binomci._live import solve_procedures
 from binomci._methods import cost_per_row, find_method
-from binomci._storage import MANIFEST, Folders, path_to_read, read_manifest, shipped_folder
+from binomci._storage import (
+    MANIFEST,
+    Folders,
+    path_to_read,
+    read_manifest,
+    shipped_folder,
+    shipped_folders,
+)
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,
@@ -52,7 +59,7 @@ class Selection:
         kind = kind or "proportion"
         self.kind, self.layout = KINDS[kind], LAYOUTS[kind]
         self._folders = Folders(
-            [*map(Path, filter(None, [folder])), shipped_folder(kind)], True, kind
+            [*map(Path, filter(None, [folder])), *shipped_folders(kind)], True, kind
         )
         self.extents: Extents = {}
         alphas = as_list(alphas)

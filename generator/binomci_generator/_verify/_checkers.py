@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from binomci import Method
-from binomci._kinds import DIFFERENCE, PAIRED_DIFFERENCE, PROPORTION
+from binomci._kinds import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, PROPORTION, RATIO
 from binomci._storage import Floats
-from binomci_generator._verify import _differences, _proportions
+from binomci_generator._verify import _differences, _proportions, _ratios
 
 
 class Checker(NamedTuple):
@@ -33,6 +33,8 @@ CHECKERS = {
     DIFFERENCE.name: Checker(
         _differences.complaints, partial(_differences.shortfall, _differences.of_groups)
     ),
+    RATIO.name: Checker(_ratios.complaints, _ratios.shortfall, _ratios.allowance),
+    ODDS_RATIO.name: Checker(_ratios.complaints, _ratios.conditional_shortfall, _ratios.allowance),
     PAIRED_DIFFERENCE.name: Checker(
         _differences.complaints, partial(_differences.shortfall, _differences.of_pairs)
     ),

@@ -16,6 +16,7 @@ def complaints(
 ) -> Iterator[tuple[int, str]]:
     """The first row that fails each check of form, and why."""
     layout = LAYOUTS[method.kind]
+    assert layout.mirror
     if (wrong := high != -low[layout.mirror(*sizes)]).any():
         yield int(wrong.argmax()), "high is not minus the low of the mirror image"
     if method.name != "short-exact":

@@ -62,7 +62,8 @@ def row_problems(
     solved, stored = np.column_stack(both), limits[rows]
     tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
     allowance = CHECKERS[entry.kind].allowance(method, tolerance, solved)
-    for i in np.flatnonzero((np.abs(solved - stored) > allowance).any(axis=1)):
+    apart = np.abs(np.subtract(solved, stored, out=np.zeros_like(solved), where=solved != stored))
+    for i in np.flatnonzero((apart > allowance).any(axis=1)):
         yield int(rows[i]), f"the table has {stored[i].tolist()}, the solver {solved[i].tolist()}"
 
 

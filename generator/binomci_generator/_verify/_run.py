@@ -58,18 +58,18 @@ def verify(
     and mid-p, and the mean coverage of ``lco-adjusted``. Every row is also solved again, except
     that the two RMSE optimisers must be smooth and must not be bettered by a descent.
 
-    For a difference, every procedure of a strict method is proved to keep its level at all values
-    of both parameters, with no use of a solver. Of short-exact only a sample is solved again.
+    For two proportions, every procedure of a strict method is proved to keep its level at all
+    values of both, with no use of a solver. Of short-exact only a sample is solved again.
 
     Parameters
     ----------
     folder : path-like, optional
-        The shipped tables by default. Its subfolders "difference" and "paired-difference" are
+        The shipped tables by default. Subfolders that are named after a kind, such as "ratio", are
         checked too.
     jobs : int, optional
         Processes; one for each core by default.
     quick : bool, default False
-        Solve again, or descend from, only a sample of each file. For a difference, prove the
+        Solve again, or descend from, only a sample of each file. For two proportions, prove the
         level of a sample too.
     progress : callable, optional
         Called with the number of rows checked so far and their total.
@@ -103,8 +103,11 @@ def verify(
 
 def _folders(path: Path, shipped: bool) -> list[Path]:
     """A folder, and those within it that are named after a kind, as the shipped ones are."""
-    inner = (path / kind for kind, layout in LAYOUTS.items() if layout.version > 1)
-    return [path, *(own for own in inner if shipped or (own / MANIFEST).is_file())]
+    inner = []
+    for kind, layout in LAYOUTS.items():
+        if layout.version > 1 and (layout.ships if shipped else (path / kind / MANIFEST).is_file()):
+            inner.append(path / kind)
+    return [path, *inner]
 
 
 def rows_by_check(folder: Path | None, quick: bool) -> Counter[str]:

@@ -8,9 +8,9 @@ from binomci._entry_points._scores import interval_from_scores as interval_from_
 from binomci._entry_points._tables import Holding as Holding
 from binomci._entry_points._tables import Tables as Tables
 from binomci._entry_points._tables import default_tables as default_tables
+from binomci._entry_points._tables import difference as difference
 from binomci._entry_points._tables import interval as interval
+from binomci._entry_points._tables import odds_ratio as odds_ratio
+from binomci._entry_points._tables import paired_difference as paired_difference
 from binomci._entry_points._tables import procedure as procedure
-from binomci._entry_points._two_groups import difference as difference
-from binomci._entry_points._two_groups import odds_ratio as odds_ratio
-from binomci._entry_points._two_groups import paired_difference as paired_difference
-from binomci._entry_points._two_groups import ratio as ratio
+from binomci._entry_points._tables import ratio as ratio

@@ -1,6 +1,6 @@
 # What type checkers see: the form of a result follows that of the counts. The bodies are checked
 # in their own files, and tests/lookup/test_types.py holds these parameters to theirs.
-# mypy: disable-error-code="override, overload-overlap"
+# mypy: disable-error-code="assignment, override, overload-overlap"
 
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
@@ -70,6 +70,9 @@ class Tables(_tables.Tables):
     def difference(self, x1: object, n1: object, x2: object, n2: object, *,
             keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
 
+    ratio = difference
+    odds_ratio = difference
+
     @overload
     def paired_difference(self, first_only: Scalar, second_only: Scalar, n: Scalar, *,
             keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[float]: ...
@@ -128,5 +131,5 @@ interval = default_tables.interval
 procedure = default_tables.procedure
 difference = default_tables.difference
 paired_difference = default_tables.paired_difference
-ratio = default_tables.difference
-odds_ratio = default_tables.difference
+ratio = default_tables.ratio
+odds_ratio = default_tables.odds_ratio

@@ -25,10 +25,17 @@ from binomci._methods import (
     whole_number,
 )
 from binomci._procedure import Interval, Procedure
-from binomci._storage import folders_of_the_environment, path_to_read, shipped_folder
+from binomci._storage import folders_of_the_environment, path_to_read, shipped_folders
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
+
+
+class _Unnamed(str):
+    """The name of a default method, which can be told from the same name that a caller gives."""
+
+
+_SCORE = _Unnamed("miettinen-nurminen")
 
 
 class Holding(NamedTuple):
@@ -77,10 +84,9 @@ class Tables:
         self._lookups = {
             kind: Lookup(KINDS[kind], partial(self._search_path, kind), live) for kind in LAYOUTS
         }
-        for kind in ("ratio", "odds-ratio"):
-            self._lookups[kind] = Lookup(KINDS[kind], list, live)
         self._proportions = self._lookups["proportion"]
         self._differences = self._lookups["difference"]
+        self._ratios, self._odds_ratios = self._lookups["ratio"], self._lookups["odds-ratio"]
         self._pairs = self._lookups["paired-difference"]
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -229,6 +235,102 @@ class Tables:
                 pass
         return _answer(self.difference, self._differences, options, (x1, n1, x2, n2), keep_labels)
 
+    def ratio(
+        self,
+        x1: Any,
+        n1: Any = REQUIRED,
+        x2: Any = REQUIRED,
+        n2: Any = REQUIRED,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = _SCORE,
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for the relative risk p1 / p2, from two independent groups.
+
+        Parameters
+        ----------
+        x1, n1, x2, n2 : number or array_like
+            The successes and trials of each group, as for `binomci.difference`. Each n is the
+            group's total, not its failures: ``[[a, b], [c, d]]`` is ``a, a + b, c, c + d``.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "miettinen-nurminen"
+            A name or alias from ``binomci.methods("ratio")``. The default is approximate, and
+            ``exact`` guarantees the level on each side, at any size.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, inf] and "upper" gives [0, U].
+        keep_labels : bool, default False
+            As for `binomci.interval`.
+
+        Returns
+        -------
+        Interval
+            A count of 0 can give a limit of 0 or infinity.
+
+        Warns
+        -----
+        ApproximationWarning
+            If no method was named, and the interval excludes 1 though a cell is below 5.
+        SlowCallWarning
+            Before a call that should take over five seconds.
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.ratio(14, 20, 7, 20)
+        >>> print(f"{low:.2f} to {high:.2f}")
+        1.07 to 4.08
+        """
+        options = "auto" if method is _SCORE else method, confidence_level, alpha, side
+        return _ratio(self.ratio, self._ratios, options, (x1, n1, x2, n2), keep_labels)
+
+    def odds_ratio(
+        self,
+        x1: Any,
+        n1: Any = REQUIRED,
+        x2: Any = REQUIRED,
+        n2: Any = REQUIRED,
+        *,
+        confidence_level: float | None = None,
+        alpha: float | None = None,
+        method: str = "conditional",
+        side: Side = "two-sided",
+        keep_labels: bool = False,
+    ) -> Interval:
+        """The confidence interval for the ratio of the odds p / (1 - p) of two independent groups.
+
+        Parameters
+        ----------
+        x1, n1, x2, n2 : number or array_like
+            The successes and trials of each group, as for `binomci.difference`. Each n is the
+            group's total, not its failures: ``[[a, b], [c, d]]`` is ``a, a + b, c, c + d``.
+        confidence_level, alpha : float, optional
+            The level, or one minus it; 95% if neither is given.
+        method : str, default "conditional"
+            A name or alias from ``binomci.methods("odds-ratio")``.
+        side : {"two-sided", "lower", "upper"}
+            "lower" gives [L, inf] and "upper" gives [0, U].
+        keep_labels : bool, default False
+            As for `binomci.interval`.
+
+        Returns
+        -------
+        Interval
+            A count of 0 can give a limit of 0 or infinity.
+
+        Examples
+        --------
+        >>> import binomci
+        >>> low, high = binomci.odds_ratio(14, 20, 7, 20)
+        >>> print(f"{low:.2f} to {high:.2f}")
+        0.97 to 20.19
+        """
+        options = method, confidence_level, alpha, side
+        return _ratio(self.odds_ratio, self._odds_ratios, options, (x1, n1, x2, n2), keep_labels)
+
     def paired_difference(
         self,
         first_only: Any,
@@ -338,8 +440,8 @@ class Tables:
 
         Parameters
         ----------
-        kind : {"proportion", "difference", "paired-difference"}
-            For a difference n is the larger group, and for pairs their number.
+        kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}
+            For two groups n is the larger one, and for pairs their number.
 
         Returns
         -------
@@ -372,7 +474,7 @@ class Tables:
             Only this method; all by default.
         confidence_level, alpha : float, optional
             Only this level; all by default.
-        kind : {"proportion", "difference", "paired-difference"}
+        kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}
             Call it once for each kind that is needed.
 
         Returns
@@ -394,7 +496,7 @@ class Tables:
         return self
 
     def _search_path(self, kind: str) -> list[Path]:
-        return [*self._folders, shipped_folder(kind)]
+        return [*self._folders, *shipped_folders(kind)]
 
 
 def _answer(
@@ -432,7 +534,9 @@ def _ratio(
     x1, n1, x2, n2 = given
     if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
         try:
-            _, _, beyond, solve, _ = lookup.quick[options]
+            packed, _, beyond, solve, choice = lookup.quick[options]
+            if n1 and n2 and max(n1, n2) in packed:
+                return _new_tuple(Interval, lookup.one(choice, x1, n1, x2, n2))
             if n1 and n2 and max(n1, n2) in beyond:
                 return _new_tuple(Interval, solve(x1, n1, x2, n2))
         except (KeyError, TypeError):
@@ -444,7 +548,7 @@ class _EnvironmentTables(Tables):
     """The tables behind the module-level functions. BINOMCI_TABLES is read on first use."""
 
     def _search_path(self, kind: str) -> list[Path]:
-        return [*folders_of_the_environment(), shipped_folder(kind)]
+        return [*folders_of_the_environment(), *shipped_folders(kind)]
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Every process has its own, which has no public name but is the owner of one.
@@ -457,3 +561,7 @@ class _EnvironmentTables(Tables):
 default_tables = _EnvironmentTables()
 interval = default_tables.interval
 procedure = default_tables.procedure
+difference = default_tables.difference
+ratio = default_tables.ratio
+odds_ratio = default_tables.odds_ratio
+paired_difference = default_tables.paired_difference

@@ -56,6 +56,7 @@ RATIO = Kind(
     TWO_GROUPS,
     greatest=inf,
     reflect=_inverted,
+    layout=_layouts.OF_RATIOS,
     auto=Auto("miettinen-nurminen", "miettinen-nurminen", 0),
     quick="exact",
     quickest="score",

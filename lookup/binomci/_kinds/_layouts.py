@@ -28,8 +28,8 @@ class Layout(NamedTuple):
     """The sizes of each procedure of one n."""
     counts: Callable[..., Sequence[Integers]]
     """The columns of counts of a procedure."""
-    mirror: Callable[..., Any]
-    """What indexes a procedure's rows in the order of their mirror images."""
+    mirror: Callable[..., Any] | None
+    """What indexes a procedure's rows in the order of their mirror images, if it has them."""
     place: Callable[..., tuple[Any, Any]]
     """From the counts, numbers or arrays, to a row among those of its n, and that n."""
     default_method: str
@@ -38,6 +38,9 @@ class Layout(NamedTuple):
     """A file holds at least one n, and must fit in memory."""
     larger_first: bool = False
     """Whether it holds two groups in one order only, with n1 >= n2."""
+    swapped: Callable[..., Any] | None = None
+    """From the counts to whether their place holds the interval of the swapped groups."""
+    ships: bool = True
     procedure_cost: int = 1500
     """What a procedure costs besides its rows, in rows of LCO. It decides where files are cut."""
 
@@ -77,6 +80,7 @@ class Layout(NamedTuple):
 
     def mirrored(self, column: Floats, n_min: int, n_max: int) -> Floats:
         """A column with each row's value exchanged with that of its mirror image."""
+        assert self.mirror
         parts = self.procedures(n_min, n_max)
         return np.concatenate([column[rows][self.mirror(*sizes)] for sizes, rows in parts])
 
@@ -89,13 +93,22 @@ def _place_of_one(x: Any, n: Any) -> tuple[Any, Any]:
     return x, n
 
 
-def _place_of_groups(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
-    # Swapping both the groups and the outcomes leaves the difference.
+def _place_of_groups(x1: Any, n1: Any, x2: Any, n2: Any, turned_row: Any) -> tuple[Any, Any]:
+    """`turned_row` is the row among those of its procedure if the second group is the larger."""
     turned = n1 < n2
     shift, own = turned * (n2 - n1), x1 * (n2 + 1) + x2
     larger, smaller = n1 + shift, n2 - shift
-    row = own + turned * ((n2 - x2) * (n1 + 1) + n1 - x1 - own)
+    row = own + turned * (turned_row - own)
     return (larger + 1) * ((smaller * (smaller + 1) >> 1) - 1) + row, larger
+
+
+def _place_of_difference(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
+    # Swapping both the groups and the outcomes leaves the difference.
+    return _place_of_groups(x1, n1, x2, n2, (n2 - x2) * (n1 + 1) + n1 - x1)
+
+
+def _place_of_ratio(x1: Any, n1: Any, x2: Any, n2: Any) -> tuple[Any, Any]:
+    return _place_of_groups(x1, n1, x2, n2, x2 * (n1 + 1) + x1)
 
 
 def _pairs(n: int) -> tuple[Integers, Integers]:
@@ -133,11 +146,18 @@ OF_DIFFERENCES = Layout(
     sizes=lambda n: [(n, smaller) for smaller in range(1, n + 1)],
     counts=lambda n1, n2: np.divmod(np.arange((n1 + 1) * (n2 + 1)), n2 + 1),
     mirror=_reversed,
-    place=_place_of_groups,
+    place=_place_of_difference,
     default_method="short-exact",
     default_n=20,
     max_n=200,
     larger_first=True,
+)
+OF_RATIOS = OF_DIFFERENCES._replace(
+    mirror=None,
+    place=_place_of_ratio,
+    swapped=lambda x1, n1, x2, n2: n1 < n2,
+    default_method="exact",
+    ships=False,
 )
 OF_PAIRS = Layout(
     version=2,

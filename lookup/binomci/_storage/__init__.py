@@ -15,6 +15,7 @@ from binomci._storage._manifest import encode_manifest as encode_manifest
 from binomci._storage._manifest import in_order as in_order
 from binomci._storage._manifest import read_manifest as read_manifest
 from binomci._storage._manifest import shipped_folder as shipped_folder
+from binomci._storage._manifest import shipped_folders as shipped_folders
 from binomci._storage._paths import Piece as Piece
 from binomci._storage._reader import decode_limits as decode_limits
 from binomci._storage._reader import read_limits as read_limits

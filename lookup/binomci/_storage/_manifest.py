@@ -40,6 +40,11 @@ def shipped_folder(kind: str = "proportion") -> Path:
     return Path(binomci_tables.__file__).parent / (kind if LAYOUTS[kind].version > 1 else "")
 
 
+def shipped_folders(kind: str) -> list[Path]:
+    """That folder, or none if no table of the kind ships."""
+    return [shipped_folder(kind)] if LAYOUTS[kind].ships else []
+
+
 def read_file(path: Path) -> bytes:
     """A file's content, also if its path leads into the ZIP archive of a zipped install."""
     try:

@@ -61,7 +61,8 @@ def decode_limits(content: bytes, entry: Entry, every_key: bool = False) -> Floa
             limits[rows, 0] = _numbers(batch, "low_steps", whole=True) / STEPS
         else:
             limits[rows, 0] = _numbers(batch, "low")
-        if not (compact := "high" not in batch.schema.names):
+        compact = layout.mirror is not None and "high" not in batch.schema.names
+        if not compact:
             limits[rows, 1] = _numbers(batch, "high")
     if start != entry.rows:
         raise ValueError(f"it has {start} rows, not {entry.rows}")

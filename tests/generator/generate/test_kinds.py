@@ -1,4 +1,4 @@
-"""Tables of differences, through the same generator and the same lookup."""
+"""Tables of two proportions, through the same generator and the same lookup."""
 
 import json
 import shutil
@@ -12,6 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
+from binomci._kinds import LAYOUTS
 from binomci._live import solve_rows
 from binomci_generator import export, generate, publish, verify
 from expected import ROOT
@@ -19,6 +20,7 @@ from running import binomci as run
 from running import contents, python, start, table_files, wait_until
 
 KINDS = pytest.mark.parametrize("kind", ["difference", "paired-difference"])
+EVERY_KIND = pytest.mark.parametrize("kind", [kind for kind in LAYOUTS if kind != "proportion"])
 # Three pieces or more of a quick method, and one of the sweep.
 SPEC = """kind = "{}"
 [[tables]]
@@ -33,7 +35,7 @@ max_n = 2
 
 
 def every_count(kind, most):
-    if kind == "difference":
+    if kind != "paired-difference":
         x1, n1, x2, n2 = counts = np.indices((most + 1,) * 4).reshape(4, -1)
         return counts[:, (x1 <= n1) & (x2 <= n2) & (n1 * n2 > 0)]
     b, c, n = counts = np.indices((most + 1,) * 3).reshape(3, -1)
@@ -63,7 +65,7 @@ def test_killed_runs_workers_and_shards_write_the_same_bytes(kind, tmp_path, wit
     )
 
 
-@KINDS
+@EVERY_KIND
 @pytest.mark.parametrize("compact", [False, True])
 def test_every_method_can_be_tabled_and_gives_what_it_gives_live(kind, compact, tmp_path):
     names = [
@@ -72,6 +74,7 @@ def test_every_method_can_be_tabled_and_gives_what_it_gives_live(kind, compact, 
         if compact or name not in ("chan-zhang", "agresti-min")
     ]
     generate(tmp_path, kind=kind, methods=names, alphas=0.14, max_n=2, compact=compact, jobs=1)
+    assert verify(tmp_path, quick=True, jobs=1).problems == []
     manifest = json.loads((tmp_path / "manifest.json").read_text())
     assert (manifest["format_version"], manifest["kind"]) == (2, kind)
     counts, name = every_count(kind, 2), kind.replace("-", "_")
@@ -83,15 +86,12 @@ def test_every_method_can_be_tabled_and_gives_what_it_gives_live(kind, compact, 
         assert_array_equal(np.transpose(singly), tabled(*counts, method=method, alpha=0.14))
     with pytest.raises(binomci.OutOfRangeError, match=f"--kind {kind}"):
         tabled(*counts[:-1, 0].tolist(), 3, method="wald", alpha=0.14)
-    mixed = getattr(binomci.Tables(tmp_path), name)(
-        *counts[:-1, -1], [2, 10**15], method="wald", alpha=0.07, side="upper"
-    )
-    assert_allclose(
-        mixed,
-        getattr(binomci, name)(
-            *counts[:-1, -1], [2, 10**15], method="wald", alpha=0.07, side="upper"
-        ),
-    )
+    # Some rows are beyond the table, and with two groups either may be the larger.
+    mixed = (1, [1, 2, 2], 1, [2, 10**15, 1]) if len(counts) == 4 else (1, 1, [2, 10**15])
+    for side in ("lower", "upper"):
+        asked = {"method": "wald", "alpha": 0.07, "side": side}
+        found = getattr(binomci.Tables(tmp_path), name)(*mixed, **asked)
+        assert_allclose(found, getattr(binomci, name)(*mixed, **asked))
 
 
 def test_a_folder_holds_one_kind(tmp_path):
@@ -103,7 +103,7 @@ def test_a_folder_holds_one_kind(tmp_path):
         with pytest.raises(ValueError, match="the web page is for one proportion"):
             publish(tmp_path.parent / "site", **asked)
     with pytest.raises(ValueError, match="always computed live"):
-        generate(tmp_path, kind="ratio")
+        generate(tmp_path, kind="population")
     assert generate(tmp_path, methods="wald", alphas=0.05, max_n=3).solved == {}
     assert contents(tmp_path) == before
     assert binomci.Tables(tmp_path).procedure(3, method="wald").source == "live"
