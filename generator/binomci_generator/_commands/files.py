@@ -17,6 +17,7 @@ def export(
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
+    side: options.Side = "two-sided",
     min_n: Annotated[
         int, Option(parser=whole, metavar="N", help="The smallest number of trials.")
     ] = 1,
@@ -39,6 +40,7 @@ def export(
             kind=kind,
             methods=method,
             alphas=options.all_alphas(level, alpha),
+            side=side,
             min_n=min_n,
             max_n=max_n,
             decimals=decimals,

@@ -37,6 +37,7 @@ def export(
     kind: str | None = None,
     methods: Methods = None,
     alphas: Alphas = None,
+    side: str = "two-sided",
     min_n: int = 1,
     max_n: int | None = None,
     decimals: int | None = None,
@@ -56,6 +57,10 @@ def export(
         and their n is the larger group.
     methods, alphas : optional
         One or several. By default all that `tables` holds, or else what `generate` makes.
+    side : {"two-sided", "lower", "upper"}
+        One side gives the bounds that the lookup gives for it, with all of alpha in one tail. The
+        file then has a last column, side, and names the method that gave each bound:
+        clopper-pearson for lco, for example.
     min_n : int, default 1
     max_n : int, optional
         By default as far as each table reaches, or as far as `generate` goes if there is none.
@@ -76,11 +81,11 @@ def export(
     if write is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
     digits = Rounding.checked(decimals, rounding)
-    selection = Selection(tables, methods, alphas, max_n, kind=kind)
+    selection = Selection(tables, methods, alphas, max_n, kind=kind, side=side)
     min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
     if min_n > reach:
         raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
-    rows, ending = Rows(selection.kind.name, digits), path.name.lower().rpartition(".")[2]
+    rows, ending = Rows(selection.kind.name, digits, side), path.name.lower().rpartition(".")[2]
     total = sum(rows.between(min_n, last) for last in selection.extents.values())
     check_room(path, rows.expected_bytes(selection.extents, ending, min_n))
 

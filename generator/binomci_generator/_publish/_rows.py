@@ -30,11 +30,13 @@ class Rows(NamedTuple):
 
     kind: str = "proportion"
     rounding: Rounding = Rounding()
+    side: str = "two-sided"
 
     @property
     def columns(self) -> dict[str, str]:
-        """The names and their Arrow types."""
-        return LAYOUTS[self.kind].columns
+        """The names and their Arrow types. A file of bounds says so, as its alpha is one tail."""
+        side = {} if self.side == "two-sided" else {"side": "string"}
+        return LAYOUTS[self.kind].columns | side
 
     def between(self, n_min: int, n_max: int) -> int:
         """The number of rows of a range of n."""
@@ -64,6 +66,9 @@ class Rows(NamedTuple):
             keys = {name: np.append(column, swapped[name]) for name, column in keys.items()}
             low = np.append(block.low, kind.reflect(block.high[unequal]))
             high = np.append(block.high, kind.reflect(block.low[unequal]))
+        if self.side != "two-sided":
+            low, high = low.copy(), high.copy()
+            kind.keep_one_side(self.side, low, high)
         method = find_method(block.method, self.kind)
         if as_text:
             alpha = repeated(repr(block.alpha), low.size)
@@ -72,6 +77,8 @@ class Rows(NamedTuple):
             alpha = array(np.full(low.size, block.alpha))
             limits = [*map(array, self.rounding.numbers(method, low, high))]
         columns = [repeated(block.method, low.size), alpha, *map(array, keys.values()), *limits]
+        if self.side != "two-sided":
+            columns.append(repeated(self.side, low.size))
         return pa.Table.from_arrays(columns, names=list(self.columns))
 
     def csv(self, block: Block) -> bytes:

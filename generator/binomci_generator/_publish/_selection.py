@@ -6,7 +6,7 @@ from pathlib import Path
 
 from binomci._kinds import KINDS, LAYOUTS, find_tabled_kind
 from binomci._live import solve_procedures
-from binomci._methods import cost_per_row, find_method
+from binomci._methods import cost_per_row, find_method, resolve_request
 from binomci._storage import (
     MANIFEST,
     Folders,
@@ -30,7 +30,8 @@ from binomci_generator._publish._rows import Block
 class Selection:
     """Some tables, with what is left unsaid filled in from a folder, or else by the defaults.
 
-    With `only_held`, the options can only narrow what the folder holds.
+    With `only_held`, the options can only narrow what the folder holds. With one `side`, `extents`
+    has the method that gives each bound, and the bound's own alpha.
     """
 
     def __init__(
@@ -41,6 +42,7 @@ class Selection:
         max_n: int | None,
         only_held: bool = False,
         kind: str | None = None,
+        side: str = "two-sided",
     ) -> None:
         held: Extents = {}
         kind = kind and find_tabled_kind(kind).name
@@ -57,7 +59,7 @@ class Selection:
                     "one of the two"
                 )
         kind = kind or "proportion"
-        self.kind, self.layout = KINDS[kind], LAYOUTS[kind]
+        self.kind, self.layout, self._side = KINDS[kind], LAYOUTS[kind], side
         self._folders = Folders(
             [*map(Path, filter(None, [folder])), *shipped_folders(kind)], True, kind
         )
@@ -70,22 +72,25 @@ class Selection:
             for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1, kind):
                 if only_held and key not in held:
                     continue
+                record, both_tails, _ = resolve_request(name, None, key[1], side, kind)
                 if max_n is None:
-                    last = held.get(key, self._folders.n_max.get(key))
+                    table = record.name, both_tails
+                    last = held.get(table) or held.get(key) or self._folders.n_max.get(table)
                 else:
                     last = min(max_n, held[key]) if only_held else max_n
-                self.extents |= requested(*key, last, kind)
+                self.extents |= requested(record.name, key[1], last, kind)
         if not self.extents:
             raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
 
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
-        """One table in order of n, a file's worth at a time."""
+        """One table in order of n, a file's worth at a time. A bound comes with both limits."""
         kind, row_count = self.kind.name, self.layout.row_count
-        record, n, max_n = find_method(method, kind), min_n, self.extents[method, alpha]
+        record, both_tails, _ = resolve_request(method, None, alpha, self._side, kind)
+        n, max_n = min_n, self.extents[method, alpha]
         while n <= max_n:
-            if (source := self._folders.find(method, alpha, n)) is None:
+            if (source := self._folders.find(method, both_tails, n)) is None:
                 _, last = next(ranges(cost_per_row(method, kind), n, max_n, kind=kind))
-                yield Block(method, alpha, n, last, *solve_procedures(record, alpha, n, last))
+                yield Block(method, alpha, n, last, *solve_procedures(record, both_tails, n, last))
             elif (limits := self._folders.read(source)) is not None:
                 first, last = source.entry.n_min, min(source.entry.n_max, max_n)
                 low, high = limits[row_count(first, n - 1) : row_count(first, last)].T

@@ -5,11 +5,14 @@ import duckdb
 import numpy as np
 import pandas as pd
 import polars as pl
+import pyarrow.parquet as pq
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.stats import beta
 
 import binomci
 import slow
+from binomci._kinds import KINDS
 from binomci_generator import export, generate
 from expected import rows
 from running import binomci as run
@@ -123,3 +126,39 @@ def test_refusals_leave_the_old_file(tmp_path, name, options, words):
     with pytest.raises(ValueError, match=words):
         export(tmp_path / name, **options)
     assert [file.read_text() for file in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+@pytest.mark.parametrize("ending", ["csv", "parquet"])
+def test_one_side_is_clopper_and_pearsons_bound(side, ending, tmp_path):
+    file = tmp_path / f"t.{ending}"
+    options = "--method", "lco", "--method", "blaker", "--alpha", 0.05, "--alpha", 0.5
+    run("export", "--out", file, *options, "--max-n", 12, "--side", side)
+    table = duckdb.sql(f"SELECT * FROM '{file}'").df()
+    assert [*table] == ["method", "alpha", "n", "x", "low", "high", "side"]
+    assert (len(table), {*table.method}, {*table.side}) == (2 * 90, {"clopper-pearson"}, {side})
+    x, n, alpha = table.x, table.n, table.alpha
+    # SciPy's beta quantiles, with all of alpha in one tail.
+    low = np.nan_to_num(beta.ppf(alpha, x, n - x + 1)) if side == "lower" else 0
+    high = np.nan_to_num(beta.isf(alpha, x + 1, n - x), nan=1) if side == "upper" else 1
+    np.testing.assert_allclose(table.low, low, rtol=1e-12)
+    np.testing.assert_allclose(table.high, high, rtol=1e-12)
+
+
+@pytest.mark.parametrize("side", ["lower", "upper"])
+@pytest.mark.parametrize("kind", ["difference", "ratio", "odds-ratio", "paired-difference"])
+def test_one_side_of_a_comparison_comes_from_the_table_at_twice_alpha(kind, side, tmp_path):
+    generate(tmp_path / "t", kind=kind, methods="exact", alphas=0.1, max_n=3, jobs=1)
+    export(tmp_path / "t.parquet", tables=tmp_path / "t", alphas=0.05, side=side, decimals=3)
+    table = pq.read_table(tmp_path / "t.parquet").to_pandas()
+    counts = [table[name] for name in KINDS[kind].design.counts]
+    assert np.max(counts) == 3
+    expected = getattr(binomci, KINDS[kind].function)(*counts, method="exact", side=side)
+    np.testing.assert_array_equal((table.low, table.high), expected.rounded(3))
+
+
+def test_a_side_that_cannot_be_had_writes_nothing(tmp_path):
+    for options, words in (({"side": "left"}, "side='left'"), ({"methods": "rmse"}, "no side=")):
+        with pytest.raises(ValueError, match=words):
+            export(tmp_path / "t.csv", **{"side": "lower", **options})
+    assert not [*tmp_path.iterdir()]
