@@ -124,6 +124,11 @@ def live() -> Rows:
                 partial(next, itertools.starmap(call, rounds)) for call in (binomci.interval, peer)
             )
             yield race(f"100,000 rows, n from {span}", ours, name, theirs)
+    threaded = partial(binomci.interval, workers=-1)
+    for name, peer in (("`workers=1`", binomci.interval), ("polars-stats", polars_quantiles)):
+        rounds = [counts(100_000, 1e3, 1e4, "binomial") for _ in range(15)]
+        ours, theirs = (partial(next, itertools.starmap(call, rounds)) for call in (threaded, peer))
+        yield race("100,000 rows, n from 10³ to 10⁴, `workers=-1`", ours, name, theirs, runs=15)
     label, ours = "`generate` to n = 3000, one core", partial(generate, 3000, 1)
     yield race(label, ours, "statsmodels `beta`, the call", partial(exec, STATSMODELS_ROWS, {}))
 

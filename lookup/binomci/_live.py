@@ -72,6 +72,7 @@ def solve_rows(
     side: str = "two-sided",
     *,
     rng: Any = None,
+    threads: int = 1,
     announce: bool = False,
 ) -> Limits:
     """The limits for flat arrays of valid counts. With `announce`, a long wait is warned of."""
@@ -84,7 +85,7 @@ def solve_rows(
     if method.randomized:
         first, last = solver.draws(counts[-1])
         counts = *counts, generator(rng).integers(first, last, counts[0].size, endpoint=True)
-    low, high = solver.rows(request, counts)
+    low, high = solver.rows(request, counts, threads)
     KINDS[method.kind].keep_one_side(side, low, high)
     return (low, high) if repeats is None else (low[repeats.ravel()], high[repeats.ravel()])
 

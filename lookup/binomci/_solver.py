@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from math import ceil
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -9,9 +10,13 @@ import numpy as np
 from binomci._arrays import BLOCK, Floats, Limits, blocks, quietly
 from binomci._kinds import KINDS, LAYOUTS
 from binomci._methods import Request
+from binomci._threads import for_each
 
 # Flat arrays of valid counts, in the order of their design.
 Counts: TypeAlias = Sequence[Any]
+
+# Less work than so many rows of LCO does not pay for a thread.
+_LEAST_WORK = 4096
 
 
 class Solver(ABC):
@@ -27,14 +32,19 @@ class Solver(ABC):
     def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
         """Write the limits of some rows. A side that is not wanted may hold anything."""
 
-    def rows(self, request: Request, counts: Counts) -> Limits:
+    def rows(self, request: Request, counts: Counts, threads: int = 1) -> Limits:
         """The limits of any number of rows."""
         size = counts[0].size
         low, high = np.empty(size), np.empty(size)
-        with quietly():
-            for part in blocks(size, max(size, 1) if self.whole else self.rows_at_once):
+
+        def solve(part: slice) -> None:
+            with quietly():  # which holds for one thread
                 own = [column[part] for column in counts]
                 self.solve_block(request, own, (low[part], high[part]))
+
+        share = max(ceil(size / threads), _LEAST_WORK // request.method._cost)
+        length = max(size, 1) if self.whole else min(share, self.rows_at_once)
+        for_each(solve, blocks(size, length), threads)
         return low, high
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:

@@ -1,6 +1,6 @@
 # What type checkers see: the form of a result follows that of the counts. The bodies are checked
 # in their own files, and tests/lookup/test_types.py holds these parameters to theirs.
-# mypy: disable-error-code="assignment, override, overload-overlap"
+# mypy: disable-error-code="override, overload-overlap"
 
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
@@ -32,7 +32,10 @@ class _Level(TypedDict, total=False):
 class _Choice(_Level, total=False):
     method: str
 
-class _Drawing(_Choice, total=False):
+class _Solving(_Choice, total=False):
+    workers: int
+
+class _Drawing(_Solving, total=False):
     rng: Any
 
 class _Planning(_Level, total=False):
@@ -59,32 +62,55 @@ class Tables(_tables.Tables):
 
     @overload
     def difference(self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[float]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[float]: ...
     @overload
     def difference(self, x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
-            keep_labels: _No = ..., **kw: Unpack[_Choice]) -> Interval[_Floats]: ...
+            keep_labels: _No = ..., **kw: Unpack[_Solving]) -> Interval[_Floats]: ...
     @overload
     def difference(self, x1: _Expr, n1: object, x2: object, n2: object, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[_Expr]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[_Expr]: ...
     @overload
     def difference(self, x1: object, n1: object, x2: object, n2: object, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[Any]: ...
 
-    ratio = difference
-    odds_ratio = difference
+    @overload
+    def ratio(self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[float]: ...
+    @overload
+    def ratio(self, x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+            keep_labels: _No = ..., **kw: Unpack[_Solving]) -> Interval[_Floats]: ...
+    @overload
+    def ratio(self, x1: _Expr, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[_Expr]: ...
+    @overload
+    def ratio(self, x1: object, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[Any]: ...
+
+    @overload
+    def odds_ratio(self, x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[float]: ...
+    @overload
+    def odds_ratio(self, x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+            keep_labels: _No = ..., **kw: Unpack[_Solving]) -> Interval[_Floats]: ...
+    @overload
+    def odds_ratio(self, x1: _Expr, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[_Expr]: ...
+    @overload
+    def odds_ratio(self, x1: object, n1: object, x2: object, n2: object, *,
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[Any]: ...
 
     @overload
     def paired_difference(self, first_only: Scalar, second_only: Scalar, n: Scalar, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[float]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[float]: ...
     @overload
     def paired_difference(self, first_only: _Many, second_only: _Many, n: _Many, *,
-            keep_labels: _No = ..., **kw: Unpack[_Choice]) -> Interval[_Floats]: ...
+            keep_labels: _No = ..., **kw: Unpack[_Solving]) -> Interval[_Floats]: ...
     @overload
     def paired_difference(self, first_only: _Expr, second_only: object, n: object, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[_Expr]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[_Expr]: ...
     @overload
     def paired_difference(self, first_only: object, second_only: object, n: object, *,
-            keep_labels: bool = ..., **kw: Unpack[_Choice]) -> Interval[Any]: ...
+            keep_labels: bool = ..., **kw: Unpack[_Solving]) -> Interval[Any]: ...
 
 @overload
 def anytime_interval(x: Scalar, n: Scalar, *,

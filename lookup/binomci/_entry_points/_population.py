@@ -7,7 +7,7 @@ from binomci._arrays import Integers, Limits, row_by_row
 from binomci._entry_points._driver import answer
 from binomci._kinds import POPULATION
 from binomci._live import imported
-from binomci._methods import Options, Side, resolve_request, solver_name
+from binomci._methods import Side, resolve_request, solver_name
 from binomci._procedure import Interval
 
 
@@ -63,6 +63,12 @@ def population_interval(
         low, high = row_by_row(one, *counts).reshape(-1, 2).T * 1.0
         return low, high
 
-    options = Options(method, confidence_level, alpha, side)
-    again, given = partial(population_interval, **options._asdict()), (x, n, population)
+    again = partial(
+        population_interval,
+        confidence_level=confidence_level,
+        alpha=alpha,
+        method=method,
+        side=side,
+    )
+    given = x, n, population
     return Interval(*answer(again, POPULATION.design, record, given, keep_labels, many, one))

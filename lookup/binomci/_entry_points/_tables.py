@@ -26,6 +26,7 @@ from binomci._methods import (
 )
 from binomci._procedure import Interval, Procedure
 from binomci._storage import folders_of_the_environment, path_to_read, shipped_folders
+from binomci._threads import thread_count
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__
@@ -107,6 +108,7 @@ class Tables:
         side: Side = "two-sided",
         rng: Any = None,
         keep_labels: bool = False,
+        workers: int = 1,
     ) -> Interval:
         """The confidence interval for a proportion, from x successes in n trials.
 
@@ -128,6 +130,9 @@ class Tables:
         keep_labels : bool, default False
             Return the inputs' own type: a DataFrame, a DataArray, a masked array, or a polars or
             Arrow column with nulls for missing rows. A pandas Series always gives Series.
+        workers : int, default 1
+            The threads that share a large array which no table holds; -1 for one on each core.
+            The limits are the same doubles.
 
         Returns
         -------
@@ -149,7 +154,7 @@ class Tables:
         >>> binomci.interval([0, 5], 10, confidence_level=0.9, method="wilson").high.round(4)
         array([0.2129, 0.7307])
         """
-        options = method, confidence_level, alpha, side
+        options = method, confidence_level, alpha, side, workers
         plain = type(x) is type(n) is int
         if (
             not plain
@@ -182,6 +187,7 @@ class Tables:
         method: str = "auto",
         side: Side = "two-sided",
         keep_labels: bool = False,
+        workers: int = 1,
     ) -> Interval:
         """The confidence interval for p1 - p2, from two independent groups.
 
@@ -199,7 +205,7 @@ class Tables:
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
             then gives Chan and Zhang's bound.
-        keep_labels : bool, default False
+        keep_labels, workers
             As for `binomci.interval`.
 
         Returns
@@ -220,7 +226,7 @@ class Tables:
         >>> print(f"{low:.4f} to {high:.4f}")
         0.0528 to 0.3382
         """
-        options = method, confidence_level, alpha, side
+        options = method, confidence_level, alpha, side, workers
         if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
             try:
                 packed, read, beyond, solve, choice = self._differences.quick[options]
@@ -247,6 +253,7 @@ class Tables:
         method: str = _SCORE,
         side: Side = "two-sided",
         keep_labels: bool = False,
+        workers: int = 1,
     ) -> Interval:
         """The confidence interval for the relative risk p1 / p2, from two independent groups.
 
@@ -262,7 +269,7 @@ class Tables:
             ``exact`` guarantees the level on each side, at any size.
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, inf] and "upper" gives [0, U].
-        keep_labels : bool, default False
+        keep_labels, workers
             As for `binomci.interval`.
 
         Returns
@@ -284,7 +291,7 @@ class Tables:
         >>> print(f"{low:.2f} to {high:.2f}")
         1.07 to 4.08
         """
-        options = "auto" if method is _SCORE else method, confidence_level, alpha, side
+        options = "auto" if method is _SCORE else method, confidence_level, alpha, side, workers
         return _ratio(self.ratio, self._ratios, options, (x1, n1, x2, n2), keep_labels)
 
     def odds_ratio(
@@ -299,6 +306,7 @@ class Tables:
         method: str = "conditional",
         side: Side = "two-sided",
         keep_labels: bool = False,
+        workers: int = 1,
     ) -> Interval:
         """The confidence interval for the ratio of the odds p / (1 - p) of two independent groups.
 
@@ -313,7 +321,7 @@ class Tables:
             A name or alias from ``binomci.methods("odds-ratio")``.
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, inf] and "upper" gives [0, U].
-        keep_labels : bool, default False
+        keep_labels, workers
             As for `binomci.interval`.
 
         Returns
@@ -328,7 +336,7 @@ class Tables:
         >>> print(f"{low:.2f} to {high:.2f}")
         0.97 to 20.19
         """
-        options = method, confidence_level, alpha, side
+        options = method, confidence_level, alpha, side, workers
         return _ratio(self.odds_ratio, self._odds_ratios, options, (x1, n1, x2, n2), keep_labels)
 
     def paired_difference(
@@ -342,6 +350,7 @@ class Tables:
         method: str = "auto",
         side: Side = "two-sided",
         keep_labels: bool = False,
+        workers: int = 1,
     ) -> Interval:
         """The confidence interval for p1 - p2, from two results for each of n subjects or tasks.
 
@@ -360,7 +369,7 @@ class Tables:
         side : {"two-sided", "lower", "upper"}
             "lower" gives [L, 1] and "upper" gives [-1, U]. A strict method without equal tails
             then gives the melded bound.
-        keep_labels : bool, default False
+        keep_labels, workers
             As for `binomci.interval`.
 
         Returns
@@ -381,7 +390,7 @@ class Tables:
         >>> print(f"{low:.3f} to {high:.3f}")
         -0.161 to 0.161
         """
-        options = method, confidence_level, alpha, side
+        options = method, confidence_level, alpha, side, workers
         b, c = first_only, second_only
         if type(b) is type(c) is type(n) is int and b >= 0 and 0 <= c <= n - b:
             try:
@@ -510,15 +519,16 @@ def _answer(
     """Whatever a quick path does not answer."""
     kind, options = lookup.kind, Options(*spelling)
     check_complete(kind, given)
-    choice = resolve_choice(kind.name, *options)
-    method = choice.large.method
+    choice = resolve_choice(kind.name, *options[:4])
+    method, threads = choice.large.method, thread_count(options.workers)
 
     def one(*counts: Any) -> tuple[float, float]:
         limits = lookup.one(choice, *counts)
         lookup.remember(options, choice)
         return limits
 
-    again, many = partial(entry_point, **options._asdict()), partial(lookup.many, choice, rng=rng)
+    again = partial(entry_point, **options._asdict())
+    many = partial(lookup.many, choice, rng=rng, threads=threads)
     single = None if method.randomized else one
     return Interval(*answer(again, kind.design, method, given, keep_labels, many, single))
 

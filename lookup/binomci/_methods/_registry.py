@@ -71,6 +71,7 @@ class Options(NamedTuple):
     confidence_level: Any
     alpha: Any
     side: Any
+    workers: Any
 
 
 class Request(NamedTuple):

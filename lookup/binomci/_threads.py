@@ -1,0 +1,36 @@
+"""Sharing the blocks of an array among threads. numpy and SciPy let them run side by side."""
+
+import os
+from collections.abc import Callable, Sequence
+from numbers import Integral
+
+from binomci._locks import importing
+
+
+def thread_count(workers: object) -> int:
+    """The number of threads that `workers` asks for."""
+    remedy = "give a number of threads, or -1 for one on each core"
+    if isinstance(workers, bool) or not isinstance(workers, Integral):
+        raise TypeError(f"workers={workers!r} is not a whole number; {remedy}")
+    if int(workers) >= 1:
+        return int(workers)
+    if workers != -1:
+        raise ValueError(f"workers={workers} is below 1; {remedy}")
+    try:
+        return len(os.sched_getaffinity(0))
+    except AttributeError:  # only Linux says which cores a process may use
+        return os.cpu_count() or 1
+
+
+def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
+    """Do the work of every part. Of several errors, that of the first part is raised."""
+    if threads == 1 or len(parts) <= 1:
+        for part in parts:
+            work(part)
+        return
+    with importing():
+        from concurrent.futures import ThreadPoolExecutor
+
+    # The threads end with the call, so none is missing from a process that is forked later.
+    with ThreadPoolExecutor(threads, thread_name_prefix="binomci") as pool:
+        list(pool.map(work, parts))
