@@ -12,7 +12,15 @@ import binomci_generator
 from binomci._live import solve_rows
 from slow import outcomes
 
-pytestmark = pytest.mark.parametrize("method", binomci.methods().values(), ids=lambda m: m.name)
+
+def each(holds=lambda method: True):
+    methods = [method for method in binomci.methods().values() if holds(method)]
+    assert methods
+    return pytest.mark.parametrize("method", methods, ids=lambda method: method.name)
+
+
+def has_bounds(method):
+    return method.equal_tailed or method.strict
 
 
 @st.composite
@@ -30,6 +38,7 @@ def requests(draw, method):
     )
 
 
+@each()
 @settings(max_examples=20)
 @given(data=st.data())
 def test_contract(method, data):
@@ -50,14 +59,17 @@ def test_contract(method, data):
         assert 1 - interval(n - x).low == pytest.approx(high, abs=1e-13)
 
 
+@each(lambda method: method.randomized)
+def test_a_randomized_method_has_no_table(method, tmp_path):
+    with pytest.raises(ValueError, match="randomized"):
+        binomci_generator.generate(tmp_path, methods=method.name)
+
+
+@each(lambda method: not method.randomized)
 @pytest.mark.parametrize("compact", [False, True])
 def test_a_table_equals_live_and_verifies(method, compact, tmp_path):
     n = 5 if method.max_n == 300 else 9
     options = {"methods": method.name, "alphas": 0.07, "max_n": n, "compact": compact, "jobs": 1}
-    if method.randomized:
-        with pytest.raises(ValueError, match="randomized"):
-            binomci_generator.generate(tmp_path, **options)
-        return
     binomci_generator.generate(tmp_path, **options)
     assert binomci_generator.verify(tmp_path, jobs=1).problems == []
     asked = {"alpha": 0.07, "method": method.name}
@@ -65,6 +77,7 @@ def test_a_table_equals_live_and_verifies(method, compact, tmp_path):
     assert_allclose(tabled, binomci.interval(*outcomes(1, n), **asked), rtol=1e-12, atol=1e-15)
 
 
+@each()
 def test_the_record_is_true(method):
     assert method.summary
     assert method.citation
@@ -79,23 +92,25 @@ def test_the_record_is_true(method):
             binomci.interval(4.5, 10, method=method.name)
 
 
+@each(lambda method: not has_bounds(method))
+def test_a_method_with_no_bounds_says_so(method):
+    with pytest.raises(ValueError, match="does not split alpha"):
+        binomci.interval(7, 20, method=method.name, side="lower")
+
+
+@each(has_bounds)
 def test_one_sided_bounds(method):
     def interval(name, alpha, side="two-sided"):
         return binomci.interval(7, 20, alpha=alpha, method=name, side=side, rng=3)
 
-    if not (method.equal_tailed or method.strict):
-        with pytest.raises(ValueError, match="does not split alpha"):
-            interval(method.name, 0.05, "lower")
-        return
     low, high = interval(method.name if method.equal_tailed else "clopper-pearson", 0.1)
     assert interval(method.name, 0.05, "lower") == (low, 1)
     assert interval(method.name, 0.05, "upper") == (0, high)
 
 
+@each(has_bounds)
 @pytest.mark.parametrize("alpha", [0.3, 0.4, 0.45, 0.49, 0.5])
 def test_one_sided_bounds_rise_with_x_at_low_levels(method, alpha):
-    if not (method.equal_tailed or method.strict):
-        return
     x, n = np.concatenate([outcomes(n, n) for n in (1, 2, 3, 4, 10, 50, 51, 1000)], axis=1)
     for side, end in (("lower", 0), ("upper", 1)):
         bound = binomci.interval(x, n, alpha=alpha, method=method.name, side=side, rng=1)[end]
@@ -106,10 +121,9 @@ def test_one_sided_bounds_rise_with_x_at_low_levels(method, alpha):
             assert np.diff(bound)[x[1:] > 0].min() >= 0
 
 
+@each(lambda method: method.fractional)
 @pytest.mark.parametrize("alpha", [1e-12, 0.05, 0.5])
 def test_weighted_counts_next_to_the_edges(method, alpha):
-    if not method.fractional:
-        return
     few, n = np.geomspace(1e-9, 1, 200), np.array([[1], [2.5], [100], [1e6]])
     for side in ("two-sided", "lower", "upper"):
         for x in (few, n - few):
@@ -117,6 +131,7 @@ def test_weighted_counts_next_to_the_edges(method, alpha):
             assert ((low >= 0) & (low <= high) & (high <= 1)).all()
 
 
+@each()
 def test_the_callers_error_state_does_not_matter(method):
     x, n = ([0, 1, 2, 3], 3) if method.max_n <= 20_000 else ([0, 1, 5, 10**6 - 1, 10**6], 10**6)
     asked = {"method": method.name, "alpha": max(method.min_alpha, 2e-9), "rng": 0}

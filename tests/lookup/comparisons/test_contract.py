@@ -84,7 +84,7 @@ def test_coverage(method, n1, n2, alpha):
 
 
 @each(METHODS)
-def test_empty_groups_and_limits_of_size(method):
+def test_empty_groups(method):
     paired = method.kind == "paired-difference"
     rows = (
         [(0, 0, 0), (None, 1, 3), (1, 1, 3)]
@@ -94,9 +94,22 @@ def test_empty_groups_and_limits_of_size(method):
     assert np.isnan(solve(method, *zip(*rows, strict=True))).tolist() == [[True, True, False]] * 2
     assert np.isnan(solve(method, *rows[0])).all()
     assert solve(method, *[[]] * len(rows[0])).low.shape == (0,)
-    remedy = "exact reaches" if method.max_n <= 1000 else "n"
-    with pytest.raises(ValueError, match=f"above the limit of {method.name}.*{remedy}"):
-        solve(method, *rows[2][:-1], method.max_n + 1)
+
+
+@each(METHODS)
+def test_the_advice_beyond_a_method_works(method):
+    counts = *((1, 1) if method.kind == "paired-difference" else (1, 2, 1)), method.max_n + 1
+    with pytest.raises(ValueError, match=f"above the limit of {method.name}, ") as refusal:
+        solve(method, *counts)
+    remedy = str(refusal.value).split("; ")[1]
+    if method.max_n == 10**15:
+        assert remedy == "no method goes past 10^15"
+    else:
+        other = binomci.methods(method.kind)[remedy.split()[0]]
+        assert not np.isnan(solve(other, *counts)).any()
+        weaker = not (other.strict or other.name == "melded") and method.name != "mid-p"
+        assert remedy == f"{other.name} reaches that n{', but is approximate' * weaker}"
+        assert other.name == "exact" or method.max_n > 1000
 
 
 @pytest.mark.parametrize(

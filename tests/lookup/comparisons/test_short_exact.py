@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binom
 
 import binomci
+from binomci._live import solve_rows
 from binomci.solvers._comparisons import _designs, _sweep
 from expected import rows
 from slow import worst_miss
@@ -45,12 +46,26 @@ def test_it_is_strict_monotone_and_holds_the_estimate(sizes, alpha):
         assert_array_equal(low, -high[::-1])
 
 
-@pytest.mark.parametrize(
-    "row", rows("lengths-to-beat"), ids=lambda row: "-".join([*row.values()][:4])
-)
-def test_its_mean_length(row):
-    sizes = (int(row["n1"]), int(row["n2"]))[: 1 + (row["kind"] == "difference")]
-    _, low, high = procedure(sizes, float(row["alpha"]))
+def each_length(largest):
+    chosen = [row for row in rows("lengths-to-beat") if int(row["n2"]) <= largest]
+    return pytest.mark.parametrize("row", chosen, ids=lambda row: "-".join([*row.values()][:4]))
+
+
+def sizes_of(row):
+    return (int(row["n1"]), int(row["n2"]))[: 1 + (row["kind"] == "difference")]
+
+
+@each_length(100)
+def test_the_mean_length_of_the_shipped_tables(row):
+    _, low, high = procedure(sizes_of(row), float(row["alpha"]))
+    assert (high - low).mean() <= 1.003 * float(row["mean_length"])
+
+
+@each_length(20)
+def test_the_mean_length_of_the_solver(row):
+    counts, *_ = procedure(sizes_of(row), float(row["alpha"]))
+    method = binomci.methods(row["kind"])["short-exact"]
+    low, high = solve_rows(method, float(row["alpha"]), counts)
     assert (high - low).mean() <= 1.003 * float(row["mean_length"])
 
 
