@@ -15,9 +15,10 @@ def outcomes(n_min, n_max):
 
 def coverage(low, high, p):
     """The total probability of the outcomes whose intervals hold each p."""
-    x, p = np.arange(len(low))[:, None], np.atleast_1d(p)
+    p = np.atleast_1d(p)
     holds = (np.asarray(low)[:, None] <= p) & (p <= np.asarray(high)[:, None])
-    return (binom.pmf(x, len(low) - 1, p) * holds).sum(axis=0)
+    outcome, point = np.nonzero(holds)
+    return np.bincount(point, binom.pmf(outcome, len(low) - 1, p[point]), p.size)
 
 
 def least_coverage(low, high):

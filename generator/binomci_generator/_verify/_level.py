@@ -62,14 +62,18 @@ def _too_likely(
     if edges.max() > alpha * (1 + SLACK):
         side, cell, node = np.unravel_index(np.argmax(both), (2, *edges.shape))
         return float(edges.max()), float((left, right)[side][cell]), float(u[node])
-    allowance = np.exp(degree * (_bulge(left, right)[:, None] + across))
+    along = _bulge(left, right)
+    allowance = np.exp(degree * (along[:, None] + across))
     bounds = np.maximum(edges[:, :-1], edges[:, 1:]) * allowance
     unclear = (bounds > alpha * (1 + 2 * SLACK)) & open_parts
     for cell in np.flatnonzero(unclear.any(axis=1)):
         starts, stops = u[:-1][unclear[cell], None], u[1:][unclear[cell], None]
         nodes = starts * (1 - _PARTS) + stops * _PARTS
         finer = np.unique(nodes)
-        d = left[cell] * (1 - _PARTS) + right[cell] * _PARTS
+        # Cutting a cell that is narrow already would only multiply the work at every depth.
+        is_narrow = along[cell] < across[unclear[cell]].max() / 16
+        shares = _PARTS[[0, -1]] if is_narrow else _PARTS
+        d = left[cell] * (1 - shares) + right[cell] * shares
         own = missed[[cell] * (d.size - 1)]
         within, bulges = np.isin(finer[:-1], nodes[:, :-1]), _bulge(finer[:-1], finer[1:])
         if found := _too_likely(chance, degree, alpha, own, d, finer, bulges, within):

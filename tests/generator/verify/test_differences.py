@@ -9,7 +9,7 @@ import pytest
 import binomci
 from binomci._kinds import KINDS, LAYOUTS
 from binomci_generator import generate, verify
-from proving import shortfall
+from proving import keeps_level, shortfall
 from running import binomci as run
 from running import edit_manifest, forge, table_files
 from slow import worst_miss
@@ -36,6 +36,16 @@ def test_one_step_inward_fails_just_where_it_breaks_the_level(kind, sizes):
         assert bool(found) == (worst > 0.05) or abs(worst / 0.05 - 1) < 1e-4
         broken += bool(found)
     assert 5 < broken < low.size - 5
+
+
+@pytest.mark.parametrize(("kind", "sizes"), SIZES)
+@pytest.mark.parametrize("method", ["exact", "melded", "score"])
+def test_the_level_is_proved_down_to_the_alpha_of_the_slow_sum(kind, sizes, method):
+    counts, low, high = procedure(kind, sizes, method)
+    for limits in ((low, high), (low, 0 * high + 1)):
+        worst = worst_miss(kind, counts, *limits, points=1001)
+        assert keeps_level(kind, 1.0001 * worst, counts, *limits)
+        assert not keeps_level(kind, 0.9999 * worst, counts, *limits)
 
 
 @pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])

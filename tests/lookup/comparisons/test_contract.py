@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
-from slow import worst_miss
+from proving import keeps_level
 
 KINDS = ("difference", "ratio", "odds-ratio", "paired-difference")
 METHODS = [method for kind in KINDS for method in binomci.methods(kind).values()]
@@ -80,7 +80,8 @@ def test_coverage(method, n1, n2, alpha):
     counts = outcomes(method, n1, n2)
     for side in ("two-sided", "lower"):
         limits = solve(method, *counts, alpha=alpha, side=side)
-        assert 0 < worst_miss(method.kind, counts, *limits) <= alpha * (1 + 1e-9)
+        assert keeps_level(method.kind, alpha, counts, *limits)
+        assert not keeps_level(method.kind, 1e-6, counts, *limits)
 
 
 @each(METHODS)

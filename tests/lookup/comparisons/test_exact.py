@@ -9,7 +9,7 @@ import binomci
 import buehler
 from binomci._live import solve_rows
 from expected import rows
-from slow import worst_miss
+from proving import keeps_level
 
 KINDS = "difference", "ratio", "paired-difference"
 
@@ -104,7 +104,8 @@ def test_coverage_of_one_side_over_all_tables(kind, n1, n2, t):
     tables = np.array((i, 0 * i + n1, j, 0 * i + n2))
     tables = tables[:, i + j <= n1] if kind == "paired-difference" else tables
     counts, limits = np.array(arguments(kind, *tables)), exact(kind, *tables, alpha=t, side="lower")
-    assert 0.9 * t < worst_miss(kind, counts, *limits) <= t
+    assert keeps_level(kind, t, counts, *limits)
+    assert not keeps_level(kind, 0.9 * t, counts, *limits)
 
 
 def chance_of_a_miss(kind, p1, n1, p2, n2, t):

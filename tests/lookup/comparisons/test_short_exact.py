@@ -9,7 +9,7 @@ import binomci
 from binomci._live import solve_rows
 from binomci.solvers._comparisons import _designs, _sweep
 from expected import rows
-from slow import worst_miss
+from proving import keeps_level
 
 
 def procedure(sizes, alpha):
@@ -33,7 +33,8 @@ def procedure(sizes, alpha):
 def test_it_is_strict_monotone_and_holds_the_estimate(sizes, alpha):
     counts, low, high = procedure(sizes, alpha)
     kind = "paired-difference" if len(sizes) == 1 else "difference"
-    assert 0.9 * alpha < worst_miss(kind, counts, low, high, points=401) <= alpha
+    assert keeps_level(kind, alpha, counts, low, high)
+    assert not keeps_level(kind, 0.9 * alpha, counts, low, high)
     i, j = counts[:2] if len(sizes) == 1 else counts[::2]
     estimate = i / sizes[0] - j / sizes[-1]
     assert ((low <= estimate) & (estimate <= high)).all()
