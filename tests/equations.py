@@ -4,6 +4,7 @@ Each takes the counts, a value of the parameter and alpha. It is negative just b
 limit, and positive just above. The score equations take arrays of doubles or of mpmath's numbers.
 """
 
+import decimal
 import math
 
 import numpy as np
@@ -21,14 +22,27 @@ def _signed_square(gap, variance, z):
     return z * z * variance - gap * abs(gap)
 
 
-def mee(x1, n1, x2, n2, d, alpha, widened=False):
-    # The log-likelihood is concave in q2, so bisection on its slope finds the likeliest.
+def _likeliest_q2(x1, n1, x2, n2, d, halvings):
+    """The log-likelihood is concave in q2, so bisection on its slope finds the likeliest."""
     left, right = np.where(d < 0, -d, 0 * d), np.where(d > 0, 1 - d, 1 + 0 * d)
-    for _ in range(130 if d.dtype == object else 45):
+    for _ in range(halvings):
         q2 = (left + right) / 2
         q1 = q2 + d
         rises = (x1 - n1 * q1) * q2 * (1 - q2) + (x2 - n2 * q2) * q1 * (1 - q1) > 0
         left, right = np.where(rises, q2, left), np.where(rises, right, q2)
+    return q2
+
+
+def mee(x1, n1, x2, n2, d, alpha, widened=False):
+    if d.dtype == object:
+        with decimal.localcontext(prec=70):  # whose arithmetic is ten times as quick as mpmath's
+            given = (
+                np.array([decimal.Decimal(str(v)) for v in own]) for own in (x1, n1, x2, n2, d)
+            )
+            q2 = np.array([mp.mpf(str(v)) for v in _likeliest_q2(*given, 130)])
+    else:
+        q2 = _likeliest_q2(x1, n1, x2, n2, d, 45)
+    q1 = q2 + d
     variance = q1 * (1 - q1) / n1 + q2 * (1 - q2) / n2
     factor = (n1 + n2) / (n1 + n2 - widened)
     return _signed_square(x1 / n1 - x2 / n2 - d, variance * factor, z_of(alpha))

@@ -10,6 +10,7 @@ import buehler
 from binomci._live import solve_rows
 from expected import rows
 from proving import keeps_level
+from recorded import defined_interval
 
 KINDS = "difference", "ratio", "paired-difference"
 
@@ -36,7 +37,7 @@ def test_each_limit_is_just_outside_its_reference_value():
 def test_the_slow_definition_gives_the_reference_values():
     for row in rows("exact")[:10]:
         kind, table = row["kind"], [int(row[name]) for name in ("x1", "n1", "x2", "n2")]
-        found = buehler.interval(kind, *table, float(row["alpha"]))
+        found = defined_interval(kind, *table, float(row["alpha"]), 201)
         gaps = buehler.outside(kind, found, (float(row["low"]), float(row["high"])))
         assert np.abs(gaps).max() < 1e-4, row
 
@@ -56,7 +57,7 @@ def test_random_tables_against_the_definition(kind):
     rng = np.random.default_rng(26)
     for alpha in (0.5, 0.05, 1e-4, 1e-12) * 8:
         table = random_table(rng, kind)
-        expected = buehler.interval(kind, *table, alpha, 61)
+        expected = defined_interval(kind, *table, alpha, 61)
         gaps = buehler.outside(kind, exact(kind, *table, alpha=alpha), expected)
         assert 0 <= gaps.min() <= gaps.max() <= 0.005, (table, alpha)
 
@@ -74,7 +75,7 @@ def test_random_tables_against_the_definition(kind):
     ],
 )
 def test_hard_tables_against_the_definition(kind, table, alpha):
-    expected = buehler.interval(kind, *table, alpha, 9 if min(table[0], table[2]) > 10**4 else 41)
+    expected = defined_interval(kind, *table, alpha, 9 if min(table[0], table[2]) > 10**4 else 41)
     gaps = buehler.outside(kind, exact(kind, *table, alpha=alpha), expected)
     assert 0 <= gaps.min() <= gaps.max() <= 0.003
 

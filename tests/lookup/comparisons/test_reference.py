@@ -7,6 +7,7 @@ from scipy import stats
 
 import binomci
 from expected import grouped
+from recorded import recorded
 
 GROUPS = grouped("two-samples", "kind", "method")
 
@@ -79,6 +80,20 @@ def slow_lower(kind, counts, z):
     return halved(lambda d: score_of_difference(*counts, d) < z, mp.mpf(-1), estimate)
 
 
+@recorded
+def score_interval(kind, method, alpha, *counts):
+    """Both limits, and the scale of an error."""
+    with mp.workdps(150):
+        exact = list(map(mp.mpf, counts))
+        z = mp.sqrt(2) * mp.erfinv(1 - mp.mpf(alpha))
+        if method == "miettinen-nurminen":
+            z *= mp.sqrt((exact[1] + exact[3]) / (exact[1] + exact[3] - 1))
+        swapped = [exact[i] for i in ((1, 0, 2) if len(counts) == 3 else (2, 3, 0, 1))]
+        low, other = (slow_lower(kind, own, z) for own in (exact, swapped))
+        high = -other if kind != "ratio" else 1 / other if other else mp.inf
+        return [float(low), float(high), float(high - low) if high < mp.inf else float(low)]
+
+
 def random_counts(rng, kind):
     sizes = [int(rng.choice([1, 7, 300, 10**6 + 3, 10**9, 10**15, 10**15 - 9])) for _ in "12"]
     x1, x2 = (min(int(rng.choice([0, 1, 3, 10, n // 3, max(n - 2, 0), n])), n) for n in sizes)
@@ -99,17 +114,9 @@ def test_score_intervals_keep_their_digits(kind, method):
     cases = [(3, 10, 10**15)] if kind == "paired-difference" else rare
     for counts in cases + [random_counts(rng, kind) for _ in range(40)]:
         alpha = float(rng.choice([0.5, 0.05, 1e-12]))
-        with mp.workdps(150):
-            exact = list(map(mp.mpf, counts))
-            z = mp.sqrt(2) * mp.erfinv(1 - mp.mpf(alpha))
-            if method == "miettinen-nurminen":
-                z *= mp.sqrt((exact[1] + exact[3]) / (exact[1] + exact[3] - 1))
-            swapped = [exact[i] for i in ((1, 0, 2) if len(counts) == 3 else (2, 3, 0, 1))]
-            low, other = (slow_lower(kind, own, z) for own in (exact, swapped))
-            high = -other if kind != "ratio" else 1 / other if other else mp.inf
-            width = float(high - low) if high < mp.inf else float(low)
+        low, high, width = score_interval(kind, method, alpha, *counts)
         # A double cannot be nearer than its own spacing.
-        expected = pytest.approx([float(low), float(high)], rel=1e-15, abs=1e-12 * width)
+        expected = pytest.approx([low, high], rel=1e-15, abs=1e-12 * width)
         for own in (counts, [[count] for count in counts]):
             assert np.ravel(function(kind)(*own, method=method, alpha=alpha)) == expected, counts
 

@@ -1,9 +1,12 @@
 """A quick sample of scripts/accuracy.py, against sums at 40 digits."""
 
+from functools import cache
+
 import pytest
 
 import binomci
 from direct_summation import LOWER_LIMITS, PROCEDURES, mp
+from recorded import summed_limit, summed_procedure
 
 CASES = [(1, 7, 0.5), (13, 13, 0.05), (999, 1000, 1e-12), (1000, 10**9, 0.05), (3, 10**9, 1e-12)]
 
@@ -12,17 +15,15 @@ CASES = [(1, 7, 0.5), (13, 13, 0.05), (999, 1000, 1e-12), (1000, 10**9, 0.05), (
 @pytest.mark.parametrize(("x", "n", "alpha"), CASES)
 def test_both_limits_keep_their_digits(method, x, n, alpha):
     low, high = binomci.interval(x, n, alpha=alpha, method=method)
-    assert low == pytest.approx(float(LOWER_LIMITS[method](x, n, alpha)), rel=1e-12, abs=0)
+    assert low == pytest.approx(summed_limit(method, x, n, alpha)[0], rel=1e-12, abs=0)
     if x < n:
-        assert high == pytest.approx(
-            float(1 - LOWER_LIMITS[method](n - x, n, alpha)), rel=1e-12, abs=0
-        )
+        assert high == pytest.approx(summed_limit(method, n - x, n, alpha)[1], rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize("method", ["lco", "clopper-pearson", "jeffreys"])
 @pytest.mark.parametrize(("x", "n", "alpha"), [(4 * 10**8, 10**15, 0.05), (10**14, 10**15, 1e-12)])
 def test_large_counts_keep_their_digits(method, x, n, alpha):
-    truth = float(LOWER_LIMITS[method](x, n, alpha))
+    truth, _ = summed_limit(method, x, n, alpha)
     for counts in (x, [x]):
         low = binomci.interval(counts, n, alpha=alpha, method=method).low
         assert low == pytest.approx(truth, rel=1e-12, abs=0)
@@ -31,14 +32,19 @@ def test_large_counts_keep_their_digits(method, x, n, alpha):
 @pytest.mark.parametrize("method", PROCEDURES)
 @pytest.mark.parametrize(("n", "alpha"), [(2, 0.5), (7, 0.05), (20, 0.1), (25, 1e-12)])
 def test_whole_procedures_keep_their_digits(method, n, alpha):
-    found, truth = binomci.procedure(n, alpha=alpha, method=method), PROCEDURES[method](n, alpha)
-    assert found.low == pytest.approx([float(low) for low in truth], rel=1e-11, abs=0)
-    assert found.high[::-1] == pytest.approx([float(1 - low) for low in truth], rel=1e-11, abs=0)
+    found = binomci.procedure(n, alpha=alpha, method=method)
+    truth = summed_procedure(method, n, alpha)
+    assert [*found.low, *found.high[::-1]] == pytest.approx(truth, rel=1e-11, abs=0)
+
+
+@cache
+def critical_z(alpha):
+    return mp.sqrt(2) * mp.erfinv(1 - mp.mpf(alpha))
 
 
 def closed_form(method, x, n, alpha):
     """Both limits from the textbook formula, at 40 digits."""
-    z, x = mp.sqrt(2) * mp.erfinv(1 - mp.mpf(alpha)), mp.mpf(x)
+    z, x = critical_z(alpha), mp.mpf(x)
     size = n if method == "wald" else n + z * z
     centre = (x + (size - n) / 2) / size
     if method == "wilson":

@@ -15,6 +15,7 @@ import equations
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._scalar import parabolic_root
 from direct_summation import LOWER_LIMITS, at_least, mp
+from recorded import summed_limit
 from running import lengthy
 
 # The equation, the size up to which every table is tried, and the relative error allowed.
@@ -159,7 +160,7 @@ def test_one_proportion_satisfies_its_equation(method, alpha):
 @pytest.mark.parametrize("alpha", [0.07, *lengthy(0.5, 1e-12)])
 def test_exact_methods_agree_with_direct_sums(method, alpha):
     rows = outcomes(2 if method in ("zielinski", "jeffreys") else 6, 10**9)
-    truth = [float(LOWER_LIMITS[method](x, n, alpha)) for x, n in rows]
+    truth = [summed_limit(method, x, n, alpha)[0] for x, n in rows]
     together = binomci.interval(*np.transpose(rows), method=method, alpha=alpha)
     singly = [binomci.interval(x, n, method=method, alpha=alpha).low for x, n in rows]
     assert [*together.low, *singly] == pytest.approx(truth * 2, rel=1e-12, abs=0)

@@ -10,8 +10,8 @@ from binomci._live import solve_one, solve_rows
 from binomci.solvers._numerics._acceptance import guess_run_start
 from binomci.solvers._scalar import critical_z, run_lengths
 from binomci.solvers._shortest._lco import lco, searched
-from direct_summation import LOWER_LIMITS
 from expected import rows
+from recorded import summed_limit
 from running import lengthy, python
 
 METHODS = binomci.methods()
@@ -54,7 +54,7 @@ def test_roots_on_flat_curves_agree(alpha):
     for successes, trials in zip(
         x[-3:].astype(int).tolist(), n[-3:].astype(int).tolist(), strict=True
     ):
-        truth = float(LOWER_LIMITS["lco"](successes, trials, alpha))
+        truth, _ = summed_limit("lco", successes, trials, alpha)
         assert binomci.interval(successes, trials, alpha=alpha).low == pytest.approx(
             truth, 1e-12, 0
         )
