@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, cpu_count, parallel_config
@@ -22,8 +23,8 @@ def worker_count(jobs: int | None) -> int:
     return cores if jobs in (None, -1) else min(whole_number("jobs", jobs, least=1), 2 * cores)
 
 
-def _follow(parent: int) -> None:
-    """Leave Ctrl-C to the parent, and end when it ends, even by SIGKILL."""
+def _follow(parent: int, folder: Path) -> None:
+    """Work in the parent's folder, leave Ctrl-C to it, and end when it ends, even by SIGKILL."""
     import psutil
 
     def watch() -> None:
@@ -34,6 +35,7 @@ def _follow(parent: int) -> None:
                 time.sleep(0.1)
         os._exit(1)
 
+    os.chdir(folder)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     threading.Thread(target=watch, daemon=True).start()
@@ -46,8 +48,9 @@ def local_results(jobs: int, tasks: list[Any], ordered: bool = False) -> Iterato
         # joblib has one pool for the whole program, and ends it when any of its users fails.
         if jobs > 1 and _pool_in_use.acquire(blocking=False):
             stack.callback(_pool_in_use.release)
+            # It keeps its workers between calls, but only for as long as their arguments stay.
             stack.enter_context(
-                parallel_config("loky", initializer=_follow, initargs=(os.getpid(),))
+                parallel_config("loky", initializer=_follow, initargs=(os.getpid(), Path.cwd()))
             )
             # It remarks on results that an error has left unused, and on falling back to one job.
             stack.enter_context(warnings.catch_warnings())

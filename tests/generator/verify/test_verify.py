@@ -138,6 +138,13 @@ def test_a_forgery_is_found_in_any_row(method, tmp_path, monkeypatch):
         assert {int(re.search(r"n=(\d+)", p)[1]) for p in problems} == {n for _, n, _ in changes}
 
 
+def test_a_relative_folder_is_that_of_the_present_directory(tmp_path, monkeypatch):
+    for name, max_n in (("first", 2), ("second", 3)):
+        generate(tmp_path / name / "t", methods="wald", max_n=max_n, jobs=1)
+        monkeypatch.chdir(tmp_path / name)
+        assert verify("t", jobs=2).problems == []
+
+
 def test_holes_and_strays(tmp_path):
     generate(tmp_path, methods="wald", alphas=0.05, max_n=520, jobs=1)
     edit_manifest(tmp_path, lambda manifest: manifest["files"].pop(0))
