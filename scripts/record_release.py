@@ -9,6 +9,7 @@ import pickle
 import re
 import subprocess
 import sys
+from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -185,12 +186,17 @@ def names() -> dict[str, Any]:
     return found
 
 
-def commands() -> dict[str, list[str]]:
+def _output(*arguments: str) -> str:
+    return subprocess.check_output(
+        [sys.executable, "-m", "binomci_generator", *arguments], text=True
+    )
+
+
+def commands(run: Callable[..., str] = _output) -> dict[str, list[str]]:
     """The options of each command, as its help lists them."""
 
     def listed(pattern: str, *command: str) -> list[str]:
-        program = [sys.executable, "-m", "binomci_generator", *command, "--help"]
-        return re.findall(pattern, subprocess.check_output(program, text=True), re.M)
+        return re.findall(pattern, run(*command, "--help"), re.M)
 
     return {name: listed(r"^  (--[\w-]+)", name) for name in listed(r"^  ([a-z][\w-]*)  ")}
 

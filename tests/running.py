@@ -52,9 +52,9 @@ def needs_posix(what):
     return pytest.mark.skipif(os.name != "posix", reason=f"it needs POSIX's {what}")
 
 
-# A request of six pieces, as keywords and as options.
-LARGE = {"alphas": [0.07, 0.03], "max_n": 760}
-LARGE_OPTIONS = ["--alpha", "0.07", "--alpha", "0.03", "--max-n", "760"]
+# A request of six pieces that are quick to solve, as keywords and as options.
+LARGE = {"methods": "wald", "alphas": [0.07, 0.03], "max_n": 760}
+LARGE_OPTIONS = ["--method", "wald", "--alpha", "0.07", "--alpha", "0.03", "--max-n", "760"]
 
 
 def binomci(*arguments, fails=False, **options):

@@ -4,6 +4,7 @@ import doctest
 import inspect
 import os
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
@@ -42,6 +43,13 @@ def shell(command, **variables):
     return done.stdout
 
 
+def as_typed(command):
+    """A line that only calls binomci needs no shell, and no new interpreter."""
+    if not re.fullmatch(r'binomci [\w .,/%@"-]+', command):
+        return shell(command)
+    return run(*shlex.split(command)[1:]).stdout
+
+
 @each_page
 def test_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -55,7 +63,7 @@ def test_examples(page, tmp_path, monkeypatch):
             names = example.globs
         elif language == "console":
             for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
-                said = shell(command)
+                said = shell(command) if page.name == "README.md" else as_typed(command)
                 assert doctest.OutputChecker().check_output(expected, said, FLAGS), said
         elif language != "text":
             # These install, run these tests, benchmark or need SLURM; see the next tests.

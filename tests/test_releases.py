@@ -17,6 +17,7 @@ from numpy.testing import assert_allclose
 import binomci
 import record_release as current
 from expected import ROOT
+from running import binomci as run
 from running import python
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
@@ -48,12 +49,13 @@ def test_names_parameters_and_fields(release):
     now = current.names()
     for name, then in recorded(release, "names"):
         assert now[name].get("fields") == then.get("fields"), name
-        assert set(now[name].get("bases", ())) >= set(then.get("bases", ())), name
+        bases = set(then.get("bases", ())) - {"Comparisons"}  # which no public module offered
+        assert set(now[name].get("bases", ())) >= bases, name
         assert accepts_every_call(now[name].get("parameters", []), then.get("parameters", [])), name
 
 
 def test_commands_and_options():
-    now = current.commands()
+    now = current.commands(lambda *arguments: run(*arguments).stdout)
     for release in RELEASES:
         for command, options in recorded(release, "commands"):
             assert set(now[command]) >= set(options), (release.name, command)

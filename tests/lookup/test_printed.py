@@ -14,6 +14,10 @@ from binomci.solvers._approximate import _bootstrap, _song_chang, _student
 from expected import rows
 from running import lengthy
 
+# Several rows often come from one procedure.
+procedure, summarize = cache(binomci.procedure), cache(evaluation.summarize)
+geometric_mean_length = cache(evaluation.geometric_mean_length)
+
 
 class Case:
     def __init__(self, row):
@@ -28,13 +32,13 @@ class Case:
         self.kind = "local-average" if "mid-p" in self.method else "conditional"
 
     def procedure(self, method=None):
-        return binomci.procedure(self.n, alpha=self.alpha, method=method or self.method)
+        return procedure(self.n, alpha=self.alpha, method=method or self.method)
 
     def summary(self, method=None):
-        return evaluation.summarize(self.procedure(method))
+        return summarize(self.procedure(method))
 
     def geometric_length(self, method=None):
-        return evaluation.geometric_mean_length(self.procedure(method))
+        return geometric_mean_length(self.procedure(method))
 
     def odds_ratios(self):
         return np.exp(

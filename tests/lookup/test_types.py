@@ -12,6 +12,8 @@ import pytest
 import binomci
 from expected import ROOT
 
+# What scripts/test has analysed just before need not be analysed again.
+CACHED = "--config-file", ROOT / "pyproject.toml", "--cache-dir", ROOT / ".mypy_cache"
 SAMPLE = """
 from typing import assert_type
 
@@ -60,7 +62,7 @@ text: str = binomci.interval(3, 20).low  # wrong
 
 @pytest.mark.parametrize(
     "checker",
-    [["mypy", "--strict"], ["pyright", "--pythonpath", sys.executable]],
+    [["mypy", "--strict", *CACHED], ["pyright", "--pythonpath", sys.executable]],
     ids=lambda c: c[0],
 )
 def test_a_sample_of_users_code(checker, tmp_path):

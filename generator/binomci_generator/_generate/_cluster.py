@@ -79,15 +79,15 @@ def _solved(
         if client.status != "running":
             raise GenerationError("the connection to the Dask scheduler was lost; restart it")
         cores = _cores(client)
-        if staffed and cores == 0:
-            _log.info("Waiting for workers, up to the --timeout of %g s.", timeout)
-        staffed = cores != 0
         # However slow the disk is, no more than this many files pile up in the cluster's memory.
         for piece in islice(waiting, max(max(64, 4 * (cores or 0)) - len(running), 0)):
             running[future := client.submit(solve_remotely, piece, pure=False)] = piece
             future.add_done_callback(finished.put)
         if not running:
             return
+        if staffed and cores == 0:
+            _log.info("Waiting for workers, up to the --timeout of %g s.", timeout)
+        staffed = cores != 0
         try:
             future = finished.get(timeout=0.5)
             piece = running.pop(future)

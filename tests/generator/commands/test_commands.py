@@ -8,7 +8,7 @@ import pytest
 
 import binomci as library
 from expected import rows
-from running import binomci, on_a_terminal, python
+from running import binomci, on_a_terminal, python, with_path
 
 MANY_LEVELS = " ".join(f"--alpha {i / 1000}" for i in range(1, 400))
 
@@ -194,5 +194,10 @@ def test_plots_against_n(options, tmp_path):
     assert "Trials $n$" in (tmp_path / "a.svg").read_text()
 
 
-def test_a_long_wait_is_counted_on_a_terminal():
-    assert re.search(r"Comparing: \d+ s, \d of 6 done", on_a_terminal("compare", 25_000))
+def test_a_long_wait_is_counted_on_a_terminal(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import time, binomci.evaluation._report as report; solve = report.procedure\n"
+        "report.procedure = lambda *given, **asked: time.sleep(0.3) or solve(*given, **asked)"
+    )
+    said = on_a_terminal("compare", 20, env=with_path(tmp_path))
+    assert re.search(r"Comparing: \d+ s, \d of 7 done", said)

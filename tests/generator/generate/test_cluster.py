@@ -10,6 +10,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
+from binomci._kinds import LAYOUTS
 from running import (
     LARGE_OPTIONS,
     binomci,
@@ -50,20 +51,42 @@ class Cluster:
         options = [*LARGE_OPTIONS, "--scheduler", self.address, *options]
         return start("generate", "--out", out.name, *options, cwd=out.parent)
 
+    def generate_here(self, out, *options, fails=False):
+        options = [*LARGE_OPTIONS, "--scheduler", self.address, *options]
+        return binomci("generate", "--out", out.name, *options, cwd=out.parent, fails=fails).stderr
+
+    def end(self, kept=0):
+        while len(self.processes) > kept:
+            process = self.processes.pop()
+            with suppress(psutil.NoSuchProcess):
+                for own in (process, *psutil.Process(process.pid).children(recursive=True)):
+                    with suppress(psutil.NoSuchProcess):
+                        own.kill()
+            process.wait()
+
 
 @pytest.fixture
-def cluster(tmp_path, request):
+def own_cluster(tmp_path, request):
+    """For a test that harms the scheduler. Its parameter is code for that to run as it starts."""
     (tmp_path / "cluster").mkdir()
-    # A test's parameter is code for the scheduler to run as it starts.
     (tmp_path / "cluster" / "sitecustomize.py").write_text(getattr(request, "param", ""))
     cluster = Cluster(tmp_path / "cluster", with_path(tmp_path / "cluster"))
     yield cluster
-    for process in cluster.processes:
-        with suppress(psutil.NoSuchProcess):
-            for own in (process, *psutil.Process(process.pid).children(recursive=True)):
-                with suppress(psutil.NoSuchProcess):
-                    own.kill()
-        process.wait()
+    cluster.end()
+
+
+@pytest.fixture(scope="module")
+def shared_cluster(tmp_path_factory):
+    cluster = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield cluster
+    cluster.end()
+
+
+@pytest.fixture
+def cluster(shared_cluster):
+    """A scheduler with no workers."""
+    yield shared_cluster
+    shared_cluster.end(kept=1)
 
 
 def finish(process):
@@ -100,17 +123,17 @@ def test_a_killed_worker_changes_nothing(cluster, tmp_path, one_worker, with_fau
 )
 def test_a_piece_that_cannot_be_solved_is_named(cluster, tmp_path, with_fault, fault, words):
     cluster.worker(nanny=True, env=with_fault(fault))
-    status, said = finish(cluster.generate(tmp_path / "out"))
-    assert status == 1
+    said = cluster.generate_here(tmp_path / "out", fails=True)
     assert words in said
-    assert "lco/alpha-0.07/n-0000" in said
+    assert "wald/alpha-0.07/n-0000" in said
     assert "again to resume" in said
 
 
 @pytest.mark.parametrize(
     "stop", ["scheduler", pytest.param("interrupt", marks=needs_posix("signals")), "timeout"]
 )
-def test_waiting_ends(cluster, tmp_path, stop):
+def test_waiting_ends(request, tmp_path, stop):
+    cluster = request.getfixturevalue("own_cluster" if stop == "scheduler" else "cluster")
     run = cluster.generate(tmp_path / "out", "--timeout", 5 if stop == "timeout" else 600)
     assert any("Waiting" in line for line in run.stderr)
     if stop == "scheduler":
@@ -126,7 +149,8 @@ def test_waiting_ends(cluster, tmp_path, stop):
 
 @needs_posix("signals")
 @pytest.mark.parametrize("when", ["at once", "while waiting", "midway"])
-def test_the_timeout_holds_when_the_scheduler_freezes(cluster, tmp_path, with_fault, when):
+def test_the_timeout_holds_when_the_scheduler_freezes(own_cluster, tmp_path, with_fault, when):
+    cluster = own_cluster
     if when == "midway":
         cluster.worker(env=with_fault("import time; time.sleep(600)"))
     if when == "at once":
@@ -143,18 +167,15 @@ def test_the_timeout_holds_when_the_scheduler_freezes(cluster, tmp_path, with_fa
 
 
 @pytest.mark.parametrize(
-    "cluster", ["import sys; sys.modules['binomci_generator'] = None"], indirect=True
+    "own_cluster", ["import sys; sys.modules['binomci_generator'] = None"], indirect=True
 )
-def test_a_scheduler_without_binomci_is_named(cluster, tmp_path):
-    status, said = finish(cluster.generate(tmp_path / "out"))
-    assert status == 1
-    assert "where the scheduler runs" in said
+def test_a_scheduler_without_binomci_is_named(own_cluster, tmp_path):
+    assert "where the scheduler runs" in own_cluster.generate_here(tmp_path / "out", fails=True)
 
 
 def test_a_worker_with_another_release_is_remarked_on_once(cluster, tmp_path, with_fault):
     cluster.worker(env=with_fault("import scipy; scipy.__version__ = '1.0.0'"))
-    status, said = finish(cluster.generate(tmp_path / "out"))
-    assert (status, said.count("A worker has scipy 1.0.0")) == (0, 1)
+    assert cluster.generate_here(tmp_path / "out").count("A worker has scipy 1.0.0") == 1
 
 
 def test_an_address_where_nothing_listens(tmp_path):
@@ -169,14 +190,15 @@ def test_an_address_where_nothing_listens(tmp_path):
 
 def test_an_infinite_timeout_is_no_limit(cluster, tmp_path, one_worker):
     cluster.worker()
-    assert finish(cluster.generate(tmp_path / "out", "--timeout", "inf"))[0] == 0
+    cluster.generate_here(tmp_path / "out", "--timeout", "inf")
     assert contents(tmp_path / "out") == one_worker
 
 
-def test_differences_on_a_cluster_have_the_same_bytes(cluster, tmp_path):
+def test_every_kind_on_a_cluster_has_the_same_bytes(cluster, tmp_path):
     cluster.worker()
-    for kind in ("difference", "paired-difference"):
-        options = ["generate", "--kind", kind, "--max-n", 2, "--alpha", 0.07, "--out"]
+    for kind in LAYOUTS:
+        max_n = 760 if kind == "proportion" else 2
+        options = ["generate", "--kind", kind, "--max-n", max_n, "--alpha", 0.07, "--out"]
         binomci(*options, tmp_path / kind / "there", "--scheduler", cluster.address)
-        binomci(*options, tmp_path / kind / "here")
+        binomci(*options, tmp_path / kind / "here", "--jobs", 1)
         assert contents(tmp_path / kind / "there") == contents(tmp_path / kind / "here")

@@ -77,7 +77,7 @@ def test_a_piece_that_cannot_be_solved_is_named(tmp_path, one_worker, with_fault
         "generate", "--out", tmp_path / "out", *options, fails=True, env=with_fault(fault)
     )
     assert words in done.stderr
-    assert re.search("lco/alpha-0.07/n-0000(512|724)", done.stderr)
+    assert re.search("wald/alpha-0.07/n-0000(512|724)", done.stderr)
     assert resumes(tmp_path / "out", one_worker)
 
 
@@ -122,9 +122,10 @@ def with_startup(tmp_path, code):
 )
 def test_sigterm_leaves_no_temporary_file(tmp_path, command):
     (tmp_path / "in.csv").write_text("x,n\n1,2\n")
-    stalling = with_startup(tmp_path, "os.fsync = lambda _: time.sleep(600)")
-    process = start(*command.split(), cwd=tmp_path, env=stalling)
-    wait_until(lambda: [*tmp_path.rglob(".*.*.tmp")])
+    stall = "os.fsync = lambda _: (open('stalled', 'w').close(), time.sleep(600))"
+    process = start(*command.split(), cwd=tmp_path, env=with_startup(tmp_path, stall))
+    wait_until((tmp_path / "stalled").exists)
+    assert [*tmp_path.rglob(".*.*.tmp")]
     process.terminate()
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode != 0

@@ -41,9 +41,10 @@ def test_the_default_is_the_papers_table_and_opens_without_binomci(tmp_path):
     assert round(row["low"], 3) == 0.141  # Schilling and Doi (2014), section 4.2
 
 
-def test_two_workers_write_the_same_bytes(tmp_path, one_worker):
-    run("generate", "--out", tmp_path, *LARGE_OPTIONS, "--jobs", 2)
-    assert contents(tmp_path) == one_worker
+def test_two_workers_write_the_same_bytes(tmp_path):
+    for jobs in "12":
+        run("generate", "--out", tmp_path / jobs, *LARGE_OPTIONS, "--method", "lco", "--jobs", jobs)
+    assert contents(tmp_path / "2") == contents(tmp_path / "1")
 
 
 def test_a_failure_in_one_thread_does_not_end_the_run_of_another(tmp_path, one_worker):
@@ -120,10 +121,10 @@ def test_a_dry_run_estimates_the_time(options, words, tmp_path):
 
 
 def test_extending_keeps_everything_and_equals_a_fresh_build(tmp_path, one_worker):
-    generate(tmp_path, alphas=0.07, max_n=600, jobs=1)
-    generate(tmp_path, alphas=0.03, max_n=10, jobs=1)
+    generate(tmp_path, methods="wald", alphas=0.07, max_n=600, jobs=1)
+    generate(tmp_path, methods="wald", alphas=0.03, max_n=10, jobs=1)
     assert len(generate(tmp_path, **LARGE, jobs=1).solved) == 5
-    assert generate(tmp_path, alphas=0.07, max_n=5).solved == {}
+    assert generate(tmp_path, methods="wald", alphas=0.07, max_n=5).solved == {}
     assert contents(tmp_path) == one_worker
 
 

@@ -40,9 +40,15 @@ def site(tmp_path_factory):
     return folder
 
 
+class Uncached(SimpleHTTPRequestHandler):
+    def end_headers(self):
+        self.send_header("Cache-Control", "no-store")
+        super().end_headers()
+
+
 @pytest.fixture(scope="module")
 def address(site):
-    handler = partial(SimpleHTTPRequestHandler, directory=site.parent.parent)
+    handler = partial(Uncached, directory=site.parent.parent)
     with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/some/path/"
@@ -50,22 +56,31 @@ def address(site):
 
 
 @pytest.fixture(scope="module")
-def browser():
+def window():
+    """One for all tests, since opening it costs more than most of them do."""
     with driver().sync_playwright() as playwright:
         program = shutil.which("chromium") or shutil.which("google-chrome")
         browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
-        yield browser
+        driver().expect.set_options(timeout=30_000)
+        yield browser.new_page()
         browser.close()
 
 
 @pytest.fixture
-def page(browser, address):
-    page, faults = browser.new_page(), []
-    driver().expect.set_options(timeout=30_000)
-    page.on("pageerror", lambda error: faults.append(error))
-    page.on("request", lambda request: request.url.startswith(address) or faults.append(request))
-    yield page
-    page.close()
+def page(window, address):
+    faults, size = [], window.viewport_size
+    listeners = {
+        "pageerror": lambda error: faults.append(error),
+        "request": lambda request: request.url.startswith(address) or faults.append(request),
+    }
+    for event, listener in listeners.items():
+        window.on(event, listener)
+    yield window
+    window.unroute_all(behavior="ignoreErrors")
+    window.goto("about:blank")
+    window.set_viewport_size(size)
+    for event, listener in listeners.items():
+        window.remove_listener(event, listener)
     assert faults == []
 
 

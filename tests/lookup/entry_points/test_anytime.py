@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import binomci
 from binomci import anytime_interval
 from expected import rows
+from slow import outcomes
 
 
 def test_reference_values():
@@ -24,10 +25,11 @@ def test_reference_values():
 
 def ever_misses(interval, p):
     """The chance of each count of successes on the paths that have not missed yet."""
-    alive = np.ones((1, p.size))
+    alive, limits = np.ones((1, p.size)), np.array(interval(*outcomes(1, 1000)))[..., None]
     for n in range(1, 1001):
         alive = np.pad(alive * p, ((1, 0), (0, 0))) + np.pad(alive * (1 - p), ((0, 1), (0, 0)))
-        low, high = interval(np.arange(n + 1)[:, None], n)
+        low, high = limits[:, : n + 1]
+        limits = limits[:, n + 1 :]
         alive *= (low <= p) & (p <= high)
     return 1 - alive.sum(axis=0)
 
