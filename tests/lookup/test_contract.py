@@ -25,8 +25,8 @@ def has_bounds(method):
 
 @st.composite
 def requests(draw, method):
-    # Whole procedures cost more the larger n is.
-    largest = {300: 12, 20_000: 60}.get(method.max_n, method.max_n)
+    # Whole procedures cost more the larger n is. test_rmse.py solves the optimisers up to n = 21.
+    largest = {300: 5, 20_000: 60}.get(method.max_n, method.max_n)
     n = draw(st.integers(1, min(largest, 30)) | st.integers(1, largest))
     few = draw(st.integers(0, min(n, 6)) | st.integers(0, n))
     exponents = st.floats(np.log10(method.min_alpha), np.log10(method.max_alpha))

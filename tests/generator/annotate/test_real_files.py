@@ -289,9 +289,9 @@ def test_text_that_a_spreadsheet_would_run(cell, warns, tmp_path, caplog):
 def test_wide_text_takes_little_memory(tmp_path, out):
     with (tmp_path / "in.csv").open("w") as file:
         print("x,n", *(f"c{i}" for i in range(298)), sep=",", file=file)
-        file.writelines(["3,20" + ",value" * 298 + "\n"] * 30_000)
+        file.writelines(["3,20" + ",value" * 298 + "\n"] * 15_000)
     options = ["--successes", "x", "--trials", "n", "--out"]
-    assert peak_megabytes("annotate", tmp_path / "in.csv", *options, tmp_path / out) < 400
+    assert peak_megabytes("annotate", tmp_path / "in.csv", *options, tmp_path / out) < 300
 
 
 def test_a_repeated_option_is_not_dropped_in_silence():

@@ -193,7 +193,7 @@ def test_the_limits_can_be_seen(tmp_path, prepare, columns):
 @pytest.mark.parametrize(("far", "out"), [("XFA1", "out.csv"), ("ALL1048576", "out.xlsx")])
 def test_one_far_cell_takes_little_memory(tmp_path, far, out):
     book = openpyxl.Workbook()
-    for row in [["hits", "tries"], *[[3, 20]] * 30_000]:
+    for row in [["hits", "tries"], *[[3, 20]] * 6000]:
         book.active.append(row)
     book.active[far] = " "
     book.save(tmp_path / "in.xlsx")

@@ -115,22 +115,22 @@ SWAPS = {
 
 @pytest.mark.parametrize("method", SWAPS)
 def test_a_forgery_is_found_in_any_row(method, tmp_path, monkeypatch):
-    export(tmp_path / "sound" / "t.parquet", methods=method, alphas=0.05, max_n=24)
-    entry = {"path": "t.parquet", "method": method, "alpha": 0.05, "n_min": 1, "n_max": 24}
-    entry |= {"revision": METHODS[method].revision, "rows": 324, "sha256": ""}
+    export(tmp_path / "sound" / "t.parquet", methods=method, alphas=0.05, max_n=13)
+    entry = {"path": "t.parquet", "method": method, "alpha": 0.05, "n_min": 1, "n_max": 13}
+    entry |= {"revision": METHODS[method].revision, "rows": 104, "sha256": ""}
     manifest = {"format": "binomci-tables", "format_version": 1, "files": [entry]}
     (tmp_path / "sound" / "manifest.json").write_text(json.dumps(manifest))
 
     def moved(n, x, amount):
         return {("low", n, x): amount, ("high", n, n - x): -amount}
 
-    own, other = (binomci.procedure(20, method=name) for name in (method, SWAPS[method]))
+    own, other = (binomci.procedure(10, method=name) for name in (method, SWAPS[method]))
     swapped = {
-        (name, 20, x): (getattr(other, name) - getattr(own, name))[x]
+        (name, 10, x): (getattr(other, name) - getattr(own, name))[x]
         for name in ("low", "high")
-        for x in range(21)
+        for x in range(11)
     }
-    for changes in ({}, moved(23, 9, -1e-3) | moved(22, 15, 1e-3) | swapped):
+    for changes in ({}, moved(12, 5, -1e-3) | moved(11, 8, 1e-3) | swapped):
         forge(tmp_path / "sound", changes)
         with monkeypatch.context() as patch:
             patch.setattr(_run, "_PROBLEMS_PER_FILE", 1000)

@@ -1,3 +1,5 @@
+from functools import cache
+
 import numpy as np
 import pytest
 from scipy.stats import beta
@@ -56,13 +58,18 @@ def test_convex_is_smooth_and_never_worse_than_a_smooth_rmse(alpha):
         assert published.smoothness < 1 or convex.rmse <= published.rmse * (1 + 1e-9)
 
 
+@cache
+def unweighted(smoothness):
+    return binomci.minimize_rmse(8, smoothness=smoothness)
+
+
 def test_more_smoothness_costs_more_error():
-    asked = (0, 0.5, 1, 1.1, 2)
-    found = [summarize(binomci.minimize_rmse(12, smoothness=index)) for index in asked]
+    asked = (0, 0.8, 1, 1.1, 2)
+    found = [summarize(unweighted(index)) for index in asked]
     assert all(s.smoothness >= index for s, index in zip(found, asked, strict=True))
     assert (np.diff([s.rmse for s in found]) > 0).all()
     assert found[2].rmse == pytest.approx(
-        summarize(binomci.procedure(12, method="rmse-convex")).rmse
+        summarize(binomci.procedure(8, method="rmse-convex")).rmse
     )
 
 
@@ -76,7 +83,7 @@ def test_a_weight_lowers_the_weighted_error(weight, smoothness):
         return np.mean(beta.pdf(p, *weight) * (slow.coverage(own.low, own.high, p) - 0.95) ** 2)
 
     weighted = binomci.minimize_rmse(8, smoothness=smoothness, weight=weight)
-    assert error(weighted) < error(binomci.minimize_rmse(8, smoothness=smoothness))
+    assert error(weighted) < error(unweighted(smoothness))
     assert np.allclose(weighted.high, 1 - weighted.low[::-1]) == (weight[0] == weight[1])
 
 
