@@ -41,11 +41,12 @@ def is_alive(process):
 @pytest.mark.parametrize("name", ["SIGKILL", "SIGINT", "SIGTERM"])
 def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, one_worker, with_fault, name):
     stop = getattr(signal, name)
-    out, stalling = tmp_path / "out", with_fault("import time; time.sleep(600)")
+    mark = f"os.mkdir({str(tmp_path / 'stalled-')!r} + str(os.getpid()))"
+    out, stalling = tmp_path / "out", with_fault(f"import time; {mark}; time.sleep(600)")
     process = start(
         "generate", "--out", out, *LARGE_OPTIONS, "--jobs", 2, env=stalling, process_group=0
     )
-    wait_until(lambda: len(table_files(out)) >= 2)
+    wait_until(lambda: len([*tmp_path.glob("stalled-*")]) == 2)
     workers = psutil.Process(process.pid).children(recursive=True)
     # A terminal sends Ctrl-C to the whole group.
     (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)

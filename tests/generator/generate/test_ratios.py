@@ -71,7 +71,7 @@ def test_a_compact_file_without_its_upper_limits_is_damaged(tmp_path):
 def test_an_export_joins_with_no_swap(kind, ending, tmp_path):
     file = tmp_path / f"t.{ending}"
     assert export(file, kind=kind, alphas=0.05, max_n=3) == every_table(3).shape[1]
-    # As docs/commands.md advises: DuckDB would guess that a column which starts with inf is text.
+    # As docs/publishing.md advises: DuckDB would guess that a column which starts with inf is text.
     source = f"read_csv('{file}', types={{'high': 'DOUBLE'}})" if ending == "csv" else f"'{file}'"
     table = duckdb.sql(f"SELECT * FROM {source} ORDER BY {', '.join(COUNTS)}").fetchnumpy()
     assert_array_equal([table[name] for name in COUNTS], every_table(3))
