@@ -1,7 +1,7 @@
 """The array types that recur, and a few operations that every layer needs."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from typing import Any, TypeAlias
 
@@ -14,6 +14,8 @@ Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.integer[Any]]
 Mask: TypeAlias = NDArray[np.bool_]
 Limits: TypeAlias = tuple[Floats, Floats]
+# Flat arrays of valid counts, in the order of their design.
+Columns: TypeAlias = Sequence[Any]
 
 # Arrays of this length stay in the processor's cache from one numpy operation to the next.
 BLOCK = 16_384

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from binomci._advice import announce_if_slow
-from binomci._arrays import BLOCK, Integers, Limits, generator, quietly, row_by_row
+from binomci._arrays import BLOCK, Columns, Integers, Limits, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
 from binomci._kinds import KINDS, ONE_GROUP
 from binomci._locks import importing
 from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
-from binomci._solver import Comparison, Counts, Formula, Solver
+from binomci._solver import Comparison, Formula, Solver
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
@@ -68,7 +68,7 @@ def check_procedure_n(method: Method, n: int) -> None:
 def solve_rows(
     method: Method,
     alpha: float,
-    counts: Counts,
+    counts: Columns,
     side: str = "two-sided",
     *,
     rng: Any = None,
@@ -95,9 +95,7 @@ def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[
     """The limits for one row of valid counts."""
     if scalar := _scalar_solver(method):
         return KINDS[method.kind].one_side(side, *scalar(*counts, alpha))
-    columns = [
-        np.array([count], np.int64 if type(count) is int else np.float64) for count in counts
-    ]
+    columns = list(np.array(counts, np.int64 if type(counts[0]) is int else np.float64)[:, None])
     low, high = solve_rows(method, alpha, columns, side, announce=True)
     return low.item(), high.item()
 

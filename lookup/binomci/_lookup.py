@@ -8,12 +8,11 @@ from typing import Any, Literal, TypeAlias
 import numpy as np
 
 from binomci._advice import check_row, check_rows
-from binomci._arrays import Floats, Limits
+from binomci._arrays import Columns, Floats, Limits
 from binomci._errors import OutOfRangeError
 from binomci._kinds import LAYOUTS, PROPORTION, Kind
 from binomci._live import solve_one, solve_rows
 from binomci._methods import Choice, Method, Options, Request, is_a_key
-from binomci._solver import Counts
 from binomci._storage import Store, unpack_pair
 
 Live: TypeAlias = bool | Literal["quick"]
@@ -75,14 +74,14 @@ class Lookup:
         return low, high
 
     def _by_one_method(
-        self, choice: Choice, request: Request, counts: Counts, solving: dict[str, Any]
+        self, choice: Choice, request: Request, counts: Columns, solving: dict[str, Any]
     ) -> Limits:
         limits = self.rows(request, counts, announce=True, **solving)
         if choice.is_approximate_default(request):
             check_rows(request.method, counts, *limits)
         return limits
 
-    def rows(self, request: Request, counts: Counts, **solving: Any) -> Limits:
+    def rows(self, request: Request, counts: Columns, **solving: Any) -> Limits:
         """The limits of flat arrays. The keywords are those of `solve_rows`."""
         method, alpha, side = request
         if not counts[0].size:

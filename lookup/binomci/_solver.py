@@ -1,19 +1,16 @@
-"""What can be asked of a solver, and the two classes that make one from a plain function."""
+"""What can be asked of a solver, and the classes that make one from a plain function."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from math import ceil
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Floats, Limits, blocks, quietly
+from binomci._arrays import BLOCK, Columns, Floats, Limits, blocks, quietly
 from binomci._kinds import KINDS, LAYOUTS
 from binomci._methods import Request
 from binomci._threads import for_each
-
-# Flat arrays of valid counts, in the order of their design.
-Counts: TypeAlias = Sequence[Any]
 
 # Less work than so many rows of LCO does not pay for a thread.
 _LEAST_WORK = 4096
@@ -27,12 +24,14 @@ class Solver(ABC):
     rows_at_once = BLOCK
     distinct_rows = False
     """Whether a row is dear enough to be worth a search for repeats."""
+    draws: Callable[[Any], tuple[Any, Any]]
+    """Of a randomized method: from n to its first and its last draw. A draw follows the counts."""
 
     @abstractmethod
-    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+    def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         """Write the limits of some rows. A side that is not wanted may hold anything."""
 
-    def rows(self, request: Request, counts: Counts, threads: int = 1) -> Limits:
+    def rows(self, request: Request, counts: Columns, threads: int = 1) -> Limits:
         """The limits of any number of rows."""
         size = counts[0].size
         low, high = np.empty(size), np.empty(size)
@@ -51,10 +50,6 @@ class Solver(ABC):
         """The limits of a table's rows, for a range of n."""
         return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
 
-    def draws(self, n: Any) -> tuple[Any, Any]:
-        """The first and the last draw of a randomized method, which follows its counts."""
-        return 0, 0
-
     def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
         """About how many rows a `whole` comparison must solve for these sizes, the larger first."""
         return 0.0
@@ -67,7 +62,7 @@ class OneProportion(Solver):
     def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
         """The limits before those rules."""
 
-    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+    def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         x, n = (column.astype(np.float64) for column in counts[:2])
         self.finish(request, self.limits(request, x, n, *counts[2:]), x, n, out)
 
@@ -102,12 +97,7 @@ class Randomized(Formula):
     """A solver from ``formula(x, n, alpha, draw)``, for a whole number drawn uniformly."""
 
     def __init__(self, formula: Callable[..., Limits], draws: Callable[[Any], Any]) -> None:
-        super().__init__(formula)
-        self._draws = draws
-
-    def draws(self, n: Any) -> tuple[Any, Any]:
-        first, last = self._draws(n)
-        return first, last
+        self._formula, self.draws = formula, draws
 
 
 class Comparison(Solver):
@@ -121,7 +111,7 @@ class Comparison(Solver):
     def __init__(self, rule: Callable[..., Floats], distinct_rows: bool = False) -> None:
         self._rule, self.distinct_rows = rule, distinct_rows
 
-    def solve_block(self, request: Request, counts: Counts, out: Limits) -> None:
+    def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         method, alpha, side = request
         kind, size, (low, high) = KINDS[method.kind], counts[0].size, out
         swapped = kind.design.swap(*counts)

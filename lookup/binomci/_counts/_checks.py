@@ -12,7 +12,7 @@ from binomci._kinds import Group
 from binomci._methods import MAX_NOISE, Method, check_n
 from binomci._words import listed, shown
 
-_Columns: TypeAlias = dict[str, NDArray[Any]]
+_Named: TypeAlias = dict[str, NDArray[Any]]
 # The rows that are wrong in one way, the count to blame, and what is wrong with it in a row.
 _Fault: TypeAlias = tuple[Mask, str, Callable[[int], str]]
 
@@ -96,7 +96,7 @@ def impossible_rows(x: Floats, n: Floats, method: Method) -> Mask:
 
 def _broadcast(
     numbers: dict[str, Numbers], labelled: bool, index: Any
-) -> tuple[tuple[int, ...], _Columns]:
+) -> tuple[tuple[int, ...], _Named]:
     shapes = {name: own.values.shape for name, own in numbers.items()}
     try:
         arrays = np.broadcast_arrays(*(own.values for own in numbers.values()))
@@ -117,7 +117,7 @@ def _broadcast(
 
 
 def _remove_noise(
-    columns: _Columns, group: Group, numbers: dict[str, Numbers], method: Method
+    columns: _Named, group: Group, numbers: dict[str, Numbers], method: Method
 ) -> None:
     """Make a count whole, or x equal to n, where only rounding can have parted them."""
 
@@ -144,7 +144,7 @@ def _remove_noise(
     columns[group.x], columns[group.n] = x, n
 
 
-def _is_clean(columns: _Columns, group: Group, method: Method) -> bool:
+def _is_clean(columns: _Named, group: Group, method: Method) -> bool:
     """Four quick scans, which NaN fails too."""
     x, n = columns[group.x], columns[group.n]
     return bool(x.min() >= 0 and n.min() >= 1 and n.max() <= method.max_n and (x <= n).all())
@@ -158,7 +158,7 @@ def _fractions(values: NDArray[Any]) -> Any:
     return np.floor(values) < values if values.dtype.kind == "f" else np.False_
 
 
-def _faults(columns: _Columns, group: Group, method: Method, clean: bool) -> Iterator[_Fault]:
+def _faults(columns: _Named, group: Group, method: Method, clean: bool) -> Iterator[_Fault]:
     x, n = columns[group.x], columns[group.n]
 
     def no_count(_: int) -> str:
