@@ -52,8 +52,9 @@ def test_contract(method, data):
     assert 0 <= low <= high <= 1
     assert interval(0).low == 0
     assert interval(n).high == 1
-    assert_allclose(np.array(interval([x, 0, n // 2]))[:, 0], (low, high), 1e-12)
-    assert_array_equal(np.array(interval([x, 0, n // 2]))[:, :1], interval([x]))
+    among_others = np.array(interval([x, 0, n // 2]))
+    assert_allclose(among_others[:, 0], (low, high), 1e-12)
+    assert_array_equal(among_others[:, :1], interval([x]))
     assert_allclose(solve_rows(method, alpha, np.array([[x], [n]]), rng=1), [[low], [high]], 1e-12)
     if method.equivariant:
         assert 1 - interval(n - x).low == pytest.approx(high, abs=1e-13)

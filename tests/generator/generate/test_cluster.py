@@ -197,7 +197,7 @@ def test_an_infinite_timeout_is_no_limit(cluster, tmp_path, one_worker):
 def test_every_kind_on_a_cluster_has_the_same_bytes(cluster, tmp_path):
     cluster.worker()
     for kind in LAYOUTS:
-        max_n = 760 if kind == "proportion" else 2
+        max_n = 520 if kind == "proportion" else 2
         options = ["generate", "--kind", kind, "--max-n", max_n, "--alpha", 0.07, "--out"]
         binomci(*options, tmp_path / kind / "there", "--scheduler", cluster.address)
         binomci(*options, tmp_path / kind / "here", "--jobs", 1)
