@@ -94,7 +94,8 @@ def solve_rows(
 def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[float, float]:
     """The limits for one row of valid counts."""
     if scalar := _scalar_solver(method):
-        return KINDS[method.kind].one_side(side, *scalar(*counts, alpha))
+        limits: tuple[float, float] = scalar(*counts, alpha)
+        return limits if side == "two-sided" else KINDS[method.kind].one_side(side, *limits)
     columns = list(np.array(counts, np.int64 if type(counts[0]) is int else np.float64)[:, None])
     low, high = solve_rows(method, alpha, columns, side, announce=True)
     return low.item(), high.item()

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Columns, Floats, Limits, blocks, quietly
+from binomci._arrays import BLOCK, Columns, Floats, Limits, blocks
 from binomci._kinds import KINDS, LAYOUTS
 from binomci._methods import Request
 from binomci._threads import for_each
@@ -37,9 +37,7 @@ class Solver(ABC):
         low, high = np.empty(size), np.empty(size)
 
         def solve(part: slice) -> None:
-            with quietly():  # which holds for one thread
-                own = [column[part] for column in counts]
-                self.solve_block(request, own, (low[part], high[part]))
+            self.solve_block(request, [column[part] for column in counts], (low[part], high[part]))
 
         share = max(ceil(size / threads), _LEAST_WORK // request.method._cost)
         length = max(size, 1) if self.whole else min(share, self.rows_at_once)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Sequence
 from numbers import Integral
 
+from binomci._arrays import quietly
 from binomci._locks import importing
 
 
@@ -23,14 +24,15 @@ def thread_count(workers: object) -> int:
 
 
 def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
-    """Do the work of every part. Of several errors, that of the first part is raised."""
+    """Do the work of every part `quietly`. Of several errors, that of the first part is raised."""
     if threads == 1 or len(parts) <= 1:
-        for part in parts:
-            work(part)
+        with quietly():
+            for part in parts:
+                work(part)
         return
     with importing():
         from concurrent.futures import ThreadPoolExecutor
 
     # The threads end with the call, so none is missing from a process that is forked later.
     with ThreadPoolExecutor(threads, thread_name_prefix="binomci") as pool:
-        list(pool.map(work, parts))
+        list(pool.map(quietly()(work), parts))  # each thread has its own error state

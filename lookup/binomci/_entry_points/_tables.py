@@ -155,16 +155,12 @@ class Tables:
         array([0.2129, 0.7307])
         """
         options = method, confidence_level, alpha, side, workers
-        plain = type(x) is type(n) is int
-        if (
-            not plain
-            and type(x) in _NUMBERS
-            and type(n) in _NUMBERS
-            and 0 <= x <= n < 1e16
-            and not (x % 1 or n % 1)
-        ):
-            x, n, plain = int(x), int(n), True
-        if plain and 0 <= x <= n:
+        if type(x) is not int or type(n) is not int:
+            numbers = type(x) in _NUMBERS and type(n) in _NUMBERS
+            if not (numbers and 0 <= x <= n < 1e16) or x % 1 or n % 1:
+                return _answer(self.interval, self._proportions, options, (x, n), keep_labels, rng)
+            x, n = int(x), int(n)
+        if 0 <= x <= n:
             try:
                 packed, read, beyond, solve, _ = self._proportions.quick[options]
                 if rows := packed.get(n):
