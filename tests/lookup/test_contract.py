@@ -105,8 +105,9 @@ def test_one_sided_bounds(method):
         return binomci.interval(7, 20, alpha=alpha, method=name, side=side, rng=3)
 
     low, high = interval(method.name if method.equal_tailed else "clopper-pearson", 0.1)
-    assert interval(method.name, 0.05, "lower") == (low, 1)
-    assert interval(method.name, 0.05, "upper") == (0, high)
+    for _ in range(2):  # the second call takes the quick path
+        assert interval(method.name, 0.05, "lower") == (low, 1)
+        assert interval(method.name, 0.05, "upper") == (0, high)
 
 
 @each(has_bounds)

@@ -15,7 +15,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import binomci
+from binomci._storage import Piece, decode_limits
 from binomci_generator import export, generate, verify
+from binomci_generator._generate._writer import encode
 from expected import ROOT
 from running import binomci as run
 from running import contents, forge, require_git_history
@@ -64,6 +66,14 @@ def test_a_compact_file_without_its_upper_limits_is_damaged(tmp_path):
     pq.write_table(pq.ParquetFile(file).read().drop_columns("high"), file)
     forge(tmp_path, {})
     assert "it has no column high" in verify(tmp_path, jobs=1).problems[0]
+
+
+def test_large_round_limits_do_not_overflow_a_compact_file():
+    piece, limits = (
+        Piece("katz", 0.05, 1, 1, 1, True, "ratio"),
+        np.array([[0.0, 1, 20, 20], [30] * 4]),
+    )
+    assert_array_equal(decode_limits(encode(piece, *limits), piece.entry("")).T, limits)
 
 
 @KINDS

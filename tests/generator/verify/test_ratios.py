@@ -1,6 +1,7 @@
 """verify on tables of ratios and odds ratios, with forgeries."""
 
 import numpy as np
+import pyarrow.parquet as pq
 import pytest
 from scipy.stats import nchypergeom_fisher
 
@@ -10,7 +11,7 @@ from binomci_generator import generate, verify
 from binomci_generator._verify._checkers import CHECKERS
 from proving import shortfall
 from running import binomci as run
-from running import forge
+from running import forge, table_files
 from slow import worst_miss
 
 
@@ -84,3 +85,14 @@ def test_each_fault_is_named(change, row, words, tmp_path):
     generate(tmp_path, kind="ratio", methods="mn", alphas=0.05, max_n=2, jobs=1)
     forge(tmp_path, change)
     assert any(f"n1=2, {row}: {words}" in p for p in verify(tmp_path, jobs=1).problems)
+
+
+def test_a_finite_limit_in_place_of_infinity_is_found(tmp_path):
+    generate(tmp_path, kind="odds-ratio", methods="woolf", alphas=0.05, max_n=2, jobs=1)
+    (file,) = table_files(tmp_path)
+    table = pq.ParquetFile(file).read().to_pandas()
+    table.loc[(table.n1 == 2) & (table.n2 == 1) & (table.x1 == 2) & (table.x2 == 1), "high"] = 1e300
+    table.to_parquet(file)
+    forge(tmp_path, {})
+    (problem,) = verify(tmp_path, jobs=1).problems
+    assert "x1=2, x2=1: the table has [0.0, 1e+300], the solver [0.0, inf]" in problem

@@ -111,6 +111,9 @@ def test_the_advice_beyond_a_method_works(method):
         weaker = not (other.strict or other.name == "melded") and method.name != "mid-p"
         assert remedy == f"{other.name} reaches that n{', but is approximate' * weaker}"
         assert other.name == "exact" or method.max_n > 1000
+        rivals = binomci.methods(method.kind).values()
+        sure = [own for own in rivals if own.strict or own.name == "melded"]
+        assert not weaker or max(own.max_n for own in sure) <= method.max_n
 
 
 @pytest.mark.parametrize(
