@@ -11,7 +11,7 @@ cell. No cell is left while it exceeds the budget, which is alpha less what the 
 sum of exp(beta miss / budget), only ranks the moves, so a few nodes of one edge serve for it.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from math import exp, sqrt
 from typing import Any
@@ -241,19 +241,22 @@ _kept: WeakValueDictionary[tuple[float, ...], Integers] = WeakValueDictionary()
 
 
 @partial(solved_once, kept=256)
-def _procedure(alpha: float, *sizes: int) -> Integers:
+def _procedure(of_sizes: Callable[..., Design], alpha: float, *sizes: int) -> Integers:
     """The lower limits in cells, by i and j."""
-    design = Independent(*sizes) if len(sizes) == 2 else Paired(*sizes)
+    design = of_sizes(*sizes)
     limits = Sweep(design, alpha).lower_limits().reshape(-1, design.width).astype(np.int16)
     _kept[alpha, *sizes] = limits
     return limits
 
 
-def _looked_up(alpha: float, i: Integers, j: Integers, *sizes: Integers) -> Floats:
+def _looked_up(
+    design: Callable[..., Design], alpha: float, i: Integers, j: Integers, *sizes: Integers
+) -> Floats:
     limits, keys = np.empty(i.size), sizes[0] * CELLS + sizes[-1]
     order = np.argsort(keys)
     for rows in np.split(order, np.flatnonzero(np.diff(keys[order])) + 1):
-        limits[rows] = _procedure(alpha, *(int(n[rows[0]]) for n in sizes))[i[rows], j[rows]]
+        procedure = _procedure(design, alpha, *(int(n[rows[0]]) for n in sizes))
+        limits[rows] = procedure[i[rows], j[rows]]
     return limits / CELLS
 
 
@@ -277,10 +280,10 @@ def short_exact_difference(
 ) -> Floats:
     """Solved with the larger group first."""
     x1, n1, x2, n2 = turned(n1 < n2, x1, n1, x2, n2)
-    return _looked_up(alpha, x1, x2, n1, n2)
+    return _looked_up(Independent, alpha, x1, x2, n1, n2)
 
 
 @_OfPairs
 def short_exact_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
     """The same sweep, for pairs."""
-    return _looked_up(alpha, b, c, n)
+    return _looked_up(Paired, alpha, b, c, n)
