@@ -20,7 +20,7 @@ from binomci_generator import export, generate, verify
 from binomci_generator._generate._writer import encode
 from expected import ROOT
 from running import binomci as run
-from running import contents, forge, require_git_history
+from running import contents, forge, not_under_wine, require_git_history
 
 KINDS = pytest.mark.parametrize("kind", ["ratio", "odds-ratio"])
 COUNTS = "x1", "n1", "x2", "n2"
@@ -115,6 +115,7 @@ def test_infinity_in_print(tmp_path):
     assert r"1 & 1 & 1 & 0 & 0.00 & $\infty$ \\" in (tmp_path / "t.tex").read_text()
 
 
+@not_under_wine("git")
 def test_the_last_release_refuses_such_a_folder_and_leaves_it(tmp_path):
     require_git_history(ROOT)
     archive = subprocess.check_output(
