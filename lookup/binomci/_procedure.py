@@ -14,7 +14,7 @@ from binomci._counts import as_array, expressions, is_expression, join, read_cou
 from binomci._errors import needing_scipy
 from binomci._kinds import Group
 from binomci._methods import find_method, resolve_alpha, whole_number
-from binomci._words import format_outward, outward_units
+from binomci._words import format_outward, is_past_rounding, outward_units
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -93,11 +93,8 @@ def _rounded(decimals: int, low: Any, high: Any) -> Interval:
     both = np.broadcast_arrays(as_array("low", low), as_array("high", high))
     limits = np.array(both, np.float64)
     with np.errstate(all="ignore"):
-        # Past 2^53 units a limit has no more decimals to lose.
-        exact = np.abs(limits) * scale > 2.0**53
-        down, up = np.where(
-            exact, limits, np.divide(outward_units(limits[0], limits[1], scale), scale)
-        )
+        rounded = np.divide(outward_units(limits[0], limits[1], scale), scale)
+        down, up = np.where(is_past_rounding(limits, scale), limits, rounded)
     if dress:
         return Interval(dress(down, "low"), dress(up, "high"))
     return Interval(down, up) if down.ndim else Interval(float(down), float(up))

@@ -8,12 +8,10 @@ import pyarrow.compute as pc
 
 from binomci._methods import Method, keeps_level, whole_number
 from binomci._storage import Floats, Limits
-from binomci._words import outward_units
+from binomci._words import is_past_rounding, outward_units
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15
-# With more units than this a limit has no decimals left to lose.
-_MOST_UNITS = 2.0**53
 
 
 class Rounding(NamedTuple):
@@ -52,17 +50,17 @@ class Rounding(NamedTuple):
     def numbers(self, method: Method, low: Floats, high: Floats) -> Limits:
         """The rounded limits, as percentages if those are asked for."""
         if self.decimals is not None:
-            down, up = self._units(method, low, high, 10 ** (self.decimals + 2 * self.percent))
-            return self._from_units(low, down), self._from_units(high, up)
+            scale = 10 ** (self.decimals + 2 * self.percent)
+            down, up = self._units(method, low, high, scale)
+            # Only a ratio gets past rounding, and that is never a percentage.
+            return (
+                np.where(is_past_rounding(low, scale), low, down / 10**self.decimals),
+                np.where(is_past_rounding(high, scale), high, up / 10**self.decimals),
+            )
         if self.percent and self._outward(method):
             down, up = np.nextafter(100 * low, -100), np.nextafter(100 * high, 100)
             return np.where(low == 0, 0.0, down), np.where(high == 0, 0.0, up)
         return (100 * low, 100 * high) if self.percent else (low, high)
-
-    def _from_units(self, limits: Floats, units: Floats) -> Floats:
-        assert self.decimals is not None
-        unrounded = limits * 100 if self.percent else limits
-        return np.where(np.abs(units) > _MOST_UNITS, unrounded, units / 10**self.decimals)
 
     def estimates(self, method: Method, values: Floats) -> Floats:
         """Numbers that are no limits, on the same scale and rounded to nearest."""
@@ -77,7 +75,7 @@ class Rounding(NamedTuple):
 
 
 def _decimal_texts(limits: Floats, units: Floats, decimals: int) -> Any:
-    huge = np.abs(units) > _MOST_UNITS  # infinity too
+    huge = is_past_rounding(limits, 10**decimals)
     sizes = np.where(huge, 0, np.abs(units)).astype(np.int64)[:, None]
     whole = max(len(str(sizes.max())) - decimals, 1)
     powers = 10 ** np.arange(whole + decimals - 1, -1, -1, dtype=np.int64)

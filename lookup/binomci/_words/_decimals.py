@@ -60,6 +60,11 @@ def format_outward(low: Any, high: Any, spec: str) -> tuple[str, str]:
     return text(low, ROUND_FLOOR), text(high, ROUND_CEILING)
 
 
+def is_past_rounding(limits: Any, scale: int) -> Any:
+    """Which limits have over 2^53 units of 1 / scale, as infinity has, and no digit to lose."""
+    return np.abs(limits) * scale > 2.0**53
+
+
 def outward_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
     """Arrays of limits in whole units of 1 / scale, rounded away from each other."""
     down, up = np.rint(low * scale), np.rint(high * scale)
