@@ -62,8 +62,10 @@ class Lookup:
 
     def many(self, choice: Choice, *counts: Any, **solving: Any) -> Limits:
         """The limits of flat arrays, each row by the method for its size."""
+        if choice.small is choice.large:
+            return self._by_one_method(choice, choice.small, counts, solving)
         sizes = self.kind.design.size(*counts)
-        if choice.small is choice.large or sizes.max(initial=0) <= choice.most:
+        if sizes.max(initial=0) <= choice.most:
             return self._by_one_method(choice, choice.small, counts, solving)
         if sizes.min() > choice.most:
             return self._by_one_method(choice, choice.large, counts, solving)
