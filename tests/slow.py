@@ -13,6 +13,15 @@ def outcomes(n_min, n_max):
     return np.concatenate([np.arange(n + 1) for n in sizes]), np.repeat(sizes, sizes + 1)
 
 
+def every_count(kind, most):
+    """The counts of every table of two proportions up to some size, as rows."""
+    if kind != "paired-difference":
+        x1, n1, x2, n2 = counts = np.indices((most + 1,) * 4).reshape(4, -1)
+        return counts[:, (x1 <= n1) & (x2 <= n2) & (n1 * n2 > 0)]
+    b, c, n = counts = np.indices((most + 1,) * 3).reshape(3, -1)
+    return counts[:, (b + c <= n) & (n > 0)]
+
+
 def coverage(low, high, p):
     """The total probability of the outcomes whose intervals hold each p."""
     p = np.atleast_1d(p)

@@ -19,6 +19,7 @@ from binomci_generator import export, generate, publish, verify
 from expected import ROOT
 from running import binomci as run
 from running import contents, python, start, table_files, wait_until
+from slow import every_count
 
 KINDS = pytest.mark.parametrize("kind", ["difference", "paired-difference"])
 EVERY_KIND = pytest.mark.parametrize("kind", [kind for kind in LAYOUTS if kind != "proportion"])
@@ -33,14 +34,6 @@ methods = ["short-exact"]
 alphas = [0.07]
 max_n = 2
 """
-
-
-def every_count(kind, most):
-    if kind != "paired-difference":
-        x1, n1, x2, n2 = counts = np.indices((most + 1,) * 4).reshape(4, -1)
-        return counts[:, (x1 <= n1) & (x2 <= n2) & (n1 * n2 > 0)]
-    b, c, n = counts = np.indices((most + 1,) * 3).reshape(3, -1)
-    return counts[:, (b + c <= n) & (n > 0)]
 
 
 @KINDS

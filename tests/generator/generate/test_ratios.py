@@ -21,14 +21,10 @@ from binomci_generator._generate._writer import encode
 from expected import ROOT
 from running import binomci as run
 from running import contents, forge, not_under_wine, require_git_history
+from slow import every_count
 
 KINDS = pytest.mark.parametrize("kind", ["ratio", "odds-ratio"])
 COUNTS = "x1", "n1", "x2", "n2"
-
-
-def every_table(most):
-    x1, n1, x2, n2 = counts = np.indices((most + 1,) * 4).reshape(4, -1)
-    return counts[:, (x1 <= n1) & (x2 <= n2) & (n1 * n2 > 0)]
 
 
 def function(kind, tables=binomci):
@@ -39,7 +35,7 @@ def function(kind, tables=binomci):
 @pytest.mark.parametrize("side", ["two-sided", "lower", "upper"])
 def test_a_table_gives_the_doubles_of_the_solver_in_both_orders(kind, side, tmp_path):
     generate(tmp_path, kind=kind, alphas=0.1, max_n=4, jobs=1)
-    tables, counts = binomci.Tables(tmp_path, live=False).preload(kind=kind), every_table(4)
+    tables, counts = binomci.Tables(tmp_path, live=False).preload(kind=kind), every_count(kind, 4)
     asked = {"method": "exact", "side": side, "alpha": 0.1 if side == "two-sided" else 0.05}
     live = function(kind)(*counts, **asked)
     assert 0 in live.low
@@ -80,12 +76,12 @@ def test_large_round_limits_do_not_overflow_a_compact_file():
 @pytest.mark.parametrize("ending", ["csv", "parquet"])
 def test_an_export_joins_with_no_swap(kind, ending, tmp_path):
     file = tmp_path / f"t.{ending}"
-    assert export(file, kind=kind, alphas=0.05, max_n=3) == every_table(3).shape[1]
+    assert export(file, kind=kind, alphas=0.05, max_n=3) == every_count(kind, 3).shape[1]
     # As docs/publishing.md advises: DuckDB would guess that a column which starts with inf is text.
     source = f"read_csv('{file}', types={{'high': 'DOUBLE'}})" if ending == "csv" else f"'{file}'"
     table = duckdb.sql(f"SELECT * FROM {source} ORDER BY {', '.join(COUNTS)}").fetchnumpy()
-    assert_array_equal([table[name] for name in COUNTS], every_table(3))
-    live = function(kind)(*every_table(3), method="exact")
+    assert_array_equal([table[name] for name in COUNTS], every_count(kind, 3))
+    live = function(kind)(*every_count(kind, 3), method="exact")
     assert_array_equal((table["low"], table["high"]), live)
 
 
