@@ -12,7 +12,7 @@ from binomci._arrays import Columns, Floats, Limits
 from binomci._errors import OutOfRangeError
 from binomci._kinds import LAYOUTS, PROPORTION, Kind
 from binomci._live import solve_one, solve_rows
-from binomci._methods import Choice, Method, Options, Request, is_a_key
+from binomci._methods import Choice, Method, Options, Request, find_method, is_a_key
 from binomci._storage import Store, unpack_pair
 
 Live: TypeAlias = bool | Literal["quick"]
@@ -138,6 +138,10 @@ class Lookup:
             return
         counts = "weighted counts" if weighted else f"n={n}"
         option = "" if self.kind is PROPORTION else f" --kind {self.kind.name}"
+        # Where no table ships, even a call with no options ends here.
+        generated = find_method(self._layout.default_method, method.kind)
+        if not self._layout.ships and method != generated:
+            option += f" --method {method.name}"
         remedy = "" if weighted else f"make one with `binomci generate{option}`, or "
         if self._live == "quick":
             remedy = f'it is too slow for live="quick", so use method="{self.kind.quick}", {remedy}'
