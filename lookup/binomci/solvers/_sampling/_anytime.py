@@ -7,26 +7,40 @@ from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 from binomci.solvers._scalar import _anytime as rule
 
 
-def _stirling(z: Floats) -> tuple[Floats, Floats]:
+def stirling(z: Floats) -> tuple[Floats, Floats]:
+    """`Stirling` for an array."""
     error, slope = rule.stirling_series(z)
     if (small := np.flatnonzero(z < rule.SERIES_FROM)).size:
         error[small], slope[small] = rule.stirling_shifted(z[small], np)
     return error, slope
 
 
-def _logits(x: Floats, y: Floats, weight: float, alpha: float) -> Floats:
-    logits, rows = np.full(x.size, -np.inf), np.flatnonzero(x >= (2 if weight else 1))
-    x, y = x[rows], y[rows]
-    t, target, settled = rule.start(x, y, weight, alpha, np, _stirling)
-    while rows.size:
-        value, slope = rule.worth(t, x, y, weight, np, _stirling)
+def descend(
+    t: Floats, x: Floats, y: Floats, weight: float, target: Floats, settled: Floats
+) -> tuple[Floats, Floats]:
+    """As `descend` for floats."""
+    (logits, slopes), rows = np.empty((2, t.size)), np.arange(t.size)
+    for _ in range(rule.MOST_STEPS):
+        if not rows.size:
+            break
+        value, slope = rule.worth(t, x, y, weight, np, stirling)
         step = np.minimum(np.where(slope < 0, (value - target) / slope, np.inf), rule.LONGEST_STEP)
         logits[rows] = t = t - step
-        going = np.flatnonzero(np.abs(step) > settled)
+        too_low = (value > target) & ((slope >= 0) | (t > rule.FAR))
+        slopes[rows] = np.where(too_low, 0, slope)
+        going = np.flatnonzero((np.abs(step) > settled) & ~too_low)
         rows, (t, x, y, target, settled) = (
             rows[going],
             (c[going] for c in (t, x, y, target, settled)),
         )
+    return logits, slopes
+
+
+def _logits(x: Floats, y: Floats, weight: float, alpha: float) -> Floats:
+    logits, rows = np.full(x.size, -np.inf), np.flatnonzero(x >= rule.fewest_wins(weight))
+    x, y = x[rows], y[rows]
+    t, target, settled = rule.start(x, y, weight, alpha, np, stirling)
+    logits[rows], _ = descend(t, x, y, weight, target, settled)
     logits -= np.abs(logits) * RELATIVE_MARGIN + (ABSOLUTE_MARGIN + rule.MARGIN)
     return logits
 

@@ -24,6 +24,10 @@ LONGEST_STEP = 10.0
 # More than the error of a root.
 MARGIN = 3e-14
 SERIES_FROM = 10.0
+# Every root lies within this logit, and at it the worth is that of p = 0 or p = 1.
+FAR = 180.0
+# Only rounding, where the worth is flat, keeps Newton's method going for so long.
+MOST_STEPS = 200
 
 
 @lru_cache(maxsize=256)
@@ -33,6 +37,11 @@ def prior_weight(planned: int, alpha: float) -> float:
     for _ in range(60):
         v = target + math.log1p(v)
     return planned / v
+
+
+def fewest_wins(weight: float) -> float:
+    """The successes that it takes to rule a small p out. With a plan, one never does."""
+    return 2.0 if weight else 1.0
 
 
 def stirling_series(z: Any) -> tuple[Any, Any]:
@@ -58,7 +67,7 @@ def start(x: Any, y: Any, weight: float, alpha: float, maths: Any, stirling: Sti
     """A logit left of the minimum, what `worth` must reach, and a step short enough to stop at."""
     n, target = x + y, -math.log(alpha)
     if weight:
-        target += stirling(n + weight)[0] - _stirling(weight)[0]
+        target += stirling(n + weight)[0] - float_stirling(weight)[0]
         growth = 0.5 * maths.log1p(n / weight)
         target -= growth
         wins, rough = x - 1.0, (growth - math.log(alpha)) * (1 + weight / n)
@@ -94,23 +103,35 @@ def worth(t: Any, x: Any, y: Any, weight: float, maths: Any, stirling: Stirling)
     return value, weight * p * q * rise - surplus
 
 
-def _stirling(z: float) -> tuple[float, float]:
+def float_stirling(z: float) -> tuple[float, float]:
     return stirling_series(z) if z >= SERIES_FROM else stirling_shifted(z, math)
 
 
-def _logit(x: float, y: float, weight: float, alpha: float) -> float:
-    t, target, settled = start(x, y, weight, alpha, math, _stirling)
-    while True:
-        value, slope = worth(t, x, y, weight, math, _stirling)
+def descend(
+    t: float, x: float, y: float, weight: float, target: float, settled: float
+) -> tuple[float, float]:
+    """From a logit left of the minimum to where `worth` is the target, and its slope there.
+
+    The slope is 0 if the worth never gets so low.
+    """
+    for _ in range(MOST_STEPS):
+        value, slope = worth(t, x, y, weight, math, float_stirling)
         step = min((value - target) / slope, LONGEST_STEP) if slope < 0.0 else LONGEST_STEP
         t -= step
+        if value > target and (slope >= 0.0 or t > FAR):
+            return t, 0.0
         if abs(step) <= settled:
-            return float(t - MARGIN)
+            break
+    return t, slope
+
+
+def _logit(x: float, y: float, weight: float, alpha: float) -> float:
+    t, target, settled = start(x, y, weight, alpha, math, float_stirling)
+    return descend(t, x, y, weight, target, settled)[0] - MARGIN
 
 
 def anytime(x: float, n: float, alpha: float, weight: float) -> tuple[float, float]:
     """The interval for x of n. The weight is 0 if there is no plan."""
-    # With a plan, one success never rules a p out.
-    least, y = 2.0 if weight else 1.0, n - x
+    least, y = fewest_wins(weight), n - x
     low = lower_limit(_logit(x, y, weight, alpha)) if x >= least else 0.0
     return low, upper_limit(_logit(y, x, weight, alpha)) if y >= least else 1.0
