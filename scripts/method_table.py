@@ -29,6 +29,8 @@ _OTHER_KINDS = {
     "paired-difference": "For `paired_difference`",
     "population": "For `population_interval`",
     "anytime": "For `anytime_interval`",
+    "anytime-difference": "For `anytime_difference`",
+    "anytime-ratio": "For `anytime_ratio`",
     "scores": "For `interval_from_scores`",
 }
 

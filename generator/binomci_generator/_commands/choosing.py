@@ -29,8 +29,8 @@ def methods(
         str,
         Option(
             metavar="K",
-            help="Or difference, ratio, odds-ratio, paired-difference, population, anytime "
-            "or scores.",
+            help="Or difference, ratio, odds-ratio, paired-difference, population, anytime, "
+            "anytime-difference, anytime-ratio or scores.",
         ),
     ] = "proportion",
     as_json: options.Json = False,

@@ -2,6 +2,7 @@
 # in their own files, and tests/lookup/test_types.py holds these parameters to theirs.
 # mypy: disable-error-code="override, overload-overlap"
 
+from collections.abc import Sequence
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
@@ -40,6 +41,9 @@ class _Drawing(_Solving, total=False):
 
 class _Planning(_Level, total=False):
     planned: int | None
+
+class _PlanningTwo(_Level, total=False):
+    planned: int | Sequence[int] | None
 
 class _Testing(TypedDict, total=False):
     method: str
@@ -124,6 +128,32 @@ def anytime_interval(x: _Expr, n: object, *,
 @overload
 def anytime_interval(x: object, n: object, *,
         keep_labels: bool = ..., **kw: Unpack[_Planning]) -> Interval[Any]: ...
+
+@overload
+def anytime_difference(x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[float]: ...
+@overload
+def anytime_difference(x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_PlanningTwo]) -> Interval[_Floats]: ...
+@overload
+def anytime_difference(x1: _Expr, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[_Expr]: ...
+@overload
+def anytime_difference(x1: object, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[Any]: ...
+
+@overload
+def anytime_ratio(x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[float]: ...
+@overload
+def anytime_ratio(x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_PlanningTwo]) -> Interval[_Floats]: ...
+@overload
+def anytime_ratio(x1: _Expr, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[_Expr]: ...
+@overload
+def anytime_ratio(x1: object, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_PlanningTwo]) -> Interval[Any]: ...
 
 @overload
 def population_interval(x: Scalar, n: Scalar, population: Scalar, *,

@@ -1,11 +1,15 @@
-"""The entry point for a rate that is looked at again and again."""
+"""The entry points for rates that are looked at again and again."""
 
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from binomci._arrays import Integers, Limits, quietly
+from binomci._counts import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
-from binomci._kinds import ANYTIME
+from binomci._kinds import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO, Kind
 from binomci._live import imported
 from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name, whole_number
 from binomci._procedure import Interval
@@ -54,11 +58,8 @@ def anytime_interval(
     0.088 to 0.446
     """
     check_side(side)
-    value, weight = resolve_alpha(confidence_level, alpha), 0.0
-    if planned is not None:
-        if (planned := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
-            raise ValueError(f"planned={planned} is above 10^15, the limit; leave it out")
-        weight = imported("_scalar._anytime", "prior_weight")(planned, value)
+    value = resolve_alpha(confidence_level, alpha)
+    weight = 0.0 if planned is None else _weight(planned, value, groups=1)
 
     def one(x: int, n: int) -> tuple[float, float]:
         low, high = imported("_scalar._anytime", "anytime")(float(x), float(n), value, weight)
@@ -70,7 +71,150 @@ def anytime_interval(
         ANYTIME.keep_one_side(side, low, high)
         return low, high
 
-    if type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _ROBBINS.max_n:
+    if _is_plain(x, n):
         return Interval(*one(x, n))
     again = partial(anytime_interval, planned=planned, alpha=value, side=side)
     return Interval(*answer(again, ANYTIME.design, _ROBBINS, (x, n), keep_labels, many, one))
+
+
+def anytime_difference(
+    x1: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
+    *,
+    planned: int | Sequence[int] | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Interval:
+    """A confidence interval for p1 - p2 that holds however often it is looked at.
+
+    The chance that it ever misses is at most alpha, in whatever order the trials come, even if the
+    results so far decide which group is tried next. Each group's rate must stay the same. It is
+    about 1.7 times as wide as an ordinary interval with a good plan, and 2.3 to 3 times without.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        The successes and trials of each group so far, up to 10^15, as for `binomci.difference`.
+    planned : int or (int, int), optional
+        The trials in each group near which it should be shortest. Give a pair for groups of unequal
+        size. Fix it before the first look; the guarantee holds at all other sizes too.
+    confidence_level, alpha, side, keep_labels
+        As for `binomci.anytime_interval`.
+
+    Returns
+    -------
+    Interval
+
+    Examples
+    --------
+    >>> import binomci
+    >>> print(f"{binomci.anytime_difference(180, 10_000, 100, 10_000, planned=10_000):.2%}")
+    0.24% to 1.38%
+    """
+    counts, value = (x1, n1, x2, n2), resolve_alpha(confidence_level, alpha)
+    return _compared(
+        anytime_difference, ANYTIME_DIFFERENCE, counts, planned, value, side, keep_labels
+    )
+
+
+def anytime_ratio(
+    x1: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
+    *,
+    planned: int | Sequence[int] | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Interval:
+    """A confidence interval for p1 / p2 that holds however often it is looked at.
+
+    With the same plan and level, this interval and that of `binomci.anytime_difference` hold
+    together, so both may be watched.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2, planned, confidence_level, alpha, side, keep_labels
+        As for `binomci.anytime_difference`.
+
+    Returns
+    -------
+    Interval
+        A count of 0, or with a plan a count of 1, gives a limit of 0 or infinity.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> print(f"{binomci.anytime_ratio(180, 10_000, 100, 10_000, planned=10_000):.2f}")
+    1.19 to 2.78
+    """
+    counts, value = (x1, n1, x2, n2), resolve_alpha(confidence_level, alpha)
+    return _compared(anytime_ratio, ANYTIME_RATIO, counts, planned, value, side, keep_labels)
+
+
+def _is_plain(x: Any, n: Any) -> bool:
+    """Whether these are integers that need no reading."""
+    return type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _ROBBINS.max_n
+
+
+def _weight(planned: Any, alpha: float, groups: int) -> float:
+    if (trials := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
+        raise ValueError(f"planned={trials} is above 10^15, the limit; leave it out")
+    weight: float = imported("_scalar._anytime", "prior_weight")(trials, alpha, groups)
+    return weight
+
+
+def _weights(planned: Any, alpha: float) -> list[float]:
+    """Those of two groups."""
+    if planned is None:
+        return [0.0, 0.0]
+    is_listed = isinstance(planned, tuple | list) or np.ndim(planned) > 0
+    if len(plans := list(planned) if is_listed else [planned, planned]) != 2:
+        raise ValueError(
+            f"planned has {len(plans)} values; give one number of trials for both groups, or a "
+            "pair. All rows share the plan"
+        )
+    return [_weight(plan, alpha, groups=2) for plan in plans]
+
+
+def _compared(
+    entry_point: Callable[..., Interval],
+    kind: Kind,
+    given: tuple[Any, ...],
+    planned: Any,
+    alpha: float,
+    side: Side,
+    keep_labels: bool,
+) -> Interval:
+    check_complete(kind, given)
+    check_side(side)
+    method, (w1, w2) = find_method("robbins", kind.name), _weights(planned, alpha)
+    module, name = solver_name(method)
+
+    def limits(lower: Callable[..., Any], *counts: Any) -> Limits:
+        low = other = np.full(np.shape(counts[0]), kind.least)
+        if side != "upper":
+            low = np.maximum(lower(*counts, alpha, w1, w2), kind.least)
+        if side != "lower":
+            other = np.maximum(lower(*kind.design.swap(*counts), alpha, w2, w1), kind.least)
+        # As in `Comparison`, reflecting twice makes a swap of the groups exact.
+        return kind.reflect(kind.reflect(low)), kind.reflect(other)
+
+    def one(*counts: int) -> tuple[float, float]:
+        low, high = limits(imported("_scalar._anytime_two", name), *map(float, counts))
+        return float(low), float(high)
+
+    def many(*counts: Integers) -> Limits:
+        with quietly():
+            return limits(imported(module, name), *(column * 1.0 for column in counts))
+
+    if all(_is_plain(x, n) for x, n in kind.design.by_group(given)):
+        return Interval(*one(*given))
+    again = partial(entry_point, planned=planned, alpha=alpha, side=side)
+    return Interval(*answer(again, kind.design, method, given, keep_labels, many, one))

@@ -1,6 +1,8 @@
 """What an interval can be for: one record for each kind, which all else reads."""
 
 from binomci._kinds._catalogue import ANYTIME as ANYTIME
+from binomci._kinds._catalogue import ANYTIME_DIFFERENCE as ANYTIME_DIFFERENCE
+from binomci._kinds._catalogue import ANYTIME_RATIO as ANYTIME_RATIO
 from binomci._kinds._catalogue import DIFFERENCE as DIFFERENCE
 from binomci._kinds._catalogue import KINDS as KINDS
 from binomci._kinds._catalogue import LAYOUTS as LAYOUTS

@@ -89,13 +89,40 @@ POPULATION = Kind(
     beyond="take it as endless, and use the ordinary interval, which is longer by little",
 )
 ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use anytime_interval")
+
+
+def _watched(kind: Kind) -> Kind:
+    """The same comparison, at repeated looks."""
+    return ANYTIME._replace(
+        name=f"anytime-{kind.name}",
+        design=kind.design,
+        least=kind.least,
+        greatest=kind.greatest,
+        reflect=kind.reflect,
+        parameter=kind.parameter,
+        no_effect=kind.no_effect,
+    )
+
+
+ANYTIME_DIFFERENCE, ANYTIME_RATIO = _watched(DIFFERENCE), _watched(RATIO)
 SCORES = Kind(
     "scores",
     SCORED_TASKS,
     instead="needs each task's result, not the counts; use interval_from_scores",
 )
 
-_ALL = PROPORTION, DIFFERENCE, RATIO, ODDS_RATIO, PAIRED_DIFFERENCE, POPULATION, ANYTIME, SCORES
+_ALL = (
+    PROPORTION,
+    DIFFERENCE,
+    RATIO,
+    ODDS_RATIO,
+    PAIRED_DIFFERENCE,
+    POPULATION,
+    ANYTIME,
+    ANYTIME_DIFFERENCE,
+    ANYTIME_RATIO,
+    SCORES,
+)
 KINDS = {kind.name: kind for kind in _ALL}
 LAYOUTS = {name: kind.layout for name, kind in KINDS.items() if kind.layout}
 

@@ -28,6 +28,19 @@ _unconditional = _family(
 )
 _buehler = _family("unconditional", "_buehler", strict=True, max_n=10**12, _cost=100)
 _sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False, _slow=True)
+_robbins = partial(
+    Method,
+    "robbins",
+    "Holds at all looks at once, by the product of the groups' bets",
+    "binomci, from Robbins (1970)",
+    "repeated looks",
+    "_sampling._anytime_two",
+    aliases=("anytime",),
+    strict=True,
+    equal_tailed=False,
+    max_n=10**15,
+    _called="the anytime interval",
+)
 
 _DIFFERENCE, _RATIO = {"kind": "difference"}, {"kind": "ratio"}
 _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
@@ -83,5 +96,8 @@ COMPARISONS = (
     _formula("bonett-price", "Wald after adding one pair of each discordant kind",
              "Bonett and Price (2012)", **_PAIRED),
     _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_PAIRED),
+
+    _robbins(kind="anytime-difference"),
+    _robbins(kind="anytime-ratio"),
 )
 # fmt: on

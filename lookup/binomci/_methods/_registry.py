@@ -88,8 +88,8 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     Parameters
     ----------
     kind : str, default "proportion"
-        Or "difference", "ratio", "odds-ratio", "paired-difference", "population", "anytime" or
-        "scores".
+        Or "difference", "ratio", "odds-ratio", "paired-difference", "population", "anytime",
+        "anytime-difference", "anytime-ratio" or "scores".
 
     Returns
     -------

@@ -19,13 +19,13 @@ def descend(
     t: Floats, x: Floats, y: Floats, weight: float, target: Floats, settled: Floats
 ) -> tuple[Floats, Floats]:
     """As `descend` for floats."""
-    (logits, slopes), rows = np.empty((2, t.size)), np.arange(t.size)
+    (roots, slopes), rows = np.empty((2, t.size)), np.arange(t.size)
     for _ in range(rule.MOST_STEPS):
         if not rows.size:
             break
         value, slope = rule.worth(t, x, y, weight, np, stirling)
         step = np.minimum(np.where(slope < 0, (value - target) / slope, np.inf), rule.LONGEST_STEP)
-        logits[rows] = t = t - step
+        roots[rows] = t = t - step
         too_low = (value > target) & ((slope >= 0) | (t > rule.FAR))
         slopes[rows] = np.where(too_low, 0, slope)
         going = np.flatnonzero((np.abs(step) > settled) & ~too_low)
@@ -33,16 +33,19 @@ def descend(
             rows[going],
             (c[going] for c in (t, x, y, target, settled)),
         )
-    return logits, slopes
+    return roots, slopes
 
 
-def _logits(x: Floats, y: Floats, weight: float, alpha: float) -> Floats:
-    logits, rows = np.full(x.size, -np.inf), np.flatnonzero(x >= rule.fewest_wins(weight))
-    x, y = x[rows], y[rows]
+def logits(
+    x: Floats, y: Floats, weight: float, alpha: float, spare: Floats | float = 0.0
+) -> Floats:
+    """As `logit` for floats."""
+    found, rows = np.full(x.size, -np.inf), np.flatnonzero(x >= rule.fewest_wins(weight))
+    x, y, spare = x[rows], y[rows], np.broadcast_to(spare, x.shape)[rows]
     t, target, settled = rule.start(x, y, weight, alpha, np, stirling)
-    logits[rows], _ = descend(t, x, y, weight, target, settled)
-    logits -= np.abs(logits) * RELATIVE_MARGIN + (ABSOLUTE_MARGIN + rule.MARGIN)
-    return logits
+    found[rows], _ = descend(t, x, y, weight, target + spare, settled)
+    found -= np.abs(found) * RELATIVE_MARGIN + (ABSOLUTE_MARGIN + rule.MARGIN)
+    return found
 
 
 def robbins_anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits:
@@ -50,7 +53,7 @@ def robbins_anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits
     low, high = np.empty((2, x.size))
     for rows in blocks(x.size):
         wins, losses = x[rows], n[rows] - x[rows]
-        t, mirror = _logits(wins, losses, weight, alpha), _logits(losses, wins, weight, alpha)
+        t, mirror = logits(wins, losses, weight, alpha), logits(losses, wins, weight, alpha)
         small, other = (1 / (1 + np.exp(np.abs(own))) for own in (t, mirror))
         low[rows] = np.where(t < 0, small, complement_down(small))
         high[rows] = np.where(mirror < 0, complement_up(other), other)

@@ -31,9 +31,9 @@ MOST_STEPS = 200
 
 
 @lru_cache(maxsize=256)
-def prior_weight(planned: int, alpha: float) -> float:
-    """The w that makes the interval shortest near a planned number of trials."""
-    v = target = -2.0 * math.log(alpha)
+def prior_weight(planned: int, alpha: float, groups: int = 1) -> float:
+    """The w that makes the interval shortest near a planned number of trials in each group."""
+    v = target = -2.0 / groups * math.log(alpha)
     for _ in range(60):
         v = target + math.log1p(v)
     return planned / v
@@ -125,13 +125,15 @@ def descend(
     return t, slope
 
 
-def _logit(x: float, y: float, weight: float, alpha: float) -> float:
+def logit(x: float, y: float, weight: float, alpha: float, spare: float = 0.0) -> float:
+    """That of the lower limit, where ln M is -ln alpha and what another bet has to spare."""
+    if x < fewest_wins(weight):
+        return -math.inf
     t, target, settled = start(x, y, weight, alpha, math, float_stirling)
-    return descend(t, x, y, weight, target, settled)[0] - MARGIN
+    return descend(t, x, y, weight, target + spare, settled)[0] - MARGIN
 
 
 def anytime(x: float, n: float, alpha: float, weight: float) -> tuple[float, float]:
     """The interval for x of n. The weight is 0 if there is no plan."""
-    least, y = fewest_wins(weight), n - x
-    low = lower_limit(_logit(x, y, weight, alpha)) if x >= least else 0.0
-    return low, upper_limit(_logit(y, x, weight, alpha)) if y >= least else 1.0
+    y = n - x
+    return lower_limit(logit(x, y, weight, alpha)), upper_limit(logit(y, x, weight, alpha))
