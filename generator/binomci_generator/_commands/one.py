@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options, proportion, whole
-from binomci_generator._commands.results import Printing, about_the_tails, no_interval
+from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
 from binomci_generator._commands.terminal import note, working
 
 # The options that each way of sampling cannot take.
@@ -65,8 +65,7 @@ def interval(
         for second in others:
             if given[first] is not None and given[second] is not None:
                 raise ValueError(f"{first} cannot go with {second}; leave one of them out")
-    if planned is not None and not anytime:
-        raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
+    options.check_planned(planned, anytime)
     asked: dict[str, Any] = {"alpha": resolve_alpha(**level_options(level, alpha)), "side": side}
     printing = Printing(as_json, decimals, percent)
     with working("Computing"):
@@ -144,10 +143,7 @@ def _at_any_time(x: Any, n: Any, planned: int | None, asked: Any) -> tuple[dict[
 
     (chosen,) = binomci.methods("anytime").values()
     limits = binomci.anytime_interval(x, n, planned=planned, **asked)
-    words = (
-        f"With {x} of {n} so far, {{}} (method: {chosen.name}). The level holds for all looks at "
-        "once, so you may stop whenever you like."
-    )
+    words = f"With {x} of {n} so far, {{}} (method: {chosen.name}).{AT_ALL_LOOKS}"
     return {"method": chosen, "x": x, "n": n, "planned": planned, **limits._asdict()}, words
 
 

@@ -129,6 +129,35 @@ def whole(text: str) -> int:
     return int(Decimal(_without_commas(text)))
 
 
+def one_or_two(option: str, text: str) -> int | tuple[int, int]:
+    """A whole number, or two with a comma between them. Each may have commas of its own."""
+
+    def is_number(part: str) -> bool:
+        return bool(re.fullmatch(r"(?!0\d)[^,]+", _without_commas(part.strip())))
+
+    splits = ((text[:i].strip(), text[i + 1 :].strip()) for i, c in enumerate(text) if c == ",")
+    pairs = [pair for pair in splits if all(map(is_number, pair))]
+    if is_number(text) and not pairs:
+        return whole(text)
+    if len(pairs) != 1:
+        raise ValueError(
+            f"{option} {text!r} is not clearly one number or two; write it like 5000 or 5000,95000"
+        )
+    first, second = map(whole, pairs[0])
+    if is_number(text):
+        logging.getLogger("binomci").warning(
+            "Warning: %s %s is taken for two numbers, %s and %s. For one, write %s.",
+            *(option, text, first, second, whole(text)),
+        )
+    return first, second
+
+
+def check_planned(planned: object, anytime: bool) -> None:
+    """Refuse a plan that would not be used."""
+    if planned is not None and not anytime:
+        raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
+
+
 def _seed(text: str) -> int:
     if (seed := whole(text)) < 0:
         raise BadParameter(f"{text!r} is negative; use 0 or more")

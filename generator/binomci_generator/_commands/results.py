@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from binomci_generator._commands.terminal import note
 
+AT_ALL_LOOKS = " The level holds for all looks at once, so you may stop whenever you like."
+
 
 def no_interval(counts: Iterable[float], explain: bool) -> str:
     """Why these counts gave NaN: as the explanation if one is wanted, and else in a note."""

@@ -1,4 +1,4 @@
-"""`binomci interval` for each way of sampling, and as people type it."""
+"""The commands for each way of sampling, and as people type them."""
 
 import json
 
@@ -27,7 +27,10 @@ def test_what_is_printed(command, printed):
     assert run(*command.split()).stdout == f"{printed}\n"
 
 
-@pytest.mark.parametrize("command", ["interval 0 0", "interval 0/0 --percent", "ratio 0/0 3/20"])
+@pytest.mark.parametrize(
+    "command",
+    ["interval 0 0", "interval 0/0 --percent", "ratio 0/0 3/20", "ratio 0/0 3/20 --anytime"],
+)
 def test_no_trials(command):
     done = run(*command.split())
     assert (done.stdout, "with no trials" in done.stderr) == ("nan nan\n", True)
@@ -66,6 +69,13 @@ def test_gaffke_in_tally():
         ("interval 3 20 --population 50 --anytime", "cannot go with"),
         ("interval 3 20 --planned 50", "add --anytime"),
         ("interval 3 20 --p-value 0.1 --method lco", "Use sterne"),
+        ("difference 3/20 4/20 --planned 50", "add --anytime"),
+        ("difference 3/20 4/20 --anytime --method exact", "cannot go with --method"),
+        ("odds-ratio 3/20 4/20 --anytime", "use `binomci ratio --anytime`"),
+        ("ratio 3/20 4/20 --anytime --planned 1,2,3", "write it like 5000 or 5000,95000"),
+        ("ratio 3/20 4/20 --anytime --planned 100,200,300", "not clearly one number or two"),
+        ("ratio 3/20 4/20 --anytime --planned 5,0", "--planned must be a whole number of at least"),
+        ("ratio 3/20 4/20 --anytime --planned 5,x", "'x' is not a number"),
         ("interval --scores 0.5,7", "outside 0 to 1"),
         ("interval 3", "as in 3 20 or 3/20"),
         ("interval 3,5 20", "'3,5' is not a number"),
@@ -96,3 +106,52 @@ def test_the_method_that_is_printed_has_a_record(arguments, kind):
     records = json.loads(run("methods", "--kind", kind, "--json").stdout)
     (record,) = (own for own in records if own["name"] == name)
     assert record["citation"] in (ROOT / "docs" / "methods.md").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    ("command", "printed"),
+    [  # Rows of tests/reference/anytime-two.csv.
+        ("difference 1/3 1/8 --anytime --decimals 4", "-0.5554 0.9303"),
+        (
+            "difference 6/20 0/3 --anytime --planned 7,9 --level 90 --percent --decimals 1",
+            "-73.5% 61.2%",
+        ),
+        ("ratio 76/76 146/195 --anytime --planned 30,82 --decimals 4", "1.1871 1.5432"),
+        ("ratio 76/76 146/195 --anytime --planned 30,82 --decimals 4 --side lower", "1.1871 inf"),
+    ],
+)
+def test_two_watched_groups(command, printed):
+    done = run(*command.split())
+    assert (done.stdout, done.stderr) == (f"{printed}\n", "")
+
+
+@pytest.mark.parametrize(
+    ("text", "plan", "warning"),
+    [
+        ("1e4", 10_000, ""),
+        ("10,000", 10_000, ""),
+        ("1,000,000", 10**6, ""),
+        ("5000,95000", [5000, 95_000], ""),
+        ("5,000, 95,000", [5000, 95_000], ""),
+        ("2,500", [2, 500], "For one, write 2500."),
+    ],
+)
+def test_a_plan_is_one_number_or_two(text, plan, warning):
+    done = run("ratio", "30/900", "9/800", "--anytime", "--planned", text, "--json")
+    record = json.loads(done.stdout)
+    assert (record["kind"], record["method"], record["planned"]) == (
+        "anytime-ratio",
+        "robbins",
+        plan,
+    )
+    assert (record["low"], record["high"]) == binomci.anytime_ratio(30, 900, 9, 800, planned=plan)
+    assert done.stderr.strip().endswith(warning)
+    assert bool(done.stderr) == bool(warning)
+
+
+def test_two_watched_groups_in_words():
+    said = run("difference", "60/100", "10/100", "--anytime", "--explain").stdout
+    assert "the first proportion is larger" in said
+    assert said.endswith(
+        "at least 95%. The level holds for all looks at once, so you may stop whenever you like.\n"
+    )
