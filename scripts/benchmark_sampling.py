@@ -15,6 +15,7 @@ from statsmodels.stats.proportion import confint_proportions_2indep, proportion_
 import binomci
 from racing import HEADER, RNG, Rows, Work, counts, duration, one_by_one, race, seconds
 
+STATSMODELS_SCORE = partial(confint_proportions_2indep, method="score")
 # It prints the seconds of each package, and gives each at most two minutes.
 R_PROGRAM = """
 suppressMessages({{library(Exact); library(exact2x2)}})
@@ -51,24 +52,27 @@ def singly(call: Callable[..., object], make: Callable[[], Any]) -> Work:
     return work
 
 
+def answered_by_statsmodels() -> Any:
+    """Up to 100 tables. Its score interval raises on many, so it is timed on the others."""
+    warnings.simplefilter("ignore")
+    answered = []
+    for row in np.transpose(tables(600, 1e2, 1e6, "binomial")).tolist():
+        with suppress(Exception):
+            STATSMODELS_SCORE(*row)
+            answered.append(row)
+    return np.transpose(answered[:100])
+
+
 def groups() -> Rows:
     """Differences, live and from the tables, and the conditional odds ratio."""
     yield HEADER
-    warnings.simplefilter("ignore")
-    answered: list[Any] = []
-    # statsmodels raises on many tables, so it is timed on those that it answers.
-    for row in np.transpose(tables(600, 1e2, 1e6, "binomial")).tolist():
-        with suppress(Exception):
-            confint_proportions_2indep(*row, method="score")
-            answered.append(row)
+    answered = answered_by_statsmodels()
     score = partial(binomci.difference, method="miettinen-nurminen")
     score(1, 200, 2, 200)
     ours = singly(score, partial(tables, 5000, 1e2, 1e6, "binomial"))
-    theirs = singly(
-        partial(confint_proportions_2indep, method="score"), lambda: np.transpose(answered[:100])
-    )
+    theirs = singly(STATSMODELS_SCORE, lambda: answered)
     label = "One `miettinen-nurminen`, n from 10² to 10⁶"
-    yield race(label, ours, "statsmodels `score`", theirs, (5000, len(answered[:100])))
+    yield race(label, ours, "statsmodels `score`", theirs, (5000, answered.shape[1]))
 
     newcombe = partial(confint_proportions_2indep, method="newcomb")
     many = tables(100_000, 1e2, 1e6, "binomial")
@@ -234,6 +238,21 @@ def sampling() -> Rows:
         )
         many = counts(100_000, 1e2, 1e6, "binomial")
         yield race("100,000 of them", partial(anytime, *many), "The same", partial(beta, *many))
+
+    answered = answered_by_statsmodels()
+    for plan, label in ((None, "no plan"), (10**4, "planned")):
+        for function in (binomci.anytime_difference, binomci.anytime_ratio):
+            anytime = partial(function, planned=plan)
+            anytime(1, 2, 1, 2), anytime([1], 2, 1, 2)  # the imports
+            ours = singly(anytime, partial(tables, 1000, 1e2, 1e6, "binomial"))
+            theirs = singly(STATSMODELS_SCORE, lambda: answered)
+            name = f"One `{function.__name__}`, {label}"
+            yield race(name, ours, "statsmodels `score`", theirs, (1000, answered.shape[1]))
+        anytime = partial(binomci.anytime_difference, planned=plan)
+        many = tables(100_000, 1e2, 1e6, "binomial")
+        theirs = singly(anytime, partial(tables, 1000, 1e2, 1e6, "binomial"))
+        name = f"100,000 differences, {label}"
+        yield race(name, partial(anytime, *many), "One by one", theirs, (1, 0.01))
 
     def near(test: Callable[..., object], x: int, n: int) -> object:
         return test(x, n, (x + x**0.5 + 1) / (n + 9))
