@@ -31,7 +31,7 @@ _OTHER_KINDS = {
     "anytime": "For `anytime_interval`",
     "anytime-difference": "For `anytime_difference`",
     "anytime-ratio": "For `anytime_ratio`",
-    "scores": "For `interval_from_scores`",
+    "scores": "For `interval_from_scores` and `difference_from_scores`",
 }
 
 

@@ -43,6 +43,7 @@ assert abs(binomci.anytime_interval([0], 1).high[0] - 0.975) < 1e-12
 assert abs(binomci.anytime_difference(1, 3, 1, 8).low + 0.5553088933) < 1e-9
 assert abs(binomci.anytime_ratio([20], 392, 2, 23, alpha=0.1).low[0] - 0.0808601656) < 1e-9
 assert abs(binomci.interval_from_scores([0.625], alpha=0.01).high - 0.998125) < 1e-12
+assert abs(binomci.difference_from_scores([1], [0]).low + 0.95) < 1e-12
 assert abs(binomci.p_value(0, 3, 0.5) - 0.25) < 1e-12
 assert binomci.procedure(1200).source == "live"
 refused = [

@@ -45,6 +45,7 @@ assert_type(binomci.population_interval(3, 20, 50).low, int)
 assert_type(binomci.anytime_interval(3, 20, planned=50).low, float)
 assert_type(binomci.anytime_difference(3, 20, 5, 20, planned=(50, 90)).low, float)
 assert_type(binomci.anytime_ratio([3], 20, 5, 20, planned=50).low, Floats)
+assert_type(binomci.difference_from_scores([1, 0.5], [0, 1]).low, float)
 assert_type(binomci.p_value([3], 20, 0.5), Floats)
 binomci.odds_ratio(3, 20, 5, 20, side="less")  # wrong
 width(binomci.interval(pl.Series([1]), 2, keep_labels=True))

@@ -9,5 +9,6 @@ from binomci._counts._incomplete import REQUIRED as REQUIRED
 from binomci._counts._incomplete import check_complete as check_complete
 from binomci._counts._polars import expressions as expressions
 from binomci._counts._polars import is_expression as is_expression
-from binomci._counts._trials import read_scores as read_scores
+from binomci._counts._scores import read_score_differences as read_score_differences
+from binomci._counts._scores import read_scores as read_scores
 from binomci._counts._trials import read_trials as read_trials

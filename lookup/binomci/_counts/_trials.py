@@ -107,23 +107,3 @@ def _numbered(labels: NDArray[Any]) -> Integers:
         return np.unique(labels, return_inverse=True)[1]
     numbers: dict[Any, int] = {}
     return np.array([numbers.setdefault(label, len(numbers)) for label in labels], dtype=np.intp)
-
-
-def read_scores(scores: Any) -> Floats:
-    """The scores that are not missing, checked."""
-    values = as_numbers("scores", scores, "a score from 0 to 1").values * 1.0
-    if not values.ndim:
-        raise TypeError(f"scores={scores!r} is one value; give a score for each task")
-    if values.size > max(values.shape):
-        raise ValueError(
-            f"scores has shape {values.shape}, and runs of one task are not independent; give one "
-            "score for each task, such as scores.mean(axis=1) if each row is a task"
-        )
-    if (wrong := (values < 0) | (values > 1)).any():
-        row = int(wrong.argmax())
-        raise ValueError(
-            f"scores={shown(values.flat[row])}{position(row, values.shape)} is outside 0 to 1; "
-            "rescale the scores by the least and the greatest that are possible, not those seen"
-        )
-    present: Floats = values[~np.isnan(values)]
-    return present

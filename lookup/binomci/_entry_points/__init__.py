@@ -6,6 +6,7 @@ from binomci._entry_points._anytime import anytime_ratio as anytime_ratio
 from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
 from binomci._entry_points._p_value import p_value as p_value
 from binomci._entry_points._population import population_interval as population_interval
+from binomci._entry_points._scores import difference_from_scores as difference_from_scores
 from binomci._entry_points._scores import interval_from_scores as interval_from_scores
 from binomci._entry_points._tables import Holding as Holding
 from binomci._entry_points._tables import Tables as Tables

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from binomci._entry_points import _tables
 from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
+from binomci._entry_points._scores import difference_from_scores as difference_from_scores
 from binomci._entry_points._scores import interval_from_scores as interval_from_scores
 from binomci._entry_points._tables import Holding as Holding
 from binomci._methods import Side

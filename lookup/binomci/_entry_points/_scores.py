@@ -1,10 +1,12 @@
-"""The entry point for one score from 0 to 1 for each task."""
+"""The entry points for one score from 0 to 1 for each task."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from binomci._arrays import quietly
-from binomci._counts import read_scores
+from binomci._arrays import Floats, quietly
+from binomci._counts import read_score_differences, read_scores
 from binomci._live import imported
 from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name
 from binomci._procedure import Interval
@@ -44,9 +46,62 @@ def interval_from_scores(
     >>> print(f"{binomci.interval_from_scores([1, 0.5, 0.75, 1, 0.25, 1, 0.9, 0.6]):.3f}")
     0.435 to 0.916
     """
-    check_side(side)
-    both_tails = resolve_alpha(confidence_level, alpha) * (1 if side == "two-sided" else 2)
+    solve = _solver(confidence_level, alpha, side)
     if not (values := read_scores(scores)).size:
         return Interval(math.nan, math.nan)
-    solve = imported(*solver_name(find_method("gaffke", "scores")))
-    return Interval(*solve(values, both_tails, side))
+    return Interval(*solve(values, side=side))
+
+
+@quietly()
+def difference_from_scores(
+    first: Any,
+    second: Any,
+    *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+) -> Interval[float]:
+    """The confidence interval for the mean of first - second, from scores on the same tasks.
+
+    It is Gaffke's bound for ``(first - second + 1) / 2``, mapped back, so its level stands as that
+    of `binomci.interval_from_scores` does.
+
+    Parameters
+    ----------
+    first, second : array_like
+        One score from 0 to 1 for each task, such as a model's share of passing runs. Labelled
+        inputs are paired by label, and others by position. A task whose score is missing on either
+        side is left out.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    side : {"two-sided", "lower", "upper"}
+        "lower" gives [L, 1] and "upper" gives [-1, U].
+
+    Returns
+    -------
+    Interval
+        Two floats; NaN if no task is left.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> new, old = [1, 0.75, 1, 0.5, 0] * 20, [0.5, 0.75, 0.75, 0, 0.25] * 20
+    >>> print(f"{binomci.difference_from_scores(new, old):.3f}")
+    0.125 to 0.266
+    """
+    solve = _solver(confidence_level, alpha, side)
+    if not (gains := read_score_differences(first, second)).size:
+        return Interval(math.nan, math.nan)
+
+    def lower(differences: Floats) -> float:
+        return 2 * solve((differences + 1) / 2, side="lower")[0] - 1
+
+    low = lower(gains) if side != "upper" else -1.0
+    return Interval(low, 0 - lower(-gains) if side != "lower" else 1.0)
+
+
+def _solver(confidence_level: Any, alpha: Any, side: Side) -> Callable[..., tuple[float, float]]:
+    """Gaffke's, with the right share of alpha in each tail that is wanted."""
+    check_side(side)
+    both_tails = resolve_alpha(confidence_level, alpha) * (1 if side == "two-sided" else 2)
+    return partial(imported(*solver_name(find_method("gaffke", "scores"))), alpha=both_tails)

@@ -3,10 +3,18 @@
 import tracemalloc
 
 import numpy as np
+import pandas as pd
+import polars as pl
 import pytest
+import xarray as xr
 from scipy import stats
 
-from binomci import interval_from_outcomes, interval_from_scores, paired_difference
+from binomci import (
+    difference_from_scores,
+    interval_from_outcomes,
+    interval_from_scores,
+    paired_difference,
+)
 from binomci.solvers._sampling import _gaffke
 from expected import rows
 
@@ -107,3 +115,67 @@ def test_paired_melded_is_gaffkes_bound_or_below_it(alpha):
             assert melded == pytest.approx(gaffke, abs=1e-10)
         else:
             assert 0 < melded < gaffke
+
+
+@pytest.mark.parametrize("side", ["two-sided", "lower", "upper"])
+@pytest.mark.parametrize("tasks", [1, 7, 200])
+def test_a_difference_against_the_recurrence(tasks, side):
+    first, second = np.random.default_rng(tasks).binomial(8, [[0.8], [0.5]], (2, tasks)) / 8
+    low, high = difference_from_scores(first, second, alpha=0.1, side=side)
+    for limit, gains, unused in ((low, first - second, "upper"), (-high, second - first, "lower")):
+        if side == unused:
+            assert limit == -1
+        else:
+            tail = 0.05 if side == "two-sided" else 0.1
+            chances = [below(np.append(gains, -1), limit + step) for step in (0, 1e-11)]
+            assert chances[0] <= tail <= chances[1]
+
+
+def test_swapping_the_models_negates_the_interval():
+    first, second = np.random.default_rng(0).random((2, 30))
+    low, high = difference_from_scores(first, second)
+    assert difference_from_scores(second, first) == (-high, -low)
+    assert (type(low), type(high)) == (float, float)
+    # Clopper-Pearson's limit for 5 of 5, mapped back.
+    assert difference_from_scores([1] * 5, [0] * 5) == pytest.approx((2 * 0.025**0.2 - 1, 1))
+
+
+FIRST = pd.Series({"a": 1, "b": 0.5, "c": 0.25, "d": None, "e": 0.75})
+SECOND = pd.Series({"e": 0.25, "d": 1, "c": 0, "b": None, "a": 1})
+
+
+@pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        (FIRST, SECOND),
+        (FIRST.astype("Float64"), SECOND.astype("Float64")),
+        (FIRST.dropna().align(SECOND.dropna())),
+        (xr.DataArray(FIRST, dims="task"), xr.DataArray(SECOND, dims="task")),
+        (pl.Series(FIRST.to_numpy()).fill_nan(None), SECOND[::-1].tolist()),
+        (FIRST.to_numpy()[:, None], SECOND[::-1].to_numpy()),
+    ],
+)
+def test_tasks_are_paired_by_label_and_need_both_scores(first, second):
+    expected = difference_from_scores([1, 0.25, 0.75], [1, 0, 0.25])
+    assert difference_from_scores(first, second) == expected
+    assert np.isnan(difference_from_scores([1, None], [None, 1])).all()
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "words"),
+    [
+        (FIRST, SECOND.drop("d"), "'d' is on one side only"),
+        (pd.concat([FIRST, FIRST]), SECOND, "first has 10 scores and second has 5"),
+        (pd.concat([FIRST, FIRST]), pd.concat([SECOND, SECOND]), "both repeat some"),
+        (xr.DataArray([0, 1], dims="task"), xr.DataArray([0, 1], dims="item"), "share no axis"),
+        (pd.Series([1], ["a"]), pd.DataFrame({"a": [1, 0]}), "first has 1 scores"),
+        ([1, 0, 1], [1], "first has 3 scores and second has 1"),
+        ([1, 0], 0.5, "second=0.5 is one value"),
+        (np.eye(3), np.eye(3), r"first.mean\(axis=1\)"),
+        (FIRST, SECOND * 100, "second=25 at position 0 is outside 0 to 1"),
+        (FIRST.to_dict(), SECOND.to_dict(), r"give pandas.Series\(first\)"),
+    ],
+)
+def test_scores_that_are_not_one_for_each_task(first, second, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        difference_from_scores(first, second)

@@ -1,0 +1,63 @@
+"""From one score for each task, on one side or on two, to checked, flat arrays."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats
+from binomci._counts import _dask
+from binomci._counts._containers import as_array, as_numbers, join, position
+from binomci._words import shown
+
+
+def read_scores(scores: Any) -> Floats:
+    """The scores that are not missing."""
+    values = _checked("scores", scores).ravel()
+    present: Floats = values[~np.isnan(values)]
+    return present
+
+
+def read_score_differences(first: Any, second: Any) -> Floats:
+    """The first score less the second, on each task that has both."""
+    first, second = _dask.computed(first), _dask.computed(second)
+    sizes = _checked("first", first).size, _checked("second", second).size
+    joined = join(first, second, "first and second")
+    if sizes[0] != sizes[1]:
+        raise ValueError(
+            f"first has {sizes[0]} scores and second has {sizes[1]}; give each side one score for "
+            "each task: the mean of its runs, or NaN if it has none"
+        )
+    if as_array("first", joined.first).size > sizes[0]:
+        raise ValueError(
+            "first and second share no axis, so each task would meet every other; give their "
+            "dimensions of tasks the same name"
+        )
+    differences = (
+        _checked("first", joined.first).ravel() - _checked("second", joined.second).ravel()
+    )
+    present: Floats = differences[~np.isnan(differences)]
+    return present
+
+
+def _checked(name: str, scores: Any) -> Floats:
+    if isinstance(scores, Mapping):
+        raise TypeError(
+            f"{name} is a {type(scores).__name__}; give pandas.Series({name}), or a list such as "
+            f"[{name}[task] for task in tasks]"
+        )
+    values: Floats = as_numbers(name, scores, "a score from 0 to 1").values * 1.0
+    if not values.ndim:
+        raise TypeError(f"{name}={scores!r} is one value; give a score for each task")
+    if values.size > max(values.shape):
+        raise ValueError(
+            f"{name} has shape {values.shape}, and runs of one task are not independent; give one "
+            f"score for each task, such as {name}.mean(axis=1) if each row is a task"
+        )
+    if (wrong := (values < 0) | (values > 1)).any():
+        row = int(wrong.argmax())
+        raise ValueError(
+            f"{name}={shown(values.flat[row])}{position(row, values.shape)} is outside 0 to 1; "
+            "rescale the scores by the least and the greatest that are possible, not those seen"
+        )
+    return values
