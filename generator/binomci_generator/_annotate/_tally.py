@@ -13,6 +13,7 @@ from binomci._methods import resolve_request
 from binomci._storage import Floats
 from binomci._survey import is_gaffke, survey_request
 from binomci_generator._annotate._against import Against
+from binomci_generator._annotate._clashes import check_options
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
 from binomci_generator._annotate._formats._files import (
     File,
@@ -38,10 +39,6 @@ from binomci_generator._publish._rounding import Rounding
 
 # Surveys number the two or three clusters of each stratum from 1.
 _FEW_CLUSTERS = 4
-_AGAINST_SURVEY = (
-    "--against needs independent, unweighted trials, so it cannot go with --weights or --clusters. "
-    "Without them its interval would be too short for such data; leave out --against"
-)
 
 _log = logging.getLogger("binomci")
 
@@ -135,25 +132,17 @@ def tally(
     ValueError
         For outcomes that are not understood, a bad weight or count, or a missing cluster.
     """
+    more = {"--counts": counts, "--weights": weights}
+    more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
+    others = {"--against": against, "--against-method": against_method, "--success": success}
+    others |= {"--by": listed(by) or None, "--also-success": listed(also_success) or None}
+    check_options([option for option, value in (more | others).items() if value is not None])
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     weighed = weights is not None or clusters is not None
     baseline = None
     if against is not None:
-        if weighed or not listed(by):
-            raise ValueError(
-                _AGAINST_SURVEY if weighed else "--against names a value of --by; give --by too"
-            )
         baseline = Against(against, pairs is not None, method, against_method, options)
         method = baseline.proportion_method
-    elif pairs is not None:
-        raise ValueError("--pairs matches trials with a baseline's; name that with --against")
-    elif against_method is not None:
-        raise ValueError("--against-method is for a comparison; name its baseline with --against")
-    if pairs is not None and counts is not None:
-        raise ValueError(
-            "--pairs needs a row for each trial, so it cannot go with --counts; write out those "
-            "rows, or give the numbers of pairs to `binomci paired-difference`"
-        )
     if gaffke := is_gaffke(method, weighted=weights is not None):
         method = "clopper-pearson"  # which it is for single trials, and whose rounding it shares
     request = (
@@ -162,8 +151,6 @@ def tally(
         else resolve_request(method or "lco", **options)
     )
     rounding = Rounding.checked(decimals, None, percent)
-    if success is None and listed(also_success):
-        raise ValueError("--also-success adds to --success; give the first value with --success")
     outcomes = Outcomes(
         [] if success is None else [success, *listed(also_success)],
         listed(failure),
@@ -175,12 +162,8 @@ def tally(
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
     groupings = {f"--by {name}": name for name in listed(by)}
-    if within is not None and clusters is None:
-        raise ValueError("--within says where the clusters are numbered; give --clusters too")
     if within is not None and folded(within) in map(folded, groupings.values()):
-        within = None  # clusters are told apart by their group in any case
-    more = {"--counts": counts, "--weights": weights}
-    more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
+        within = more["--within"] = None  # clusters are told apart by their group in any case
     columns = {
         "--outcome": outcome,
         **groupings,
