@@ -2,16 +2,24 @@
 
 import logging
 import warnings
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
-from binomci import ApproximationWarning, SlowCallWarning, difference, paired_difference
+from binomci import (
+    ApproximationWarning,
+    Method,
+    SlowCallWarning,
+    difference,
+    difference_from_scores,
+    paired_difference,
+)
 from binomci._kinds import KINDS
-from binomci._methods import has_method, methods, resolve_choice
-from binomci._storage import Floats
+from binomci._methods import find_method, has_method, methods, resolve_choice
+from binomci._storage import Floats, Integers
 from binomci_generator._annotate._meanings import label
 from binomci_generator._annotate._trials import TrialReader, Trials
 from binomci_generator._publish._rounding import Rounding
@@ -45,39 +53,32 @@ def _advising_against_method() -> Iterator[None]:
         yield
 
 
-class Against:
+class Against(ABC):
     """The baseline is a value of the last grouping column. Each other column is held the same."""
 
-    def __init__(
-        self, baseline: object, paired: bool, method: str | None, own: str | None, options: Any
-    ) -> None:
-        self._baseline, self._paired, self._options = label(baseline), paired, options
-        kind = "paired-difference" if paired else "difference"
-        self.proportion_method, self._method = method, own or "auto"
-        if own is None and method is not None:
-            # One option then names both methods, each the default unless it has that name.
-            if not has_method(method, kind):
-                _check_kind(method, kind)
-            elif method.strip().lower() != "exact":  # which here is Clopper-Pearson's alias
-                self._method = method
-                self.proportion_method = method if has_method(method, "proportion") else None
-        self._choice = resolve_choice(kind, self._method, **options)
-        self._outcomes: dict[int, dict[Any, float]] = {}
+    def __init__(self, baseline: object) -> None:
+        self._baseline = label(baseline)
+        self.results: dict[int, dict[Any, float]] = {}
+        """The outcome or the score of each group on each of its pairs."""
 
     def add(self, trials: Trials, reader: TrialReader) -> None:
-        """Keep the outcome of each group on each of its pairs."""
+        """Keep the results of some trials, if they are paired."""
         rows = zip(trials.groups.tolist(), trials.units, trials.passed.tolist(), strict=False)
         for group, unit, passed in rows:
-            if unit in (own := self._outcomes.setdefault(group, {})):
+            if unit in (own := self.results.setdefault(group, {})):
                 raise ValueError(
                     f"{', '.join(map(str, reader.labels[group]))} has {unit!r} twice under "
-                    "--pairs; keep one run of each, or if runs are numbered, add that column as "
-                    "the first --by"
+                    "--pairs; give --repeats to take the mean of each task's runs, or keep one run "
+                    "of each"
                 )
             own[unit] = passed
 
+    @abstractmethod
     def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
         """The difference and its limits for each group, with NaN for a baseline."""
+
+    def _matched(self, reader: TrialReader) -> tuple[Integers, Integers]:
+        """The groups that have a baseline, and the baseline of each."""
         keys = reader.numbers
         if all(key[-1] != self._baseline for key in keys):
             values = ", ".join(map(repr, [*dict.fromkeys(key[-1] for key in keys)][:12]))
@@ -93,11 +94,51 @@ class Against:
         own, base = (
             np.array([pair for pair in others.items() if pair[1] is not None], int).reshape(-1, 2).T
         )
+        return own, base
+
+    def _shared(self, groups: Integers, baselines: Integers) -> Iterator[tuple[Floats, Floats]]:
+        """The results of each group and of its baseline, on the pairs that both have."""
+        lone = 0
+        for pair in zip(groups.tolist(), baselines.tolist(), strict=True):
+            own, base = (self.results.get(group, {}) for group in pair)
+            units = [unit for unit in own if unit in base]
+            lone += len(own) + len(base) - 2 * len(units)
+            yield np.array([own[unit] for unit in units]), np.array([base[unit] for unit in units])
+        if lone:
+            _log.warning(
+                "The differences leave out %s of the pairs, which only one side has.", f"{lone:,}"
+            )
+
+
+class ByCounts(Against):
+    """Successes and failures, on separate trials or one on each side of a pair."""
+
+    def __init__(
+        self, baseline: object, paired: bool, method: str | None, own: str | None, options: Any
+    ) -> None:
+        super().__init__(baseline)
+        self._paired, self._options = paired, options
+        kind = "paired-difference" if paired else "difference"
+        self.proportion_method, self._method = method, own or "auto"
+        if own is None and method is not None:
+            # One option then names both methods, each the default unless it has that name.
+            if not has_method(method, kind):
+                _check_kind(method, kind)
+            elif method.strip().lower() != "exact":  # which here is Clopper-Pearson's alias
+                self._method = method
+                self.proportion_method = method if has_method(method, "proportion") else None
+        self._choice = resolve_choice(kind, self._method, **options)
+
+    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
+        own, base = self._matched(reader)
         options = {"method": self._method, **self._options}
-        results = np.full((3, len(keys)), np.nan)
+        results = np.full((3, x.size), np.nan)
         with np.errstate(invalid="ignore"), _advising_against_method():
             if self._paired:
-                b, c, sizes = self._discordant(own.tolist(), base.tolist())
+                counts = [
+                    ((a > b).sum(), (a < b).sum(), a.size) for a, b in self._shared(own, base)
+                ]
+                b, c, sizes = np.reshape(counts, (-1, 3)).T * 1.0
                 estimates, (low, high) = (b - c) / sizes, paired_difference(b, c, sizes, **options)
             else:
                 estimates, sizes = x[own] / n[own] - x[base] / n[base], np.maximum(n[own], n[base])
@@ -105,23 +146,36 @@ class Against:
         small = sizes <= self._choice.most
         for request, rows in ((self._choice.small, small), (self._choice.large, ~small)):
             if (rows := rows & ~np.isnan(low)).any():
-                _log.info(
-                    "The method for %s of the differences is %s.", rows.sum(), request.method.name
+                results[:, own[rows]] = _rounded(
+                    request.method, rounding, estimates[rows], low[rows], high[rows]
                 )
-                results[0, own[rows]] = rounding.estimates(request.method, estimates[rows])
-                results[1:, own[rows]] = rounding.numbers(request.method, low[rows], high[rows])
         return results
 
-    def _discordant(self, groups: list[int], baselines: list[int]) -> Floats:
-        """The pairs that only each group passed, that only its baseline did, and that both have."""
-        counts, lone = np.zeros((3, len(groups))), 0
-        for i, pair in enumerate(zip(groups, baselines, strict=True)):
-            own, base = (self._outcomes.get(group, {}) for group in pair)
-            changes = [passed - base[unit] for unit, passed in own.items() if unit in base]
-            counts[:, i] = changes.count(1), changes.count(-1), len(changes)
-            lone += len(own) + len(base) - 2 * len(changes)
-        if lone:
-            _log.warning(
-                "The differences leave out %s of the pairs, which only one side has.", f"{lone:,}"
+
+class ByScores(Against):
+    """A score from 0 to 1 on each side of a pair."""
+
+    def __init__(self, baseline: object, options: Any) -> None:
+        super().__init__(baseline)
+        self._options = options
+
+    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
+        own, base = self._matched(reader)
+        results = np.full((3, x.size), np.nan)
+        for i, (first, second) in enumerate(self._shared(own, base)):
+            if first.size:
+                limits = difference_from_scores(first, second, **self._options)
+                results[:, own[i]] = (first - second).mean(), *limits
+        if (rows := ~np.isnan(results[0])).any():
+            results[:, rows] = _rounded(
+                find_method("gaffke", "scores"), rounding, *results[:, rows]
             )
-        return counts
+        return results
+
+
+def _rounded(
+    method: Method, rounding: Rounding, estimates: Floats, low: Floats, high: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The columns of some differences, whose method is then named."""
+    _log.info("The method for %s of the differences is %s.", estimates.size, method.name)
+    return rounding.estimates(method, estimates), *rounding.numbers(method, low, high)

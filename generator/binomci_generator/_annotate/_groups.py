@@ -28,17 +28,21 @@ class Sums:
 
 
 class Groups:
-    """The counts of each group, and the sums behind Korn and Graubard's interval."""
+    """The counts of each group, and what Korn and Graubard's interval or Gaffke's needs."""
 
-    def __init__(self, clustered: bool) -> None:
+    def __init__(self, clustered: bool, scored: bool) -> None:
         self.counts, self._weights = Sums(2), Sums(2 if clustered else 4)
         self._clusters: dict[tuple[int, Any], int] | None = {} if clustered else None
         self._scale = 0.0
+        # Where each row is a task: the group and the score of each, a batch at a time.
+        self._rows: list[tuple[Integers, Floats]] | None = [] if scored and not clustered else None
 
     def add(self, trials: Trials) -> None:
         """Take in some trials."""
         groups, passed, weights, counts, units = trials
         self.counts.add(groups, (passed * counts, counts))
+        if self._rows is not None:
+            self._rows.append((groups, passed))
         # Weights of any scale must neither overflow nor vanish when they are squared.
         self._scale = self._scale or weights.max(initial=0)
         sides = np.array((passed, 1 - passed)) * (weights / (self._scale or 1))
@@ -56,10 +60,22 @@ class Groups:
         return groups, successes, failures
 
     def scores(self, count: int) -> list[Floats]:
-        """For each group, the share of successes in each of its clusters."""
-        groups, s, f = self.clusters()
+        """For each group, the mean of each of its clusters, or without those its scores."""
+        if self._rows is None:
+            groups, s, f = self.clusters()
+            scores = s / (s + f)
+        else:
+            groups, scores = map(np.concatenate, zip(*self._rows, strict=True))
         stops = np.bincount(groups, minlength=count).cumsum()
-        return np.split((s / (s + f))[groups.argsort(kind="stable")], stops[:-1])
+        return np.split(scores[groups.argsort(kind="stable")], stops[:-1])
+
+    def means(self) -> dict[int, dict[Any, float]]:
+        """For each group, the mean of each of its clusters by that cluster's label."""
+        _, s, f = self.clusters()
+        means: dict[int, dict[Any, float]] = {}
+        for (group, unit), mean in zip(self._clusters or (), (s / (s + f)).tolist(), strict=True):
+            means.setdefault(group, {})[unit] = mean
+        return means
 
     @np.errstate(invalid="ignore")
     def effective_counts(self, count: int, alpha: float) -> tuple[Floats, Floats, Floats, Floats]:

@@ -67,6 +67,10 @@ class Seen:
 class Outcomes:
     """What the cells of a column of outcomes mean, and which of them have been met."""
 
+    option = "--outcome"
+    for_failed_marks = "--success and --missing ''"
+    """The options that make the marks failures."""
+
     def __init__(self, successes: list[Any], failures: list[Any], missing: list[Any]) -> None:
         self._successes, self._failures, self._codes = (
             set(map(spelling, values)) for values in (successes, failures, missing)
@@ -149,6 +153,23 @@ class Outcomes:
             f" If {doubtful[0]!r} is a failure, name it with --failure too." if doubtful else ""
         )
         return f"These are counted as successes: {self.others}.{advice}"
+
+    def describe_unknown(self) -> str:
+        """What a column has that was refused, and the remedy."""
+        if self.named:
+            return (
+                f"values that are neither a --success nor a --failure: {self.unknown}; name "
+                "each with --also-success, --failure or --missing"
+            )
+        scores = any(0 < v < 1 for cell in self.unknown.cells for v in meanings(cell).values())
+        remedy = (
+            "these are partial credit. Give --scores in place of --outcome, or to count full marks "
+            "alone give --success 1"
+            if scores
+            else "name the successes with --success and --also-success or the failures with "
+            "--failure, and any codes for a missing result with --missing"
+        )
+        return f"values other than {UNDERSTOOD}: {self.unknown}; {remedy}"
 
     def evidence(self, cells: Iterable[str], by_position: bool) -> int:
         """Whether the first cell is an outcome. With no name to go by, a y or an n is a header."""

@@ -42,6 +42,12 @@ def meanings(cell: Any) -> dict[str, float]:
     }
 
 
+def check_mark(given: str | None) -> None:
+    """Refuse what is no decimal mark."""
+    if given not in (None, ".", ","):
+        raise ValueError(f"decimal={given!r} must be '.' or ','")
+
+
 def evident_marks(cells: Iterable[str]) -> set[str]:
     """The decimal marks of those cells that can be read in one way only."""
     # A mark with no digit after it is that of an ordinal, or ends a sentence.
@@ -71,8 +77,7 @@ class Numerals:
     """
 
     def __init__(self, given: str | None, possible: Callable[..., bool], hints: set[str]) -> None:
-        if given not in (None, ".", ","):
-            raise ValueError(f"decimal={given!r} must be '.' or ','")
+        check_mark(given)
         self._given, self._makes_sense, self._hints = given, possible, hints
         self._evident, self._possible, self._doubt = set[str](), set(_OTHER), ""
         self._fractional = set[str]()

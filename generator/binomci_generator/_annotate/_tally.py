@@ -1,7 +1,7 @@
 """From a file with one row per trial to the counts and the interval of each group."""
 
 import logging
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -12,8 +12,8 @@ from binomci import interval, interval_from_scores
 from binomci._methods import resolve_request
 from binomci._storage import Floats
 from binomci._survey import is_gaffke, survey_request
-from binomci_generator._annotate._against import Against
-from binomci_generator._annotate._clashes import check_options
+from binomci_generator._annotate._against import Against, ByCounts, ByScores
+from binomci_generator._annotate._clashes import check_options, check_scored_methods
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
 from binomci_generator._annotate._formats._files import (
     File,
@@ -33,6 +33,7 @@ from binomci_generator._annotate._results import (
     check_strays,
     new_names,
 )
+from binomci_generator._annotate._scores import Scores
 from binomci_generator._annotate._trials import UNITS, TrialReader
 from binomci_generator._generate._request import as_list as listed
 from binomci_generator._publish._rounding import Rounding
@@ -47,7 +48,8 @@ def tally(
     file: File,
     out: File,
     *,
-    outcome: str,
+    outcome: str | None = None,
+    scores: str | None = None,
     success: object = None,
     also_success: object = None,
     failure: object = None,
@@ -59,6 +61,7 @@ def tally(
     within: str | None = None,
     against: object = None,
     pairs: str | None = None,
+    repeats: bool = False,
     against_method: str | None = None,
     confidence_level: float | None = None,
     alpha: float | None = None,
@@ -87,10 +90,14 @@ def tally(
         Any file that `annotate` reads, with one row per trial.
     out : path-like or binary stream
         CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
-    outcome : str
+    outcome : str, optional
         The column of results: 0/1, true/false, yes/no, y/n, pass/fail or positive/negative, in any
         letter case. A column is a name, a nested field such as "scores.passed", or a position such
         as "@3".
+    scores : str, optional
+        In place of `outcome`, a column of scores from 0 to 1, for `binomci.interval_from_scores`.
+        ``successes`` is then their sum, and ``proportion`` their mean. A value that is named as a
+        success or a failure scores 1 or 0, and says nothing of the others.
     success : optional
         The value that is a success, if the results are other words. All others are failures,
         and are listed in a warning, except for marks such as ".", "-" and "#DIV/0!".
@@ -117,6 +124,9 @@ def tally(
     pairs : str, optional
         With `against`, the column that matches a group's trials with the baseline's, such as the
         task. The difference is then that of the trials that both have.
+    repeats : bool, default False
+        With `pairs`, take each group's mean on each task as its score there. ``proportion`` is then
+        the mean of those, and the differences are `binomci.difference_from_scores`'s.
     against_method : str, optional
         The method of the differences, such as "exact". Without it, `method` may name one.
     confidence_level, alpha, method, side, rng
@@ -132,16 +142,25 @@ def tally(
     ValueError
         For outcomes that are not understood, a bad weight or count, or a missing cluster.
     """
+    by, also_success = listed(by), listed(also_success)
+    results = {"--outcome": outcome, "--scores": scores}
     more = {"--counts": counts, "--weights": weights}
     more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
     others = {"--against": against, "--against-method": against_method, "--success": success}
-    others |= {"--by": listed(by) or None, "--also-success": listed(also_success) or None}
-    check_options([option for option, value in (more | others).items() if value is not None])
+    others |= {
+        "--by": by or None,
+        "--also-success": also_success or None,
+        "--repeats": repeats or None,
+    }
+    check_options(_given(results | more | others))
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     weighed = weights is not None or clusters is not None
-    baseline = None
-    if against is not None:
-        baseline = Against(against, pairs is not None, method, against_method, options)
+    baseline: Against | None = None
+    if scored := scores is not None or repeats:
+        check_scored_methods(method, against_method)
+        method, baseline = "gaffke", None if against is None else ByScores(against, options)
+    elif against is not None:
+        baseline = ByCounts(against, pairs is not None, method, against_method, options)
         method = baseline.proportion_method
     if gaffke := is_gaffke(method, weighted=weights is not None):
         method = "clopper-pearson"  # which it is for single trials, and whose rounding it shares
@@ -151,25 +170,18 @@ def tally(
         else resolve_request(method or "lco", **options)
     )
     rounding = Rounding.checked(decimals, None, percent)
-    outcomes = Outcomes(
-        [] if success is None else [success, *listed(also_success)],
-        listed(failure),
-        listed(missing),
-    )
+    named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
+    outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
     names = new_names(prefix, "successes", "trials", "proportion", "low", "high")
     if baseline:
         names += new_names(prefix, "difference", "difference_low", "difference_high")
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
-    groupings = {f"--by {name}": name for name in listed(by)}
+    groupings = {f"--by {name}": name for name in by}
     if within is not None and folded(within) in map(folded, groupings.values()):
         within = more["--within"] = None  # clusters are told apart by their group in any case
-    columns = {
-        "--outcome": outcome,
-        **groupings,
-        **{o: c for o, c in more.items() if c is not None},
-    }
-    evidence = partial(outcomes.evidence, by_position=is_position(outcome))
+    columns = _given(results | groupings | more)
+    evidence = partial(outcomes.evidence, by_position=is_position(columns[outcomes.option]))
     reading = Reading(
         columns,
         evidence,
@@ -186,41 +198,49 @@ def tally(
         check_names(keys, names)
         check_strays(source, kept=False)
         reader = TrialReader(source, reading, outcomes, decimal)
-        groups = Groups(clusters is not None)
+        groups = Groups(clustered=clusters is not None or repeats, scored=scored)
         for batch in reader.batches(progress):
             groups.add(batch)
-            if baseline:
+            if baseline and not repeats:
                 baseline.add(batch, reader)
         if keys:
             check_guess(source)
     labels = reader.labels
+    if baseline and repeats:
+        baseline.results = groups.means()
     successes, trials = x, n = groups.counts.first(len(labels))
     estimates = x / np.where(n > 0, n, np.nan)
     limits: Any
-    if gaffke and weighed:
-        scores = groups.scores(len(labels))
-        estimates = np.array([own.mean() if own.size else np.nan for own in scores])
-        limits = np.transpose([interval_from_scores(own, **options) for own in scores])
-        _warn_of_few_clusters(max(map(len, scores)), within)
+    if scored or (gaffke and weighed):
+        tasks = groups.scores(len(labels))
+        estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
+        limits = np.transpose([interval_from_scores(own, **options) for own in tasks])
+        _warn_of_few_clusters(max(map(len, tasks)) if clusters else 0, within)
     else:
         if weighed:
             x, n, estimates, sizes = groups.effective_counts(len(labels), request.alpha)
             _warn_of_thin_groups(sizes, labels, "cluster" if clusters else "trial")
             _warn_of_few_clusters(int(sizes.max()) if clusters else 0, within)
         limits = interval(x, n, method=request.method.name, rng=rng, **options)
-    results = (
+    figures = (
         rounding.estimates(request.method, estimates),
         *rounding.numbers(request.method, *limits),
         *(baseline.columns(reader, successes, trials, rounding) if baseline else ()),
     )
     table = [column_of([own[i] for own in labels], source.suffix, suffix) for i in range(len(keys))]
-    table += [pa.array(own.astype(np.int64)) for own in (successes, trials)]
-    table += added_columns(results, Added(names, rounding.decimals), suffix)
+    # Scores add up with rounding noise, which would pass for digits.
+    table.append(pa.array(successes.astype(np.int64) if scores is None else successes.round(9)))
+    table.append(pa.array(trials.astype(np.int64)))
+    table += added_columns(figures, Added(names, rounding.decimals), suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
         else:
             WRITERS[suffix](stream, keys + names, [table])
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {option: value for option, value in options.items() if value is not None}
 
 
 def _warn_of_thin_groups(sizes: Floats, labels: list[list[Any]], unit: str) -> None:

@@ -14,8 +14,8 @@ from binomci._methods import MAX_NOISE, rounding_noise
 from binomci._storage import Floats, Integers, Mask
 from binomci_generator._annotate._formats._header import is_position
 from binomci_generator._annotate._formats._source import Batch, Reading, Source
-from binomci_generator._annotate._meanings import LETTERS, UNDERSTOOD, Outcomes, label, spelling
-from binomci_generator._annotate._numerals import Numerals, is_plain, meanings
+from binomci_generator._annotate._meanings import LETTERS, Outcomes, label, spelling
+from binomci_generator._annotate._numerals import Numerals, is_plain
 from binomci_generator._annotate._remarks import Remarks
 from binomci_generator._annotate._results import stages
 from binomci_generator._annotate._values import as_list
@@ -37,6 +37,7 @@ class Trials(NamedTuple):
 
     groups: Integers
     passed: Floats
+    """1 or 0, or a score."""
     weights: Floats
     counts: Floats
     """The trials that each row stands for."""
@@ -91,7 +92,7 @@ class TrialReader:
         self._warn()
 
     def _read(self, batch: Batch, column: dict[str, Any]) -> Trials:
-        cells = as_list(column["--outcome"])
+        cells = as_list(column[self._outcomes.option])
         for i in batch.asides:
             cells[i] = None
         self._asides.add(sorted(batch.asides), batch.places, lambda i: repr(batch.asides[i][:60]))
@@ -125,7 +126,7 @@ class TrialReader:
         self._faulty.add(np.flatnonzero(wrong | lone).tolist(), batch.places, fault)
         kept &= ~wrong & ~lone
         self._trials += int(kept.sum())
-        self._successes += int(passed[kept].sum())
+        self._successes += int((passed[kept] > 0).sum())
         self._watch_weights(groups[kept], compress(cells, kept), weights[kept])
         units = (
             zip(*parts.values(), strict=True) if len(parts) > 1 else next(iter(parts.values()), ())
@@ -165,22 +166,9 @@ class TrialReader:
         return groups, real
 
     def _refuse(self) -> None:
-        name, unknown = self._source.titles[0], self._outcomes.unknown
-        if unknown.cells and self._outcomes.named:
-            raise ValueError(
-                f"{name} has values that are neither a --success nor a --failure: {unknown}; name "
-                "each with --also-success, --failure or --missing"
-            )
-        if unknown.cells:
-            scores = any(0 < v < 1 for cell in unknown.cells for v in meanings(cell).values())
-            remedy = (
-                "these are partial credit. Give their column, without its header, to "
-                "`binomci interval --scores -`, or to count full marks alone give --success 1"
-                if scores
-                else "name the successes with --success and --also-success or the failures with "
-                "--failure, and any codes for a missing result with --missing"
-            )
-            raise ValueError(f"{name} has values other than {UNDERSTOOD}: {unknown}; {remedy}")
+        name = self._source.titles[0]
+        if self._outcomes.unknown.cells:
+            raise ValueError(f"{name} has {self._outcomes.describe_unknown()}")
         if self._faulty.count:
             raise ValueError(
                 f"a weight, a count or a label is wrong in {self._faulty.rows}:{self._faulty}\n"
@@ -208,7 +196,9 @@ class TrialReader:
             return
         groups = {part for key in self.numbers for part in key} - {None}
         recurs = spelling(name) in map(spelling, unnamed) or groups & set(map(label, others))
-        advice = f"if it is a trial give --no-header, and if not, give --outcome {name!r}"
+        advice = (
+            f"if it is a trial give --no-header, and if not, give {self._outcomes.option} {name!r}"
+        )
         if recurs or not unnamed or (self._asides.count and len(source.names) == 1):
             raise ValueError(f"the first row, with {name!r}, may be a header or a trial; {advice}")
         _log.warning("The first row, with %r, is taken for a header; %s.", name, advice)
@@ -219,9 +209,9 @@ class TrialReader:
             _log.warning("%s", outcomes.describe_others(any_success=self._successes > 0))
         if outcomes.marks.cells:
             _log.warning(
-                "These are taken as missing: %s. If they are failures, give --success and "
-                "--missing ''.",
+                "These are taken as missing: %s. If they are failures, give %s.",
                 outcomes.marks,
+                outcomes.for_failed_marks,
             )
         for cause, count in (+self._left_out).items():
             _log.warning("Left out %s row%s with %s.", f"{count:,}", "s" * (count > 1), cause)

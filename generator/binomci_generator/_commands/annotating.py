@@ -86,8 +86,9 @@ def annotate(
 
 
 def tally(
-    outcome: Annotated[str, _column("Such as 0/1, true/false, yes/no or pass/fail.")],
     file: _File = "-",
+    outcome: Annotated[str | None, _column("Such as 0/1, true/false, yes/no or pass/fail.")] = None,
+    scores: Annotated[str | None, _column("Or scores from 0 to 1, such as partial credit.")] = None,
     success: Annotated[
         str | None, Option(metavar="VALUE", help="The outcome that is a success.")
     ] = None,
@@ -110,6 +111,9 @@ def tally(
         str | None, Option(metavar="VALUE", help="Compare with this value of the last --by.")
     ] = None,
     pairs: Annotated[str | None, _column("With --against: matches trials, as a task does.")] = None,
+    repeats: Annotated[
+        bool, Option("--repeats", help="With --pairs: take the mean of each task's runs.")
+    ] = False,
     against_method: Annotated[
         str | None, Option(metavar="NAME", help="The differences' method, such as exact.")
     ] = None,
@@ -141,6 +145,7 @@ def tally(
         tally(
             *_ends(file, out),
             outcome=outcome,
+            scores=scores,
             success=success,
             also_success=also_success,
             failure=failure,
@@ -149,6 +154,7 @@ def tally(
             within=within,
             against=against,
             pairs=pairs,
+            repeats=repeats,
             against_method=against_method,
             by=by,
             weights=weights,

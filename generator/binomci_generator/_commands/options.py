@@ -22,7 +22,7 @@ _PHRASES = {
     "give a larger max_n": "give a larger --max-n",
     "give each trial's weight to interval_from_outcomes": "use `binomci tally --weights`",
     "give each one's weight to interval_from_outcomes": "use `binomci tally --weights`",
-    "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --clusters`",
+    "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --scores`",
     "use anytime_interval": "use `binomci interval --anytime`",
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",
