@@ -102,9 +102,9 @@ class LoadedRows:
     def lookup(self, x: Integers, n: Integers, n_max: int) -> tuple[Floats, Floats, Mask]:
         """The limits of the rows that the files hold, and which rows those are."""
         capped = np.minimum(n, self._last + 1)
-        for size in np.flatnonzero(np.bincount(capped)[: min(self._last, n_max) + 1]).tolist():
-            if size not in self.packed:
-                self.rows(size)
+        wanted = np.flatnonzero(np.bincount(capped)[: min(self._last, n_max) + 1])
+        for size in wanted[~self._in_head[wanted]].tolist():
+            self.rows(size)
         held = self._in_head[capped]
         low, high = self.gather(x, capped)
         beyond = np.flatnonzero((n > self._last) & (n <= n_max))

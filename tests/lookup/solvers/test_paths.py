@@ -9,7 +9,7 @@ import slow
 from binomci._live import solve_one, solve_rows
 from binomci.solvers._numerics._acceptance import guess_run_start
 from binomci.solvers._scalar import critical_z, run_lengths
-from binomci.solvers._shortest._lco import lco, searched
+from binomci.solvers._shortest._lco import _gives_out, _search, lco
 from expected import rows
 from recorded import summed_limit
 from running import lengthy, python
@@ -83,7 +83,9 @@ def test_the_shortcut_equals_the_full_search(alpha):
     x, n = x[chosen], n[chosen]
     assert applies[chosen].sum() > 5000
     with np.errstate(all="ignore"):
-        full = searched(guess_run_start(x, n, alpha), x, n, alpha)
+        full, k = _search(guess_run_start(x, n, alpha), x, n, alpha)
+        rows = np.isnan(full)
+        full[rows] = _gives_out(k[rows], x[rows], n[rows], alpha, np.ones(rows.sum()))
         # A wrong K would move a logit by more than 1e-8 here.
         assert_allclose(lco.logits(x, n - x, alpha), full, rtol=0, atol=1e-10)
 

@@ -44,14 +44,12 @@ def cusp(k: Floats, x: Floats, n: Any) -> Floats:
     This is (ln C(n, k) - ln C(n, x)) / (x - k), arranged so that nothing large cancels and
     so that cusp(n - x, n - k) is exactly -cusp(k, x): a shared limit has one value.
     """
-    gap = x - k
-
-    def rest(z: Floats, above: Floats) -> Floats:
-        return (z - 0.5) * log1p(gap / z) + (stirling_error(above) - stirling_error(z))
-
-    successes, failures = x + 1, n - k + 1
-    t: Floats = log_ratio(successes, failures)
-    return t + (rest(k + 1, successes) - rest(n - x + 1, failures)) / gap
+    # Stacked, since for few rows the number of numpy's calls is what costs.
+    gap, z = x - k, np.array((k + 1, n - x + 1, x + 1, n - k + 1))
+    below, (successes, failures), errors = z[:2], z[2:], stirling_error(z)
+    rest = (below - 0.5) * log1p(gap / below) + (errors[2:] - errors[:2])
+    t: Floats = log_ratio(successes, failures) + (rest[0] - rest[1]) / gap
+    return t
 
 
 def log_ratio(a: Floats, b: Floats) -> Floats:

@@ -8,7 +8,7 @@ A row takes the first of these routes that is open to it:
 1. `shortcut`: the expansion `run_lengths` vouches for K and for the cusp.
 2. The scalar solver: the root is on a curve too flat for SciPy's tails.
 3. `_gives_out`: the expansion vouches for K.
-4. `searched`: tail probabilities find K.
+4. `_search`: tail probabilities find K.
 """
 
 from functools import partial
@@ -48,7 +48,7 @@ def shortcut(x: Floats, y: Floats, alpha: float) -> Floats:
 @partial(LimitByLimit, shortcut=shortcut)
 def lco(x: Floats, y: Floats, alpha: float) -> Floats:
     """The rows that the shortcut leaves, each by its route."""
-    n, z, t = x + y, critical_z(alpha), np.empty_like(x)
+    n, z, t = x + y, critical_z(alpha), np.full(x.size, np.nan)
     at_peak, at_cusp, margin, applies = run_lengths(x, n, z)
     length = np.ceil(at_peak - margin * applies)
     # K where the expansion vouches for it, and elsewhere its likeliest value.
@@ -58,26 +58,28 @@ def lco(x: Floats, y: Floats, alpha: float) -> Floats:
     known = applies & (length > at_peak + margin)
     if (rows := flat).any():
         t[rows] = row_by_row(lco_logit, x[rows], n[rows], alpha)
-    if (rows := known & ~flat).any():
-        t[rows] = _gives_out(k[rows], x[rows], n[rows], alpha, np.sqrt(np.minimum(share[rows], 1)))
     if (rows := ~known & ~flat).any():
-        t[rows] = searched(k[rows], x[rows], n[rows], alpha)
+        t[rows], k[rows] = _search(k[rows], x[rows], n[rows], alpha)
+    # One call for both routes, since for few rows the number of calls is what costs.
+    if (rows := np.isnan(t)).any():
+        start = np.where(known, np.sqrt(np.minimum(share, 1)), 1)
+        t[rows] = _gives_out(k[rows], x[rows], n[rows], alpha, start[rows])
     return t
 
 
-def searched(guess: Floats, x: Floats, n: Floats, alpha: float) -> Floats:
-    """The rule from tail probabilities alone, given a guess at K. Most limits are its cusp."""
-    t = cusp(guess, x, n)
+def _search(guess: Floats, x: Floats, n: Floats, alpha: float) -> tuple[Floats, Floats]:
+    """The limit, or NaN where it takes `_gives_out`; and K. Most limits are the guess's cusp."""
+    t, k = cusp(guess, x, n), guess.copy()
     reaches, none_shorter = _judged_at_cusp(guess, x, n, t, alpha)
-    rest = np.flatnonzero(~(reaches & none_shorter))
-    x, n = x[rest], n[rest]
-    k = _shortest_run_start(guess[rest], x, n, alpha, reaches[rest], none_shorter[rest])
-    if (rows := k == 0).any():  # the miss of such a run is one tail
+    rest = ~(reaches & none_shorter)
+    t[rest] = np.nan
+    k[rest] = _shortest_run_start(
+        guess[rest], x[rest], n[rest], alpha, reaches[rest], none_shorter[rest]
+    )
+    if (rows := rest & (k == 0)).any():  # the miss of such a run is one tail
         root = quantile_logit(alpha, x[rows], (n - x + 1)[rows])
-        t[rest[rows]] = np.minimum(root, cusp(k[rows], x[rows], n[rows]))
-    if (rows := k > 0).any():
-        t[rest[rows]] = _gives_out(k[rows], x[rows], n[rows], alpha, np.ones(rows.sum()))
-    return t
+        t[rows] = np.minimum(root, cusp(k[rows], x[rows], n[rows]))
+    return t, k
 
 
 def _judged_at_cusp(k: Floats, x: Floats, n: Floats, t: Floats, alpha: float) -> tuple[Mask, Mask]:
