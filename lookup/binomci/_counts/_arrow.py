@@ -22,13 +22,18 @@ def join(first: Any, second: Any, names: str) -> Joined:
     pyarrow = sys.modules["pyarrow"]
 
     def dress(values: Floats, name: str) -> Any:
-        valid = np.packbits(~np.isnan(values), bitorder="little")
-        buffers = [pyarrow.py_buffer(np.ascontiguousarray(part)) for part in (valid, values)]
-        array = pyarrow.Array.from_buffers(pyarrow.float64(), values.size, buffers)
+        array = arrow_column(values)
         chunked = isinstance(first if holds(first) else second, pyarrow.ChunkedArray)
         return pyarrow.chunked_array([array]) if chunked else array
 
     return Joined(first, second, dress)
+
+
+def arrow_column(values: Floats) -> Any:
+    """An array of doubles, with null for NaN."""
+    pyarrow, valid = sys.modules["pyarrow"], np.packbits(~np.isnan(values), bitorder="little")
+    buffers = [pyarrow.py_buffer(np.ascontiguousarray(part)) for part in (valid, values)]
+    return pyarrow.Array.from_buffers(pyarrow.float64(), values.size, buffers)
 
 
 def plain(column: Any) -> Any:
@@ -44,5 +49,7 @@ def plain(column: Any) -> Any:
             null = np.unpackbits(np.frombuffer(valid, np.uint8), count=stop, bitorder="little") == 0
         parts.append(np.frombuffer(data, _FLOATS.get(name, name), stop)[chunk.offset :])
         nulls.append(null[chunk.offset :])
+    if not column.null_count:
+        return np.concatenate(parts)
     with importing():
         return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))
