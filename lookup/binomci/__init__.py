@@ -34,6 +34,7 @@ from binomci._locks import importing as _importing
 from binomci._methods import Method, methods
 from binomci._minimize import minimize_rmse
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
+from binomci._sql import register
 from binomci._wald import hybrid, randomized_wald
 
 if _typing_module.TYPE_CHECKING:
@@ -74,6 +75,7 @@ __all__ = [
     "procedure",
     "randomized_wald",
     "ratio",
+    "register",
 ]
 
 for _name in __all__:

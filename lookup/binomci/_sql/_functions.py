@@ -1,0 +1,83 @@
+"""What a database calls: one limit, from the counts and then the level."""
+
+import re
+import threading
+from collections.abc import Callable
+from functools import partial
+from math import isnan
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci._arrays import Floats
+from binomci._counts import arrow_column, as_array
+from binomci._entry_points import difference, interval
+from binomci._kinds import KINDS
+from binomci._procedure import Interval
+from binomci._sql._gathering import Gathering
+
+# For each kind: its function, and what follows the prefix in SQL.
+OFFERED: dict[str, tuple[Callable[..., Interval], str]] = {
+    "proportion": (interval, ""),
+    "difference": (difference, "difference_"),
+}
+
+
+class Request(NamedTuple):
+    """What is fixed for a pair of functions."""
+
+    kind: str
+    method: str | None
+    side: str
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """Their names."""
+        return *KINDS[self.kind].design.counts, "level"
+
+    def solve(self, *arguments: Any) -> Interval:
+        """Both limits, at one level."""
+        *counts, level = arguments
+        named = {} if self.method is None else {"method": self.method}
+        return OFFERED[self.kind][0](*counts, confidence_level=level, side=self.side, **named)
+
+
+def by_row(request: Request, limit: int, *values: Any) -> float | None:
+    """The limit 0 or 1 of a row."""
+    if None in values:
+        return None
+    found: float = request.solve(*values)[limit]
+    return None if isnan(found) else found
+
+
+class ByBatch:
+    """The same for Arrow columns."""
+
+    def __init__(self, request: Request) -> None:
+        self._solve = Gathering(partial(_both_limits, request))
+        # A thread asks for one limit of its batch and then for the other, which is kept for it.
+        self._unclaimed: dict[int, tuple[tuple[Any, ...], Floats]] = {}
+
+    def __call__(self, limit: int, *columns: Any) -> Any:
+        """The limit 0 or 1 of each row."""
+        earlier, found = self._unclaimed.pop(threading.get_ident(), ((), np.empty(0)))
+        if earlier != columns:
+            found = self._solve(np.array([as_array("a column", column) for column in columns]))
+            self._unclaimed[threading.get_ident()] = columns, found
+        return arrow_column(found[limit])
+
+
+def _both_limits(request: Request, arguments: Floats) -> Floats:
+    """A row for each limit, from a row for each argument."""
+    counts, levels = arguments[:-1], arguments[-1]
+    limits = np.full((2, levels.size), np.nan)
+    try:
+        if (levels == levels[0]).all():
+            return np.array(request.solve(*counts, levels[0].item()))
+        for level in np.unique(levels[~np.isnan(levels)]).tolist():
+            rows = levels == level
+            limits[:, rows] = request.solve(*counts[:, rows], level)
+    except ValueError as error:
+        # A position within a batch would point at the wrong row of the table.
+        raise ValueError(re.sub(r" at position \d+", "", str(error))) from None
+    return limits

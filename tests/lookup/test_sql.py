@@ -1,0 +1,195 @@
+"""`register`, in real DuckDB and sqlite3 databases."""
+
+import sqlite3
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pytest
+from numpy.testing import assert_allclose
+
+import binomci
+from binomci._sql import _gathering
+from expected import rows
+from running import python
+
+ERRORS = duckdb.Error, sqlite3.Error
+
+
+@pytest.fixture(params=[duckdb, sqlite3], ids=lambda module: module.__name__)
+def connection(request):
+    with closing(request.param.connect(":memory:")) as connection:
+        yield connection
+
+
+def answer(connection, columns, *parameters):
+    return connection.execute(f"SELECT {columns}", parameters).fetchall()[0]
+
+
+def test_reference_values_at_any_n(connection):
+    binomci.register(connection)
+    cases = [*rows("lco-exact")[::10], *(row for row in rows("huge-n") if row["method"] == "lco")]
+    for row in cases:
+        given = int(row["x"]), int(row["n"]), 1 - float(row["alpha"])
+        found = answer(connection, "binomci_low(?, ?, ?), binomci_high(?, ?, ?)", *given * 2)
+        assert found == pytest.approx((float(row["low"]), float(row["high"])), rel=1e-12, abs=0)
+
+
+def test_each_row_has_its_own_level_and_may_have_no_interval(connection):
+    binomci.register(connection)
+    connection.execute("CREATE TABLE t (i INTEGER, x BIGINT, n BIGINT, level DOUBLE)")
+    given = [(3, 20, 0.95), (3, 20, 0.8), (700, 10**12, 0.95), (14, 20, 0.99)]
+    given += [(0, 0, 0.95), (None, 20, 0.95), (3, None, 0.8), (3, 20, None)]
+    connection.executemany(
+        "INSERT INTO t VALUES (?, ?, ?, ?)", [(i, *row) for i, row in enumerate(given)]
+    )
+    found = connection.execute(
+        "SELECT binomci_low(x, n, level), binomci_high(x, n, level), "
+        "binomci_difference_low(x, n, 7, 20, level), binomci_difference_high(x, n, 7, 20, level) "
+        "FROM t ORDER BY i"
+    ).fetchall()
+    for (x, n, level), limits in zip(given[:4], found, strict=False):
+        expected = binomci.interval(x, n, confidence_level=level)
+        expected += binomci.difference(x, n, 7, 20, confidence_level=level)
+        assert limits == pytest.approx(expected, rel=1e-12)
+    assert found[4:] == [(None,) * 4] * 4
+    sums = "binomci_high(sum(x), sum(n), 0.95) FROM t WHERE i < 2"
+    assert answer(connection, sums) == (binomci.interval(6, 40).high,)
+
+
+def test_options_are_fixed_at_registration(connection):
+    binomci.register(connection, method="exact", side="upper", prefix="bound")
+    binomci.register(connection, method="newcombe", prefix="")
+    bounds = (
+        "bound_low(3, 20, 0.9), bound_high(3, 20, 0.9), bound_difference_high(3, 20, 1, 9, 0.9)"
+    )
+    asked = {"method": "exact", "side": "upper", "alpha": 0.1}
+    expected = *binomci.interval(3, 20, **asked), binomci.difference(3, 20, 1, 9, **asked).high
+    assert answer(connection, bounds) == pytest.approx(expected)
+    # Newcombe (1998), table II.
+    assert answer(connection, "difference_low(56, 70, 48, 80, 0.95)")[0] == pytest.approx(
+        0.0524, abs=5e-5
+    )
+    with pytest.raises(ERRORS, match="low"):
+        answer(connection, "low(3, 20, 0.95)")
+    binomci.register(connection, method="wilson", prefix="bound_")
+    expected = *binomci.interval(3, 20, method="wilson", alpha=0.1), expected[2]
+    assert answer(connection, bounds) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        ("binomci_low(21, 20, 0.95)", "x=21 is more than n=20; give the successes first"),
+        ("binomci_low(2.5, 20, 0.95)", "x=2.5 is not a whole number"),
+        ("binomci_high(3, 20, 95)", "did you mean confidence_level=0.95"),
+        ("binomci_difference_low(3, 20, -1, 20, 0.95)", "x2=-1 is not a count"),
+    ],
+)
+def test_an_impossible_row_stops_the_query_and_is_named(connection, call, words, caplog):
+    binomci.register(connection)
+    with pytest.raises(ERRORS) as error:
+        answer(connection, call)
+    assert words in (
+        caplog.text if isinstance(connection, sqlite3.Connection) else str(error.value)
+    )
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"method": "wilsn"}, "the nearest are wilson"),
+        ({"method": "katz"}, "is a method of kind ratio"),
+        ({"method": 3}, "method must be a name"),
+        ({"method": "song-chang-r"}, "is randomized"),
+        ({"method": "rmse", "side": "lower"}, "has no side='lower'"),
+        ({"side": "less"}, "side='less' is not"),
+        ({"prefix": "a; DROP TABLE t; --"}, "cannot start a name in SQL"),
+    ],
+)
+def test_a_mistake_in_the_options_adds_nothing(connection, options, words):
+    with pytest.raises((ValueError, TypeError), match=words):
+        binomci.register(connection, **options)
+    with pytest.raises(ERRORS, match="binomci_low"):
+        answer(connection, "binomci_low(3, 20, 0.95)")
+
+
+def test_what_is_no_connection():
+    with pytest.raises(TypeError, match=r"is a str; give one from duckdb.connect\(\)"):
+        binomci.register("results.db")
+
+
+def test_many_batches_on_many_threads():
+    rng = np.random.default_rng(0)
+    n = (10 ** rng.uniform(0, 6, 40_000)).astype(int)
+    x, level = rng.binomial(n, 0.1), np.where(np.arange(n.size) % 7, 0.95, 0.9)
+    counts = pa.table({"i": np.arange(n.size), "x": x, "n": n, "level": level})
+    with duckdb.connect(config={"threads": 4}) as connection:
+        binomci.register(connection)
+        connection.register("t", pa.Table.from_batches(counts.to_batches(3000)))
+        limits = "binomci_low(x, n, level), binomci_high(x, n, 0.95), binomci_low(x, n, 0.95)"
+        found = connection.sql(f"SELECT {limits} FROM t ORDER BY i").fetchnumpy().values()
+    low, high = binomci.interval(x, n)
+    mixed = np.where(level == 0.95, low, binomci.interval(x, n, alpha=0.1).low)
+    assert np.array_equal(list(found), (mixed, high, low))
+
+
+def test_threads_are_solved_together_and_an_error_reaches_only_its_own(monkeypatch):
+    monkeypatch.setattr(_gathering, "_PATIENCE", 60)
+    sizes = []
+
+    def negated(batch):
+        sizes.append(batch.size)
+        if np.isnan(batch).any():
+            raise ValueError("wrong row")
+        return -batch
+
+    gathering = _gathering.Gathering(negated)
+    gathering._expected = 3
+    batches = [np.full((1, size), size * 1.0) for size in (300, 400, 500)]
+    with ThreadPoolExecutor(3) as pool:
+        for batch, found in zip(batches, pool.map(gathering, batches), strict=True):
+            assert np.array_equal(found, -batch)
+        assert sizes == [1200]
+        batches[1][0, 7] = np.nan
+        first, second, third = (pool.submit(gathering, batch) for batch in batches)
+    assert (first.result().max(), third.result().max()) == (-300, -500)
+    assert str(second.exception()) == "wrong row"
+    # A thread that finds itself alone waits once.
+    monkeypatch.setattr(_gathering, "_PATIENCE", 0.001)
+    assert gathering(batches[0]).max() == -300
+    assert gathering._expected == 1
+
+
+def test_the_functions_outlive_the_cursor_that_added_them():
+    code = """
+import gc, duckdb, binomci
+connection = duckdb.connect()
+with connection.cursor() as cursor:
+    binomci.register(cursor)
+del cursor
+gc.collect()
+try:
+    binomci.register(connection)
+except ValueError as error:
+    assert "leave out this call" in str(error)
+    print(connection.sql("SELECT binomci_high(0, 1, 0.95)").fetchall()[0][0])
+"""
+    assert float(python(code)) == pytest.approx(0.95)
+
+
+def test_neither_library_is_imported_and_duckdb_does_without_pyarrow():
+    code = """
+import sys, binomci
+assert not {"duckdb", "sqlite3", "pyarrow"} & set(sys.modules)
+sys.modules["pyarrow"] = None
+import duckdb
+binomci.register(duckdb)
+query = "SELECT binomci_high(x, n, 0.95) FROM (VALUES (0, 1), (0, 0), (NULL, 1)) AS t (x, n)"
+print(*(row[0] for row in duckdb.sql(query).fetchall()))
+"""
+    high, *others = python(code).split()
+    assert_allclose(float(high), 0.95)
+    assert others == ["None", "None"]
