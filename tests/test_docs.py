@@ -16,7 +16,7 @@ import binomci_generator
 import method_table
 from expected import ROOT
 from running import binomci as run
-from running import contents
+from running import contents, node
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -65,6 +65,8 @@ def test_examples(page, tmp_path, monkeypatch):
             for command, expected in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", text, re.M):
                 said = shell(command) if page.name == "README.md" else as_typed(command)
                 assert doctest.OutputChecker().check_output(expected, said, FLAGS), said
+        elif language == "js":
+            assert node(text, tmp_path).splitlines() == re.findall(r"; // (.*)", text)
         elif language != "text":
             # These install, run these tests, benchmark or need SLURM; see the next tests.
             assert language == "sh"

@@ -23,7 +23,9 @@ from binomci_generator._room import check_room
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"
-_ASSETS = ("lookup.js", "coverage.js", "lco.js", "wilson.js", "style.css")
+# The files of the site that are copied, and their sources. `lookup.js` says why one is there twice.
+_ASSETS = {name: name for name in ("lookup.js", "coverage.js", "wilson.js", "style.css")}
+_ASSETS |= dict.fromkeys(("binomci.mjs", "binomci.js"), "binomci.mjs")
 _PAGES = (*_ASSETS, "datapackage.json", "SHA256SUMS", "index.html")
 # The page fetches one chunk for a lookup: about 64 kB, or a single n.
 _CHUNK_ROWS = 4096
@@ -40,7 +42,7 @@ def publish(
     title: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> None:
-    """Write a static site with a lookup page, and CSV and Parquet downloads.
+    """Write a static site with a lookup page, CSV and Parquet downloads, and ``binomci.mjs``.
 
     Parameters
     ----------
@@ -88,8 +90,8 @@ def publish(
         if progress:
             progress(done, total)
 
-    for name in _ASSETS:
-        write_file(folder / name, resources.files(__package__).joinpath("page", name).read_bytes())
+    for name, asset in _ASSETS.items():
+        write_file(folder / name, resources.files(__package__).joinpath("page", asset).read_bytes())
     sums = "".join(f"{download.sha256}  {download.path}\n" for download in downloads)
     write_file(folder / "SHA256SUMS", sums.encode())
     write_file(folder / "datapackage.json", data_package(title, downloads).encode())

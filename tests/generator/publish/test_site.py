@@ -13,7 +13,6 @@ import numpy as np
 import pandas
 import polars as pl
 import pytest
-from numpy.testing import assert_allclose
 
 import binomci
 import slow
@@ -123,16 +122,31 @@ def test_beyond_its_table_the_page_computes_lco_and_says_so(page, address, x, n)
     assert ("minimum is 95.00%" in page.inner_text("#caption")) == (n <= 2000)
 
 
-def test_the_pages_solver_agrees_with_python(page, address):
-    rng = np.random.default_rng(0)
-    n = (10 ** rng.uniform(0, 15, 1500)).astype(int)
-    x = ((n + 1) ** rng.random(n.size)).astype(int) - 1
-    x = np.where(rng.random(n.size) < 0.5, x, n - x)
-    alpha = rng.choice([0.5, 0.3173, 0.1, 0.05, 1e-4, 1e-12], n.size)
-    cases = list(map(list, zip(x.tolist(), n.tolist(), alpha.tolist(), strict=True)))
+def test_the_module_can_be_imported_in_a_browser(page, address):
     page.goto(address)
-    found = page.evaluate("cases => cases.map((row) => lcoInterval(...row))", cases)
-    assert_allclose(found, [binomci.interval(x, n, alpha=a) for x, n, a in cases], rtol=1e-12)
+    code = """async () => {
+        const { interval } = await import("./binomci.mjs");
+        try { interval(21, 20); } catch (error) {
+            return [interval(300, 50000, { confidenceLevel: 0.99 }), error.name];
+        }
+    }"""
+    expected = binomci.interval(300, 50_000, alpha=0.01)._asdict()
+    assert page.evaluate(code) == [pytest.approx(expected, rel=1e-13), "RangeError"]
+
+
+def test_a_server_that_does_not_know_mjs_and_one_that_fails(page, address):
+    page.route(
+        "**/*.mjs",
+        lambda route: route.fulfill(
+            response=route.fetch(), content_type="application/octet-stream"
+        ),
+    )
+    page.goto(f"{address}?x=3&n=151")
+    assert shown_digits(page, 3, 151) == pytest.approx(binomci.interval(3, 151), rel=1e-13)
+    page.route("**/binomci.js", lambda route: route.abort())
+    page.reload()
+    expect(page.locator("#message")).to_contain_text("binomci.mjs could not be loaded")
+    expect(page.locator("#interval")).to_be_hidden()
 
 
 def test_the_keyboard_is_enough_and_the_address_can_be_shared(page, address):

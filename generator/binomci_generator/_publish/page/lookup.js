@@ -5,9 +5,10 @@ const DECIMALS = 6;
 const TABLE_REACH = 1000; // rows shown on either side of x
 const LIVE_REACH = 20; // and where each must be computed
 const MAX_PLOTTED_N = 10000;
+const MAX_LIVE_N = 1e15;
 // From n and alpha to the limits of each x, for the methods that go on where their table ends.
 const SOLVERS = new Map([
-  ["lco", (n, alpha) => (x) => lcoInterval(x, n, alpha)],
+  ["lco", lcoIntervals],
   ["wilson", wilsonIntervals],
 ]);
 
@@ -15,6 +16,7 @@ const element = (id) => document.getElementById(id);
 const { methods, chunkStarts } = JSON.parse(element("catalogue").textContent);
 const chunks = new Map();
 let latest = new AbortController(); // of the lookup that is under way
+let lco; // the module, once it has been asked for
 let editing = false; // whether the present entry of the history is still being typed
 
 class Mistake extends Error {}
@@ -106,6 +108,19 @@ async function fetchProcedure(method, level, n, options) {
   return (x) => [0, 8].map((offset) => view.getFloat64(16 * x + offset, true));
 }
 
+// Some servers give .mjs a type that browsers refuse, so the site has it under both endings.
+async function lcoIntervals(n, alpha) {
+  say({ waiting: "Loading the solver…" });
+  lco ??= import("./binomci.mjs").catch(() => import("./binomci.js"));
+  const { interval } = await lco.catch(() => {
+    throw new Mistake("binomci.mjs could not be loaded. Check the connection, and reload the page. The page needs a web server.");
+  });
+  return (x) => {
+    const { low, high } = interval(x, n, { alpha });
+    return [low, high];
+  };
+}
+
 // A strict method rounds outward (direction -1 or 1), so that the printed interval is strict too.
 function rounded(limit, direction, decimals) {
   const scale = 10 ** decimals;
@@ -180,7 +195,7 @@ async function update(cache = "default") {
     const [method, level, x, n] = question();
     const limits =
       n > level.maxN
-        ? SOLVERS.get(method.name)(n, Number(level.alpha))
+        ? await SOLVERS.get(method.name)(n, Number(level.alpha))
         : await fetchProcedure(method, level, n, { signal, cache });
     if (!signal.aborted) show(method, level, x, n, limits);
   } catch (error) {
