@@ -199,5 +199,5 @@ function limitsAt(x, n, alpha) {
   const t = exact - Math.abs(exact) * 2 ** -50 - 2 ** -48;
   const small = expit(-Math.abs(t));
   const large = 1 - small;
-  return t < 0 ? [small, large + (1 - large > small) * 2 ** -53] : [large - (1 - large < small) * 2 ** -53, small];
+  return t < 0 ? [small, large + Number(1 - large > small) * 2 ** -53] : [large - Number(1 - large < small) * 2 ** -53, small];
 }
