@@ -174,13 +174,14 @@ def _weights(planned: Any, alpha: float) -> list[float]:
     """Those of two groups."""
     if planned is None:
         return [0.0, 0.0]
-    is_listed = isinstance(planned, tuple | list) or np.ndim(planned) > 0
-    if len(plans := list(planned) if is_listed else [planned, planned]) != 2:
+    if not (isinstance(planned, tuple | list) or getattr(planned, "ndim", 0) > 0):
+        return [_weight(planned, alpha, groups=2)] * 2
+    if len(planned) != 2:
         raise ValueError(
-            f"planned has {len(plans)} values; give one number of trials for both groups, or a "
+            f"planned has {len(planned)} values; give one number of trials for both groups, or a "
             "pair. All rows share the plan"
         )
-    return [_weight(plan, alpha, groups=2) for plan in plans]
+    return [_weight(plan, alpha, groups=2) for plan in planned]
 
 
 def _compared(
