@@ -131,7 +131,11 @@ def test_many_batches_on_many_threads():
         connection.register("t", pa.Table.from_batches(counts.to_batches(3000)))
         limits = "binomci_low(x, n, level), binomci_high(x, n, 0.95), binomci_low(x, n, 0.95)"
         found = connection.sql(f"SELECT {limits} FROM t ORDER BY i").fetchnumpy().values()
+        alone = connection.sql(
+            "SELECT binomci_low(x, n, 0.95) AS low FROM t ORDER BY i"
+        ).fetchnumpy()
     low, high = binomci.interval(x, n)
+    assert np.array_equal(alone["low"], low)
     mixed = np.where(level == 0.95, low, binomci.interval(x, n, alpha=0.1).low)
     assert np.array_equal(list(found), (mixed, high, low))
 
