@@ -3,6 +3,7 @@
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from functools import partial
 
 import duckdb
 import numpy as np
@@ -144,27 +145,20 @@ def test_threads_are_solved_together_and_an_error_reaches_only_its_own(monkeypat
     monkeypatch.setattr(_gathering, "_PATIENCE", 60)
     sizes = []
 
-    def negated(batch):
-        sizes.append(batch.size)
-        if np.isnan(batch).any():
-            raise ValueError("wrong row")
-        return -batch
+    def negated(batches):
+        sizes.append(len(batches))
+        return [-batch for batch in batches]
 
     gathering = _gathering.Gathering(negated)
-    gathering._expected = 3
-    batches = [np.full((1, size), size * 1.0) for size in (300, 400, 500)]
+    gathering._expected, call = 3, partial(gathering, rows=2048)
     with ThreadPoolExecutor(3) as pool:
-        for batch, found in zip(batches, pool.map(gathering, batches), strict=True):
-            assert np.array_equal(found, -batch)
-        assert sizes == [1200]
-        batches[1][0, 7] = np.nan
-        first, second, third = (pool.submit(gathering, batch) for batch in batches)
-    assert (first.result().max(), third.result().max()) == (-300, -500)
-    assert str(second.exception()) == "wrong row"
+        assert (list(pool.map(call, (1, 2, 3))), sizes) == ([-1, -2, -3], [3])
+        first, second, third = (pool.submit(call, batch) for batch in (1, "wrong", 3))
+    assert (first.result(), type(second.exception()), third.result()) == (-1, TypeError, -3)
+    assert gathering(4, rows=1) == -4  # which waits for no other
     # A thread that finds itself alone waits once.
     monkeypatch.setattr(_gathering, "_PATIENCE", 0.001)
-    assert gathering(batches[0]).max() == -300
-    assert gathering._expected == 1
+    assert (call(5), gathering._expected) == (-5, 1)
 
 
 def test_the_functions_outlive_the_cursor_that_added_them():

@@ -2,10 +2,11 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
+from itertools import accumulate, pairwise
 from math import isnan
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from binomci._entry_points import difference, interval
 from binomci._kinds import KINDS
 from binomci._procedure import Interval
 from binomci._sql._gathering import Gathering
+
+_Columns: TypeAlias = tuple[Any, ...]
 
 # For each kind: its function, and what follows the prefix in SQL.
 OFFERED: dict[str, tuple[Callable[..., Interval], str]] = {
@@ -54,30 +57,40 @@ class ByBatch:
     """The same for Arrow columns."""
 
     def __init__(self, request: Request) -> None:
-        self._solve = Gathering(partial(_both_limits, request))
+        self._solve = Gathering(partial(_of_batches, request))
         # A thread asks for one limit of its batch and then for the other, which is kept for it.
-        self._unclaimed: dict[int, tuple[tuple[Any, ...], Floats]] = {}
+        self._unclaimed: dict[int, tuple[_Columns, _Columns]] = {}
 
     def __call__(self, limit: int, *columns: Any) -> Any:
         """The limit 0 or 1 of each row."""
-        earlier, found = self._unclaimed.pop(threading.get_ident(), ((), np.empty(0)))
+        earlier, found = self._unclaimed.pop(threading.get_ident(), ((), ()))
         if earlier != columns:
-            found = self._solve(np.array([as_array("a column", column) for column in columns]))
+            found = self._solve(columns, rows=len(columns[0]))
             self._unclaimed[threading.get_ident()] = columns, found
-        return arrow_column(found[limit])
+        return found[limit]
 
 
-def _both_limits(request: Request, arguments: Floats) -> Floats:
-    """A row for each limit, from a row for each argument."""
-    counts, levels = arguments[:-1], arguments[-1]
-    limits = np.full((2, levels.size), np.nan)
+def _of_batches(request: Request, batches: list[_Columns]) -> list[_Columns]:
+    """The columns of limits for each batch of arguments."""
+    *counts, levels = (
+        np.concatenate([as_array(name, part) for part in parts])
+        for name, *parts in zip(request.arguments, *batches, strict=True)
+    )
     try:
-        if (levels == levels[0]).all():
-            return np.array(request.solve(*counts, levels[0].item()))
-        for level in np.unique(levels[~np.isnan(levels)]).tolist():
-            rows = levels == level
-            limits[:, rows] = request.solve(*counts[:, rows], level)
+        limits = _at_each_level(request, counts, levels)
     except ValueError as error:
         # A position within a batch would point at the wrong row of the table.
         raise ValueError(re.sub(r" at position \d+", "", str(error))) from None
+    low, high = map(arrow_column, limits)
+    edges = accumulate((len(columns[0]) for columns in batches), initial=0)
+    return [(low[start:stop], high[start:stop]) for start, stop in pairwise(edges)]
+
+
+def _at_each_level(request: Request, counts: list[Floats], levels: Floats) -> Iterable[Floats]:
+    if (levels == levels[0]).all():
+        return request.solve(*counts, levels[0].item())
+    limits = np.full((2, levels.size), np.nan)
+    for level in np.unique(levels[~np.isnan(levels)]).tolist():
+        rows = levels == level
+        limits[:, rows] = request.solve(*(column[rows] for column in counts), level)
     return limits

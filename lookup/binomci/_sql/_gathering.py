@@ -4,10 +4,8 @@ import threading
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
-import numpy as np
-
-from binomci._arrays import Floats
 from binomci._locks import Lock
 
 # So many seconds is the longest wait for other threads. It is several times a batch of LCO.
@@ -18,33 +16,33 @@ _FEW_ROWS = 256
 
 @dataclass(eq=False)
 class _Job:
-    batch: Floats
-    found: Floats | None = None
+    batch: Any
+    found: Any = None
     is_over: threading.Event = field(default_factory=threading.Event)
 
 
 class Gathering:
-    """A function of batches, whose last axis is the rows, for threads that call it together.
+    """A function from a list of batches to their results, for threads that each have one batch.
 
     DuckDB gives each thread 2,048 rows. For so few, most of a solver's time goes to the number of
     numpy's calls, and threads that solve at once only fight for the interpreter. So the last of
     them to arrive solves for all. A row's result never depends on the other rows.
     """
 
-    def __init__(self, solve: Callable[[Floats], Floats]) -> None:
+    def __init__(self, solve: Callable[[list[Any]], list[Any]]) -> None:
         self._solve, self._lock, self._waiting = solve, Lock(), list[_Job]()
         # The threads that are in a call now, and as many as have lately been seen together.
         self._present = self._expected = 0
 
-    def __call__(self, batch: Floats) -> Floats:
-        """What the function gives for this batch."""
-        if batch.shape[-1] < _FEW_ROWS:
-            return self._solve(batch)
+    def __call__(self, batch: Any, rows: int) -> Any:
+        """The result for a batch of so many rows."""
+        if rows < _FEW_ROWS:
+            return self._solve([batch])[0]
         job = _Job(batch)
         try:
             self._solve_together(self._jobs_to_solve(job))
             job.is_over.wait()
-            return self._solve(batch) if job.found is None else job.found
+            return self._solve([batch])[0] if job.found is None else job.found
         finally:
             with self._lock:
                 self._present -= 1
@@ -71,9 +69,8 @@ class Gathering:
         try:
             with suppress(Exception):
                 if len(jobs) > 1:
-                    found = self._solve(np.hstack([job.batch for job in jobs]))
-                    stops = np.cumsum([job.batch.shape[-1] for job in jobs])
-                    for job, own in zip(jobs, np.hsplit(found, stops[:-1]), strict=True):
+                    found = self._solve([job.batch for job in jobs])
+                    for job, own in zip(jobs, found, strict=True):
                         job.found = own
         finally:
             for job in jobs:
