@@ -1,7 +1,7 @@
 """Run binomci beside SciPy, statsmodels and astropy, and print ratios as Markdown tables.
 
 Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale] [optimisers]
-                                   [cliffs] [groups] [proved] [lengths] [exact] [sampling]
+                                   [cliffs] [groups] [proved] [lengths] [exact] [sampling] [sql]
 Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
 are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
@@ -28,6 +28,7 @@ from statsmodels.stats.proportion import proportion_confint
 import binomci
 import binomci_generator
 from benchmark_sampling import exact, groups, lengths, proved, sampling
+from benchmark_sql import sql
 from racing import HEADER, RNG, Rows, counts, duration, one_by_one, race, seconds
 
 ROOT = Path(__file__).parent.parent
@@ -268,9 +269,8 @@ ONE_PROPORTION = speed, live, cliffs, light, cores, memory, scale, optimisers
 
 def main(names: list[str]) -> None:
     """Print the tables that are asked for, or all."""
-    parts = {
-        part.__name__: part for part in (*ONE_PROPORTION, groups, proved, lengths, exact, sampling)
-    }
+    others = groups, proved, lengths, exact, sampling, sql
+    parts = {part.__name__: part for part in (*ONE_PROPORTION, *others)}
     if unknown := set(names) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")
     # The peers were compiled when they were installed; a checkout may not be.
