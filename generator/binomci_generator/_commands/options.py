@@ -24,6 +24,8 @@ _PHRASES = {
     "give each one's weight to interval_from_outcomes": "use `binomci tally --weights`",
     "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --scores`",
     "use anytime_interval": "use `binomci interval --anytime`",
+    "use anytime_difference": "use `binomci difference --anytime`",
+    "use anytime_ratio": "use `binomci ratio --anytime`",
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",

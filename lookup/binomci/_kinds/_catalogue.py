@@ -93,12 +93,14 @@ ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use an
 
 def _watched(kind: Kind) -> Kind:
     """The same comparison, at repeated looks."""
-    return ANYTIME._replace(
-        name=f"anytime-{kind.name}",
-        design=kind.design,
+    return Kind(
+        f"anytime-{kind.name}",
+        kind.design,
         least=kind.least,
         greatest=kind.greatest,
         reflect=kind.reflect,
+        instead=f"is for repeated looks; use anytime_{kind.function}",
+        plain=kind.name,
         parameter=kind.parameter,
         no_effect=kind.no_effect,
     )

@@ -43,7 +43,8 @@ class Kind(NamedTuple):
     beyond: str = "no method goes past 10^15"
     """The advice where none of them reaches."""
     instead: str = ""
-    """Follows the name of one of its methods, if that is given for a plain proportion."""
+    """Follows the name of one of its methods, if that is given for the kind `plain`."""
+    plain: str = "proportion"
     parameter: str = ""
     """What a comparison estimates, in words; empty if the kind compares nothing."""
     no_effect: float = nan

@@ -125,11 +125,11 @@ def find_method(name: object, kind: str = "proportion") -> Method:
         raise TypeError(f"method must be a name, such as {example!r}; got {name!r}")
     if (key := as_name(name)) in _BY_ANY_NAME[kind]:
         return _BY_ANY_NAME[kind][key]
+    for other in KINDS.values():
+        if other.instead and other.plain == kind and key in _BY_ANY_NAME[other.name]:
+            raise ValueError(f"{key} {other.instead}")
     if kind != "proportion":
         raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
-    for other in KINDS.values():
-        if other.instead and key in _BY_ANY_NAME[other.name]:
-            raise ValueError(f"{key} {other.instead}")
     if key not in _HINTS and (owners := [k for k in KINDS if key in _METHODS[k]]):
         raise ValueError(
             f"{key} is a method of kind {owners[0]}, and not for a plain proportion; leave the "

@@ -71,6 +71,8 @@ def test_gaffke_in_tally():
         ("interval 3 20 --p-value 0.1 --method lco", "Use sterne"),
         ("difference 3/20 4/20 --planned 50", "add --anytime"),
         ("difference 3/20 4/20 --anytime --method exact", "cannot go with --method"),
+        ("difference 3/20 4/20 --method anytime", "use `binomci difference --anytime`"),
+        ("ratio 3/20 4/20 --method robbins", "use `binomci ratio --anytime`"),
         ("odds-ratio 3/20 4/20 --anytime", "use `binomci ratio --anytime`"),
         ("ratio 3/20 4/20 --anytime --planned 1,2,3", "write it like 5000 or 5000,95000"),
         ("ratio 3/20 4/20 --anytime --planned 100,200,300", "not clearly one number or two"),
