@@ -147,18 +147,17 @@ def tally(
     more = {"--counts": counts, "--weights": weights}
     more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
     others = {"--against": against, "--against-method": against_method, "--success": success}
-    others |= {
-        "--by": by or None,
-        "--also-success": also_success or None,
-        "--repeats": repeats or None,
-    }
+    unless_empty = {"--by": by, "--also-success": also_success, "--repeats": repeats}
+    others |= {option: value for option, value in unless_empty.items() if value}
     check_options(_given(results | more | others))
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     weighed = weights is not None or clusters is not None
     baseline: Against | None = None
     if scored := scores is not None or repeats:
         check_scored_methods(method, against_method)
-        method, baseline = "gaffke", None if against is None else ByScores(against, options)
+        method = "gaffke"
+        if against is not None:
+            baseline = ByScores(against, options)
     elif against is not None:
         baseline = ByCounts(against, pairs is not None, method, against_method, options)
         method = baseline.proportion_method

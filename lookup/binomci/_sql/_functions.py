@@ -26,7 +26,7 @@ OFFERED: dict[str, tuple[Callable[..., Interval], str]] = {
 }
 
 
-class Request(NamedTuple):
+class Registration(NamedTuple):
     """What is fixed for a pair of functions."""
 
     kind: str
@@ -45,19 +45,19 @@ class Request(NamedTuple):
         return OFFERED[self.kind][0](*counts, confidence_level=level, side=self.side, **named)
 
 
-def by_row(request: Request, limit: int, *values: Any) -> float | None:
+def by_row(fixed: Registration, limit: int, *values: Any) -> float | None:
     """The limit 0 or 1 of a row."""
     if None in values:
         return None
-    found: float = request.solve(*values)[limit]
+    found: float = fixed.solve(*values)[limit]
     return None if isnan(found) else found
 
 
 class ByBatch:
     """The same for Arrow columns."""
 
-    def __init__(self, request: Request) -> None:
-        self._solve = Gathering(partial(_of_batches, request))
+    def __init__(self, fixed: Registration) -> None:
+        self._solve = Gathering(partial(_of_batches, fixed))
         # A thread asks for one limit of its batch and then for the other, which is kept for it.
         self._unclaimed: dict[int, tuple[_Columns, _Columns]] = {}
 
@@ -70,14 +70,14 @@ class ByBatch:
         return found[limit]
 
 
-def _of_batches(request: Request, batches: list[_Columns]) -> list[_Columns]:
+def _of_batches(fixed: Registration, batches: list[_Columns]) -> list[_Columns]:
     """The columns of limits for each batch of arguments."""
     *counts, levels = (
         np.concatenate([as_array(name, part) for part in parts])
-        for name, *parts in zip(request.arguments, *batches, strict=True)
+        for name, *parts in zip(fixed.arguments, *batches, strict=True)
     )
     try:
-        limits = _at_each_level(request, counts, levels)
+        limits = _at_each_level(fixed, counts, levels)
     except ValueError as error:
         # A position within a batch would point at the wrong row of the table.
         raise ValueError(re.sub(r" at position \d+", "", str(error))) from None
@@ -86,11 +86,11 @@ def _of_batches(request: Request, batches: list[_Columns]) -> list[_Columns]:
     return [(low[start:stop], high[start:stop]) for start, stop in pairwise(edges)]
 
 
-def _at_each_level(request: Request, counts: list[Floats], levels: Floats) -> Iterable[Floats]:
+def _at_each_level(fixed: Registration, counts: list[Floats], levels: Floats) -> Iterable[Floats]:
     if (levels == levels[0]).all():
-        return request.solve(*counts, levels[0].item())
+        return fixed.solve(*counts, levels[0].item())
     limits = np.full((2, levels.size), np.nan)
     for level in np.unique(levels[~np.isnan(levels)]).tolist():
         rows = levels == level
-        limits[:, rows] = request.solve(*(column[rows] for column in counts), level)
+        limits[:, rows] = fixed.solve(*(column[rows] for column in counts), level)
     return limits

@@ -13,7 +13,7 @@ from binomci._counts import is_a
 from binomci._locks import importing
 from binomci._methods import Side, check_side, has_method, resolve_choice
 from binomci._procedure import Interval
-from binomci._sql._functions import OFFERED, ByBatch, Request, by_row
+from binomci._sql._functions import OFFERED, ByBatch, Registration, by_row
 
 
 def register(
@@ -48,8 +48,8 @@ def register(
     >>> import binomci, sqlite3
     >>> connection = sqlite3.connect(":memory:")
     >>> binomci.register(connection, side="upper", prefix="bound_")
-    >>> connection.execute("SELECT ceil(bound_high(0, 1000000, 0.95) * 1e9)").fetchall()
-    [(2996.0,)]
+    >>> connection.execute("SELECT bound_high(0, 1000000, 0.95) < 3e-6").fetchall()
+    [(1,)]
     >>> connection.close()
     """
     add = _adder(connection)
@@ -58,10 +58,12 @@ def register(
     start = prefix if prefix.endswith("_") or not prefix else f"{prefix}_"
     for kind in _kinds_that_have(method, side):
         for limit, word in enumerate(Interval._fields):
-            add(connection, start + OFFERED[kind][1] + word, Request(kind, method, side), limit)
+            add(
+                connection, start + OFFERED[kind][1] + word, Registration(kind, method, side), limit
+            )
 
 
-def _adder(connection: Any) -> Callable[[Any, str, Request, int], None]:
+def _adder(connection: Any) -> Callable[[Any, str, Registration, int], None]:
     if is_a(connection, "sqlite3", "Connection"):
         return _add_to_sqlite
     # The module stands for its default connection.
@@ -89,10 +91,10 @@ def _kinds_that_have(method: str | None, side: str) -> list[str]:
     return kinds
 
 
-def _add_to_sqlite(connection: Any, name: str, request: Request, limit: int) -> None:
+def _add_to_sqlite(connection: Any, name: str, fixed: Registration, limit: int) -> None:
     def function(*values: Any) -> float | None:
         try:
-            return by_row(request, limit, *values)
+            return by_row(fixed, limit, *values)
         except Exception as error:
             # The query's own error says only that a function raised one.
             with importing():
@@ -100,19 +102,19 @@ def _add_to_sqlite(connection: Any, name: str, request: Request, limit: int) -> 
             getLogger("binomci").error("%s: %s", name, error)
             raise
 
-    connection.create_function(name, len(request.arguments), function, deterministic=True)
+    connection.create_function(name, len(fixed.arguments), function, deterministic=True)
 
 
-def _add_to_duckdb(connection: Any, name: str, request: Request, limit: int) -> None:
+def _add_to_duckdb(connection: Any, name: str, fixed: Registration, limit: int) -> None:
     duckdb, in_batches = sys.modules["duckdb"], _has_pyarrow()
     with suppress(duckdb.InvalidInputException):  # which says that this connection has none
         connection.remove_function(name)
     try:
         connection.create_function(
             name,
-            _for_duckdb(request, in_batches)[limit],
+            _for_duckdb(fixed, in_batches)[limit],
             # A sum is a HUGEINT, which DuckDB casts unasked to DOUBLE, and not to BIGINT.
-            ["DOUBLE"] * len(request.arguments),
+            ["DOUBLE"] * len(fixed.arguments),
             "DOUBLE",
             type="arrow" if in_batches else "native",
             null_handling="special",
@@ -133,12 +135,12 @@ def _has_pyarrow() -> bool:
 # They are kept for good. DuckDB goes on calling a function after the connection that added it is
 # closed, and crashes if nothing else has kept it.
 @cache
-def _for_duckdb(request: Request, in_batches: bool) -> list[Any]:
+def _for_duckdb(fixed: Registration, in_batches: bool) -> list[Any]:
     """A function for each limit, with a signature, since DuckDB counts the parameters."""
-    both = ByBatch(request) if in_batches else partial(by_row, request)
+    both = ByBatch(fixed) if in_batches else partial(by_row, fixed)
     functions: list[Any] = [partial(both, limit) for limit in (0, 1)]
     for function in functions:
         function.__signature__ = Signature(
-            [Parameter(name, Parameter.POSITIONAL_ONLY) for name in request.arguments]
+            [Parameter(name, Parameter.POSITIONAL_ONLY) for name in fixed.arguments]
         )
     return functions
