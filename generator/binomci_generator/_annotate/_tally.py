@@ -228,7 +228,10 @@ def tally(
     )
     table = [column_of([own[i] for own in labels], source.suffix, suffix) for i in range(len(keys))]
     # Scores add up with rounding noise, which would pass for digits.
-    table.append(pa.array(successes.astype(np.int64) if scores is None else successes.round(9)))
+    places = 9 if rounding.decimals is None else rounding.decimals + 2 * percent
+    table.append(
+        pa.array(successes.astype(np.int64) if scores is None else successes.round(places))
+    )
     table.append(pa.array(trials.astype(np.int64)))
     table += added_columns(figures, Added(names, rounding.decimals), suffix)
     with writing(out, suffix) as stream:

@@ -141,3 +141,8 @@ def test_scores_as_people_write_them(text, options, scores):
 def test_mistakes(text, options, words):
     with pytest.raises(ValueError, match=words):
         tallied(text, **{"scores": "s"} | options)
+
+
+def test_the_sum_is_rounded_as_the_mean_is():
+    assert tallied("s / 0.1 / 0.2", scores="s")[0][0] == 0.3
+    assert tallied("s / 0.123456 / 1", scores="s", decimals=1, percent=True)[0][0] == 1.123
