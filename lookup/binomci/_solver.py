@@ -118,10 +118,8 @@ class Comparison(Solver):
             columns = [np.concatenate(both) for both in zip(counts, swapped, strict=True)]
         else:
             columns = list(counts if side == "lower" else swapped)
-        reflected = kind.reflect(self._rule(*columns, alpha).clip(kind.least, kind.greatest))
-        # Reflecting twice leaves a lower limit whose reflection is exactly that upper limit.
-        low[:] = kind.reflect(reflected[:size])
-        high[:] = reflected[-size:]
+        lows = self._rule(*columns, alpha)
+        low[:], high[:] = kind.from_lower_limits(lows[:size], lows[-size:])
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
         kind, layout = KINDS[request.method.kind], LAYOUTS[request.method.kind]

@@ -199,13 +199,12 @@ def _compared(
     module, name = solver_name(method)
 
     def limits(lower: Callable[..., Any], *counts: Any) -> Limits:
-        low = other = np.full(np.shape(counts[0]), kind.least)
+        own = swapped = np.full(np.shape(counts[0]), kind.least)
         if side != "upper":
-            low = np.maximum(lower(*counts, alpha, w1, w2), kind.least)
+            own = lower(*counts, alpha, w1, w2)
         if side != "lower":
-            other = np.maximum(lower(*kind.design.swap(*counts), alpha, w2, w1), kind.least)
-        # As in `Comparison`, reflecting twice makes a swap of the groups exact.
-        return kind.reflect(kind.reflect(low)), kind.reflect(other)
+            swapped = lower(*kind.design.swap(*counts), alpha, w2, w1)
+        return kind.from_lower_limits(own, swapped)
 
     def one(*counts: int) -> tuple[float, float]:
         low, high = limits(imported("_scalar._anytime_two", name), *map(float, counts))

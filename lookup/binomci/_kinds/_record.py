@@ -4,7 +4,9 @@ from collections.abc import Callable
 from math import nan
 from typing import Any, NamedTuple
 
-from binomci._arrays import Floats, Integers, complement_up
+import numpy as np
+
+from binomci._arrays import Floats, Integers, Limits, complement_up
 from binomci._kinds._designs import Design
 from binomci._kinds._layouts import Layout
 
@@ -60,6 +62,16 @@ class Kind(NamedTuple):
         assert self.layout
         keys = self.layout.key_columns(n_min, n_max)
         return [keys[name] for name in self.design.counts]
+
+    def from_lower_limits(self, own: Any, swapped: Any) -> Limits:
+        """An interval, from the lower limits of the counts and of the swapped counts.
+
+        Reflecting twice leaves a lower limit whose reflection is exactly the swapped upper limit.
+        """
+        own, swapped = (
+            np.minimum(np.maximum(low, self.least), self.greatest) for low in (own, swapped)
+        )
+        return self.reflect(self.reflect(own)), self.reflect(swapped)
 
     def one_side(self, side: str, low: Any, high: Any) -> tuple[float, float]:
         """An interval, of which a one-sided bound has one limit at the end of the range."""
