@@ -43,6 +43,7 @@ class Groups:
         self.counts.add(groups, (passed * counts, counts))
         if self._rows is not None:
             self._rows.append((groups, passed))
+            return
         # Weights of any scale must neither overflow nor vanish when they are squared.
         self._scale = self._scale or weights.max(initial=0)
         sides = np.array((passed, 1 - passed)) * (weights / (self._scale or 1))

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays import Floats, Mask
 from binomci._counts._joined import Joined, is_a
 from binomci._locks import importing
 
@@ -37,19 +37,25 @@ def arrow_column(values: Floats) -> Any:
 
 
 def plain(column: Any) -> Any:
-    """A masked array of the numbers in a column, or else a list of its values."""
+    """The numbers in a column as an array, masked if any is null; or else a list of its values."""
     name = str(column.type)
     if not (name in _FLOATS or name.startswith(("int", "uint"))) or not len(column):
         return column.to_pylist()
-    parts, nulls = [], []
-    for chunk in filter(len, getattr(column, "chunks", [column])):
-        (valid, data), stop = chunk.buffers(), chunk.offset + len(chunk)
-        null = np.zeros(stop, bool)
-        if chunk.null_count:
-            null = np.unpackbits(np.frombuffer(valid, np.uint8), count=stop, bitorder="little") == 0
-        parts.append(np.frombuffer(data, _FLOATS.get(name, name), stop)[chunk.offset :])
-        nulls.append(null[chunk.offset :])
+    chunks = [chunk for chunk in getattr(column, "chunks", [column]) if len(chunk)]
+    numbers = np.concatenate([_numbers(chunk, _FLOATS.get(name, name)) for chunk in chunks])
     if not column.null_count:
-        return np.concatenate(parts)
+        return numbers
     with importing():
-        return np.ma.MaskedArray(np.concatenate(parts), np.concatenate(nulls))
+        return np.ma.MaskedArray(numbers, np.concatenate([_nulls(chunk) for chunk in chunks]))
+
+
+def _numbers(chunk: Any, dtype: str) -> Any:
+    return np.frombuffer(chunk.buffers()[1], dtype, chunk.offset + len(chunk))[chunk.offset :]
+
+
+def _nulls(chunk: Any) -> Mask:
+    if not chunk.null_count:
+        return np.zeros(len(chunk), bool)
+    valid, stop = np.frombuffer(chunk.buffers()[0], np.uint8), chunk.offset + len(chunk)
+    nulls: Mask = np.unpackbits(valid, count=stop, bitorder="little")[chunk.offset :] == 0
+    return nulls
