@@ -56,8 +56,8 @@ def _advising_against_method() -> Iterator[None]:
 class Against(ABC):
     """The baseline is a value of the last grouping column. Each other column is held the same."""
 
-    def __init__(self, baseline: object) -> None:
-        self._baseline = label(baseline)
+    def __init__(self, baseline: object, options: Any) -> None:
+        self._baseline, self._options = label(baseline), options
         self.results: dict[int, dict[Any, float]] = {}
         """The outcome or the score of each group on each of its pairs."""
 
@@ -116,8 +116,8 @@ class ByCounts(Against):
     def __init__(
         self, baseline: object, paired: bool, method: str | None, own: str | None, options: Any
     ) -> None:
-        super().__init__(baseline)
-        self._paired, self._options = paired, options
+        super().__init__(baseline, options)
+        self._paired = paired
         kind = "paired-difference" if paired else "difference"
         self.proportion_method, self._method = method, own or "auto"
         if own is None and method is not None:
@@ -135,9 +135,8 @@ class ByCounts(Against):
         results = np.full((3, x.size), np.nan)
         with np.errstate(invalid="ignore"), _advising_against_method():
             if self._paired:
-                counts = [
-                    ((a > b).sum(), (a < b).sum(), a.size) for a, b in self._shared(own, base)
-                ]
+                changes = (first - second for first, second in self._shared(own, base))
+                counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in changes]
                 b, c, sizes = np.reshape(counts, (-1, 3)).T * 1.0
                 estimates, (low, high) = (b - c) / sizes, paired_difference(b, c, sizes, **options)
             else:
@@ -154,10 +153,6 @@ class ByCounts(Against):
 
 class ByScores(Against):
     """A score from 0 to 1 on each side of a pair."""
-
-    def __init__(self, baseline: object, options: Any) -> None:
-        super().__init__(baseline)
-        self._options = options
 
     def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
         own, base = self._matched(reader)

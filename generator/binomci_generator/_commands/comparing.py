@@ -63,10 +63,8 @@ def _of_two_groups(
         options.check_planned(planned, anytime)
         if anytime and method != default:
             raise ValueError("--anytime cannot go with --method; leave one of them out")
-        counts, printing = (
-            (*fraction(first), *fraction(second)),
-            Printing(as_json, decimals, percent),
-        )
+        counts = *fraction(first), *fraction(second)
+        printing = Printing(as_json, decimals, percent)
         asked = {"side": side, **level_options(level, alpha)}
         if anytime:
             plan = None if planned is None else options.one_or_two("--planned", planned)

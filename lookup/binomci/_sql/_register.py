@@ -57,10 +57,9 @@ def register(
         raise ValueError(f"prefix={prefix!r} cannot start a name in SQL; use one such as 'ci_'")
     start = prefix if prefix.endswith("_") or not prefix else f"{prefix}_"
     for kind in _kinds_that_have(method, side):
-        for limit, word in enumerate(Interval._fields):
-            add(
-                connection, start + OFFERED[kind][1] + word, Registration(kind, method, side), limit
-            )
+        fixed, (_, middle) = Registration(kind, method, side), OFFERED[kind]
+        for limit, end in enumerate(Interval._fields):
+            add(connection, start + middle + end, fixed, limit)
 
 
 def _adder(connection: Any) -> Callable[[Any, str, Registration, int], None]:

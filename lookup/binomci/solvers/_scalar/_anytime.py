@@ -24,14 +24,14 @@ LONGEST_STEP = 10.0
 # More than the error of a root.
 MARGIN = 3e-14
 SERIES_FROM = 10.0
-# Every root lies within this logit, and at it the worth is that of p = 0 or p = 1.
+# Every root's logit is nearer to 0 than this.
 FAR = 180.0
 # Only rounding, where the worth is flat, keeps Newton's method going for so long.
 MOST_STEPS = 200
 
 
 @lru_cache(maxsize=256)
-def prior_weight(planned: int, alpha: float, groups: int = 1) -> float:
+def prior_weight(planned: int, alpha: float, groups: int) -> float:
     """The w that makes the interval shortest near a planned number of trials in each group."""
     v = target = -2.0 / groups * math.log(alpha)
     for _ in range(60):
@@ -104,6 +104,7 @@ def worth(t: Any, x: Any, y: Any, weight: float, maths: Any, stirling: Stirling)
 
 
 def float_stirling(z: float) -> tuple[float, float]:
+    """`Stirling` for one float."""
     return stirling_series(z) if z >= SERIES_FROM else stirling_shifted(z, math)
 
 
