@@ -56,6 +56,16 @@ def koopman(x1, n1, x2, n2, r, alpha, widened=False):
     return _signed_square(x1 / n1 - r * x2 / n2, variance * factor, z_of(alpha))
 
 
+def odds_score(x1, n1, x2, n2, r, alpha):
+    """The likeliest table has the observed margins, and its first cell solves a quadratic."""
+    total = x1 + x2
+    h = r * (n1 + total) + n2 - total
+    cell = 2 * r * n1 * total / (h + abs(h * h - 4 * (r - 1) * r * n1 * total) ** 0.5)
+    q1, q2 = cell / n1, (total - cell) / n2
+    variance = 1 / (1 / (n1 * q1 * (1 - q1)) + 1 / (n2 * q2 * (1 - q2)))
+    return _signed_square(x1 - cell, variance * (n1 + n2) / (n1 + n2 - 1), z_of(alpha))
+
+
 def tango(b, c, n, d, alpha):
     h = (2 * n - b + c) * d - b - c
     q = (abs(h * h + 8 * n * c * d * (1 - d)) ** 0.5 - h) / (4 * n)

@@ -20,9 +20,13 @@ from binomci import (
 from binomci._kinds import KINDS
 from binomci._methods import find_method, has_method, methods, resolve_choice
 from binomci._storage import Floats, Integers
+from binomci._words import as_name
 from binomci_generator._annotate._meanings import label
 from binomci_generator._annotate._trials import TrialReader, Trials
 from binomci_generator._publish._rounding import Rounding
+
+# Differences have methods of these names too, but `method` means the proportions' alone.
+_FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
 
 _log = logging.getLogger("binomci")
 
@@ -124,7 +128,7 @@ class ByCounts(Against):
             # One option then names both methods, each the default unless it has that name.
             if not has_method(method, kind):
                 _check_kind(method, kind)
-            elif method.strip().lower() != "exact":  # which here is Clopper-Pearson's alias
+            elif as_name(method) not in _FOR_PROPORTIONS_ALONE:
                 self._method = method
                 self.proportion_method = method if has_method(method, "proportion") else None
         self._choice = resolve_choice(kind, self._method, **options)

@@ -102,8 +102,9 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     >>> binomci.methods()["lco"].strict
     True
     >>> print(binomci.methods("odds-ratio"))
-    3 methods; * marks those that guarantee their level
+    4 methods; * marks those that guarantee their level
     conditional  conditional*, mid-p
+    score        miettinen-nurminen
     formula      woolf
     """
     return _METHODS[find_kind(kind).name]

@@ -78,7 +78,7 @@ def test_tally_against_a_baseline(caplog):
     assert baseline == lone == (None,) * 3
     assert "no baseline for 1 of the groups, such as v, a" in caplog.text
     assert tallied(method="newcombe")[0][1:] == binomci.difference(3, 4, 1, 3, method="newcombe")
-    assert tallied(method="exact") == tallied()
+    assert tallied(method="exact") == tallied(method="Wald_CC") == tallied()
     assert tallied(decimals=1)[0][1:] == binomci.difference(3, 4, 1, 3).rounded(1)
 
 

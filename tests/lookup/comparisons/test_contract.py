@@ -180,7 +180,9 @@ def test_labels_masks_and_expressions():
     [
         (
             "difference",
-            {"score": "miettinen-nurminen", "newcomb": "newcombe", "AC": "agresti-caffo"},
+            {"score": "miettinen-nurminen", "newcomb": "newcombe", "AC": "agresti-caffo"}
+            | {"HA": "hauck-anderson", "waldcc": "wald-cc", "WALD(CORRECT)": "wald-cc"}
+            | {"scorecc": "newcombe-cc", "NEWCOMBE(CORRECT)": "newcombe-cc"},
         ),
         ("ratio", {"log": "katz", "katz.log": "katz", "score": "miettinen-nurminen"}),
         (
@@ -191,6 +193,7 @@ def test_labels_masks_and_expressions():
                 "exact": "conditional",
                 "mle": "conditional",
                 "midp": "mid-p",
+                "SCORE": "miettinen-nurminen",
             },
         ),
     ],

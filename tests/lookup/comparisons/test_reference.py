@@ -32,6 +32,23 @@ def test_other_programs(kind, method):
         assert np.ravel(function(kind)(*([c] for c in counts), **options)) == expected, row
 
 
+@pytest.mark.parametrize(
+    ("method", "expected"),
+    [
+        # R's DescTools 0.99.60.
+        ("hauck-anderson", (0.0494068544508, 0.350593145549)),
+        ("wald-cc", (0.0441120420062, 0.355887957994)),
+        ("newcombe-cc", (0.0427678720029, 0.342186278438)),
+    ],
+)
+def test_the_formulas_that_protocols_name(method, expected):
+    assert binomci.difference(56, 70, 48, 80, method=method) == pytest.approx(expected, rel=1e-11)
+
+
+def test_hauck_and_anderson_have_no_variance_from_one_trial():
+    assert binomci.difference(1, 1, 3, 9, method="hauck-anderson") == (-1, 1)
+
+
 def halved(is_past, left, right):
     for _ in range(170):
         middle = (left + right) / 2

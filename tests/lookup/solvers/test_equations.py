@@ -28,6 +28,7 @@ COMPARISONS = {
     ("ratio", "melded"): (partial(equations.melded, is_ratio=True), 3, 1e-9),
     ("odds-ratio", "conditional"): (partial(equations.cornfield, share=1), 7, 1e-11),
     ("odds-ratio", "mid-p"): (partial(equations.cornfield, share=0.5), 7, 1e-11),
+    ("odds-ratio", "miettinen-nurminen"): (equations.odds_score, 25, 1e-9),
     ("paired-difference", "tango"): (equations.tango, 120, 1e-9),
     ("paired-difference", "melded"): (equations.melded_pairs, 6, 1e-9),
 }
@@ -105,13 +106,20 @@ def test_all_small_tables_of_two_proportions(kind, method, alpha):
 @pytest.mark.parametrize(("kind", "method"), COMPARISONS)
 @pytest.mark.parametrize("alpha", [0.05, *lengthy(0.5, 1e-3)])
 def test_the_corners_of_two_proportions(kind, method, alpha):
-    with mp.workdps(70):
+    with mp.workdps(110):
         exact = np.frompyfunc(mp.mpf, 1, 1)
         assert_roots(kind, method, corners(kind, method), alpha, exact)
 
 
-@pytest.mark.parametrize(("kind", "method"), COMPARISONS)
-@pytest.mark.parametrize("alpha", [0.5, 0.05, 1e-12])
+@pytest.mark.parametrize(
+    ("kind", "method", "alpha"),
+    [
+        (*key, alpha)
+        for key in COMPARISONS
+        # Far out, the odds ratio's score is itself not monotone in counts below z^2 / 4.
+        for alpha in (0.5, 0.05, 1e-3 if key == ("odds-ratio", "miettinen-nurminen") else 1e-12)
+    ],
+)
 def test_two_proportions_move_the_right_way(kind, method, alpha):
     small = small_tables(kind, min(COMPARISONS[kind, method][1], 60))
     rows = np.vstack((small, corners(kind, method)))

@@ -41,6 +41,36 @@ def agresti_caffo_difference(
     return wald_difference(x1 + 1, n1 + 2, x2 + 1, n2 + 2, alpha)
 
 
+def wald_cc_difference(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """Wald less half a trial of each group."""
+    limit: Floats = wald_difference(x1, n1, x2, n2, alpha) - (1 / n1 + 1 / n2) / 2
+    return limit
+
+
+def hauck_anderson_difference(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """Unbiased variances, less half a trial of the smaller group. One trial gives no variance."""
+    error = np.sqrt(_variance(x1, n1) * (n1 / (n1 - 1)) + _variance(x2, n2) * (n2 / (n2 - 1)))
+    smaller = np.minimum(n1, n2)
+    limit = estimate(x1, n1, x2, n2) - 0.5 / smaller - critical_z(alpha) * error
+    return np.where(smaller > 1, limit, -1.0)
+
+
+def newcombe_cc_difference(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """Newcombe's, from Wilson's limits with the continuity correction."""
+    down, up = (
+        np.where(x > 0, 0.5 / n + wilson_reach(x - 0.5, n - x + 0.5, n, critical_z(alpha) ** 2), 0)
+        for x, n in ((x1, n1), (n2 - x2, n2))
+    )
+    reach: Floats = np.sqrt(down * down + up * up)
+    return estimate(x1, n1, x2, n2) - reach
+
+
 def newcombe_difference(
     x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
 ) -> Floats:

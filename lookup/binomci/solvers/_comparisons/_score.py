@@ -92,6 +92,38 @@ def miettinen_nurminen_ratio(
     return _ratio(x1, n1, x2, n2, _widened(n1, n2, alpha))
 
 
+def miettinen_nurminen_odds_ratio(
+    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
+) -> Floats:
+    """The likeliest table has the observed margins, so it is s = x1 - n1 q1 away in each cell.
+
+    The squared score is s^2 times the sum of its cells' reciprocals. The unknown is the logit of
+    the share that s takes of the smaller of the two cells that fall.
+    """
+
+    def cells(t: Floats, small: Any, large: Any, y1: Any, x2: Any) -> tuple[Floats, Floats]:
+        s, rest = small / (1 + np.exp(-t)), small / (1 + np.exp(t))
+        return s, np.array((rest, large - small + rest, y1 + s, x2 + s))
+
+    def excess(t: Floats, small: Any, large: Any, y1: Any, x2: Any, square: Floats) -> Any:
+        s, table = cells(t, small, large, y1, x2)
+        a, d, b, c = 1 / table
+        total = (a + d) + (b + c)
+        slope = 2 / s + ((a * a + d * d) - (b * b + c * c)) / total
+        return np.log(s * s * total / square), slope * s * table[0] / small
+
+    y1, y2, square = n1 - x1, n2 - x2, _widened(n1, n2, alpha)
+    small, large = np.minimum(x1, y2), np.maximum(x1, y2)
+    t = np.full(x1.size, -np.inf)
+    if (rows := (small > 0) & (square > 0)).any():
+        rough = np.sqrt(square / (1 / small + 1 / (np.minimum(y1, x2) + square)))
+        guess = np.log(rough / small)[rows]
+        own = (column[rows] for column in (small, large, y1, x2, square))
+        t[rows] = find_root(excess, guess, guess - 80, guess + 80, *own)
+    _, (a, d, b, c) = cells(t, small, large, y1, x2)
+    return np.where(small > 0, a * d / (b * c), 0.0)
+
+
 def _tango_variance(b: Any, c: Any, n: Any, reach: Floats) -> tuple[Floats, Floats]:
     """2q + d (1 - d) at d = D - reach and the likeliest q = P(second only), and its slope in d.
 
