@@ -4,12 +4,14 @@ import importlib as _importlib
 import typing as _typing_module
 
 from binomci import _pickles
+from binomci._contrast import Contrast
 from binomci._entry_points import (
     Holding,
     Tables,
     anytime_difference,
     anytime_interval,
     anytime_ratio,
+    contrast,
     difference,
     difference_from_scores,
     interval,
@@ -17,6 +19,7 @@ from binomci._entry_points import (
     interval_from_scores,
     odds_ratio,
     p_value,
+    paired_contrast,
     paired_difference,
     population_interval,
     procedure,
@@ -45,6 +48,7 @@ __version__ = "0.2.0"
 
 __all__ = [
     "ApproximationWarning",
+    "Contrast",
     "DamagedTableError",
     "DamagedTableWarning",
     "FormatVersionError",
@@ -58,6 +62,7 @@ __all__ = [
     "anytime_difference",
     "anytime_interval",
     "anytime_ratio",
+    "contrast",
     "difference",
     "difference_from_scores",
     "hybrid",
@@ -70,6 +75,7 @@ __all__ = [
     "mixture",
     "odds_ratio",
     "p_value",
+    "paired_contrast",
     "paired_difference",
     "population_interval",
     "procedure",

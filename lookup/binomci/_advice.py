@@ -45,11 +45,16 @@ def _warn_of_few_events(method: Method) -> None:
     )
 
 
-def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solver) -> None:
-    """Warn before the rows of a comparison are solved, if that should take long."""
+def announce_if_slow(
+    request: Request, counts: Sequence[Integers], solver: Solver, tested: bool = False
+) -> None:
+    """Warn before the rows of a comparison are solved, and perhaps `tested`, if that takes long."""
     method, alpha, _ = request
     kind = KINDS[method.kind]
     if not kind.parameter or (seconds := _seconds(request, counts, solver)) <= _LONG_SECONDS:
+        return
+    if tested:
+        warn_of_a_slow_test(method, seconds)
         return
     # The methods of one module take about as long as each other.
     if solver_name(method)[0] == solver_name(find_method(kind.quick, kind.name))[0]:
@@ -61,11 +66,30 @@ def announce_if_slow(request: Request, counts: Sequence[Integers], solver: Solve
         other = (
             f'method="{kind.quick}" guarantees the level, and takes about a millisecond for a row'
         )
-    warn_the_caller(
-        f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
+    _warn_of_a_wait(
+        method,
+        seconds,
         f"{other}; to solve small samples only once, name in BINOMCI_TABLES the folder of "
         f"`binomci generate --out DIR --kind {kind.name} --method {method.name} --alpha {alpha!r} "
         "--max-n N`",
+    )
+
+
+def warn_of_a_slow_test(method: Method, seconds: float) -> None:
+    """Warn of a long wait where a p-value is wanted, so that `exact` and tables are no remedy."""
+    if seconds <= _LONG_SECONDS:
+        return
+    kind = KINDS[method.kind]
+    remedy = f'method="{kind.quickest}" is far quicker, but is approximate'
+    if method._slow:
+        remedy = f'method="{kind.tested}" is quicker, and {remedy}'
+    _warn_of_a_wait(method, seconds, remedy)
+
+
+def _warn_of_a_wait(method: Method, seconds: float, remedy: str) -> None:
+    warn_the_caller(
+        f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
+        f"{remedy}",
         SlowCallWarning,
     )
 

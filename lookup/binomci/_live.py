@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from binomci._advice import announce_if_slow
-from binomci._arrays import BLOCK, Columns, Integers, Limits, generator, quietly, row_by_row
+from binomci._arrays import BLOCK, Columns, Floats, Integers, Limits, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
 from binomci._kinds import KINDS, ONE_GROUP
 from binomci._locks import importing
-from binomci._methods import Method, Request, check_n, cost_per_row, solver_name
-from binomci._solver import Comparison, Formula, Solver
+from binomci._methods import Hypothesis, Method, Request, check_n, cost_per_row, solver_name
+from binomci._solver import Comparison, Formula, Rules, Solver
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
@@ -32,7 +32,8 @@ def solver_of(method: Method) -> Solver:
         return found
     if of_one_proportion:
         return Formula(found)
-    return Comparison(found, distinct_rows=cost_per_row(method.name, method.kind) > 1)
+    rules = found if isinstance(found, Rules) else Rules(found)
+    return Comparison(*rules, distinct_rows=cost_per_row(method.name, method.kind) > 1)
 
 
 @cache
@@ -104,6 +105,28 @@ def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[
 @cache
 def _scalar_solver(method: Method) -> Any:
     return imported("_scalar", solver_name(method)[1]) if method._scalar else None
+
+
+def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floats, Floats]:
+    """The limits and the p-values of a comparison, for flat arrays of valid counts."""
+    request, null, _ = hypothesis
+    method, alpha, side = request
+    announce_if_slow(request, counts, solver := solver_of(method), tested=True)
+    return *solve_rows(method, alpha, counts, side), solver.p_values(request, counts, null)
+
+
+def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float]:
+    """The same for one row."""
+    (method, alpha, side), null, _ = hypothesis
+    if not method._scalar:
+        low, high, p = contrast_rows(hypothesis, list(np.array(counts, np.int64)[:, None]))
+        return low.item(), high.item(), p.item()
+    return *solve_one(method, alpha, side, *counts), _scalar_test(method)(*counts, null, side)
+
+
+@cache
+def _scalar_test(method: Method) -> Any:
+    return imported("_scalar", f"{solver_name(method)[1]}_p_value")
 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:

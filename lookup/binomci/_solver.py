@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from math import ceil
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -47,6 +47,10 @@ class Solver(ABC):
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
         """The limits of a table's rows, for a range of n."""
         return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
+
+    def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
+        """Those that go with the limits, if the method is a comparison that has a test."""
+        raise TypeError(f"{request.method.name} has no p-value")
 
     def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
         """About how many rows a `whole` comparison must solve for these sizes, the larger first."""
@@ -98,16 +102,46 @@ class Randomized(Formula):
         self._formula, self.draws = formula, draws
 
 
-class Comparison(Solver):
-    """A solver from ``rule(*counts, alpha)``, the lower limit of a comparison.
+class Rules(NamedTuple):
+    """The lower side of a comparison. The upper one is that of the swapped counts, reflected."""
 
-    An upper limit is the lower limit of the swapped counts, negated or inverted.
+    limit: Callable[..., Floats]
+    """Of the counts and alpha, of which half is the tail."""
+    p_value: Callable[..., Floats] | None = None
+    """Of the counts and a null value: the tail at which the limit is that value.
+
+    That of a method without equal tails is two-sided.
     """
+
+
+class Comparison(Solver):
+    """A solver from the `Rules` of a comparison."""
 
     rows_at_once = BLOCK // 4
 
-    def __init__(self, rule: Callable[..., Floats], distinct_rows: bool = False) -> None:
-        self._rule, self.distinct_rows = rule, distinct_rows
+    def __init__(
+        self,
+        limit: Callable[..., Floats],
+        p_value: Callable[..., Floats] | None = None,
+        distinct_rows: bool = False,
+    ) -> None:
+        self._limit, self._p_value, self.distinct_rows = limit, p_value, distinct_rows
+
+    def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
+        method, _, side = request
+        kind, rule, values = KINDS[method.kind], self._p_value, np.empty(len(counts[0]))
+        assert rule
+
+        def test(part: slice) -> None:
+            own, tails = [column[part] for column in counts], []
+            if side != "upper":
+                tails.append(rule(*own, null))
+            if side != "lower" and method.equal_tailed:
+                tails.append(rule(*kind.design.swap(*own), kind.reflect(null)))
+            values[part] = np.minimum(len(tails) * np.min(tails, axis=0), 1.0)
+
+        for_each(test, blocks(values.size, self.rows_at_once), threads=1)
+        return values
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         method, alpha, side = request
@@ -118,7 +152,7 @@ class Comparison(Solver):
             columns = [np.concatenate(both) for both in zip(counts, swapped, strict=True)]
         else:
             columns = list(counts if side == "lower" else swapped)
-        lows = self._rule(*columns, alpha)
+        lows = self._limit(*columns, alpha)
         low[:], high[:] = kind.from_lower_limits(lows[:size], lows[-size:])
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:

@@ -47,6 +47,8 @@ assert_type(binomci.anytime_difference(3, 20, 5, 20, planned=(50, 90)).low, floa
 assert_type(binomci.anytime_ratio([3], 20, 5, 20, planned=50).low, Floats)
 assert_type(binomci.difference_from_scores([1, 0.5], [0, 1]).low, float)
 assert_type(binomci.p_value([3], 20, 0.5), Floats)
+assert_type(binomci.contrast(3, 20, 5, 20, kind="ratio", null=0.8).p_value, float)
+assert_type(binomci.paired_contrast([3], 5, 20).interval.rounded(2).low, Floats)
 binomci.odds_ratio(3, 20, 5, 20, side="less")  # wrong
 width(binomci.interval(pl.Series([1]), 2, keep_labels=True))
 binomci.evaluation.summarize(binomci.procedure(5))

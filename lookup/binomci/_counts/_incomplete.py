@@ -19,7 +19,7 @@ class _Required:
 REQUIRED: Any = _Required()
 
 
-def check_complete(kind: Kind, given: Sequence[object]) -> None:
+def check_complete(kind: Kind, given: Sequence[object], function: str = "") -> None:
     """Refuse a call that lacks a count, and show the call for a table."""
     design, present = kind.design, [value for value in given if value is not REQUIRED]
     if design.of_table is None or len(present) == len(given):
@@ -31,8 +31,9 @@ def check_complete(kind: Kind, given: Sequence[object]) -> None:
         cells = np.empty(0)
     is_table = cells.shape == (2, 2) and cells.dtype.kind in "iuf"
     a, b, c, d = cells.ravel().tolist() if is_table else (5, 15, 8, 12)
+    function = function or kind.function
     raise TypeError(
-        f"{kind.function}() lacks {listed(missing)}. It takes counts, and {design.totals}: for the "
+        f"{function}() lacks {listed(missing)}. It takes counts, and {design.totals}: for the "
         f"table [[{shown(a)}, {shown(b)}], [{shown(c)}, {shown(d)}]], with {design.table_holds}, "
-        f"call {kind.function}({', '.join(map(shown, design.of_table(a, b, c, d)))})"
+        f"call {function}({', '.join(map(shown, design.of_table(a, b, c, d)))})"
     )

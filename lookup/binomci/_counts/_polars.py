@@ -46,29 +46,34 @@ def is_expression(value: object) -> bool:
 
 
 class _Results:
-    """polars runs a Python function once for each expression, so one keeps its result for the next.
+    """polars runs a Python function once for each expression, so one keeps its result for the rest.
 
     It is no closure, so that the expressions can be pickled.
     """
 
-    def __init__(self, solve: Callable[..., Any]) -> None:
-        self._solve, self._lock, self._unclaimed = solve, Lock(), list[tuple[Any, Any]]()
+    def __init__(self, solve: Callable[..., Any], parts: int) -> None:
+        self._solve, self._parts, self._lock = solve, parts, Lock()
+        # Counts, their result, and the number of its parts that have been asked for.
+        self._unclaimed: list[tuple[Any, Any, int]] = []
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Results, (self._solve,)
+        return _Results, (self._solve, self._parts)
 
     def part(self, name: str, counts: Any) -> Any:
         with self._lock:
-            for place, (earlier, _) in enumerate(self._unclaimed):
+            for place, (earlier, found, claimed) in enumerate(self._unclaimed):
                 if earlier.equals(counts):
-                    return getattr(found := self._unclaimed.pop(place)[1], name, found)
+                    del self._unclaimed[place]
+                    if claimed + 1 < self._parts:
+                        self._unclaimed.append((earlier, found, claimed + 1))
+                    return getattr(found, name, found)
             try:
                 found = self._solve(*counts.struct.unnest().get_columns())
             except (ValueError, TypeError) as error:
                 # A position within a batch would point at the wrong row of the frame.
                 message, in_a_row = re.subn(r" at position \d+", "", str(error))
                 raise type(error)(message + _EARLIER_FILTER * in_a_row) from None
-            self._unclaimed[:] = [*self._unclaimed[-7:], (counts, found)]
+            self._unclaimed[:] = [*self._unclaimed[-7:], (counts, found, 1)]
             return getattr(found, name, found)
 
 
@@ -76,7 +81,7 @@ def expressions(
     inputs: Sequence[Any], solve: Callable[..., Any], names: Sequence[str] = ("low", "high")
 ) -> list[Any]:
     """An expression for each result of a function of Series: its attributes, or the only one."""
-    polars, results = sys.modules["polars"], _Results(solve)
+    polars, results = sys.modules["polars"], _Results(solve, len(names))
 
     def column(value: Any) -> Any:
         if is_expression(value):

@@ -8,6 +8,7 @@ from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._contrast import Contrast
 from binomci._entry_points import _tables
 from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
 from binomci._entry_points._scores import difference_from_scores as difference_from_scores
@@ -49,6 +50,13 @@ class _PlanningTwo(_Level, total=False):
 class _Testing(TypedDict, total=False):
     method: str
     side: Side
+
+class _Hypothesis(_Level, total=False):
+    null: float | None
+    method: str | None
+
+class _Contrasting(_Hypothesis, total=False):
+    kind: str
 
 # fmt: off
 class Tables(_tables.Tables):
@@ -181,6 +189,32 @@ def p_value(x: _Expr, n: object, p: object, *,
 @overload
 def p_value(x: object, n: object, p: object, *,
         keep_labels: bool = ..., **kw: Unpack[_Testing]) -> Any: ...
+
+@overload
+def contrast(x1: Scalar, n1: Scalar, x2: Scalar, n2: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[float]: ...
+@overload
+def contrast(x1: _Many, n1: _Many, x2: _Many, n2: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_Contrasting]) -> Contrast[_Floats]: ...
+@overload
+def contrast(x1: _Expr, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[_Expr]: ...
+@overload
+def contrast(x1: object, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[Any]: ...
+
+@overload
+def paired_contrast(first_only: Scalar, second_only: Scalar, n: Scalar, *,
+        keep_labels: bool = ..., **kw: Unpack[_Hypothesis]) -> Contrast[float]: ...
+@overload
+def paired_contrast(first_only: _Many, second_only: _Many, n: _Many, *,
+        keep_labels: _No = ..., **kw: Unpack[_Hypothesis]) -> Contrast[_Floats]: ...
+@overload
+def paired_contrast(first_only: _Expr, second_only: object, n: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Hypothesis]) -> Contrast[_Expr]: ...
+@overload
+def paired_contrast(first_only: object, second_only: object, n: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Hypothesis]) -> Contrast[Any]: ...
 # fmt: on
 
 default_tables: Tables

@@ -50,6 +50,8 @@ DIFFERENCE = Kind(
     farther_approximate=("miettinen-nurminen",),
     no_effect=0.0,
     parameter="difference of the proportions, first less second,",
+    quotient=lambda x1, n1, x2, n2: (x1 * n2 - x2 * n1, n1 * n2),
+    tested="melded",
 )
 RATIO = Kind(
     "ratio",
@@ -64,6 +66,8 @@ RATIO = Kind(
     farther_approximate=("miettinen-nurminen",),
     no_effect=1.0,
     parameter="ratio of the proportions, first over second,",
+    quotient=lambda x1, n1, x2, n2: (x1 * n2, x2 * n1),
+    tested="melded",
 )
 ODDS_RATIO = RATIO._replace(
     name="odds-ratio",
@@ -72,6 +76,8 @@ ODDS_RATIO = RATIO._replace(
     farther=("woolf",),
     farther_approximate=("woolf",),
     parameter="ratio of the odds, first over second,",
+    quotient=lambda x1, n1, x2, n2: (x1 * (n2 - x2), x2 * (n1 - x1)),
+    tested="conditional",
 )
 PAIRED_DIFFERENCE = DIFFERENCE._replace(
     name="paired-difference",
@@ -81,6 +87,7 @@ PAIRED_DIFFERENCE = DIFFERENCE._replace(
     one_sided="melded",
     farther=("exact", "melded", "tango"),
     farther_approximate=("tango",),
+    quotient=lambda first, second, n: (first - second, n),
 )
 POPULATION = Kind(
     "population",
@@ -103,6 +110,7 @@ def _watched(kind: Kind) -> Kind:
         plain=kind.name,
         parameter=kind.parameter,
         no_effect=kind.no_effect,
+        quotient=kind.quotient,
     )
 
 

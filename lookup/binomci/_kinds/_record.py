@@ -1,7 +1,7 @@
 """The record that says what a kind of interval is."""
 
 from collections.abc import Callable
-from math import nan
+from math import inf, nan
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ class Kind(NamedTuple):
     least: float = 0.0
     greatest: float = 1.0
     """With `least`, the ends of the parameter's range."""
-    reflect: Callable[[Floats], Floats] = complement_up
+    reflect: Callable[[Any], Floats] = complement_up
     """From the lower limit of the swapped counts to the upper limit."""
     layout: Layout | None = None
     auto: Auto | None = None
@@ -51,11 +51,28 @@ class Kind(NamedTuple):
     """What a comparison estimates, in words; empty if the kind compares nothing."""
     no_effect: float = nan
     """Its value where the two proportions are equal."""
+    quotient: Callable[..., tuple[Any, Any]] | None = None
+    """From a comparison's counts to the numerator and the denominator of its estimate."""
+    tested: str = ""
+    """The default method where a p-value is wanted too."""
 
     @property
     def function(self) -> str:
         """The name of a comparison's function."""
         return self.name.replace("-", "_")
+
+    def estimate(self, *counts: int) -> float:
+        """That of one row of a comparison; NaN if the counts say nothing."""
+        assert self.quotient
+        top, bottom = self.quotient(*counts)
+        return float(top / bottom) if bottom else inf if top else nan
+
+    def estimates(self, *counts: Integers) -> Floats:
+        """The same for columns."""
+        assert self.quotient
+        with np.errstate(all="ignore"):
+            estimates: Floats = np.divide(*self.quotient(*(column * 1.0 for column in counts)))
+        return estimates
 
     def outcomes(self, n_min: int, n_max: int) -> list[Integers]:
         """The counts of every row of a table, for a range of n."""

@@ -1,5 +1,11 @@
 """What can be asked for: the methods, their names, levels and sides."""
 
+from binomci._methods._hypotheses import ROUNDING_TIE as ROUNDING_TIE
+from binomci._methods._hypotheses import Hypothesis as Hypothesis
+from binomci._methods._hypotheses import farther_with_a_test as farther_with_a_test
+from binomci._methods._hypotheses import resolve_hypothesis as resolve_hypothesis
+from binomci._methods._hypotheses import resolve_null as resolve_null
+from binomci._methods._hypotheses import two_group_kind as two_group_kind
 from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._record import Method as Method

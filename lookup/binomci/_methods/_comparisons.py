@@ -26,8 +26,22 @@ _conditional = _family("conditional", "_conditional", _cost=2)
 _unconditional = _family(
     "unconditional", "_unconditional", strict=True, max_n=1000, _cost=200, _slow=True
 )
-_buehler = _family("unconditional", "_buehler", strict=True, max_n=10**12, _cost=100)
-_sweep = _family("shortest", "_sweep", strict=True, equal_tailed=False, _slow=True)
+_buehler = _family(
+    "unconditional",
+    "_buehler",
+    strict=True,
+    max_n=10**12,
+    _cost=100,
+    _untested="its order of the tables depends on the level",
+)
+_sweep = _family(
+    "shortest",
+    "_sweep",
+    strict=True,
+    equal_tailed=False,
+    _slow=True,
+    _untested="it chooses the tables that it accepts anew at each level",
+)
 _robbins = partial(
     Method,
     "robbins",
@@ -48,6 +62,7 @@ _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
 _SHORT = "Short in total, with guaranteed coverage"
 _EXACT = "Guaranteed on each side, at any size, in milliseconds"
 _MN = "Miettinen and Nurminen (1985)"
+_FM = "farrington-manning", "fm"
 _FPB = "Fay, Proschan and Brittain (2015)"
 _BY_GAFFKE = (
     "at least {level}, as follows from Gaffke's bound, which is reported proved "
@@ -61,11 +76,14 @@ COMPARISONS = (
     _unconditional("chan-zhang", "Inverts two one-sided exact score tests",
                    "Chan and Zhang (1999)", **_DIFFERENCE),
     _unconditional("agresti-min", "Inverts one two-sided exact score test",
-                   "Agresti and Min (2001)", equal_tailed=False, **_DIFFERENCE),
-    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB, **_DIFFERENCE),
+                   "Agresti and Min (2001)", aliases=("barnard",), equal_tailed=False,
+                   **_DIFFERENCE),
+    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB,
+            aliases=("fisher",), **_DIFFERENCE),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
            _MN, aliases=("score", "mn"), _scalar=True, **_DIFFERENCE),
-    _score("mee", "Inverts the score test", "Mee (1984)", _scalar=True, **_DIFFERENCE),
+    _score("mee", "Inverts the score test", "Mee (1984)", aliases=_FM, _scalar=True,
+           **_DIFFERENCE),
     _formula("newcombe", "Joins the groups' Wilson intervals", "Newcombe (1998)",
              aliases=("newcomb",), **_DIFFERENCE),
     _formula("newcombe-cc", "The same with the continuity correction", "Newcombe (1998)",
@@ -79,10 +97,11 @@ COMPARISONS = (
              "Hauck and Anderson (1986)", aliases=("ha",), **_DIFFERENCE),
 
     _buehler("exact", _EXACT, "binomci", **_RATIO),
-    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB, **_RATIO),
+    _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB,
+            aliases=("fisher",), **_RATIO),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
            _MN, aliases=("score", "mn"), **_RATIO),
-    _score("koopman", "Inverts the score test", "Koopman (1984)", **_RATIO),
+    _score("koopman", "Inverts the score test", "Koopman (1984)", aliases=_FM, **_RATIO),
     _formula("katz", "Normal on the log scale", "Katz, Baptista, Azen and Pike (1978)",
              aliases=("log", "katz.log", "katz-log", "wald"), **_RATIO),
 
@@ -98,7 +117,7 @@ COMPARISONS = (
     _sweep("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
     _buehler("exact", _EXACT, "binomci", max_n=10**7, **_PAIRED),
     _melded("melded", "Joins two exact bounds; matches the exact McNemar test",
-            "Fay and Lumbard (2021)", _belief=_BY_GAFFKE, **_PAIRED),
+            "Fay and Lumbard (2021)", aliases=("mcnemar",), _belief=_BY_GAFFKE, **_PAIRED),
     _score("tango", "Inverts the score test", "Tango (1998)", aliases=("score",), revision=2,
            **_PAIRED),
     _formula("bonett-price", "Wald after adding one pair of each discordant kind",

@@ -68,6 +68,8 @@ class Method:
     _scalar: bool = field(default=False, repr=False)
     # What is said of the coverage of one that is held to keep its {level}, with no proof here.
     _belief: str = field(default="", repr=False)
+    # Why a comparison has no p-value, if it has none.
+    _untested: str = field(default="", repr=False)
     # What messages call one that users never name.
     _called: str = field(default="", repr=False)
 

@@ -112,7 +112,12 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
 
 def has_method(name: str, kind: str) -> bool:
     """Whether `find_method` knows this name."""
-    return as_name(name) in _BY_ANY_NAME[kind] or _auto(name, kind) is not None
+    return as_name(name) in _BY_ANY_NAME[kind] or is_auto(name, kind)
+
+
+def is_auto(name: object, kind: str) -> bool:
+    """Whether this name leaves the method to the sizes."""
+    return _auto(name, kind) is not None
 
 
 def _auto(name: object, kind: str) -> Auto | None:

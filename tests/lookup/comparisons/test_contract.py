@@ -15,6 +15,9 @@ from proving import keeps_level
 
 KINDS = ("difference", "ratio", "odds-ratio", "paired-difference")
 METHODS = [method for kind in KINDS for method in binomci.methods(kind).values()]
+TESTED = [method for method in METHODS if method.name not in ("short-exact", "exact")]
+# Their intervals span the gaps in the accepted values, and their p-values do not.
+HULLS = "chan-zhang", "agresti-min"
 
 
 def each(methods):
@@ -82,6 +85,49 @@ def test_coverage(method, n1, n2, alpha):
         limits = solve(method, *counts, alpha=alpha, side=side)
         assert keeps_level(method.kind, alpha, counts, *limits)
         assert not keeps_level(method.kind, 1e-6, counts, *limits)
+
+
+def contrasted(method, *counts, **options):
+    if method.kind == "paired-difference":
+        return binomci.paired_contrast(*counts, method=method.name, **options)
+    return binomci.contrast(*counts, kind=method.kind, method=method.name, **options)
+
+
+@each(TESTED)
+@pytest.mark.parametrize("side", ["two-sided", "lower", "upper"])
+def test_the_p_value_agrees_with_the_interval(method, side):
+    counts = np.hstack([outcomes(method, *sizes) for sizes in ((3, 3), (5, 2))])
+    if method.name not in HULLS:
+        counts = np.hstack((counts, edges(method), outcomes(method, 9, 6)))
+    nulls = (1, 0.3, 1.25) if method.kind.endswith("ratio") else (0, -0.1, 0.5)
+    for null, alpha in zip((*nulls, nulls[0]), (0.05, 1e-3, 0.2, 0.5), strict=True):
+        found = contrasted(method, *counts, null=null, alpha=alpha, side=side)
+        assert_array_equal(found.interval, solve(method, *counts, alpha=alpha, side=side))
+        assert ((found.p_value >= 0) & (found.p_value <= 1)).all()
+        excluded, significant = (found.low > null) | (found.high < null), found.p_value <= alpha
+        wrong = excluded & ~significant if method.name in HULLS else excluded != significant
+        assert counts.T[wrong].tolist() == []
+
+
+@each([method for method in TESTED if method.name not in HULLS])
+@pytest.mark.parametrize("alpha", [0.05, 1e-9])
+def test_the_p_value_at_a_limit_is_alpha(method, alpha):
+    for n in (20, 10**5 + 3, min(method.max_n, 10**12)):
+        counts = (n // 2, n // 4, n) if method.kind == "paired-difference" else (n - 8, n, 7, n)
+        limits = solve(method, *counts, alpha=alpha)
+        for null in filter(lambda limit: abs(limit) != 1, limits):
+            p_value = contrasted(method, *counts, null=null, alpha=0.3).p_value
+            assert p_value == pytest.approx(alpha, rel=1e-3 if n > 10**6 else 1e-6), (counts, null)
+
+
+@each(TESTED)
+def test_one_contrast_is_its_row_of_many(method):
+    counts = edges(method)[:, ::3]
+    for null in (None, 0.25):
+        many = contrasted(method, *counts, null=null)
+        rows = [contrasted(method, *row, null=null) for row in counts.T.tolist()]
+        for name in ("estimate", "low", "high", "p_value"):
+            assert_allclose([getattr(row, name) for row in rows], getattr(many, name), rtol=1e-11)
 
 
 @each(METHODS)

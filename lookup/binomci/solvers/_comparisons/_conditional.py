@@ -1,16 +1,26 @@
 """Odds ratios from the distribution of x1 given both margins.
 
 K = k has the weight C(n1, k) C(n2, m - k) r^k. The weights overflow at small sizes already, so they
-are kept as logarithms, relative to that of x1, and only as far from x1 as they count.
+are kept as logarithms, and only as far from x1 as they count.
 """
 
 from functools import partial
 from math import exp, inf, log, sqrt
+from typing import TypeAlias
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers, row_by_row
+from binomci._solver import Rules
+from binomci.solvers._comparisons._score_tests import likeliest_cell
 from binomci.solvers._scalar import critical_z, parabolic_root
+from binomci.solvers._scalar._hypergeometric import at_least
+
+# The successes and failures of the first group, and those of the second.
+Table: TypeAlias = tuple[int, int, int, int]
+
+# Chances below exp(-depth) are lost beside 1, and are less than any double.
+NEGLIGIBLE, BEYOND_DOUBLES = 40, 760
 
 # More than the error of the root, so that the doubles keep the level.
 _MARGIN = 1e-13
@@ -25,14 +35,9 @@ def _lower(x1: int, n1: int, x2: int, n2: int, alpha: float, own_share: float) -
         return inf  # K cannot exceed x1, so the tail stays below that share at every r
     deviation = 1 / sqrt(1 / x1 + 1 / (y1 + 1) + 1 / (x2 + 1) + 1 / y2)
     guess = x1 / (y1 + own_share) * y2 / (x2 + own_share) * exp(-z / deviation)
-    reach = int((z + 9) * (deviation + z + 9))
-    below, above = min(reach, x1, y2), min(reach, y1, x2)
-    powers = np.empty((3, below + above + 1))
-    powers[0], powers[1] = 1.0, np.arange(-below, above + 1.0)
-    j, powers[2] = powers[1], powers[1] ** 2
-    ratios = (y1 + 1 - j) * (x2 + 1 - j) * guess / ((x1 + j) * (y2 + j))
-    ratios[0] = 1.0
-    logs = np.log(ratios).cumsum()
+    width = int((z + 9) * (deviation + z + 9))
+    j, logs = log_weights((x1, y1, x2, y2), guess, -width, width)
+    powers, below = np.array((np.ones(j.size), j, j * j)), min(width, x1, y2)
 
     def excess(t: float) -> tuple[float, float, float]:
         tilted = logs + t * j
@@ -49,15 +54,56 @@ def _lower(x1: int, n1: int, x2: int, n2: int, alpha: float, own_share: float) -
     return guess * exp(parabolic_root(excess, 0.0, -60.0, 60.0) - _MARGIN)
 
 
-def conditional_odds_ratio(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """Cornfield's limit, at which P(K >= x1) = alpha / 2."""
-    return row_by_row(partial(_lower, alpha=alpha, own_share=1.0), x1, n1, x2, n2)
+def centre(table: Table, r: float) -> tuple[int, float]:
+    """About the mode of K at the odds ratio r, less x1, and the standard deviation of K."""
+    x1, y1, x2, y2 = table
+    shift = min(max(round(float(likeliest_cell(*table, r))) - x1, -min(x1, y2)), min(y1, x2))
+    cells = x1 + shift, y1 - shift, x2 - shift, y2 + shift
+    return shift, 1 / sqrt(sum(1 / (cell + 1) for cell in cells))
 
 
-def mid_p_odds_ratio(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """The same, counting half of P(K = x1)."""
-    return row_by_row(partial(_lower, alpha=alpha, own_share=0.5), x1, n1, x2, n2)
+def reach(deviation: float, depth: float) -> int:
+    """K is so far to one side of its mode with a chance below exp(-depth), by Bernstein."""
+    return int(sqrt(2 * depth) * deviation + depth)
+
+
+def log_weights(table: Table, r: float, first: int, last: int) -> tuple[Floats, Floats]:
+    """Those values of K - x1 in a range that can occur, and their weights up to a factor."""
+    x1, y1, x2, y2 = table
+    j = np.arange(max(first, -min(x1, y2)), min(last, y1, x2) + 1.0)
+    ratios = (y1 + 1 - j) * (x2 + 1 - j) * r / ((x1 + j) * (y2 + j))
+    ratios[0] = 1.0
+    return j, np.log(ratios).cumsum()
+
+
+def fisher_tail(x1: int, n1: int, x2: int, n2: int) -> float:
+    """P(K >= x1) if there is no effect."""
+    return at_least(x1, n1, x1 + x2, n1 + n2)
+
+
+def _p_value(x1: int, n1: int, x2: int, n2: int, r: float, own_share: float) -> float:
+    """P(K > x1), with a share of P(K = x1)."""
+    if r == 1 and own_share == 1:
+        return fisher_tail(x1, n1, x2, n2)
+    table = x1, n1 - x1, x2, n2 - x2
+    mode, deviation = centre(table, r)
+    if abs(mode) > reach(deviation, BEYOND_DOUBLES):
+        return float(mode > 0)
+    margin = reach(deviation, NEGLIGIBLE)
+    j, logs = log_weights(table, r, min(mode, 0) - margin, max(mode, 0) + margin)
+    weights = np.exp(logs - logs.max())
+    return float((weights[j > 0].sum() + own_share * weights[j == 0].sum()) / weights.sum())
+
+
+def _rules(own_share: float) -> Rules:
+    def limit(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
+        return row_by_row(partial(_lower, alpha=alpha, own_share=own_share), x1, n1, x2, n2)
+
+    def p_value(x1: Integers, n1: Integers, x2: Integers, n2: Integers, null: float) -> Floats:
+        return row_by_row(partial(_p_value, r=null, own_share=own_share), x1, n1, x2, n2)
+
+    return Rules(limit, p_value)
+
+
+conditional_odds_ratio = _rules(own_share=1.0)  # Cornfield's
+mid_p_odds_ratio = _rules(own_share=0.5)

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci.solvers._scalar import critical_z, wilson_reach
+from binomci.solvers._comparisons._normal import Spread, log_normal, normal, reaching
+from binomci.solvers._scalar import wilson_reach
 
 
 def estimate(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Floats:
@@ -23,80 +24,68 @@ def turned(rows: Mask, x1: Integers, n1: Integers, x2: Integers, n2: Integers) -
     return np.where(rows, (n2 - x2, n2, n1 - x1, n1), (x1, n1, x2, n2))
 
 
-def _variance(x: Integers, n: Integers) -> Floats:
+def rate_variance(x: Integers, n: Integers) -> Floats:
+    """The estimated variance of x / n."""
     variance: Floats = (x / n) * ((n - x) / n) / n
     return variance
 
 
-def wald_difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
-    """The estimate less z standard errors."""
-    error: Floats = np.sqrt(_variance(x1, n1) + _variance(x2, n2))
-    return estimate(x1, n1, x2, n2) - critical_z(alpha) * error
+def _wald(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
+    return Spread(estimate(x1, n1, x2, n2), np.sqrt(rate_variance(x1, n1) + rate_variance(x2, n2)))
 
 
-def agresti_caffo_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """Wald after adding a success and a failure to each group."""
-    return wald_difference(x1 + 1, n1 + 2, x2 + 1, n2 + 2, alpha)
-
-
-def wald_cc_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
+def _wald_cc(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
     """Wald less half a trial of each group."""
-    limit: Floats = wald_difference(x1, n1, x2, n2, alpha) - (1 / n1 + 1 / n2) / 2
-    return limit
+    centre, error, _ = _wald(x1, n1, x2, n2)
+    return Spread(centre - (1 / n1 + 1 / n2) / 2, error)
 
 
-def hauck_anderson_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
+def _hauck_anderson(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
     """Unbiased variances, less half a trial of the smaller group. One trial gives no variance."""
-    error = np.sqrt(_variance(x1, n1) * (n1 / (n1 - 1)) + _variance(x2, n2) * (n2 / (n2 - 1)))
-    smaller = np.minimum(n1, n2)
-    limit = estimate(x1, n1, x2, n2) - 0.5 / smaller - critical_z(alpha) * error
-    return np.where(smaller > 1, limit, -1.0)
+    variance = rate_variance(x1, n1) * (n1 / (n1 - 1)) + rate_variance(x2, n2) * (n2 / (n2 - 1))
+    return Spread(estimate(x1, n1, x2, n2) - 0.5 / np.minimum(n1, n2), np.sqrt(variance))
 
 
-def newcombe_cc_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """Newcombe's, from Wilson's limits with the continuity correction."""
+def _agresti_caffo(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
+    """Wald after adding a success and a failure to each group."""
+    return _wald(x1 + 1, n1 + 2, x2 + 1, n2 + 2)
+
+
+def below_wilson(x: Any, n: Integers, z: Floats) -> Floats:
+    """How far x / n is above Wilson's lower limit, which for a negative z is the upper one."""
+    x, y = np.where(z < 0, (n - x, x * 1.0), (x * 1.0, n - x))
+    distance: Floats = np.sign(z) * wilson_reach(x, y, n, z * z)
+    return distance
+
+
+def _added_as_errors(down: Floats, up: Floats) -> Floats:
+    square = down * np.abs(down) + up * np.abs(up)
+    return np.copysign(np.sqrt(np.abs(square)), square)
+
+
+def _newcombe(x1: Integers, n1: Integers, x2: Integers, n2: Integers, z: Floats) -> Floats:
+    """The distances to the two Wilson limits, added as errors are."""
+    return _added_as_errors(below_wilson(x1, n1, z), below_wilson(n2 - x2, n2, z))
+
+
+def _newcombe_cc(x1: Integers, n1: Integers, x2: Integers, n2: Integers, z: Floats) -> Floats:
+    """The same from Wilson's limits with the continuity correction."""
     down, up = (
-        np.where(x > 0, 0.5 / n + wilson_reach(x - 0.5, n - x + 0.5, n, critical_z(alpha) ** 2), 0)
+        np.where(x > 0, 0.5 / n + below_wilson(x - 0.5, n, z), 0.0)
         for x, n in ((x1, n1), (n2 - x2, n2))
     )
-    reach: Floats = np.sqrt(down * down + up * up)
-    return estimate(x1, n1, x2, n2) - reach
+    return _added_as_errors(down, up)
 
 
-def newcombe_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """The distances to the two Wilson limits, added as errors are."""
-    square = critical_z(alpha) ** 2
-    down = wilson_reach(x1 * 1.0, n1 - x1, n1, square)
-    up = wilson_reach(n2 - x2, x2 * 1.0, n2, square)
-    reach: Floats = np.sqrt(down * down + up * up)
-    return estimate(x1, n1, x2, n2) - reach
+def _katz(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
+    """There is no limit if a group has no success."""
+    return Spread((x1 / n1) / (x2 / n2), np.sqrt((n1 - x1) / n1 / x1 + (n2 - x2) / n2 / x2))
 
 
-def katz_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
-    """Normal on the log scale, and no limit if a group has no success."""
-    error = np.sqrt((n1 - x1) / n1 / x1 + (n2 - x2) / n2 / x2)
-    limit = (x1 / n1) / (x2 / n2) * np.exp(-critical_z(alpha) * error)
-    return np.where((x1 > 0) & (x2 > 0), limit, 0.0)
-
-
-def woolf_odds_ratio(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """Normal on the log scale, and no limit if a cell is empty."""
+def _woolf(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Spread:
+    """There is no limit if a cell is empty."""
     y1, y2 = n1 - x1, n2 - x2
-    error = np.sqrt((1 / x1 + 1 / y1) + (1 / x2 + 1 / y2))
-    limit = (x1 / y1) / (x2 / y2) * np.exp(-critical_z(alpha) * error)
-    return np.where(error < np.inf, limit, 0.0)
+    return Spread((x1 / y1) / (x2 / y2), np.sqrt((1 / x1 + 1 / y1) + (1 / x2 + 1 / y2)))
 
 
 def paired_variance(b: Integers, c: Integers, n: Integers) -> Floats:
@@ -105,12 +94,22 @@ def paired_variance(b: Integers, c: Integers, n: Integers) -> Floats:
     return variance
 
 
-def wald_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
-    """The estimate less z standard errors."""
-    limit: Floats = (b - c - critical_z(alpha) * np.sqrt(paired_variance(b, c, n))) / n
-    return limit
+def _wald_of_pairs(b: Integers, c: Integers, n: Integers) -> Spread:
+    return Spread((b - c) * 1.0, np.sqrt(paired_variance(b, c, n)), n)
 
 
-def bonett_price_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
+def _bonett_price(b: Integers, c: Integers, n: Integers) -> Spread:
     """Wald after adding one pair of each discordant kind."""
-    return wald_paired_difference(b + 1, c + 1, n + 2, alpha)
+    return _wald_of_pairs(b + 1, c + 1, n + 2)
+
+
+wald_difference = normal(_wald)
+wald_cc_difference = normal(_wald_cc)
+hauck_anderson_difference = normal(_hauck_anderson)
+agresti_caffo_difference = normal(_agresti_caffo)
+newcombe_difference = reaching(estimate, _newcombe)
+newcombe_cc_difference = reaching(estimate, _newcombe_cc)
+katz_ratio = log_normal(_katz)
+woolf_odds_ratio = log_normal(_woolf)
+wald_paired_difference = normal(_wald_of_pairs)
+bonett_price_paired_difference = normal(_bonett_price)

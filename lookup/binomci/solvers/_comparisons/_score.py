@@ -1,19 +1,41 @@
 """Score intervals. `_scalar/_score.py` derives the one for a difference."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci._solver import Rules
 from binomci.solvers._comparisons._formulas import estimate, paired_variance
+from binomci.solvers._comparisons._normal import standardized, tails
+from binomci.solvers._comparisons._score_tests import of_difference, of_odds_ratio, of_ratio
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._scalar import SETTLED, critical_z, spread, wilson_reach
 
 
-def _widened(n1: Integers, n2: Integers, alpha: float) -> Floats:
-    """z^2, with Miettinen and Nurminen's factor for the variance."""
-    square: Floats = critical_z(alpha) ** 2 * ((n1 + n2) / (n1 + n2 - 1))
-    return square
+def widening(n1: Integers, n2: Integers) -> Floats:
+    """Miettinen and Nurminen's factor for the variance."""
+    factor: Floats = (n1 + n2) / (n1 + n2 - 1)
+    return factor
+
+
+def _inverted(
+    limit_at: Callable[..., Floats], statistic: Callable[..., tuple[Floats, Floats]], widened: bool
+) -> Rules:
+    """From the value at which the squared score is a given one, and the score at a given value."""
+
+    def factor(n1: Integers, n2: Integers) -> Floats:
+        return widening(n1, n2) if widened else np.ones(n1.size)
+
+    def limit(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
+        return limit_at(x1, n1, x2, n2, critical_z(alpha) ** 2 * factor(n1, n2))
+
+    def p_value(x1: Integers, n1: Integers, x2: Integers, n2: Integers, null: float) -> Floats:
+        gap, error = statistic(x1, n1, x2, n2, null)
+        return tails(standardized(gap, error * np.sqrt(factor(n1, n2))))
+
+    return Rules(limit, p_value)
 
 
 def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
@@ -37,18 +59,6 @@ def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: 
         )
         reach[rows], going = square / s, np.abs(s - before) > SETTLED * s
     return estimate(x1, n1, x2, n2) - reach
-
-
-def mee_difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
-    """The d at which the score is z."""
-    return _difference(x1, n1, x2, n2, np.full(x1.size, critical_z(alpha) ** 2))
-
-
-def miettinen_nurminen_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """The same with the variance times N / (N - 1)."""
-    return _difference(x1, n1, x2, n2, _widened(n1, n2, alpha))
 
 
 def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
@@ -80,21 +90,7 @@ def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Float
     return np.where(x1 > 0, q1 * (n2 + s) / (x2 + s), 0.0)
 
 
-def koopman_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
-    """The ratio at which the score is z."""
-    return _ratio(x1, n1, x2, n2, np.full(x1.size, critical_z(alpha) ** 2))
-
-
-def miettinen_nurminen_ratio(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """The same with the variance times N / (N - 1)."""
-    return _ratio(x1, n1, x2, n2, _widened(n1, n2, alpha))
-
-
-def miettinen_nurminen_odds_ratio(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
+def _odds_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
     """The likeliest table has the observed margins, so it is s = x1 - n1 q1 away in each cell.
 
     The squared score is s^2 times the sum of its cells' reciprocals. The unknown is the logit of
@@ -112,7 +108,7 @@ def miettinen_nurminen_odds_ratio(
         slope = 2 / s + ((a * a + d * d) - (b * b + c * c)) / total
         return np.log(s * s * total / square), slope * s * table[0] / small
 
-    y1, y2, square = n1 - x1, n2 - x2, _widened(n1, n2, alpha)
+    y1, y2 = n1 - x1, n2 - x2
     small, large = np.minimum(x1, y2), np.maximum(x1, y2)
     t = np.full(x1.size, -np.inf)
     if (rows := (small > 0) & (square > 0)).any():
@@ -140,7 +136,7 @@ def _tango_variance(b: Any, c: Any, n: Any, reach: Floats) -> tuple[Floats, Floa
     return 2 * q + d * rest, sign * slope
 
 
-def tango_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
+def _tango(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
     """The d at which the score is z. The unknown is the logarithm of its distance below D."""
     square = critical_z(alpha) ** 2
 
@@ -157,3 +153,17 @@ def tango_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float)
             find_root(excess, guess, guess - 60, np.log((n + b - c) / n), b, c, n)
         )
     return limit
+
+
+def _tango_p_value(b: Integers, c: Integers, n: Integers, null: float) -> Floats:
+    reach = (b - c) / n - null
+    variance, _ = _tango_variance(b, c, n, reach)
+    return tails(standardized(reach, np.sqrt(variance / n)))
+
+
+mee_difference = _inverted(_difference, of_difference, widened=False)
+miettinen_nurminen_difference = _inverted(_difference, of_difference, widened=True)
+koopman_ratio = _inverted(_ratio, of_ratio, widened=False)
+miettinen_nurminen_ratio = _inverted(_ratio, of_ratio, widened=True)
+miettinen_nurminen_odds_ratio = _inverted(_odds_ratio, of_odds_ratio, widened=True)
+tango_paired_difference = Rules(_tango, _tango_p_value)

@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask, row_by_row
+from binomci._solver import Rules
 from binomci.solvers._comparisons._formulas import turned
 
 _FIRST_BLOCKS, _BLOCKS = 32, 16
@@ -29,6 +30,8 @@ _LEFT, _RIGHT = slice(None, -1), slice(1, None)
 _RESOLUTION, _WIDE = 1e-9, 0.002
 # Scores this close are tied, and ties count as extreme.
 _TIE = 1e-9
+# Each of so many closer looks at a peak of the line is a quarter as wide as the last.
+_ZOOMS, _AROUND = 8, np.linspace(-1, 1, 9)
 
 
 def score(x1: Any, n1: int, x2: Any, n2: int, d: Any) -> Floats:
@@ -59,16 +62,19 @@ def _log_terms(n: int) -> Floats:
     return np.array((factorials[n] - factorials - factorials[::-1], k, n - k))
 
 
-def _masses(n: int, p: Floats, q: Floats) -> Floats:
+def _masses(n: int, p: Floats, q: Floats, least_log: float) -> Floats:
     """Binomial probabilities, with the count as the last axis."""
     logs = np.ones((*p.shape, 3))
     logs[..., 1], logs[..., 2] = np.log(p + 1e-300), np.log(q + 1e-300)
-    masses: Floats = np.exp(np.maximum(logs @ _log_terms(n), -200))
+    masses: Floats = np.exp(np.maximum(logs @ _log_terms(n), least_log))
     return masses
 
 
 class _Search:
     """For the least d at which one table's p-value exceeds the level."""
+
+    least_log = -200.0
+    """Smaller probabilities cannot move a limit, and their products are slow to underflow."""
 
     def __init__(self, x1: int, n1: int, x2: int, n2: int, level: float, sides: int) -> None:
         self.x1, self.n1, self.x2, self.n2, self.level = x1, n1, x2, n2, level
@@ -98,7 +104,8 @@ class _Search:
             np.maximum(-d, 0)[:, None],
         )
         u, v = rest * np.sin(angles) ** 2, rest * np.cos(angles) ** 2
-        first, second = _masses(self.n1, u + up, v + down), _masses(self.n2, u + down, v + up)
+        first = _masses(self.n1, u + up, v + down, self.least_log)
+        second = _masses(self.n2, u + down, v + up, self.least_log)
         above = self._tails(
             first[..., ::-1], second, self.n1 + 1 - np.minimum(stairs[0, :-1], stairs[0, 1:])
         )
@@ -179,21 +186,49 @@ def _lower(x1: int, n1: int, x2: int, n2: int, level: float, sides: int) -> floa
     return float(edges[-1]) if found is None else -1.0 if found == start else found
 
 
-def _lower_limits(x1: Integers, n1: Integers, x2: Integers, n2: Integers, **test: Any) -> Floats:
-    # One form of each table serves for both.
-    counts = turned((n1 < n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
-    return row_by_row(partial(_lower, **test), *counts)
+def _size(x1: int, n1: int, x2: int, n2: int, d: float, sides: int) -> float:
+    """The p-value at d: the highest of the peaks that a grid finds on its line."""
+    if sides == 2 and x1 / n1 - x2 / n2 < d:
+        x1, x2, d = n1 - x1, n2 - x2, -d
+    search, ends = _Search(x1, n1, x2, n2, 0.0, sides), np.array([d, d])
+    search.least_log = -np.inf
+    least = np.zeros((sides, n2 + 1), np.int64)
+    stairs = search.staircases(ends, least, least + n1 + 1)
+
+    def chances(angles: Floats) -> Floats:
+        return search.bounds(ends, stairs, angles.ravel()).reshape(angles.shape)
+
+    angles, step = np.linspace(0, pi / 2, int(8 * sqrt(n1 + n2)), retstep=True)
+    heights = chances(angles)
+    beside = np.pad(heights, 1)
+    # The lemma rules out the low peaks. Rounding makes many of a flat line, and a few will do.
+    tall = heights >= heights.max() * np.cos(step) ** (2 * (n1 + n2))
+    peaks = np.flatnonzero(tall & (heights >= beside[:-2]) & (heights >= beside[2:]))
+    angles = angles[peaks[np.argsort(heights[peaks])[-12:]]]
+    for zoom in range(_ZOOMS):
+        near = angles[:, None] + step / 4**zoom * _AROUND
+        heights = chances(near)
+        angles = near[np.arange(angles.size), heights.argmax(axis=1)]
+    return float(heights.max())
 
 
-def chan_zhang_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """The tables with a score at or above the observed one have a size of alpha / 2."""
-    return _lower_limits(x1, n1, x2, n2, level=alpha / 2, sides=1)
+def _one_form(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Integers:
+    """Of the two tables that have the same scores."""
+    return turned((n1 < n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
 
 
-def agresti_min_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """Those with a score as far from 0 have a size of alpha."""
-    return _lower_limits(x1, n1, x2, n2, level=alpha, sides=2)
+def _rules(sides: int) -> Rules:
+    def limit(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
+        lower = partial(_lower, level=alpha / 2 * sides, sides=sides)
+        return row_by_row(lower, *_one_form(x1, n1, x2, n2))
+
+    def p_value(x1: Integers, n1: Integers, x2: Integers, n2: Integers, null: float) -> Floats:
+        return row_by_row(partial(_size, d=null, sides=sides), *_one_form(x1, n1, x2, n2))
+
+    return Rules(limit, p_value)
+
+
+# The tables with a score at or above the observed one have a size of alpha / 2.
+chan_zhang_difference = _rules(sides=1)
+# Those with a score as far from 0 have a size of alpha.
+agresti_min_difference = _rules(sides=2)

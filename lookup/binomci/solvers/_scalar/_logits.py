@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
-from math import exp, inf, sqrt
+from math import erfc, exp, inf, sqrt
 from statistics import NormalDist
 
 # More than the error of a cusp or a root in any solver, so that a limit which two outcomes share
@@ -18,6 +18,11 @@ _SPACING_BELOW_ONE = 2.0**-53
 def critical_z(alpha: float) -> float:
     """The 1 - alpha/2 quantile of the standard normal distribution."""
     return -NormalDist().inv_cdf(alpha / 2.0)
+
+
+def normal_tail(z: float) -> float:
+    """The chance that a standard normal variable is above z."""
+    return erfc(z / sqrt(2.0)) / 2.0
 
 
 def lower_limit(t: float) -> float:

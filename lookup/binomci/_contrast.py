@@ -1,0 +1,90 @@
+"""The result of a comparison with its test."""
+
+import typing
+from dataclasses import dataclass
+from numbers import Real
+from typing import TYPE_CHECKING, Any, Generic
+
+from binomci._procedure import Interval
+from binomci._words import format_interval, format_outward, percent
+
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    _Value = TypeVar("_Value", default=Any, covariant=True)
+else:
+    _Value = typing.TypeVar("_Value", covariant=True)
+
+
+@dataclass(frozen=True)
+class Contrast(Generic[_Value]):
+    """An estimate, its confidence interval, and the p-value that goes with that interval.
+
+    Later releases may add attributes, so it is no tuple.
+
+    Attributes
+    ----------
+    estimate, low, high, p_value : float, numpy.ndarray or pandas.Series
+        In the form of the counts that were given. A ratio of 0 to 0 has the estimate NaN.
+    null : float
+        The value that was tested.
+    method : str
+        The method that answered, by its own name.
+    confidence_level : float
+    side : {"two-sided", "lower", "upper"}
+    interval : Interval
+
+    Examples
+    --------
+    It prints as one line. A format applies to the estimate and the limits, and rounds those
+    outward:
+
+    >>> import binomci
+    >>> print(f"{binomci.contrast(14, 20, 7, 20):.1%}")
+    estimate 35.0%, 95% interval -0.8% to 63.6%, p-value 0.05616 for a null of 0 (melded)
+    """
+
+    estimate: _Value
+    low: _Value
+    high: _Value
+    p_value: _Value
+    null: float
+    method: str
+    confidence_level: float
+    side: str
+
+    @property
+    def interval(self) -> Interval[_Value]:
+        """The two limits, which can be rounded."""
+        return Interval(self.low, self.high)
+
+    def __str__(self) -> str:
+        return format(self, "")
+
+    def __format__(self, spec: str) -> str:
+        # A level next to 1 holds alpha to about 1e-16, which must not show as digits.
+        level = percent(round(1 - self.confidence_level, 15))
+        tested = f"for a null of {self.null:.15g} ({self.method})"
+        values: tuple[Any, ...] = self.estimate, self.low, self.high, self.p_value
+        estimate, low, high, p_value = values
+        if not isinstance(estimate, Real):
+            if spec:
+                raise TypeError(
+                    f"the format {spec!r} is for one contrast; for many use "
+                    ".interval.rounded(decimals)"
+                )
+            many = (
+                f"contrasts of shape {estimate.shape}"
+                if hasattr(estimate, "shape")
+                else "contrasts"
+            )
+            return f"{many}, {self.side} at {level}, {tested}: see estimate, low, high and p_value"
+        if spec:
+            texts = format_outward(low, high, spec)
+        else:
+            texts = format_interval(low, high, outward=True, digits=4)
+        if self.side == "two-sided":
+            limits = f"{level} interval {texts[0]} to {texts[1]}, p-value"
+        else:
+            limits = f"{level} {self.side} bound {texts[self.side == 'upper']}, one-sided p-value"
+        return f"estimate {estimate:{spec or '.4g'}}, {limits} {p_value:.4g} {tested}"

@@ -1,0 +1,190 @@
+"""The entry points that give an estimate, an interval and a p-value together."""
+
+from collections.abc import Callable
+from functools import cache, partial
+from math import nextafter
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers
+from binomci._contrast import Contrast
+from binomci._counts import REQUIRED, check_complete
+from binomci._entry_points._driver import answer
+from binomci._kinds import KINDS, PAIRED_DIFFERENCE, Design
+from binomci._live import contrast_one, contrast_rows
+from binomci._methods import (
+    ROUNDING_TIE,
+    Hypothesis,
+    Side,
+    farther_with_a_test,
+    resolve_hypothesis,
+    two_group_kind,
+)
+
+_NAMES = "estimate", "low", "high", "p_value"
+
+
+def contrast(
+    x1: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
+    *,
+    kind: str = "difference",
+    null: float | None = None,
+    method: str | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Contrast:
+    """Compare two independent groups: the estimate, its interval, and a p-value that agrees.
+
+    The p-value is at most alpha just when the interval excludes `null`. A two-sided one is twice
+    the smaller one-sided one. Only ``chan-zhang`` and ``agresti-min`` can disagree: their interval
+    spans any gaps in the accepted values, and so can hold a null whose p-value is below alpha.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        The successes and trials of each group, as for `binomci.difference`.
+    kind : {"difference", "ratio", "odds-ratio"}
+        The first group less the second, or over it.
+    null : float, optional
+        The value to test; no effect by default. For non-inferiority give the margin, with `side`.
+    method : str, optional
+        A name or alias from ``binomci.methods(kind)``, other than ``short-exact`` and ``exact``,
+        which have no p-value. The default gives Fisher's test at no effect: ``melded``, or
+        ``conditional`` for an odds ratio. "barnard" and "farrington-manning" are aliases too.
+    confidence_level, alpha : float, optional
+        The level, or one minus it; 95% if neither is given.
+    side : {"two-sided", "lower", "upper"}
+        "lower" gives a lower bound, and tests against values above `null`, as SciPy's "greater"
+        does. "upper" tests against values below it.
+    keep_labels : bool, default False
+        As for `binomci.interval`.
+
+    Returns
+    -------
+    Contrast
+
+    Warns
+    -----
+    SlowCallWarning
+        Before a call that should take over five seconds.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> print(binomci.contrast(14, 20, 7, 20))
+    estimate 0.35, 95% interval -0.007738 to 0.6359, p-value 0.05616 for a null of 0 (melded)
+
+    Is a rate of 88% less than 10 points worse than one of 90%?
+
+    >>> found = binomci.contrast(176, 200, 180, 200, null=-0.1, side="lower", alpha=0.025)
+    >>> found.low > -0.1, round(found.p_value, 4)
+    (True, 0.009)
+    """
+    compared = two_group_kind(kind, for_pairs="for pairs use paired_contrast")
+    hypothesis = resolve_hypothesis(compared, null, method, confidence_level, alpha, side)
+    if type(x1) is type(n1) is type(x2) is type(n2) is int:
+        most = hypothesis.request.method.max_n
+        if 0 <= x1 <= n1 <= most and 0 <= x2 <= n2 <= most and n1 and n2:
+            return _result(hypothesis, *_one(hypothesis, x1, n1, x2, n2))
+    check_complete(compared, (x1, n1, x2, n2), "contrast")
+    again = partial(contrast, kind=kind)
+    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels)
+
+
+def paired_contrast(
+    first_only: Any,
+    second_only: Any = REQUIRED,
+    n: Any = REQUIRED,
+    *,
+    null: float | None = 0,
+    method: str | None = "melded",
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Contrast:
+    """The same as `binomci.contrast`, for p1 - p2 from two results for each of n subjects.
+
+    Parameters
+    ----------
+    first_only, second_only, n : number or array_like
+        The pairs with a success in the first only and in the second only, and all pairs, as for
+        `binomci.paired_difference`.
+    null : float, default 0
+        The difference to test.
+    method : str, default "melded"
+        A name or alias from ``binomci.methods("paired-difference")``, other than ``short-exact``
+        and ``exact``. At 0, ``melded`` gives the exact McNemar test, and "mcnemar" names it.
+        ``tango`` gives McNemar's chi-square, with no continuity correction.
+    confidence_level, alpha, side, keep_labels
+        As for `binomci.contrast`.
+
+    Returns
+    -------
+    Contrast
+
+    Examples
+    --------
+    >>> import binomci
+    >>> print(binomci.paired_contrast(14, 4, 80))
+    estimate 0.125, 95% interval 0.009945 to 0.2395, p-value 0.03088 for a null of 0 (melded)
+    """
+    given = first_only, second_only, n
+    check_complete(PAIRED_DIFFERENCE, given, "paired_contrast")
+    hypothesis = resolve_hypothesis(PAIRED_DIFFERENCE, null, method, confidence_level, alpha, side)
+    return _answer(paired_contrast, hypothesis, given, keep_labels)
+
+
+def _answer(
+    entry_point: Callable[..., Contrast],
+    hypothesis: Hypothesis,
+    given: tuple[Any, ...],
+    keep_labels: bool,
+) -> Contrast:
+    (method, _, side), null, alpha = hypothesis
+    again = partial(entry_point, null=null, method=method.name, alpha=alpha, side=side)
+    many, one = partial(_many, hypothesis), partial(_one, hypothesis)
+    results = answer(again, _design(method.kind), method, given, keep_labels, many, one, _NAMES)
+    return _result(hypothesis, *results)
+
+
+@cache
+def _design(kind: str) -> Design:
+    """The kind's, whose advice for a larger n has a p-value."""
+    design, farther = KINDS[kind].design, farther_with_a_test(KINDS[kind])
+    return design._replace(groups=tuple(own._replace(farther=farther) for own in design.groups))
+
+
+def _result(hypothesis: Hypothesis, estimate: Any, low: Any, high: Any, p_value: Any) -> Contrast:
+    (method, _, side), null, alpha = hypothesis
+    return Contrast(estimate, low, high, p_value, null, method.name, 1 - alpha, side)
+
+
+def _one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float, float]:
+    low, high, p_value = contrast_one(hypothesis, *counts)
+    estimate = KINDS[hypothesis.request.method.kind].estimate(*counts)
+    return estimate, low, high, _settled(hypothesis, low, high, p_value)
+
+
+def _many(hypothesis: Hypothesis, *counts: Integers) -> tuple[Floats, Floats, Floats, Floats]:
+    low, high, p_values = contrast_rows(hypothesis, counts)
+    for row in np.flatnonzero(np.abs(p_values / hypothesis.alpha - 1) < ROUNDING_TIE):
+        p_values[row] = _settled(hypothesis, low[row], high[row], p_values[row])
+    return KINDS[hypothesis.request.method.kind].estimates(*counts), low, high, p_values
+
+
+def _settled(hypothesis: Hypothesis, low: float, high: float, p_value: float) -> float:
+    """A p-value that equals alpha but for rounding goes to the side that the interval is on.
+
+    Fisher's for 3 of 3 against 0 of 3 is 1/20, and the closed interval then ends at the null.
+    """
+    _, null, alpha = hypothesis
+    if abs(p_value / alpha - 1) >= ROUNDING_TIE:
+        return p_value
+    return max(p_value, nextafter(alpha, 1)) if low <= null <= high else min(p_value, alpha)

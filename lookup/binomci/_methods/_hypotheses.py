@@ -1,0 +1,84 @@
+"""Checking the options of a comparison that has a null value."""
+
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci._kinds import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, RATIO, Kind
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import Request, find_method, is_auto, methods, resolve_request
+from binomci._words import as_name, shown
+
+# A p-value within this share of alpha may be on either side of it by rounding alone.
+ROUNDING_TIE = 1e-7
+
+_OF_TWO_GROUPS = {kind.name: kind for kind in (DIFFERENCE, RATIO, ODDS_RATIO)}
+# A product of two such ratios and a few counts is still a double.
+_LEAST_RATIO, _GREATEST_RATIO = 1e-100, 1e100
+
+
+class Hypothesis(NamedTuple):
+    """What is tested, and by which method."""
+
+    request: Request
+    null: float
+    alpha: float
+    """As it was asked for, and not doubled for one side."""
+
+
+def two_group_kind(name: object, for_pairs: str) -> Kind:
+    """The kind that `kind=` names. `for_pairs` is the advice for a paired one."""
+    key = as_name(name) if isinstance(name, str) else None
+    if key in _OF_TWO_GROUPS:
+        return _OF_TWO_GROUPS[key]
+    advice = f"; {for_pairs}" if key == PAIRED_DIFFERENCE.name else ""
+    raise ValueError(f"kind={name!r} is not one of {', '.join(_OF_TWO_GROUPS)}{advice}")
+
+
+def resolve_null(kind: Kind, null: Any) -> float:
+    """A value inside the parameter's range; no effect if none is given."""
+    if null is None:
+        return kind.no_effect
+    if isinstance(null, np.ndarray) and null.ndim == 0:
+        null = null[()]
+    if isinstance(null, bool) or not (isinstance(null, Real) or hasattr(null, "as_tuple")):
+        raise TypeError(f"null must be one number for all rows; got {null!r:.80}")
+    value = float(str(null) if isinstance(null, np.floating) else null) + 0.0
+    if kind.greatest == 1 and not -1 < value < 1:
+        raise ValueError(
+            f"null={shown(value)} is not between -1 and 1; no difference is 0, and a first "
+            "proportion that is 10 points lower is -0.1"
+        )
+    if kind.greatest > 1 and not _LEAST_RATIO <= value <= _GREATEST_RATIO:
+        raise ValueError(
+            f"null={shown(value)} is not a ratio from 1e-100 to 1e100; no effect is 1, and a first "
+            "group that is a fifth lower is 0.8"
+        )
+    return value
+
+
+def resolve_hypothesis(
+    kind: Kind, null: object, method: object, confidence_level: object, alpha: object, side: object
+) -> Hypothesis:
+    """Check the options of a call that gives a p-value."""
+    if is_auto(method, kind.name):
+        raise ValueError(
+            "auto is the default for an interval alone; for a p-value leave the method out, which "
+            f"gives {kind.tested}, or name {find_method(kind.quickest, kind.name).name}"
+        )
+    record = find_method(kind.tested if method is None else method, kind.name)
+    if record._untested:
+        raise ValueError(
+            f"{record.name} has no p-value: {record._untested}, so its intervals are not nested, "
+            f"and no p-value could agree with them all. Use {kind.tested} for the interval and the "
+            "test"
+        )
+    value = resolve_alpha(confidence_level, alpha)
+    request = resolve_request(record.name, None, value, side, kind.name)
+    return Hypothesis(request, resolve_null(kind, null), value)
+
+
+def farther_with_a_test(kind: Kind) -> tuple[str, ...]:
+    """The methods to advise for a larger n, where a p-value is wanted."""
+    return kind.tested, *(name for name in kind.farther if not methods(kind.name)[name]._untested)
