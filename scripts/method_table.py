@@ -23,10 +23,13 @@ Where a formula is undefined, as most on a logit or log scale are at x = 0, the 
 Clopper-Pearson interval.
 """
 _OTHER_KINDS = {
-    "difference": "For `difference`",
-    "ratio": "For `ratio`",
-    "odds-ratio": "For `odds_ratio`",
-    "paired-difference": "For `paired_difference`",
+    "difference": "For `difference` and `contrast`",
+    "ratio": "For `ratio` and `contrast`",
+    "odds-ratio": "For `odds_ratio` and `contrast`",
+    "paired-difference": "For `paired_difference` and `paired_contrast`",
+    "stratified-difference": "For `stratified_contrast` of a difference",
+    "stratified-ratio": "For `stratified_contrast` of a ratio",
+    "stratified-odds-ratio": "For `stratified_contrast` of an odds ratio",
     "population": "For `population_interval`",
     "anytime": "For `anytime_interval`",
     "anytime-difference": "For `anytime_difference`",

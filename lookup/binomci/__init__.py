@@ -24,6 +24,7 @@ from binomci._entry_points import (
     population_interval,
     procedure,
     ratio,
+    stratified_contrast,
 )
 from binomci._errors import (
     ApproximationWarning,
@@ -82,6 +83,7 @@ __all__ = [
     "randomized_wald",
     "ratio",
     "register",
+    "stratified_contrast",
 ]
 
 for _name in __all__:

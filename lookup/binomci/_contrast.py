@@ -2,6 +2,7 @@
 
 import typing
 from dataclasses import dataclass
+from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic
 
@@ -80,11 +81,13 @@ class Contrast(Generic[_Value]):
             )
             return f"{many}, {self.side} at {level}, {tested}: see estimate, low, high and p_value"
         if spec:
-            texts = format_outward(low, high, spec)
+            centre, texts = format(estimate, spec), format_outward(low, high, spec)
         else:
             texts = format_interval(low, high, outward=True, digits=4)
+            digits = max(4, *(len(Decimal(text).as_tuple().digits) for text in texts))
+            centre = f"{estimate:.{digits}g}"
         if self.side == "two-sided":
             limits = f"{level} interval {texts[0]} to {texts[1]}, p-value"
         else:
             limits = f"{level} {self.side} bound {texts[self.side == 'upper']}, one-sided p-value"
-        return f"estimate {estimate:{spec or '.4g'}}, {limits} {p_value:.4g} {tested}"
+        return f"estimate {centre}, {limits} {p_value:.4g} {tested}"

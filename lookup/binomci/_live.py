@@ -78,7 +78,7 @@ def solve_rows(
 ) -> Limits:
     """The limits for flat arrays of valid counts. With `announce`, a long wait is warned of."""
     request, solver, repeats = Request(method, alpha, side), solver_of(method), None
-    if solver.distinct_rows and counts[0].size > BLOCK // 4:
+    if solver.distinct_rows and counts[0].ndim == 1 and counts[0].size > BLOCK // 4:
         distinct, repeats = np.unique(counts, axis=1, return_inverse=True)
         counts = list(distinct)
     if announce:

@@ -33,7 +33,7 @@ class Solver(ABC):
 
     def rows(self, request: Request, counts: Columns, threads: int = 1) -> Limits:
         """The limits of any number of rows."""
-        size = counts[0].size
+        size = len(counts[0])
         low, high = np.empty(size), np.empty(size)
 
         def solve(part: slice) -> None:
@@ -145,7 +145,7 @@ class Comparison(Solver):
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         method, alpha, side = request
-        kind, size, (low, high) = KINDS[method.kind], counts[0].size, out
+        kind, size, (low, high) = KINDS[method.kind], len(counts[0]), out
         swapped = kind.design.swap(*counts)
         if side == "two-sided":
             # One call for both, since a call costs more than a few rows do.

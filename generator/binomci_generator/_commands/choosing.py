@@ -30,7 +30,8 @@ def methods(
         Option(
             metavar="K",
             help="Or difference, ratio, odds-ratio, paired-difference, population, anytime, "
-            "anytime-difference, anytime-ratio or scores.",
+            "anytime-difference, anytime-ratio, stratified-difference, stratified-ratio, "
+            "stratified-odds-ratio or scores.",
         ),
     ] = "proportion",
     as_json: options.Json = False,

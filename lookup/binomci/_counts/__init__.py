@@ -13,4 +13,5 @@ from binomci._counts._polars import expressions as expressions
 from binomci._counts._polars import is_expression as is_expression
 from binomci._counts._scores import read_score_differences as read_score_differences
 from binomci._counts._scores import read_scores as read_scores
+from binomci._counts._strata import by_strata as by_strata
 from binomci._counts._trials import read_trials as read_trials

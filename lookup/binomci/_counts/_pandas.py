@@ -70,3 +70,8 @@ def along_an_axis(table: Any, values: Any, name: str) -> Any:
         return values
     ordered = join(table.iloc[:, 0], values, f"outcomes and {name}").second
     return ordered.astype(object).to_numpy()[:, None]
+
+
+def without_last_axis(frame: Any, name: str) -> Any:
+    """The first column."""
+    return frame.iloc[:, 0].rename(name)

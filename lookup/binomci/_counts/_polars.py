@@ -40,6 +40,12 @@ def join(first: Any, second: Any, names: str) -> Joined:
     return Joined(first, second, dress)
 
 
+def without_last_axis(table: Any, name: str) -> Any:
+    """The first column of a DataFrame, or of a Series of arrays."""
+    first = table.to_series() if is_a(table, "polars", "DataFrame") else table.arr.first()
+    return first.fill_nan(None).alias(name)
+
+
 def is_expression(value: object) -> bool:
     """Whether a value stands for a column that is yet to be computed."""
     return is_a(value, "polars", "Expr")
@@ -78,9 +84,15 @@ class _Results:
 
 
 def expressions(
-    inputs: Sequence[Any], solve: Callable[..., Any], names: Sequence[str] = ("low", "high")
+    inputs: Sequence[Any],
+    solve: Callable[..., Any],
+    names: Sequence[str] = ("low", "high"),
+    aggregates: bool = False,
 ) -> list[Any]:
-    """An expression for each result of a function of Series: its attributes, or the only one."""
+    """An expression for each result of a function of Series: its attributes, or the only one.
+
+    One that `aggregates` gives a float for all rows, or for all those of a group.
+    """
     polars, results = sys.modules["polars"], _Results(solve, len(names))
 
     def column(value: Any) -> Any:
@@ -89,9 +101,11 @@ def expressions(
         return polars.lit(polars.Series(value) if np.ndim(value) else value)
 
     counts = polars.struct(**{f"input_{i}": column(value) for i, value in enumerate(inputs)})
-    return [
-        counts.map_batches(partial(results.part, name), polars.Float64, is_elementwise=True).alias(
-            name
-        )
-        for name in names
-    ]
+
+    def result(name: str) -> Any:
+        part = partial(results.part, name)
+        if aggregates:
+            return counts.map_batches(part, polars.Float64, returns_scalar=True).fill_nan(None)
+        return counts.map_batches(part, polars.Float64, is_elementwise=True)
+
+    return [result(name).alias(name) for name in names]

@@ -48,3 +48,10 @@ def check_order(index: Any, other: Any, names: str) -> None:
                 f"{names} have their labels in different orders; "
                 "convert the DataArray with .to_series() to pair them by label"
             )
+
+
+def without_last_axis(array: Any, name: str) -> Any:
+    """The first slice along it, with none of the coordinates that vary along it."""
+    last = array.dims[-1]
+    along = [label for label, coordinate in array.coords.items() if last in coordinate.dims]
+    return array.drop_vars(along).isel({last: 0}).rename(name)

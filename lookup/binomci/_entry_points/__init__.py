@@ -5,6 +5,7 @@ from binomci._entry_points._anytime import anytime_interval as anytime_interval
 from binomci._entry_points._anytime import anytime_ratio as anytime_ratio
 from binomci._entry_points._contrasts import contrast as contrast
 from binomci._entry_points._contrasts import paired_contrast as paired_contrast
+from binomci._entry_points._contrasts import stratified_contrast as stratified_contrast
 from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
 from binomci._entry_points._p_value import p_value as p_value
 from binomci._entry_points._population import population_interval as population_interval

@@ -18,6 +18,7 @@ from binomci._methods import Side
 from binomci._procedure import Array, Interval, Scalar
 
 _Many: TypeAlias = Scalar | Array
+_Strata: TypeAlias = Scalar | Sequence[Scalar]
 _No: TypeAlias = Literal[False]
 _Floats: TypeAlias = NDArray[np.float64]
 
@@ -215,6 +216,16 @@ def paired_contrast(first_only: _Expr, second_only: object, n: object, *,
 @overload
 def paired_contrast(first_only: object, second_only: object, n: object, *,
         keep_labels: bool = ..., **kw: Unpack[_Hypothesis]) -> Contrast[Any]: ...
+
+@overload
+def stratified_contrast(x1: _Strata, n1: _Strata, x2: _Strata, n2: _Strata, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[float]: ...
+@overload
+def stratified_contrast(x1: _Expr, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[_Expr]: ...
+@overload
+def stratified_contrast(x1: object, n1: object, x2: object, n2: object, *,
+        keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[Any]: ...
 # fmt: on
 
 default_tables: Tables

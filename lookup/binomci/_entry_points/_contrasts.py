@@ -11,7 +11,7 @@ from binomci._arrays import Floats, Integers
 from binomci._contrast import Contrast
 from binomci._counts import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
-from binomci._kinds import KINDS, PAIRED_DIFFERENCE, Design
+from binomci._kinds import KINDS, PAIRED_DIFFERENCE, STRATIFIED, Design
 from binomci._live import contrast_one, contrast_rows
 from binomci._methods import (
     ROUNDING_TIE,
@@ -139,6 +139,63 @@ def paired_contrast(
     check_complete(PAIRED_DIFFERENCE, given, "paired_contrast")
     hypothesis = resolve_hypothesis(PAIRED_DIFFERENCE, null, method, confidence_level, alpha, side)
     return _answer(paired_contrast, hypothesis, given, keep_labels)
+
+
+def stratified_contrast(
+    x1: Any,
+    n1: Any = REQUIRED,
+    x2: Any = REQUIRED,
+    n2: Any = REQUIRED,
+    *,
+    kind: str = "difference",
+    null: float | None = None,
+    method: str | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    side: Side = "two-sided",
+    keep_labels: bool = False,
+) -> Contrast:
+    """The same as `binomci.contrast`, for a value that several strata share.
+
+    The estimate is Mantel and Haenszel's. If small strata have very unequal groups, the values that
+    ``miettinen-nurminen`` accepts can have a gap. Its interval spans that, and so can hold a null
+    whose p-value is below alpha.
+
+    Parameters
+    ----------
+    x1, n1, x2, n2 : number or array_like
+        The successes and trials of each group, with the strata along the last axis: the index of a
+        Series, or the columns of a DataFrame. polars expressions aggregate their rows. A stratum
+        with an empty group or a missing count has no weight, and if all are so, results are NaN.
+    kind : {"difference", "ratio", "odds-ratio"}
+    null : float, optional
+        The value to test; no effect by default.
+    method : str, optional
+        From ``binomci.methods("stratified-" + kind)``. For a difference or a ratio the default is
+        ``miettinen-nurminen``, which is approximate, and at no effect gives the
+        Cochran-Mantel-Haenszel test. For an odds ratio it is ``conditional``, which is strict.
+        Each kind has ``mantel-haenszel`` too, and a difference has ``newcombe``.
+    confidence_level, alpha, side, keep_labels
+        As for `binomci.contrast`.
+
+    Returns
+    -------
+    Contrast
+        Its numbers have the shape of the counts, without their last axis.
+
+    Examples
+    --------
+    >>> import binomci
+    >>> found = binomci.stratified_contrast([30, 12], [50, 40], [20, 5], [50, 40])
+    >>> print(f"{found.estimate:.1%} ({found.interval:.1%}), p = {found.p_value:.4f}")
+    18.9% (5.3% to 32.0%), p = 0.0064
+    """
+    for_pairs = "give each pair as a stratum with one trial in each group, or use paired_contrast"
+    stratified = STRATIFIED[two_group_kind(kind, for_pairs).name]
+    check_complete(stratified, (x1, n1, x2, n2), "stratified_contrast")
+    hypothesis = resolve_hypothesis(stratified, null, method, confidence_level, alpha, side)
+    again = partial(stratified_contrast, kind=kind)
+    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels)
 
 
 def _answer(

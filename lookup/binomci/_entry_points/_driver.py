@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from binomci._arrays import Floats
-from binomci._counts import expressions, is_expression, read_counts
+from binomci._counts import by_strata, expressions, is_expression, read_counts
 from binomci._kinds import Design
 from binomci._methods import Method
 
@@ -24,6 +24,7 @@ def answer(
 
     `many` gives them for valid counts as flat arrays, and `one`, if there is a quicker way, for a
     single row as numbers. A polars query calls `entry_point` later, with columns for the counts.
+    For a stratified design, `many` gets a row of strata for each result.
     """
     if any(map(is_expression, given)):
         if method.randomized:
@@ -31,9 +32,11 @@ def answer(
                 f"{method.name} is randomized, and a query's batches would repeat its draws; "
                 "pass the columns themselves, with keep_labels=True"
             )
-        return expressions(given, partial(entry_point, keep_labels=True), names)
+        return expressions(given, partial(entry_point, keep_labels=True), names, design.stratified)
     counts = read_counts(design.named(given), method, keep_labels, design.groups)
-    if one and counts.shape == () and counts.columns[0].size and not counts.dress:
+    if design.stratified:
+        counts = by_strata(counts)
+    elif one and counts.shape == () and counts.columns[0].size and not counts.dress:
         return one(*(column.item() for column in counts.columns))
     results = many(*counts.columns)
     return [counts.restore(result, name) for result, name in zip(results, names, strict=True)]

@@ -11,6 +11,7 @@ from binomci._kinds._catalogue import PAIRED_DIFFERENCE as PAIRED_DIFFERENCE
 from binomci._kinds._catalogue import POPULATION as POPULATION
 from binomci._kinds._catalogue import PROPORTION as PROPORTION
 from binomci._kinds._catalogue import RATIO as RATIO
+from binomci._kinds._catalogue import STRATIFIED as STRATIFIED
 from binomci._kinds._catalogue import find_kind as find_kind
 from binomci._kinds._catalogue import find_tabled_kind as find_tabled_kind
 from binomci._kinds._designs import ONE_GROUP as ONE_GROUP

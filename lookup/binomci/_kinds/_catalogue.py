@@ -11,6 +11,7 @@ from binomci._kinds._designs import (
     PAIRS,
     REPEATED_LOOKS,
     SCORED_TASKS,
+    STRATA,
     TWO_GROUPS,
     WITHOUT_REPLACEMENT,
 )
@@ -115,6 +116,38 @@ def _watched(kind: Kind) -> Kind:
 
 
 ANYTIME_DIFFERENCE, ANYTIME_RATIO = _watched(DIFFERENCE), _watched(RATIO)
+
+
+def _stratified(kind: Kind, tested: str) -> Kind:
+    """The same comparison, common to several strata, with Mantel and Haenszel's estimate."""
+
+    def quotient(x1: Floats, n1: Floats, x2: Floats, n2: Floats) -> tuple[Floats, Floats]:
+        assert kind.quotient
+        (top, bottom), size = kind.quotient(x1, n1, x2, n2), np.maximum(n1 + n2, 1)
+        return (top / size).sum(axis=-1), (bottom / size).sum(axis=-1)
+
+    return Kind(
+        f"stratified-{kind.name}",
+        STRATA,
+        least=kind.least,
+        greatest=kind.greatest,
+        reflect=kind.reflect,
+        quickest="mantel-haenszel",
+        farther=("mantel-haenszel",),
+        instead="is for strata; use stratified_contrast",
+        plain=kind.name,
+        parameter=f"common {kind.parameter}",
+        no_effect=kind.no_effect,
+        quotient=quotient,
+        tested=tested,
+    )
+
+
+STRATIFIED = {
+    DIFFERENCE.name: _stratified(DIFFERENCE, "miettinen-nurminen"),
+    RATIO.name: _stratified(RATIO, "miettinen-nurminen"),
+    ODDS_RATIO.name: _stratified(ODDS_RATIO, "conditional"),
+}
 SCORES = Kind(
     "scores",
     SCORED_TASKS,
@@ -127,6 +160,7 @@ _ALL = (
     RATIO,
     ODDS_RATIO,
     PAIRED_DIFFERENCE,
+    *STRATIFIED.values(),
     POPULATION,
     ANYTIME,
     ANYTIME_DIFFERENCE,

@@ -44,6 +44,8 @@ class Design(NamedTuple):
     table_holds: str = ""
     totals: str = ""
     """With `table_holds`, the words for one who has given such a table."""
+    stratified: bool = False
+    """Whether the last axis of the counts is strata, which have one result together."""
 
     def named(self, counts: Sequence[Any]) -> dict[str, Any]:
         """The counts by their names."""
@@ -72,6 +74,8 @@ TWO_GROUPS = Design(
     table_holds="the successes and failures of a group in each row",
     totals="each n is a group's total, not its failures",
 )
+
+STRATA = TWO_GROUPS._replace(stratified=True)
 
 _ALL_PAIRS = "n={n}, which must count all pairs, those that agree too"
 PAIRS = Design(

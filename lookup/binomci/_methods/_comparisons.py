@@ -42,6 +42,9 @@ _sweep = _family(
     _slow=True,
     _untested="it chooses the tables that it accepts anew at each level",
 )
+_weighted_score = _family("score", "_strata._score", max_n=10**15)
+_weighted_formula = _family("formula", "_strata._formulas", max_n=10**15)
+_mantel_haenszel = partial(_weighted_formula, "mantel-haenszel", aliases=("mh",))
 _robbins = partial(
     Method,
     "robbins",
@@ -62,6 +65,8 @@ _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
 _SHORT = "Short in total, with guaranteed coverage"
 _EXACT = "Guaranteed on each side, at any size, in milliseconds"
 _MN = "Miettinen and Nurminen (1985)"
+_WEIGHTED_SCORE = "Inverts the weighted score test, which at no effect is Cochran-Mantel-Haenszel's"
+_WEIGHTED_LOG = "Mantel and Haenszel's estimate, normal on the log scale"
 _FM = "farrington-manning", "fm"
 _FPB = "Fay, Proschan and Brittain (2015)"
 _BY_GAFFKE = (
@@ -123,6 +128,21 @@ COMPARISONS = (
     _formula("bonett-price", "Wald after adding one pair of each discordant kind",
              "Bonett and Price (2012)", **_PAIRED),
     _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_PAIRED),
+
+    _weighted_score("miettinen-nurminen", _WEIGHTED_SCORE, _MN, aliases=("score", "mn"),
+                    kind="stratified-difference"),
+    _mantel_haenszel("Mantel and Haenszel's estimate plus or minus z standard errors",
+                     "Sato (1989)", kind="stratified-difference"),
+    _weighted_formula("newcombe", "Joins the groups' stratified Wilson intervals",
+                      "Yan and Su (2010)", aliases=("newcomb",), kind="stratified-difference"),
+    _weighted_score("miettinen-nurminen", _WEIGHTED_SCORE, _MN, aliases=("score", "mn"),
+                    kind="stratified-ratio"),
+    _mantel_haenszel(_WEIGHTED_LOG, "Greenland and Robins (1985)", kind="stratified-ratio"),
+    Method("conditional", "Each exact tail, given all strata's margins, is at most alpha/2",
+           "Gart (1970)", "conditional", "_comparisons._strata._conditional",
+           aliases=("mle", "fisher", "exact"), strict=True, _cost=20, kind="stratified-odds-ratio"),
+    _mantel_haenszel(_WEIGHTED_LOG, "Robins, Breslow and Greenland (1986)",
+                     kind="stratified-odds-ratio"),
 
     _robbins(kind="anytime-difference"),
     _robbins(kind="anytime-ratio"),

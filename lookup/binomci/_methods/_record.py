@@ -40,8 +40,9 @@ class Method:
         Rises whenever the solver's results change, so that tables can be rebuilt.
     kind : str
         What the interval is for: "proportion", "difference", "ratio", "odds-ratio",
-        "paired-difference", "population", "anytime", "anytime-difference", "anytime-ratio" or
-        "scores". With two groups, `max_n` is the limit for each.
+        "paired-difference", "population", "anytime", "anytime-difference", "anytime-ratio",
+        "stratified-difference", "stratified-ratio", "stratified-odds-ratio" or "scores". With two
+        groups, `max_n` is the limit for each, in each stratum.
     """
 
     name: str

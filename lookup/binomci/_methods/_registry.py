@@ -89,7 +89,8 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     ----------
     kind : str, default "proportion"
         Or "difference", "ratio", "odds-ratio", "paired-difference", "population", "anytime",
-        "anytime-difference", "anytime-ratio" or "scores".
+        "anytime-difference", "anytime-ratio", "stratified-difference", "stratified-ratio",
+        "stratified-odds-ratio" or "scores".
 
     Returns
     -------
@@ -134,6 +135,11 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     for other in KINDS.values():
         if other.instead and other.plain == kind and key in _BY_ANY_NAME[other.name]:
             raise ValueError(f"{key} {other.instead}")
+    if KINDS[kind].design.stratified and has_method(key, KINDS[kind].plain):
+        raise ValueError(
+            f"{key} has no stratified form, and adding the strata up could mislead; use "
+            f"{', '.join(_METHODS[kind])}"
+        )
     if kind != "proportion":
         raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
     if key not in _HINTS and (owners := [k for k in KINDS if key in _METHODS[k]]):

@@ -20,6 +20,7 @@ _ROW: dict[str, Callable[[Any], Any]] = {
 }
 _ROW_OF_KIND: dict[tuple[str, str], Callable[[Any], Any]] = {
     ("exact", "paired-difference"): lambda n: 2e-4 + 6e-6 * n**0.5,
+    ("conditional", "stratified-odds-ratio"): lambda n: 6e-4 + 2e-6 * n**0.5,  # for each stratum
     ("mid-p", "odds-ratio"): _ROW["conditional"],
 }
 

@@ -53,6 +53,8 @@ def planned(method, **options):
         (partial(binomci.contrast, 1, HUGE, 1, 9, kind="ratio"), "melded"),
         (partial(binomci.contrast, 1, HUGE, 1, 9, kind="odds-ratio"), "conditional mid-p"),
         (partial(binomci.paired_contrast, 1, 1, HUGE), "melded"),
+        (partial(binomci.stratified_contrast, 1, 9, 1, 9), "melded exact auto katz"),
+        (partial(binomci.stratified_contrast, 1, HUGE, 1, 9, kind="odds-ratio"), "conditional"),
         (partial(binomci.population_interval, 1, 2, 9), "blaker"),
         (partial(evaluation.sample_size, 0.1, p=0), "wald"),
         (partial(evaluation.trials_to_demonstrate, 0.9), "rmse"),
