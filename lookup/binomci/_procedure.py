@@ -4,7 +4,7 @@ import typing
 from collections.abc import Sequence
 from functools import cached_property, partial
 from numbers import Real
-from typing import TYPE_CHECKING, Any, Generic, NamedTuple, overload
+from typing import TYPE_CHECKING, Any, Generic, Literal, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -14,7 +14,13 @@ from binomci._counts import as_array, expressions, is_expression, join, read_cou
 from binomci._errors import needing_scipy
 from binomci._kinds import Group
 from binomci._methods import find_method, resolve_alpha, whole_number
-from binomci._words import format_outward, is_past_rounding, outward_units
+from binomci._words import (
+    format_outward,
+    is_outward,
+    is_past_rounding,
+    nearest_units,
+    outward_units,
+)
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -60,13 +66,18 @@ class Interval(NamedTuple, Generic[_Limit]):
             )
         return " to ".join(format_outward(self.low, self.high, spec))
 
-    def rounded(self, decimals: int) -> "Interval[_Limit]":
-        """The interval rounded outward, which keeps any guarantee that it has.
+    def rounded(
+        self, decimals: int, rounding: Literal["outward", "nearest"] = "outward"
+    ) -> "Interval[_Limit]":
+        """The interval to a number of decimals.
 
         Parameters
         ----------
         decimals : int
             From 0 to 15.
+        rounding : {"outward", "nearest"}
+            Outward keeps any guarantee that it has. Nearest does not, and gives the digits that
+            other programs print.
 
         Returns
         -------
@@ -78,22 +89,25 @@ class Interval(NamedTuple, Generic[_Limit]):
         >>> import binomci
         >>> binomci.interval(3, 20).rounded(3)
         Interval(low=0.042, high=0.373)
+        >>> binomci.interval(3, 20).rounded(3, rounding="nearest")
+        Interval(low=0.042, high=0.372)
         """
         if (decimals := whole_number("decimals", decimals, least=0)) > 15:
             raise ValueError(f"decimals={decimals} is above 15, about all that a double holds")
-        return _rounded(decimals, self.low, self.high)
+        return _rounded(decimals, is_outward(rounding, True), self.low, self.high)
 
 
-def _rounded(decimals: int, low: Any, high: Any) -> Interval:
+def _rounded(decimals: int, outward: bool, low: Any, high: Any) -> Interval:
     if is_expression(low) or is_expression(high):
-        return Interval(*expressions((low, high), partial(_rounded, decimals)))
+        return Interval(*expressions((low, high), partial(_rounded, decimals, outward)))
     if isinstance(low, int) and isinstance(high, int):
         return Interval(low, high)
     (low, high, dress, _), scale = join(low, high, "low and high"), 10**decimals
     both = np.broadcast_arrays(as_array("low", low), as_array("high", high))
     limits = np.array(both, np.float64)
     with np.errstate(all="ignore"):
-        rounded = np.divide(outward_units(limits[0], limits[1], scale), scale)
+        units = outward_units if outward else nearest_units
+        rounded = np.divide(units(limits[0], limits[1], scale), scale)
         down, up = np.where(is_past_rounding(limits, scale), limits, rounded)
     if dress:
         return Interval(dress(down, "low"), dress(up, "high"))

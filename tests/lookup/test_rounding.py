@@ -66,3 +66,16 @@ def test_rounded():
     assert pl.select(*interval(pl.lit(3), 20).rounded(2)).row(0) == (0.04, 0.38)
     with pytest.raises(ValueError, match="decimals"):
         interval(3, 20).rounded(-1)
+
+
+def test_rounded_to_nearest():
+    # R's binom.test(3, 20) gives 0.03207094 and 0.37892683.
+    exact = interval(3, 20, method="clopper-pearson")
+    assert exact.rounded(4, rounding="nearest") == (0.0321, 0.3789)
+    assert exact.rounded(4) == exact.rounded(4, rounding="outward") == (0.032, 0.379)
+    assert repr(Interval(-0.004, math.inf).rounded(2, "nearest")) == "Interval(low=0.0, high=inf)"
+    query = interval(pl.lit(3), 20, method="cp").rounded(4, rounding="nearest")
+    assert pl.select(*query).row(0) == (0.0321, 0.3789)
+    assert Interval(pd.Series([0.126]), 0.2).rounded(2, "nearest").low.tolist() == [0.13]
+    with pytest.raises(ValueError, match="rounding='up' must be"):
+        exact.rounded(2, rounding="up")

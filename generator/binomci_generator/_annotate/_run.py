@@ -50,6 +50,7 @@ def annotate(
     rng: Any = None,
     prefix: str = "",
     decimals: int | None = None,
+    rounding: str | None = None,
     percent: bool = False,
     skip_invalid: bool = False,
     no_header: bool = False,
@@ -82,7 +83,9 @@ def annotate(
     prefix : str, optional
         Put before the two new names.
     decimals : int, optional
-        Round the limits: outward for a strict method, and else to nearest.
+        Round the limits to so many places.
+    rounding : {"outward", "nearest"}, optional
+        By default outward for a strict method, which keeps its guarantee, and else nearest.
     percent : bool, default False
         Write the limits as numbers from 0 to 100.
     skip_invalid : bool, default False
@@ -101,7 +104,7 @@ def annotate(
         For impossible rows, with their number and the first few, or a file that is ambiguous.
     """
     request = resolve_request(method, confidence_level, alpha, side)
-    rounding, names = Rounding.checked(decimals, None, percent), new_names(prefix, "low", "high")
+    digits, names = Rounding.checked(decimals, rounding, percent), new_names(prefix, "low", "high")
     columns = count_columns(
         successes=successes,
         trials=trials,
@@ -128,13 +131,13 @@ def annotate(
         check_names(source.names, names)
         check_strays(source, kept=suffix == source.suffix)
         reader = CountReader(source, list(columns), request.method, decimal, looking)
-        added = Added(names, rounding.decimals, reader.numerals.mark)
+        added = Added(names, digits.decimals, reader.numerals.mark)
 
         def solved() -> Solved:
             for batch, *limits in solved_batches(
                 source, reader, request.method, solve, skip_invalid
             ):
-                yield batch, *rounding.numbers(request.method, *limits)
+                yield batch, *digits.numbers(request.method, *limits)
                 solving(batch.share)
 
         with writing(out, suffix) as stream:

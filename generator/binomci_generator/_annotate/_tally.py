@@ -70,6 +70,7 @@ def tally(
     rng: Any = None,
     prefix: str = "",
     decimals: int | None = None,
+    rounding: str | None = None,
     percent: bool = False,
     no_header: bool = False,
     decimal: str | None = None,
@@ -134,7 +135,7 @@ def tally(
         proportion is the mean of the clusters' means.
     prefix : str, optional
         Put before the new names.
-    decimals, percent, no_header, decimal, delimiter, encoding, sheet, progress
+    decimals, rounding, percent, no_header, decimal, delimiter, encoding, sheet, progress
         As for `annotate`.
 
     Raises
@@ -168,7 +169,7 @@ def tally(
         if weighed
         else resolve_request(method or "lco", **options)
     )
-    rounding = Rounding.checked(decimals, None, percent)
+    digits = Rounding.checked(decimals, rounding, percent)
     named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
     outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
     names = new_names(prefix, "successes", "trials", "proportion", "low", "high")
@@ -222,18 +223,18 @@ def tally(
             _warn_of_few_clusters(int(sizes.max()) if clusters else 0, within)
         limits = interval(x, n, method=request.method.name, rng=rng, **options)
     figures = (
-        rounding.estimates(request.method, estimates),
-        *rounding.numbers(request.method, *limits),
-        *(baseline.columns(reader, successes, trials, rounding) if baseline else ()),
+        digits.estimates(request.method, estimates),
+        *digits.numbers(request.method, *limits),
+        *(baseline.columns(reader, successes, trials, digits) if baseline else ()),
     )
     table = [column_of([own[i] for own in labels], source.suffix, suffix) for i in range(len(keys))]
     # Scores add up with rounding noise, which would pass for digits.
-    places = 9 if rounding.decimals is None else rounding.decimals + 2 * percent
+    places = 9 if digits.decimals is None else digits.decimals + 2 * percent
     table.append(
         pa.array(successes.astype(np.int64) if scores is None else successes.round(places))
     )
     table.append(pa.array(trials.astype(np.int64)))
-    table += added_columns(figures, Added(names, rounding.decimals), suffix)
+    table += added_columns(figures, Added(names, digits.decimals), suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")

@@ -43,6 +43,7 @@ def annotate(
     seed: options.Seed = None,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
+    rounding: options.Rounding = None,
     percent: options.Percent = False,
     skip_invalid: Annotated[
         bool, Option("--skip-invalid", help="Leave the limits of impossible counts empty.")
@@ -73,6 +74,7 @@ def annotate(
             rng=seed,
             prefix=prefix,
             decimals=decimals,
+            rounding=rounding,
             percent=percent,
             skip_invalid=skip_invalid,
             no_header=no_header,
@@ -128,6 +130,7 @@ def tally(
     seed: options.Seed = None,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
+    rounding: options.Rounding = None,
     percent: options.Percent = False,
     no_header: _NoHeader = False,
     decimal: _Decimal = None,
@@ -164,6 +167,7 @@ def tally(
             rng=seed,
             prefix=prefix,
             decimals=decimals,
+            rounding=rounding,
             percent=percent,
             no_header=no_header,
             decimal=decimal,

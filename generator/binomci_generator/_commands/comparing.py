@@ -36,6 +36,7 @@ def _of_two_groups(
         alpha: options.Alpha = None,
         side: options.Side = "two-sided",
         decimals: options.Decimals = None,
+        rounding: options.Rounding = None,
         explain: options.Explain = False,
         as_json: options.Json = False,
         percent: Annotated[
@@ -64,7 +65,7 @@ def _of_two_groups(
         if anytime and method != default:
             raise ValueError("--anytime cannot go with --method; leave one of them out")
         counts = *fraction(first), *fraction(second)
-        printing = Printing(as_json, decimals, percent)
+        printing = Printing(as_json, decimals, rounding, percent)
         asked = {"side": side, **level_options(level, alpha)}
         if anytime:
             plan = None if planned is None else options.one_or_two("--planned", planned)
@@ -98,6 +99,7 @@ def paired_difference(
     alpha: options.Alpha = None,
     side: options.Side = "two-sided",
     decimals: options.Decimals = None,
+    rounding: options.Rounding = None,
     explain: options.Explain = False,
     as_json: options.Json = False,
     percent: options.Percent = False,
@@ -105,7 +107,9 @@ def paired_difference(
     """Print the interval for p1 - p2 from N pairs."""
     counts = count(first_only), count(second_only), count(n)
     asked = {"method": method, "side": side, **level_options(level, alpha)}
-    _compare("paired-difference", counts, asked, Printing(as_json, decimals, percent), explain)
+    _compare(
+        "paired-difference", counts, asked, Printing(as_json, decimals, rounding, percent), explain
+    )
 
 
 def _compare(

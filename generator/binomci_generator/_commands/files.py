@@ -23,9 +23,7 @@ def export(
     ] = 1,
     max_n: options.MaxN = None,
     decimals: options.Decimals = None,
-    rounding: Annotated[
-        str | None, Option(metavar="R", help="outward (default for strict methods) or nearest.")
-    ] = None,
+    rounding: options.Rounding = None,
 ) -> None:
     """Write intervals to one file.
 

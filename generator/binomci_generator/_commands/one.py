@@ -32,6 +32,7 @@ def interval(
     seed: options.Seed = None,
     percent: options.Percent = False,
     decimals: options.Decimals = None,
+    rounding: options.Rounding = None,
     population: Annotated[
         int | None,
         Option(parser=whole, metavar="N", help="Drawn without replacement from N items."),
@@ -67,7 +68,7 @@ def interval(
                 raise ValueError(f"{first} cannot go with {second}; leave one of them out")
     options.check_planned(planned, anytime)
     asked: dict[str, Any] = {"alpha": resolve_alpha(**level_options(level, alpha)), "side": side}
-    printing = Printing(as_json, decimals, percent)
+    printing = Printing(as_json, decimals, rounding, percent)
     with working("Computing"):
         if scores is not None:
             record, words = _of_scores(scores, asked)
@@ -76,7 +77,9 @@ def interval(
         elif anytime:
             record, words = _at_any_time(*_counts(x, n), planned, asked)
         else:
-            record, words = _ordinary(*_counts(x, n), method, seed, p_value, asked, explain)
+            record, words = _ordinary(
+                *_counts(x, n), method, seed, p_value, asked, explain, rounding
+            )
     outward = keeps_level(chosen := record.pop("method"))
     record = {"method": chosen.name, **asked, "confidence_level": 1 - asked["alpha"], **record}
     if population is not None and percent and not as_json:
@@ -96,7 +99,14 @@ def _counts(first: str | None, second: str | None) -> tuple[Any, Any]:
 
 
 def _ordinary(
-    x: Any, n: Any, method: str | None, seed: int | None, p: float | None, asked: Any, explain: bool
+    x: Any,
+    n: Any,
+    method: str | None,
+    seed: int | None,
+    p: float | None,
+    asked: Any,
+    explain: bool,
+    rounding: str | None,
 ) -> tuple[dict[str, Any], str]:
     import binomci
     from binomci._methods import find_method
@@ -118,7 +128,7 @@ def _ordinary(
         note(f"Warning: {x} is taken as a count. If it is a rate, give {x * n:.0f}.")
     if not explain or low != low:
         return record, ""
-    words = binomci.evaluation.explain(x, n, rng=rng, **asked)
+    words = binomci.evaluation.explain(x, n, rng=rng, rounding=rounding, **asked)
     return record, words + about_the_tails(chosen, asked["side"])
 
 

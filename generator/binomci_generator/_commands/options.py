@@ -160,6 +160,12 @@ def check_planned(planned: object, anytime: bool) -> None:
         raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
 
 
+def _rounding(text: str) -> str:
+    if text not in ("outward", "nearest"):
+        raise BadParameter(f"{text!r} is not outward or nearest")
+    return text
+
+
 def _seed(text: str) -> int:
     if (seed := whole(text)) < 0:
         raise BadParameter(f"{text!r} is negative; use 0 or more")
@@ -185,6 +191,10 @@ Jobs = Annotated[
     int | None, Option(parser=whole, metavar="J", help="Processes.  [default: one for each core]")
 ]
 Decimals = Annotated[int | None, Option(parser=whole, metavar="D", help="Round to so many places.")]
+Rounding = Annotated[
+    str | None,
+    Option(parser=_rounding, metavar="R", help="outward (default for strict methods) or nearest."),
+]
 Percent = Annotated[bool, Option("--percent", help="Write results as percentages.")]
 Explain = Annotated[bool, Option("--explain", help="Say it in words.")]
 Json = Annotated[bool, Option("--json", help="Print JSON, with every digit.")]

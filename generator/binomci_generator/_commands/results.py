@@ -42,14 +42,17 @@ class Printing(NamedTuple):
 
     as_json: bool
     decimals: int | None
+    rounding: str | None
     percent: bool
 
-    def limits(self, low: Any, high: Any, outward: bool, digits: int = 10) -> tuple[str, str]:
-        """Both limits as text."""
+    def limits(self, low: Any, high: Any, keeps_level: bool, digits: int = 10) -> tuple[str, str]:
+        """Both limits as text. By default, those of a method that keeps its level go outward."""
         from decimal import Decimal
 
-        from binomci._words import format_interval, format_outward
+        from binomci import Interval
+        from binomci._words import format_interval, format_outward, is_outward
 
+        outward = is_outward(self.rounding, keeps_level)
         if low != low:
             return "nan", "nan"
         if self.decimals is None:
@@ -61,17 +64,20 @@ class Printing(NamedTuple):
         if not 0 <= self.decimals <= 15:
             raise ValueError(f"--decimals {self.decimals} is not from 0 to 15")
         spec = f"z.{self.decimals}{'%' if self.percent else 'f'}"
-        return (
-            format_outward(low, high, spec) if outward else (format(low, spec), format(high, spec))
-        )
+        if outward:
+            return format_outward(low, high, spec)
+        if self.rounding and (places := self.decimals + 2 * self.percent) <= 15:
+            # A tie then goes the way that it does in files and in Python.
+            low, high = Interval(low, high).rounded(places, "nearest")
+        return format(low, spec), format(high, spec)
 
-    def show(self, record: dict[str, Any], outward: bool, explanation: str = "") -> None:
+    def show(self, record: dict[str, Any], keeps_level: bool, explanation: str = "") -> None:
         """Print a record that has `low` and `high`, and perhaps a `p_value`."""
         if self.as_json:
             print(
                 json.dumps(as_json(record | ({"explanation": explanation} if explanation else {})))
             )
             return
-        print(explanation or " ".join(self.limits(record["low"], record["high"], outward)))
+        print(explanation or " ".join(self.limits(record["low"], record["high"], keeps_level)))
         if "p_value" in record:
             print(f"p-value {record['p_value']:.10g}")

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from binomci._methods import Method, keeps_level, whole_number
 from binomci._storage import Floats, Limits
-from binomci._words import is_past_rounding, outward_units
+from binomci._words import is_outward, is_past_rounding, nearest_units, outward_units
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15
@@ -26,8 +26,7 @@ class Rounding(NamedTuple):
         cls, decimals: int | None, direction: str | None, percent: bool = False
     ) -> "Rounding":
         """The rounding that these options ask for."""
-        if direction not in (None, "outward", "nearest"):
-            raise ValueError(f"rounding={direction!r} must be 'outward' or 'nearest'")
+        is_outward(direction, True)  # which refuses any other word
         if decimals is None:
             if direction:
                 raise ValueError(f"rounding={direction!r} needs a number of decimals; give one")
@@ -40,12 +39,10 @@ class Rounding(NamedTuple):
         return cls(decimals, direction, percent)
 
     def _outward(self, method: Method) -> bool:
-        return self.direction == "outward" or (not self.direction and keeps_level(method))
+        return is_outward(self.direction, keeps_level(method))
 
     def _units(self, method: Method, low: Floats, high: Floats, scale: int) -> Limits:
-        if self._outward(method):
-            return outward_units(low, high, scale)
-        return np.rint(low * scale) + 0.0, np.rint(high * scale) + 0.0  # -0 becomes 0
+        return (outward_units if self._outward(method) else nearest_units)(low, high, scale)
 
     def numbers(self, method: Method, low: Floats, high: Floats) -> Limits:
         """The rounded limits, as percentages if those are asked for."""

@@ -70,3 +70,17 @@ def outward_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
     down, up = np.rint(low * scale), np.rint(high * scale)
     # A quotient is the double that the decimal will be read as. Adding 0 turns -0 into 0.
     return down - (down / scale > low) + 0.0, up + (up / scale < high) + 0.0
+
+
+def nearest_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
+    """The same, each rounded to the nearest, as `numpy.round` does."""
+    return np.rint(low * scale) + 0.0, np.rint(high * scale) + 0.0
+
+
+def is_outward(rounding: object, by_default: bool) -> bool:
+    """Whether an option asks for limits that are rounded outward. None asks for the default."""
+    if rounding is None:
+        return by_default
+    if not isinstance(rounding, str) or rounding not in ("outward", "nearest"):
+        raise ValueError(f"rounding={rounding!r} must be 'outward' or 'nearest'")
+    return rounding == "outward"

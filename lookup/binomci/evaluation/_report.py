@@ -11,7 +11,7 @@ from binomci._entry_points import interval, procedure
 from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods import Request, Side, find_method, resolve_request, whole_number
 from binomci._procedure import Procedure
-from binomci._words import claim, format_interval, percent
+from binomci._words import claim, format_interval, is_outward, percent
 from binomci.evaluation._measures import full_summary
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, summarize
 
@@ -84,6 +84,7 @@ def explain(
     method: str = "lco",
     side: Side = "two-sided",
     rng: Any = None,
+    rounding: str | None = None,
 ) -> str:
     """An interval with the method's true coverage, in words fit for a report.
 
@@ -93,6 +94,8 @@ def explain(
         Successes and trials. Coverage is computed for n up to 100,000.
     confidence_level, alpha, method, side, rng
         As for `binomci.interval`.
+    rounding : {"outward", "nearest"}, optional
+        Of the limits. By default outward for a strict method, and else nearest.
 
     Returns
     -------
@@ -110,7 +113,7 @@ def explain(
     x, n = whole_number("x", x, least=0), whole_number("n", n, least=1)
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha}
     limits = interval(x, n, method=method, side=side, rng=rng, **options)
-    texts = format_interval(*limits, outward=request.method.strict, digits=4)
+    texts = format_interval(*limits, outward=is_outward(rounding, request.method.strict), digits=4)
     stated = request.alpha if side == "two-sided" else request.alpha / 2
     found = claim(stated, side, texts, "proportion")
     counts = f"{x} success{'es' * (x != 1)} in {n} trial{'s' * (n != 1)}"
