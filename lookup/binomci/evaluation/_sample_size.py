@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal, localcontext
 from fractions import Fraction
 from functools import partial
-from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from binomci._entry_points import population_interval
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
 from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down
 from binomci.evaluation._sides import coverage_by_size, limits_at
 from binomci.solvers._scalar import critical_z
 
@@ -24,14 +24,6 @@ _MAX_RANDOMIZED_N = 20_000
 _MAX_FAILURES = 100_000
 # An interval this narrow is a point, but for the outward rounding of its limits.
 _POINT = 1e-14
-
-
-def _fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
-    if not isinstance(value, Real):
-        raise TypeError(f"{name} must be one number, such as {example}; got {value!r}")
-    if not (0 < float(value) < 1 or (closed and value in (0, 1))):
-        raise ValueError(f"{name}={value} must be between 0 and 1, such as {example}")
-    return float(value)
 
 
 def _widths(request: Request, x: Any, n: int) -> Floats:
@@ -55,32 +47,10 @@ def _reach(request: Request, most: int) -> int:
 def _crossing(
     meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str, most: int
 ) -> int:
-    """An n that meets the goal while n - 1 does not."""
     reach = _reach(request, most)
-    other = ", or use lco" if reach < most else ""
-    fails, n = least - 1, min(max(guess, least), reach)
-    while n < least or not meets(n):
-        if n >= reach:
-            raise ValueError(
-                f"{goal} needs more than {reach} trials, the limit of this search with "
-                f"{request.method.name}; relax the goal{other}"
-            )
-        fails, n = n, min(n + 1 + n // 4, reach)
-    step = 1 + n // 16
-    while n - fails > 1:
-        probe = max(n - step, (fails + n) // 2)
-        fails, n, step = (fails, probe, 2 * step) if meets(probe) else (probe, n, step)
+    if (n := crossing(meets, least, guess, reach)) is None:
+        raise beyond_reach(goal, reach, request.method, ", or use lco" if reach < most else "")
     return n
-
-
-def _first(meets: Callable[[int], bool], least: int, crossing: int, patience: int) -> int:
-    """Walk down from a crossing until `patience` sizes in a row fail."""
-    best = n = crossing
-    while n > max(least, best - patience):
-        n -= 1
-        if meets(n):
-            best = n
-    return best
 
 
 @quietly()
@@ -124,8 +94,8 @@ def sample_size(
     381
     """
     request = resolve_request(method, confidence_level, alpha)
-    target = _fraction("width", width, 0.1)
-    mean = None if p is None else _fraction("p", p, 0.2, closed=True)
+    target = fraction("width", width, 0.1)
+    mean = None if p is None else fraction("p", p, 0.2, closed=True)
 
     def meets(n: int, every: bool) -> bool:
         if mean is None:
@@ -153,8 +123,8 @@ def sample_size(
 
     def search(every: bool) -> int:
         check = partial(meets, every=every)
-        crossing = _crossing(check, 1, guess, request, f"width={target}", _MAX_SEARCHED_N)
-        return _first(check, 1, crossing, patience=10 + int(max(2, 5 / z) * math.sqrt(crossing)))
+        found = _crossing(check, 1, guess, request, f"width={target}", _MAX_SEARCHED_N)
+        return walk_down(check, 1, found, patience=10 + int(max(2, 5 / z) * math.sqrt(found)))
 
     n = search(every=False)
     return n if meets(n, every=True) else search(every=True)
@@ -207,7 +177,7 @@ def trials_to_demonstrate(
         raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
     kind = "proportion" if population is None else "population"
     request = resolve_request(method, confidence_level, alpha, side, kind)
-    bound, failures = _fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
+    bound, failures = fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
     if population is not None:
         return _audit_size(bound, failures, whole_number("population", population, 1), request)
     if failures > _MAX_FAILURES:
@@ -222,14 +192,14 @@ def trials_to_demonstrate(
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
-    crossing = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
+    found = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
     if request.method.name != "clopper-pearson":
-        return _first(meets, failures + 1, crossing, patience=100)
+        return walk_down(meets, failures + 1, found, patience=100)
     # Next to 1, one more trial moves a limit by less than its rounding.
     shows = partial(_shows, bound=bound, failures=failures, tail=request.alpha / 2)
-    if shows(crossing) and (crossing == failures + 1 or not shows(crossing - 1)):
-        return crossing
-    return _crossing(shows, failures + 1, crossing, request, f"bound={bound}", 10**15)
+    if shows(found) and (found == failures + 1 or not shows(found - 1)):
+        return found
+    return _crossing(shows, failures + 1, found, request, f"bound={bound}", 10**15)
 
 
 def _audit_size(bound: float, failures: int, size: int, request: Request) -> int:
@@ -295,7 +265,7 @@ def smallest_n_for_coverage(
     80
     """
     request = resolve_request(method, confidence_level, alpha)
-    p, floor = _fraction("p", p, 0.2, closed=True), _fraction("floor", floor, 0.92)
+    p, floor = fraction("p", p, 0.2, closed=True), fraction("floor", floor, 0.92)
     min_n = whole_number("min_n", min_n, least=1)
     max_n = whole_number("max_n", max_n, least=min_n)
     check_n(request.method, max_n)

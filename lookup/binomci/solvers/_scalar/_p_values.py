@@ -59,13 +59,13 @@ def _of_the_hull(x: int, n: int, t: float, tied: float, method: str) -> float:
         return break_point(k, x, n) <= tied
 
     own = _at_least(x, n, tied) if method == "blaker" else 0.0
-    if (k := _last(joined, x, int(2 * n / (1 + exp(min(-t, 700)))) - x)) == x - 1:
+    if (k := last_true(joined, x, int(2 * n / (1 + exp(min(-t, 700)))) - x)) == x - 1:
         return 1.0
     value = both_tails(k, t)
     return min(max(value, both_tails(k, break_point(k, x, n))) if k >= 0 and value else value, 1.0)
 
 
-def _last(holds: Callable[[int], bool], x: int, guess: int) -> int:
+def last_true(holds: Callable[[int], bool], x: int, guess: int) -> int:
     """The last k from 0 to x - 1 that holds, or -1. Probes gallop away from the guess."""
     below, above, stride = -1, x, 1
     while above - below > 1:
