@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Columns, Floats, Limits, blocks
+from binomci._arrays import BLOCK, Columns, Floats, Limits, Mask, blocks
 from binomci._kinds import KINDS, LAYOUTS
-from binomci._methods import Request
+from binomci._methods import ROUNDING_TIE, Request
 from binomci._threads import for_each
 
 # Less work than so many rows of LCO does not pay for a thread.
@@ -51,6 +51,10 @@ class Solver(ABC):
     def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
         """Those that go with the limits, if the method is a comparison that has a test."""
         raise TypeError(f"{request.method.name} has no p-value")
+
+    def exceeds(self, request: Request, counts: Columns, null: float) -> Mask:
+        """Which rows have a lower limit above a value."""
+        return self.rows(request._replace(side="lower"), counts)[0] > null
 
     def unsolved_rows(self, alpha: float, n1: int, n2: int) -> float:
         """About how many rows a `whole` comparison must solve for these sizes, the larger first."""
@@ -112,6 +116,8 @@ class Rules(NamedTuple):
 
     That of a method without equal tails is two-sided.
     """
+    exceeds: Callable[..., Mask] | None = None
+    """Of the counts, alpha and a null value: whether the limit is above it, if p cannot tell."""
 
 
 class Comparison(Solver):
@@ -123,9 +129,22 @@ class Comparison(Solver):
         self,
         limit: Callable[..., Floats],
         p_value: Callable[..., Floats] | None = None,
+        exceeds: Callable[..., Mask] | None = None,
         distinct_rows: bool = False,
     ) -> None:
-        self._limit, self._p_value, self.distinct_rows = limit, p_value, distinct_rows
+        self._limit, self._p_value, self._exceeds = limit, p_value, exceeds
+        self.distinct_rows = distinct_rows
+
+    def exceeds(self, request: Request, counts: Columns, null: float) -> Mask:
+        if self._exceeds:
+            return self._exceeds(*counts, request.alpha, null)
+        if not (self._p_value and self.distinct_rows):
+            return super().exceeds(request, counts, null)
+        # A dear limit is a root of its p-value.
+        shares = self.p_values(request._replace(side="lower"), counts, null) / (request.alpha / 2)
+        above, tied = shares < 1, np.abs(shares - 1) < ROUNDING_TIE
+        above[tied] = super().exceeds(request, [column[tied] for column in counts], null)
+        return above
 
     def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
         method, _, side = request

@@ -25,6 +25,7 @@ from binomci._methods._registry import resolve_choice as resolve_choice
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
 from binomci._methods._times import row_seconds as row_seconds
+from binomci._methods._times import verdict_seconds as verdict_seconds
 from binomci._methods._whole import MAX_NOISE as MAX_NOISE
 from binomci._methods._whole import rounding_noise as rounding_noise
 from binomci._methods._whole import whole_number as whole_number

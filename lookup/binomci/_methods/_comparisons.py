@@ -17,7 +17,7 @@ def _family(family: str, module: str, **fields: Any) -> _Family:
     return partial(Method, family=family, _module=f"_comparisons.{module}", **fields)
 
 
-_formula = _family("formula", "_formulas", max_n=10**15)
+_formula = _family("formula", "_formulas", max_n=10**15, _monotone=False)
 _score = _family("score", "_score", max_n=10**15)
 _melded = _family(
     "melded", "_melded", _cost=10, _belief="believed, but not proved, to be at least {level}"
@@ -115,7 +115,7 @@ COMPARISONS = (
     _conditional("mid-p", "The same tails with half of the observed table", "Lancaster (1961)",
                  aliases=("midp",), **_ODDS),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), **_ODDS),
+           _MN, aliases=("score", "mn"), _monotone=False, **_ODDS),
     _formula("woolf", "Normal on the log scale", "Woolf (1955)",
              aliases=("logit", "sample", "wald"), **_ODDS),
 

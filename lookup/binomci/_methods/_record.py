@@ -69,6 +69,9 @@ class Method:
     _scalar: bool = field(default=False, repr=False)
     # What is said of the coverage of one that is held to keep its {level}, with no proof here.
     _belief: str = field(default="", repr=False)
+    # Whether a comparison's lower limit rises with x1 everywhere. That of any other does so
+    # where the first group has more than z^2 / 2 successes and failures.
+    _monotone: bool = field(default=True, repr=False)
     # Why a comparison has no p-value, if it has none.
     _untested: str = field(default="", repr=False)
     # What messages call one that users never name.

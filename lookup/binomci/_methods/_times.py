@@ -25,6 +25,15 @@ _ROW_OF_KIND: dict[tuple[str, str], Callable[[Any], Any]] = {
 }
 
 
+def verdict_seconds(name: str, kind: str, n: float, at_no_effect: bool) -> float:
+    """The time that it takes to tell whether one limit is above a null value."""
+    if name == "melded" and at_no_effect:
+        return 3e-5  # which is Fisher's test
+    of_a_limit = row_seconds(name, kind)
+    share = 0.1 if name in ("chan-zhang", "agresti-min") else 1.0
+    return share * of_a_limit(n) if of_a_limit else 3e-7
+
+
 def row_seconds(name: str, kind: str) -> Callable[[Any], Any] | None:
     """From n to the time of one core for one limit; None if that is a few microseconds."""
     return _ROW_OF_KIND.get((name, kind), _ROW.get(name))

@@ -5,6 +5,7 @@ from binomci._pickles import name_publicly as _name_publicly
 
 with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
+    from binomci.evaluation._group_sizes import GroupSizes, group_sizes
     from binomci.evaluation._measures import (
         FullSummary,
         coverage_variance,
@@ -14,6 +15,7 @@ with _needing_scipy("binomci.evaluation"):
         integrated_absolute_error,
     )
     from binomci.evaluation._poisson import poisson_interval, poisson_limit
+    from binomci.evaluation._power import power
     from binomci.evaluation._report import explain
     from binomci.evaluation._sample_size import (
         sample_size,
@@ -43,6 +45,7 @@ __all__ = [
     "DifferenceSummary",
     "FullDifferenceSummary",
     "FullSummary",
+    "GroupSizes",
     "Sides",
     "Summary",
     "Violation",
@@ -56,6 +59,7 @@ __all__ = [
     "estimate_mse",
     "explain",
     "geometric_mean_length",
+    "group_sizes",
     "integrated_absolute_error",
     "local_average",
     "monotonicity_violations_in_n",
@@ -63,6 +67,7 @@ __all__ = [
     "nesting_violations",
     "poisson_interval",
     "poisson_limit",
+    "power",
     "random_sample_size",
     "relative_half_widths",
     "sample_size",

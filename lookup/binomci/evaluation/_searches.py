@@ -6,6 +6,9 @@ from typing import Any
 
 from binomci._methods import Method
 
+# The trials of a group, up to which power is computed.
+MAX_PLANNED_N = 10**9
+
 
 def fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
     """A number between 0 and 1, which may be one of them if the range is `closed`."""
@@ -46,3 +49,20 @@ def walk_down(meets: Callable[[int], bool], least: int, crossing: int, patience:
         if meets(n):
             best = n
     return best
+
+
+def first_within(
+    reaches: Callable[[int], bool], may_reach: Callable[[int, int], bool], fails: int, last: int
+) -> int | None:
+    """The first n after `fails`, up to `last`, that reaches the goal.
+
+    Ranges are halved, and passed over where ``may_reach(fails, last)`` rules them out.
+    """
+    if last - fails == 1:
+        return last if reaches(last) else None
+    if not may_reach(fails, last):
+        return None
+    middle = (fails + last) // 2
+    return first_within(reaches, may_reach, fails, middle) or first_within(
+        reaches, may_reach, middle, last
+    )

@@ -170,14 +170,17 @@ class _Search:
         return edges, self.staircases(edges, np.maximum(least, 0), np.minimum(most, self.n1 + 1))
 
 
-def _lower(x1: int, n1: int, x2: int, n2: int, level: float, sides: int) -> float:
+def _lower(
+    x1: int, n1: int, x2: int, n2: int, level: float, sides: int, last: float = 1.0
+) -> float:
+    """The limit, or `last` if that comes first."""
     if (estimate := (x1 * n2 - x2 * n1) / (n1 * n2)) == -1:
         return -1.0
     # With equal groups the second half of the line mirrors the first.
     start, share = -1 + _RESOLUTION, 0.5 if n1 == n2 else 1
     parts = int(5 * share * sqrt(n1 + n2))
     least = np.zeros((sides, n2 + 1), np.int64)
-    edges = np.linspace(start, estimate - 100 * _RESOLUTION, _FIRST_BLOCKS + 1)
+    edges = np.linspace(start, min(estimate - 100 * _RESOLUTION, last), _FIRST_BLOCKS + 1)
     search = _Search(x1, n1, x2, n2, level, sides)
     stairs = search.staircases(edges, least, least + n1 + 1)
     found = search.first(
@@ -212,6 +215,13 @@ def _size(x1: int, n1: int, x2: int, n2: int, d: float, sides: int) -> float:
     return float(heights.max())
 
 
+def _exceeds(x1: int, n1: int, x2: int, n2: int, level: float, sides: int, null: float) -> bool:
+    """Whether the limit is above a value, which takes no search to the last digit."""
+    if x1 / n1 - x2 / n2 <= null or _size(x1, n1, x2, n2, null, sides) > level:
+        return False
+    return _lower(x1, n1, x2, n2, level, sides, last=null) == null
+
+
 def _one_form(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Integers:
     """Of the two tables that have the same scores."""
     return turned((n1 < n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
@@ -225,7 +235,13 @@ def _rules(sides: int) -> Rules:
     def p_value(x1: Integers, n1: Integers, x2: Integers, n2: Integers, null: float) -> Floats:
         return row_by_row(partial(_size, d=null, sides=sides), *_one_form(x1, n1, x2, n2))
 
-    return Rules(limit, p_value)
+    def exceeds(
+        x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float, null: float
+    ) -> Mask:
+        rule = partial(_exceeds, level=alpha / 2 * sides, sides=sides, null=null)
+        return row_by_row(rule, *_one_form(x1, n1, x2, n2)).astype(bool)
+
+    return Rules(limit, p_value, exceeds)
 
 
 # The tables with a score at or above the observed one have a size of alpha / 2.
