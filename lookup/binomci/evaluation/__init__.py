@@ -4,6 +4,7 @@ from binomci._errors import needing_scipy as _needing_scipy
 from binomci._pickles import name_publicly as _name_publicly
 
 with _needing_scipy("binomci.evaluation"):
+    from binomci.evaluation._demonstration import Demonstration, plan_to_demonstrate
     from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
     from binomci.evaluation._group_sizes import GroupSizes, group_sizes
     from binomci.evaluation._measures import (
@@ -42,6 +43,7 @@ with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
 
 __all__ = [
+    "Demonstration",
     "DifferenceSummary",
     "FullDifferenceSummary",
     "FullSummary",
@@ -65,6 +67,7 @@ __all__ = [
     "monotonicity_violations_in_n",
     "monotonicity_violations_in_x",
     "nesting_violations",
+    "plan_to_demonstrate",
     "poisson_interval",
     "poisson_limit",
     "power",

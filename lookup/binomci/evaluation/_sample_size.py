@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, quietly
+from binomci._arrays import Floats, Mask, quietly
 from binomci._entry_points import population_interval
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
@@ -130,6 +130,17 @@ def sample_size(
     return n if meets(n, every=True) else search(every=True)
 
 
+def check_lower_side(side: object) -> None:
+    """Refuse the side that has no lower limit."""
+    if side == "upper":
+        raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
+
+
+def reaches_bound(low: Floats, bound: float) -> Mask:
+    """Limits are rounded outward, which must not cost a trial when they are exact."""
+    return low >= bound - 1e-13 * min(bound, 1 - bound)
+
+
 @quietly()
 def trials_to_demonstrate(
     bound: float,
@@ -173,8 +184,7 @@ def trials_to_demonstrate(
     >>> trials_to_demonstrate(0.95), trials_to_demonstrate(0.95, failures=1)
     (59, 93)
     """
-    if side == "upper":
-        raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
+    check_lower_side(side)
     kind = "proportion" if population is None else "population"
     request = resolve_request(method, confidence_level, alpha, side, kind)
     bound, failures = fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
@@ -185,9 +195,8 @@ def trials_to_demonstrate(
 
     def meets(n: int) -> bool:
         def reaches(x: Any) -> bool:
-            # The limits are rounded outward, which must not cost a trial when they are exact.
             low, _ = solve_every_draw(request.method, request.alpha, x, n)
-            return bool((low >= bound - 1e-13 * min(bound, 1 - bound)).all())
+            return bool(reaches_bound(low, bound).all())
 
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 

@@ -16,6 +16,8 @@ from binomci.solvers._scalar._logits import RESIDUAL as RESIDUAL
 from binomci.solvers._scalar._logits import critical_z as critical_z
 from binomci.solvers._scalar._logits import normal_tail as normal_tail
 from binomci.solvers._scalar._logits import parabolic_root as parabolic_root
+from binomci.solvers._scalar._p_values import last_true as last_true
+from binomci.solvers._scalar._p_values import p_value as p_value
 from binomci.solvers._scalar._quantiles import UNDERFLOW as UNDERFLOW
 from binomci.solvers._scalar._quantiles import clopper_pearson as clopper_pearson
 from binomci.solvers._scalar._quantiles import gamma_quantile as gamma_quantile

@@ -1,0 +1,155 @@
+"""The trials, and the failures to allow, that will probably show a proportion above a bound."""
+
+from functools import cache
+from math import ceil, sqrt
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from binomci._arrays import Integers, Mask, quietly
+from binomci._live import solve_rows
+from binomci._methods import Request, Side, resolve_request
+from binomci._words import shown
+from binomci.evaluation._sample_size import check_lower_side, reaches_bound
+from binomci.evaluation._searches import (
+    MAX_PLANNED_N,
+    beyond_reach,
+    crossing,
+    first_within,
+    fraction,
+    walk_down,
+)
+from binomci.solvers._scalar import critical_z, last_true, p_value
+
+# A method whose limits fall somewhere as x rises does so within so many failures.
+_IRREGULAR = 32
+
+
+class Demonstration(NamedTuple):
+    """A plan for one group.
+
+    Attributes
+    ----------
+    n : int
+        The trials.
+    failures : int
+        The most with which the lower limit still reaches the bound.
+    power : float
+        The chance of no more than that, which is at least the target.
+    """
+
+    n: int
+    failures: int
+    power: float
+
+
+def _allowed_failures(request: Request, bound: float, n: int) -> int:
+    """The most, or -1 if even none shows the bound."""
+    method, alpha, _ = request
+    guess = int(n * (1 - bound) - critical_z(alpha) * sqrt(n * bound * (1 - bound)))
+    if method.name == "clopper-pearson":
+        # Next to 1, one more trial moves a limit by less than its rounding, but not its tail.
+        level = alpha / 2 * (1 + 1e-13)
+        return last_true(
+            lambda k: p_value(n - k, n, bound, method.name, "lower") <= level, n, guess
+        )
+
+    def show(failures: Integers) -> Mask:
+        low, _ = solve_rows(method, alpha, (n - failures, np.full(failures.size, n)), "lower")
+        return reaches_bound(low, bound)
+
+    if not (few := show(np.arange(min(n, _IRREGULAR)))).all():
+        return int(few.argmin()) - 1
+    return last_true(lambda k: bool(show(np.array([k]))[0]), n, guess)
+
+
+@quietly()
+def plan_to_demonstrate(
+    bound: float,
+    p: float,
+    *,
+    power: float = 0.8,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str = "lco",
+    side: Side = "lower",
+) -> Demonstration:
+    """The fewest trials that have a given chance of showing that a proportion is above a bound.
+
+    That chance zigzags with the trials, so a few more may fall short again. For the exact bound the
+    first n is sure. For any other, the search ends when 100 smaller sizes in a row have failed.
+
+    Parameters
+    ----------
+    bound : float
+        The lower limit must be at least this.
+    p : float
+        The true proportion.
+    power : float, default 0.8
+    confidence_level, alpha, method, side
+        As for `binomci.evaluation.trials_to_demonstrate`.
+
+    Returns
+    -------
+    Demonstration
+        The named tuple ``(n, failures, power)``, with n up to 10^9.
+
+    Examples
+    --------
+    >>> from binomci.evaluation import plan_to_demonstrate
+    >>> n, failures, reached = plan_to_demonstrate(0.95, 0.99, power=0.95, confidence_level=0.9)
+    >>> n, failures, round(reached, 4)
+    (132, 3, 0.9557)
+    """
+    check_lower_side(side)
+    request = resolve_request(method, confidence_level, alpha, side)
+    bound, p = fraction("bound", bound, 0.95), fraction("p", p, 0.99, closed=True)
+    target = fraction("power", power, 0.8)
+    if request.method.randomized:
+        raise ValueError(
+            f"{request.method.name} is randomized, so its failures allowed are not fixed; use lco"
+        )
+    if p <= bound:
+        raise ValueError(
+            f"p={shown(p)} is not above bound={shown(bound)}, so no size gives power to "
+            "show that it is; give the proportion that you expect, and a lower bound"
+        )
+
+    @cache
+    def allowed(n: int) -> int:
+        return _allowed_failures(request, bound, n)
+
+    def chance(n: int, failures: int) -> float:
+        """Of at most so many."""
+        return (
+            p_value(max(n - failures, 0), n, p, "clopper-pearson", "lower")
+            if failures >= 0
+            else 0.0
+        )
+
+    def reaches(n: int) -> bool:
+        return chance(n, allowed(n)) >= target
+
+    def may_reach(fails: int, last: int) -> bool:
+        """Neither the failures allowed nor the successes needed fall as the trials grow."""
+        needed = fails + 1 - allowed(fails + 1)
+        return min(chance(fails + 1, allowed(last)), chance(last, last - needed)) >= target
+
+    def is_possible_by(n: int) -> bool:
+        """One more failure gives more power than the best randomized test, whose power rises."""
+        return chance(n, allowed(n) + 1) >= target
+
+    reach = min(request.method.max_n, MAX_PLANNED_N)
+    spread = critical_z(request.alpha) * sqrt(bound * (1 - bound))
+    spread += NormalDist().inv_cdf(target) * sqrt(p * (1 - p))
+    guess = ceil(min(max(spread, 0) / (p - bound), reach) ** 2)
+    possible = crossing(is_possible_by, 1, guess, reach)
+    enough = possible and crossing(reaches, possible, possible, reach)
+    if not (possible and enough):
+        other = ", or use lco" if reach < MAX_PLANNED_N else ""
+        raise beyond_reach(f"power={shown(target)}", reach, request.method, other)
+    n = first_within(reaches, may_reach, possible - 1, enough) or enough
+    if request.method.name != "clopper-pearson":
+        n = walk_down(reaches, 1, n, patience=100)
+    return Demonstration(n, allowed(n), chance(n, allowed(n)))
