@@ -10,7 +10,15 @@ from typing import Annotated
 
 import typer
 
-from binomci_generator._commands import annotating, choosing, comparing, files, one, tables
+from binomci_generator._commands import (
+    annotating,
+    choosing,
+    comparing,
+    files,
+    one,
+    planning,
+    tables,
+)
 from binomci_generator._commands.options import Command, warning_in_words
 from binomci_generator._commands.terminal import in_words
 
@@ -45,7 +53,7 @@ def _options(
 for _command in (
     *(one.interval, comparing.difference, comparing.ratio, comparing.odds_ratio),
     comparing.paired_difference,
-    *(choosing.methods, choosing.compare, choosing.plot, choosing.sample_size),
+    *(choosing.methods, choosing.compare, choosing.plot, planning.sample_size),
     *(tables.generate, tables.verify),
     *(files.export, files.publish, annotating.annotate, annotating.tally),
 ):
