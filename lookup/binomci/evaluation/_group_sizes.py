@@ -17,7 +17,7 @@ from typing import Any, NamedTuple
 from binomci._advice import warn_of_a_slow_test
 from binomci._arrays import quietly
 from binomci._live import solve_one
-from binomci._methods import Side, cost_per_row, find_method, resolve_choice
+from binomci._methods import Side, cost_per_row, find_method, keeps_level, resolve_choice
 from binomci._words import shown
 from binomci.evaluation._power import Outcomes, Sizes, Study, resolve_study
 from binomci.evaluation._searches import (
@@ -166,7 +166,7 @@ def group_sizes(
         fraction("p2", p2, 0.2, closed=True),
     )
     search = _Search(study, fraction("power", power, 0.8), _allocation(allocation))
-    record, doubled, _ = study.choice.large
+    record = study.choice.large.method
     most = min(record.max_n, MAX_PLANNED_N)
     other = f", or use {study.kind.tested}" if most < MAX_PLANNED_N else ""
     refusal = beyond_reach(f"power={shown(search.target)}", most, record, other)
@@ -178,9 +178,7 @@ def group_sizes(
     warn_of_a_slow_test(record, _POWERS * study.seconds(search.sizes(guess)))
     if (possible := crossing(search.is_possible_by, 1, guess, reach)) is None:
         raise refusal
-    # With few events a formula can claim far too much, so that its power falls as the groups grow.
-    few = (critical_z(doubled) ** 2 + 10) / min(search.rare_rates(), default=1)
-    n = None if record._monotone else search.first_between(0, int(min(few, possible - 1)))
+    n = search.first_between(0, _misleading_sizes(search, possible))
     if (n := n or search.first_between(possible - 1, reach)) is None:
         raise refusal
     return GroupSizes(*search.sizes(n), study.power(search.sizes(n)))
@@ -221,6 +219,19 @@ def _guess(search: _Search) -> float:
     variance += (gap(p1, 1) - gap(p1, 0)) ** 2 * p2 * (1 - p2) / search.allocation
     z = max(critical_z(choice.large.alpha) + NormalDist().inv_cdf(search.target), 0)
     return max(variance * z * z / effect / effect, 1.0)
+
+
+def _misleading_sizes(search: _Search, possible: int) -> int:
+    """The sizes before the first ceiling that must be tried all the same.
+
+    With few events an approximate method claims too much, so its power can fall as groups grow.
+    """
+    method, alpha, _ = search.study.choice.small
+    square = critical_z(alpha) ** 2
+    few = (square + 10) / min(search.rare_rates(), default=1)
+    # So far short of the answer a score has a mean square below 2, and Chebyshev bounds its power.
+    is_bounded = method._monotone and possible > 10 * few and search.target * square > 2
+    return 0 if keeps_level(method) or is_bounded else int(min(few, possible - 1))
 
 
 def _check_certain_cells(study: Study) -> None:

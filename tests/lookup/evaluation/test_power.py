@@ -98,8 +98,9 @@ def test_containers():
         ((0.02, 0.1), 0.8, Fraction(11, 10), {"method": "score", "kind": "ratio", "side": "upper"}),
         ((0.95, 0.85), 0.5, 2, {"method": "woolf", "kind": "odds-ratio"}),
         ((1, 0.95), 0.99, 1, {"method": "newcombe"}),
-        # With no event, Wald's interval is a point, so a single trial seems to do.
+        # With few events these claim too much, so that very small groups seem to do.
         ((0.03, 0.03), 0.8, 1, {"method": "wald", "null": -0.05}),
+        ((0.483, 0.55), 0.5, 1, {"method": "mee", "alpha": 0.2}),
         ((0.005, 0.005), 0.5, 1, {"method": "wald-cc", "null": -0.02}),
     ],
 )
