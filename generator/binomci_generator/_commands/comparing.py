@@ -1,26 +1,37 @@
 """The commands that compare two proportions."""
 
+import math
 from collections.abc import Callable
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.options import count, fraction, level_options
+from binomci_generator._commands.options import count, fraction, level_options, proportion
 from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
+from binomci_generator._commands.sentences import comparison_in_words
 from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
 _Second = Annotated[str, Argument(metavar="X2/N2", help="Those of the second.")]
-_APPROXIMATE = (
-    "approximate: with few events such a method can miss many times too often (42 times, for the "
-    "99.9% score bound on a difference of 100 and 10,000 trials at a rate of 0.0005). For a "
-    "guarantee, give --method exact"
-)
+_More = Annotated[
+    list[str] | None,
+    Argument(metavar="X1/N1 X2/N2", help="Further strata, each with both groups."),
+]
+_Null = Annotated[
+    float | None,
+    Option(
+        "--p-value",
+        parser=proportion,
+        metavar="NULL",
+        help="Also test this value; by default as Fisher's or the exact McNemar test does.",
+    ),
+]
 
 
-def _method_option(kind: str) -> Any:
-    return Option(metavar="NAME", help=f"A name from `binomci methods --kind {kind}`.")
+def _method_option(kind: str, default: str) -> Any:
+    words = f"A name from `binomci methods --kind {kind}`.  [default for one interval: {default}]"
+    return Option(metavar="NAME", help=words)
 
 
 def _of_two_groups(
@@ -31,7 +42,9 @@ def _of_two_groups(
     def command(
         first: _First,
         second: _Second,
-        method: Annotated[str, _method_option(kind)] = default,
+        more: _More = None,
+        method: Annotated[str | None, _method_option(kind, default)] = None,
+        null: _Null = None,
         level: options.Level = None,
         alpha: options.Alpha = None,
         side: options.Side = "two-sided",
@@ -62,16 +75,25 @@ def _of_two_groups(
                 "`binomci difference --anytime`"
             )
         options.check_planned(planned, anytime)
-        if anytime and method != default:
-            raise ValueError("--anytime cannot go with --method; leave one of them out")
+        if anytime and (method not in (None, default) or null is not None or more):
+            other = "several strata" if more else "--method" if null is None else "--p-value"
+            raise ValueError(f"--anytime cannot go with {other}; leave one of them out")
         counts = *fraction(first), *fraction(second)
         printing = Printing(as_json, decimals, rounding, percent)
         asked = {"side": side, **level_options(level, alpha)}
         if anytime:
             plan = None if planned is None else options.one_or_two("--planned", planned)
             _watch(watched, counts, {"planned": plan, **asked}, printing, explain)
+            return
+        asked["method"] = method
+        if more:
+            strata = _strata([first, second, *more])
+            _test(f"stratified-{kind}", strata, asked, null, printing, explain)
+        elif null is not None:
+            _test(kind, counts, asked, null, printing, explain)
         else:
-            _compare(kind, counts, {"method": method, **asked}, printing, explain)
+            asked["method"] = default if method is None else method
+            _compare(kind, counts, asked, printing, explain)
 
     command.__name__, command.__doc__ = kind.replace("-", "_"), summary
     return command
@@ -94,7 +116,8 @@ def paired_difference(
     ],
     second_only: Annotated[str, Argument(metavar="SECOND_ONLY", help="That only the second won.")],
     n: Annotated[str, Argument(metavar="N", help="All pairs, with those that agree.")],
-    method: Annotated[str, _method_option("paired-difference")] = "auto",
+    method: Annotated[str | None, _method_option("paired-difference", "auto")] = None,
+    null: _Null = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
     side: options.Side = "two-sided",
@@ -106,10 +129,25 @@ def paired_difference(
 ) -> None:
     """Print the interval for p1 - p2 from N pairs."""
     counts = count(first_only), count(second_only), count(n)
+    printing = Printing(as_json, decimals, rounding, percent)
     asked = {"method": method, "side": side, **level_options(level, alpha)}
-    _compare(
-        "paired-difference", counts, asked, Printing(as_json, decimals, rounding, percent), explain
-    )
+    if null is not None:
+        _test("paired-difference", counts, asked, null, printing, explain)
+    else:
+        asked["method"] = "auto" if method is None else method
+        _compare("paired-difference", counts, asked, printing, explain)
+
+
+def _strata(texts: list[str]) -> tuple[list[Any], ...]:
+    """x1, n1, x2 and n2, each for all strata."""
+    groups = [fraction(text) for text in texts]
+    if len(groups) % 2:
+        raise ValueError(
+            f"{texts[-1]!r} has no second group; give each stratum as X1/N1 X2/N2, with 0/0 for a "
+            "group that is empty"
+        )
+    strata = ((*first, *second) for first, second in zip(groups[::2], groups[1::2], strict=True))
+    return tuple(map(list, zip(*strata, strict=True)))
 
 
 def _compare(
@@ -119,7 +157,7 @@ def _compare(
 
     choice = resolve_choice(kind, **asked)
     method = choice.at(max(counts)).method
-    record = _record(method, counts, asked)
+    record = _interval_alone(method, counts, asked)
     is_evident = (
         choice.small == choice.large if choice.by_default else method.name == asked["method"]
     )
@@ -134,26 +172,68 @@ def _watch(
     import binomci
 
     (method,) = binomci.methods(kind).values()
-    record = _record(method, counts, asked) | {"planned": asked["planned"]}
+    record = _interval_alone(method, counts, asked) | {"planned": asked["planned"]}
     _show(record, method, printing, explain, AT_ALL_LOOKS)
 
 
-def _record(method: Any, counts: tuple[Any, ...], asked: dict[str, Any]) -> dict[str, Any]:
-    """The limits, with all that they were made from."""
+def _test(
+    kind: str,
+    counts: tuple[Any, ...],
+    asked: dict[str, Any],
+    null: float | None,
+    printing: Printing,
+    explain: bool,
+) -> None:
+    """A contrast. Strata are one too if no p-value is wanted."""
+    import binomci
+    from binomci._kinds import KINDS, PAIRED_DIFFERENCE
+
+    strata = ""
+    with working("Computing"):
+        if KINDS[kind].design.stratified:
+            found = binomci.stratified_contrast(*counts, kind=KINDS[kind].plain, null=null, **asked)
+            strata = f", over {len(counts[0])} strata"
+        elif kind == PAIRED_DIFFERENCE.name:
+            found = binomci.paired_contrast(*counts, null=null, **asked)
+        else:
+            found = binomci.contrast(*counts, kind=kind, null=null, **asked)
+    method = binomci.methods(kind)[found.method]
+    record = _record(method, counts, asked, found.estimate, found.interval)
+    if null is not None:
+        record |= {"null": found.null, "p_value": found.p_value}
+    if not (explain or printing.as_json or method.name == asked["method"]):
+        note(f"Method: {method.name}{strata}.")
+    _show(record, method, printing, explain, about_the_tails(method, asked["side"]))
+
+
+def _interval_alone(method: Any, counts: tuple[Any, ...], asked: dict[str, Any]) -> dict[str, Any]:
     import binomci
     from binomci._kinds import KINDS
-    from binomci._methods import resolve_alpha
 
     kind = KINDS[method.kind]
     with working("Computing"):
-        low, high = getattr(binomci, kind.function)(*counts, **asked)
+        limits = getattr(binomci, kind.function)(*counts, **asked)
+    estimate = math.nan if math.isnan(limits.low) else kind.estimate(*map(round, counts))
+    return _record(method, counts, asked, estimate, limits)
+
+
+def _record(
+    method: Any, counts: tuple[Any, ...], asked: dict[str, Any], estimate: float, limits: Any
+) -> dict[str, Any]:
+    """The results, with all that they were made from."""
+    from binomci._kinds import KINDS
+    from binomci._methods import resolve_alpha
+
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
-    record = {"kind": kind.name, "method": method.name, "alpha": alpha, "side": asked["side"]}
-    return record | {
+    return {
+        "kind": method.kind,
+        "method": method.name,
+        "alpha": alpha,
+        "side": asked["side"],
         "confidence_level": 1 - alpha,
-        **kind.design.named(counts),
-        "low": low,
-        "high": high,
+        **KINDS[method.kind].design.named(counts),
+        "estimate": estimate,
+        **limits._asdict(),
     }
 
 
@@ -161,39 +241,14 @@ def _show(
     record: dict[str, Any], method: Any, printing: Printing, explain: bool, last: str
 ) -> None:
     """`last` ends the explanation."""
+    import numpy as np
+
     from binomci._kinds import KINDS
     from binomci._methods import keeps_level
 
     if record["low"] != record["low"]:
-        words = no_interval((record[name] for name in KINDS[method.kind].design.counts), explain)
+        counts = np.ravel([record[name] for name in KINDS[method.kind].design.counts])
+        words = no_interval(counts, explain)
     else:
-        words = _in_words(record, method, printing) + last if explain else ""
+        words = comparison_in_words(record, method, printing) + last if explain else ""
     printing.show(record, keeps_level(method), words)
-
-
-def _in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
-    from binomci._kinds import KINDS
-    from binomci._methods import belief, keeps_level
-    from binomci._words import claim, percent
-
-    kind, level = KINDS[method.kind], percent(record["alpha"])
-    none, data = kind.no_effect, kind.design.in_words.format(**record)
-    texts = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
-    found = claim(record["alpha"], record["side"], texts, kind.parameter)
-    if record["low"] <= none <= record["high"]:
-        verdict = (
-            f"includes {none:g}, so the proportions may be equal; that does not show that they are"
-        )
-    else:
-        larger = "larger" if record["low"] > none else "smaller"
-        verdict = f"excludes {none:g}, which is no effect: the first proportion is {larger}"
-    if method.strict:
-        promise = f"at least {level}"
-    elif keeps_level(method):
-        promise = belief(method, level)
-    else:
-        promise = _APPROXIMATE
-    return (
-        f"{data} {found} (method: {method.name}). The interval {verdict}. "
-        f"The method's coverage is {promise}."
-    )

@@ -26,6 +26,7 @@ _PHRASES = {
     "use anytime_interval": "use `binomci interval --anytime`",
     "use anytime_difference": "use `binomci difference --anytime`",
     "use anytime_ratio": "use `binomci ratio --anytime`",
+    "use stratified_contrast": "give the counts of several strata, as in 3/20 5/20 8/30 9/30",
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",
@@ -71,6 +72,8 @@ def _in_the_commands_words(message: str, options: set[str]) -> str:
         if match["name"] is None:  # quoted text is the user's
             return match[0]
         option = "--" + _PARAMETERS.get(match["name"], match["name"]).replace("_", "-")
+        if option == "--null" and option not in options:
+            option = "--p-value"
         return option + " " * (match[0][-1] == "=") if option in options else match[0]
 
     for python, command in _PHRASES.items():

@@ -1,57 +1,126 @@
 """The command for the size of a study."""
 
-from functools import partial
-from typing import Annotated
+import json
+from typing import Annotated, Any
 
 from typer import Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.options import level_options, proportion, whole
-from binomci_generator._commands.terminal import working
+from binomci_generator._commands.options import level_options, number, proportion, whole
+from binomci_generator._commands.terminal import note, working
+
+_USAGE = (
+    "give --width W [--p P]; or --above B [--failures K] [--population N]; or --above B --p P "
+    "[--power W]; or for two groups --p1 P --p2 P [--power W] [--kind K] [--null V] "
+    "[--allocation A]"
+)
+
+
+def _number(name: str, words: str) -> Any:
+    return Option(name, parser=proportion, metavar="NUMBER", help=words)
 
 
 def sample_size(
-    width: Annotated[
-        float | None, Option(parser=proportion, metavar="NUMBER", help="The target for high - low.")
-    ] = None,
-    p: Annotated[
-        float | None,
-        Option(
-            "--p", parser=proportion, metavar="NUMBER", help="Bound the expected width at this p."
-        ),
-    ] = None,
+    width: Annotated[float | None, _number("--width", "The target for high - low.")] = None,
     above: Annotated[
-        float | None,
-        Option(parser=proportion, metavar="NUMBER", help="Instead, show that p is above this."),
+        float | None, _number("--above", "Instead, show that p is above this.")
     ] = None,
+    p: Annotated[float | None, _number("--p", "With either: the proportion expected.")] = None,
     failures: Annotated[
         int | None, Option(parser=whole, metavar="NUMBER", help="Failures to allow with --above.")
     ] = None,
-    method: options.Method = "lco",
-    level: options.Level = None,
-    alpha: options.Alpha = None,
-    side: Annotated[str | None, Option(help="With --above: lower (default) or two-sided.")] = None,
     population: Annotated[
         int | None, Option(parser=whole, metavar="N", help="With --above: the size of the lot.")
     ] = None,
+    p1: Annotated[float | None, _number("--p1", "Or compare two groups: the first's p.")] = None,
+    p2: Annotated[float | None, _number("--p2", "The second's.")] = None,
+    power: Annotated[
+        float | None, _number("--power", "For two groups, or --above with --p.  [default: 80%]")
+    ] = None,
+    kind: Annotated[
+        str | None, Option(metavar="K", help="difference (default), ratio or odds-ratio.")
+    ] = None,
+    null: Annotated[float | None, _number("--null", "To exclude.  [default: no effect]")] = None,
+    allocation: Annotated[
+        float | None, Option(parser=number, metavar="NUMBER", help="n2 / n1.  [default: 1]")
+    ] = None,
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="[default: lco; for two groups, that of --p-value]"),
+    ] = None,
+    level: options.Level = None,
+    alpha: options.Alpha = None,
+    side: Annotated[
+        str | None, Option(metavar="S", help="[default: two-sided; with --above, lower]")
+    ] = None,
+    as_json: options.Json = False,
 ) -> None:
-    """Print the number of trials that a study needs."""
+    """Print the number of trials that a study needs, in one group or in two."""
+    goals = {"width": width, "above": above, "p": p, "failures": failures}
+    goals |= {"population": population, "p1": p1, "p2": p2, "power": power}
+    given: dict[str, Any] = goals | {"kind": kind, "null": null, "allocation": allocation}
+    given = {name: value for name, value in given.items() if value is not None}
+    search = next(
+        (own for own, needs, takes in _SEARCHES if needs <= set(given) <= needs | takes), None
+    )
+    if search is None or (search is _for_a_width and side not in (None, "two-sided")):
+        raise ValueError(_USAGE)
+    with working("Searching"):
+        found = search(given, method, side, level_options(level, alpha))
+    if as_json:
+        print(json.dumps(found))
+    elif "power" in found:
+        print(*(found.pop(size) for size in ("n", "n1", "n2") if size in found))
+        for name, value in (found | {"power": f"{found['power']:.10g}"}).items():
+            print(name, value)
+    else:
+        note(f"Method: {found['method']}.")
+        print(found["n"])
+
+
+def _name(method: str, side: str, kind: str = "proportion") -> str:
+    """That of the method that answers."""
+    from binomci._methods import resolve_request
+
+    return resolve_request(method, None, None, side, kind).method.name
+
+
+def _for_a_width(given: Any, method: str | None, side: str | None, level: Any) -> dict[str, Any]:
     from binomci import evaluation
 
-    asked = {"method": method, **level_options(level, alpha)}
-    if (
-        width is not None
-        and (above, failures, population) == (None,) * 3
-        and side in (None, "two-sided")
-    ):
-        search = partial(evaluation.sample_size, width, p=p)
-    elif above is not None and (width, p) == (None, None):
-        search = partial(evaluation.trials_to_demonstrate, above)
-        asked |= {"failures": failures or 0, "side": side or "lower", "population": population}
+    n = evaluation.sample_size(**given, method=method or "lco", **level)
+    return {"n": n, "method": _name(method or "lco", "two-sided")}
+
+
+def _for_a_bound(given: Any, method: str | None, side: str | None, level: Any) -> dict[str, Any]:
+    from binomci import evaluation
+
+    bound = given.pop("above")
+    asked: dict[str, Any] = {"method": method or "lco", "side": side or "lower"}
+    name = _name(**asked, kind="population" if "population" in given else "proportion")
+    if "p" in given:
+        found = evaluation.plan_to_demonstrate(bound, **given, **asked, **level)._asdict()
     else:
-        raise ValueError(
-            "give either --width W [--p P], or --above B [--failures K] [--side S] [--population N]"
-        )
-    with working("Searching"):
-        trials = search(**asked)
-    print(trials)
+        found = {"n": evaluation.trials_to_demonstrate(bound, **given, **asked, **level)}
+    return found | {"method": name}
+
+
+def _for_two_groups(given: Any, method: str | None, side: str | None, level: Any) -> dict[str, Any]:
+    from binomci import evaluation
+    from binomci._kinds import find_kind
+    from binomci._methods import resolve_choice
+
+    asked = {"side": side or "two-sided", **level}
+    found = evaluation.group_sizes(**given, method=method, **asked)
+    kind = find_kind(given.get("kind", "difference"))
+    choice = resolve_choice(kind.name, method or kind.tested, **asked)
+    return found._asdict() | {"method": choice.at(max(found.n1, found.n2)).method.name}
+
+
+# Each search, the options that it needs, and the others that it takes.
+_SEARCHES = (
+    (_for_a_width, {"width"}, {"p"}),
+    (_for_a_bound, {"above"}, {"failures", "population"}),
+    (_for_a_bound, {"above", "p"}, {"power"}),
+    (_for_two_groups, {"p1", "p2"}, {"power", "kind", "null", "allocation"}),
+)

@@ -32,9 +32,13 @@ def about_the_tails(method: Any, side: str) -> str:
 
 def as_json(record: dict[str, Any]) -> dict[str, Any]:
     """JSON has neither NaN nor infinity."""
-    return {
-        k: None if isinstance(v, float) and not math.isfinite(v) else v for k, v in record.items()
-    }
+
+    def plain(value: Any) -> Any:
+        if isinstance(value, list):
+            return list(map(plain, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return {name: plain(value) for name, value in record.items()}
 
 
 class Printing(NamedTuple):

@@ -1,0 +1,60 @@
+"""A comparison of two proportions in words."""
+
+from typing import Any
+
+from binomci_generator._commands.results import Printing
+
+_APPROXIMATE = (
+    "approximate: with few events such a method can miss many times too often (42 times, for the "
+    "99.9% score bound on a difference of 100 and 10,000 trials at a rate of 0.0005). "
+)
+
+
+def comparison_in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
+    """What was found, what it says of the null value, and how far the method can be trusted."""
+    from binomci._kinds import KINDS
+    from binomci._methods import keeps_level
+    from binomci._words import claim
+
+    kind = KINDS[method.kind]
+    if kind.design.stratified:
+        data = f"Over {len(record['x1'])} strata,"
+    else:
+        data = kind.design.in_words.format(**record)
+    texts = printing.limits(record["low"], record["high"], keeps_level(method), digits=4)
+    found = claim(record["alpha"], record["side"], texts, kind.parameter)
+    return (
+        f"{data} {found} (method: {method.name}). The interval {_verdict(record, kind)}. "
+        f"The method's coverage is {_promise(record, method, kind)}."
+    )
+
+
+def _verdict(record: dict[str, Any], kind: Any) -> str:
+    null = record.get("null", kind.no_effect)
+    includes, is_above = record["low"] <= null <= record["high"], record["low"] > null
+    if null != kind.no_effect:
+        if includes:
+            return f"includes {null:.15g}, so that value is not ruled out"
+        return f"excludes {null:.15g}: the true value is {'above' if is_above else 'below'} it"
+    if includes:
+        return (
+            f"includes {null:g}, so the proportions may be equal; that does not show that they are"
+        )
+    larger = "larger" if is_above else "smaller"
+    return f"excludes {null:g}, which is no effect: the first proportion is {larger}"
+
+
+def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
+    from binomci._methods import belief, keeps_level
+    from binomci._words import percent
+
+    level = percent(record["alpha"])
+    if method.strict:
+        return f"at least {level}"
+    if keeps_level(method):
+        return belief(method, level)
+    if kind.design.stratified:
+        return f"{_APPROXIMATE}With strata only the default of `binomci odds-ratio` has a guarantee"
+    if "null" in record:
+        return f"{_APPROXIMATE}For an exact test, give --method {kind.tested}"
+    return f"{_APPROXIMATE}For a guarantee, give --method exact"
