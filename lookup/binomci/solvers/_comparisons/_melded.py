@@ -79,13 +79,14 @@ _Bound: TypeAlias = Callable[[Floats, Floats], tuple[Floats, Any]]
 _Cuts: TypeAlias = Callable[[Floats, Floats], Floats]
 
 
-def _pieces(x: Beta, y: Beta, cuts: _Cuts, value: Floats, ladder: Floats) -> tuple[Any, ...]:
+def _pieces(x_knots: Floats, y_knots: Floats, cuts: _Cuts, value: Floats) -> tuple[Any, ...]:
     """The row, the start and half of the width of each piece of the ranges of Y."""
-    own = y.knots(ladder)
-    other = np.nan_to_num(cuts(value[:, None], x.knots(ladder))).clip(own[:, :1], own[:, -1:])
-    edges = np.sort(np.hstack((own, other)))
-    row, piece = np.nonzero(np.diff(edges))
-    return row, edges[row, piece], np.diff(edges)[row, piece] / 2
+    # fmax takes a cut that is NaN to the start.
+    others = np.fmin(np.fmax(cuts(value[:, None], x_knots), y_knots[:, :1]), y_knots[:, -1:])
+    edges = np.sort(np.hstack((y_knots, others)))
+    widths = np.diff(edges)
+    row, piece = np.nonzero(widths)
+    return row, edges[row, piece], widths[row, piece] / 2
 
 
 def _integrals(
@@ -105,9 +106,11 @@ def _chance(x: Beta, y: Beta, bound: _Bound, cuts: _Cuts, value: float) -> Float
     """P(X <= bound), however small. It may then come from a sliver, so pieces are halved."""
     chances = np.empty(x.a.size)
     for part in blocks(chances.size, _ROWS_AT_ONCE):
-        size = chances[part].size
-        problem = x.at(part), y.at(part), bound, np.full(size, value)
-        row, start, half = _pieces(*problem[:2], cuts, problem[3], _LONG_LADDER)
+        first, second, size = x.at(part), y.at(part), chances[part].size
+        values = np.full(size, value)
+        problem = first, second, bound, values
+        knots = first.knots(_LONG_LADDER), second.knots(_LONG_LADDER)
+        row, start, half = _pieces(*knots, cuts, values)
         totals, rough, _ = _integrals(*problem, row, start, half)
         total, settled = np.bincount(row, totals, size), np.zeros(size)
         going = np.ones(row.size, bool)
@@ -131,9 +134,9 @@ def _quantile(
 ) -> Floats:
     """The limit at which P(X <= bound) is `tail`, from its rough centre and scale."""
 
-    def excess(t: Floats, rows: Any) -> tuple[Floats, Floats]:
+    def excess(t: Floats, rows: Any, x_knots: Floats, y_knots: Floats) -> tuple[Floats, Floats]:
         limit, first, second = centre[rows] + scale[rows] * t, x.at(rows), y.at(rows)
-        row, start, half = _pieces(first, second, cuts, limit, _LADDER)
+        row, start, half = _pieces(x_knots, y_knots, cuts, limit)
         total, chance, slope = (
             np.bincount(row, own, rows.size)
             for own in _integrals(first, second, bound, limit, row, start, half)
@@ -145,7 +148,8 @@ def _quantile(
     for part in blocks(t.size, _ROWS_AT_ONCE):
         rows: Any = np.arange(t.size)[part]
         guess = np.full(rows.size, -np.sqrt(-np.log(2 * tail)))
-        t[part] = find_root(excess, guess, guess - 100, guess + 100, rows, precision=1e-13)
+        knots = x.at(part).knots(_LADDER), y.at(part).knots(_LADDER)
+        t[part] = find_root(excess, guess, guess - 100, guess + 100, rows, *knots, precision=1e-13)
     return centre + scale * (t - _MARGIN)
 
 

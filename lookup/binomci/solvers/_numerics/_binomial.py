@@ -71,13 +71,14 @@ def at_most(k: Any, n: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
 
 def mass(k: Any, n: Any, p: Any) -> Floats:
     """P(X = k) for any whole k, from Stirling's formula and the deviance (Loader's form)."""
-    k, n, p = np.broadcast_arrays(*np.atleast_1d(k * 1.0, n * 1.0, p * 1.0))
+    k, n, p = np.atleast_1d(k * 1.0, n * 1.0, p * 1.0)
     x, y = np.maximum(k, 1), np.maximum(n - k, 1)
     with np.errstate(all="ignore"):
         surplus = np.where(p < 0.5, x - n * p, n * (1 - p) - y)
         deviance = xlog1py(x, surplus / (n * p)) + xlog1py(y, -surplus / (n * (1 - p)))
         error = stirling_error(n) - stirling_error(x) - stirling_error(y)
         inner = exp(error - deviance) * np.sqrt(n / (2 * np.pi * x * y))
-        edge = exp(xlogy(k, p) + xlog1py(n - k, -p))
-    inside = (k > 0) & (k < n) & (p > 0) & (p < 1)
-    return np.where(inside, inner, np.where((k == 0) | (k == n), edge, 0.0))
+        masses = np.where((k > 0) & (k < n) & (p > 0) & (p < 1), inner, 0.0)
+        if (at_an_end := (k == 0) | (k == n)).any():
+            masses = np.where(at_an_end, exp(xlogy(k, p) + xlog1py(n - k, -p)), masses)
+    return masses
