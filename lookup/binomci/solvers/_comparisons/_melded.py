@@ -16,7 +16,7 @@ from binomci.solvers._comparisons._formulas import turned
 from binomci.solvers._numerics._beta import beta_tail, quantile_logit
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._numerics._special import exp, expit, log
+from binomci.solvers._numerics._special import exp, expit, log, ndtri
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 # Standard deviations on the arcsine scale, where no beta variable has heavy tails.
@@ -44,6 +44,11 @@ class Beta(NamedTuple):
     def variance(self) -> Floats:
         """Their variances."""
         return self.a * self.b / (self.a + self.b) ** 2 / (self.a + self.b + 1)
+
+    @property
+    def third_moment(self) -> Floats:
+        """About their means."""
+        return 2 * self.variance * (self.b - self.a) / (self.a + self.b) / (self.a + self.b + 2)
 
     def at(self, rows: Any) -> "Beta":
         """Those of some rows."""
@@ -130,9 +135,16 @@ def _chance(x: Beta, y: Beta, bound: _Bound, cuts: _Cuts, value: float) -> Float
 
 
 def _quantile(
-    tail: float, x: Beta, y: Beta, bound: _Bound, cuts: _Cuts, centre: Floats, scale: Floats
+    tail: float,
+    x: Beta,
+    y: Beta,
+    bound: _Bound,
+    cuts: _Cuts,
+    centre: Floats,
+    scale: Floats,
+    third_moment: Floats | float = 0.0,
 ) -> Floats:
-    """The limit at which P(X <= bound) is `tail`, from its rough centre and scale."""
+    """The limit at which P(X <= bound) is `tail`, from its rough centre, scale and skew."""
 
     def excess(t: Floats, rows: Any, x_knots: Floats, y_knots: Floats) -> tuple[Floats, Floats]:
         limit, first, second = centre[rows] + scale[rows] * t, x.at(rows), y.at(rows)
@@ -142,12 +154,16 @@ def _quantile(
             for own in _integrals(first, second, bound, limit, row, start, half)
         )
         # Nodes next to 1 are rounded, and at n = 10^9 the total of their weights is 1e-8 off.
-        return log(chance / total / tail), scale[rows] * slope / chance
+        z = ndtri(chance / total)
+        # On the normal scale the chance is nearly a line, which Newton's method settles soonest.
+        return z - target, scale[rows] * slope / total * exp(z * z / 2) * np.sqrt(2 * np.pi)
 
-    t = np.empty(centre.size)
+    target = ndtri(tail)
+    # Cornish and Fisher's first term, which overshoots far out in a skewed tail.
+    t = target + (third_moment / scale**3 * (target**2 - 1) / 6).clip(-2, 2)
     for part in blocks(t.size, _ROWS_AT_ONCE):
         rows: Any = np.arange(t.size)[part]
-        guess = np.full(rows.size, -np.sqrt(-np.log(2 * tail)))
+        guess = t[part]
         knots = x.at(part).knots(_LADDER), y.at(part).knots(_LADDER)
         t[part] = find_root(excess, guess, guess - 100, guess + 100, rows, *knots, precision=1e-13)
     return centre + scale * (t - _MARGIN)
@@ -177,7 +193,7 @@ def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: f
         limit[rows] = -Beta(x.b, x.a).at(rows).upper_quantile(tail) * (1 + _MARGIN)
     rows = (x.a > 0) & (y.b > 0)
     x, y = x.at(rows), y.at(rows)
-    rough = x.mean - y.mean, np.sqrt(x.variance + y.variance)
+    rough = x.mean - y.mean, np.sqrt(x.variance + y.variance), x.third_moment - y.third_moment
     limit[rows] = _quantile(tail, x, y, _shifted, _unshifted, *rough)
     return limit
 
