@@ -105,8 +105,9 @@ COMPARISONS = (
     _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB,
             aliases=("fisher",), **_RATIO),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), **_RATIO),
-    _score("koopman", "Inverts the score test", "Koopman (1984)", aliases=_FM, **_RATIO),
+           _MN, aliases=("score", "mn"), _scalar=True, **_RATIO),
+    _score("koopman", "Inverts the score test", "Koopman (1984)", aliases=_FM, _scalar=True,
+           **_RATIO),
     _formula("katz", "Normal on the log scale", "Katz, Baptista, Azen and Pike (1978)",
              aliases=("log", "katz.log", "katz-log", "wald"), **_RATIO),
 

@@ -130,6 +130,20 @@ def test_one_contrast_is_its_row_of_many(method):
             assert_allclose([getattr(row, name) for row in rows], getattr(many, name), rtol=1e-11)
 
 
+@each([method for method in TESTED if method._scalar])
+@pytest.mark.parametrize(("alpha", "side"), [(0.5, "lower"), (0.05, "two-sided"), (1e-12, "upper")])
+def test_plain_floats_agree_with_arrays_at_every_scale(method, alpha, side):
+    rng = np.random.default_rng(0)
+    n = (10 ** (15 * rng.random((2, 400)) ** 2)).astype(int)
+    few = ((n + 2.0) ** rng.random(n.shape)).astype(int) - 1
+    x = np.where(rng.random(n.shape) < 0.5, few, n - few)
+    counts, options = np.array((x[0], n[0], x[1], n[1])), {"alpha": alpha, "side": side}
+    many = contrasted(method, *counts, null=0.75, **options)
+    rows = [contrasted(method, *row, null=0.75, **options) for row in counts.T.tolist()]
+    assert_allclose(np.transpose([row.interval for row in rows]), many.interval, rtol=1e-12)
+    assert_allclose([row.p_value for row in rows], many.p_value, rtol=1e-10, atol=1e-300)
+
+
 @each(METHODS)
 def test_empty_groups(method):
     paired = method.kind == "paired-difference"

@@ -160,7 +160,7 @@ def _quantile(
 
     target = ndtri(tail)
     # Cornish and Fisher's first term, which overshoots far out in a skewed tail.
-    t = target + (third_moment / scale**3 * (target**2 - 1) / 6).clip(-2, 2)
+    t: Floats = target + (third_moment / scale**3 * (target**2 - 1) / 6).clip(-2, 2)
     for part in blocks(t.size, _ROWS_AT_ONCE):
         rows: Any = np.arange(t.size)[part]
         guess = t[part]

@@ -1,4 +1,4 @@
-"""Score intervals. `_scalar/_score.py` derives the one for a difference."""
+"""Score intervals. `_scalar/_score.py` and `_score_ratio.py` derive the first two."""
 
 from collections.abc import Callable
 from typing import Any
@@ -62,11 +62,7 @@ def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: 
 
 
 def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
-    """Along the Lagrange multiplier s, q1 = (x1 - s) / (n1 - s) and q2 = (x2 + s) / (n2 + s).
-
-    The squared score is then s^2 (a / (x1 - s) + b / (x2 + s)), with a and b the shares of
-    failures. The unknown is the logit of s / x1, so that both s and x1 - s keep their digits.
-    """
+    """The unknown is the logit of s / x1, so that both s and x1 - s keep their digits."""
 
     def parts(t: Floats, x1: Any) -> tuple[Floats, Floats]:
         return x1 / (1 + np.exp(-t)), x1 / (1 + np.exp(t))

@@ -94,7 +94,8 @@ def _score(x1: int, n1: int, x2: int, n2: int, d: float) -> float:
             return sqrt(s * gap)
 
 
-def _p_value(z: float, side: str) -> float:
+def normal_p_value(z: float, side: str) -> float:
+    """That of a score which is taken to be normal."""
     if side == "two-sided":
         return 2.0 * normal_tail(abs(z))
     return normal_tail(z if side == "lower" else -z)
@@ -102,11 +103,11 @@ def _p_value(z: float, side: str) -> float:
 
 def mee_difference_p_value(x1: int, n1: int, x2: int, n2: int, null: float, side: str) -> float:
     """That of the score test."""
-    return _p_value(_score(x1, n1, x2, n2, null), side)
+    return normal_p_value(_score(x1, n1, x2, n2, null), side)
 
 
 def miettinen_nurminen_difference_p_value(
     x1: int, n1: int, x2: int, n2: int, null: float, side: str
 ) -> float:
     """The same with the variance times N / (N - 1)."""
-    return _p_value(_score(x1, n1, x2, n2, null) * sqrt((n1 + n2 - 1) / (n1 + n2)), side)
+    return normal_p_value(_score(x1, n1, x2, n2, null) * sqrt((n1 + n2 - 1) / (n1 + n2)), side)
