@@ -38,6 +38,11 @@ for kind in ("difference", "ratio", "odds-ratio", "paired-difference"):
         counts = ([3], 9, 20) if "paired" in kind else ([3], 9, 2, 7)
         low, high = getattr(binomci, kind.replace("-", "_"))(*counts, method=name, alpha=0.07)
         assert low < high
+for kind in ("difference", "ratio", "odds-ratio"):
+    assert binomci.contrast([8], 9, 1, 7, kind=kind, method="score").p_value < 0.05
+    for name in binomci.methods("stratified-" + kind):
+        assert binomci.stratified_contrast([18, 8], 20, [3, 2], 20, kind=kind, method=name).low > 0
+assert abs(binomci.contrast(3, 3, 0, 3, kind="odds-ratio").p_value - 2 / 20) < 1e-12
 assert binomci.population_interval(2, 12, 30, alpha=0.2) == (3, 10)
 assert abs(binomci.anytime_interval([0], 1).high[0] - 0.975) < 1e-12
 assert abs(binomci.anytime_difference(1, 3, 1, 8).low + 0.5553088933) < 1e-9
@@ -50,6 +55,7 @@ refused = [
     lambda name=name: binomci.interval(3, 250, method=name)
     for name in binomci.methods() if name not in limits
 ]
+refused += [lambda: binomci.contrast(3, 9, 2, 7)]
 refused += [lambda: binomci.evaluation, lambda: binomci.minimize_rmse(3)]
 refused += [lambda: binomci.procedure(9, method="lco-adjusted").adjusted_level]
 for call in refused:
