@@ -116,7 +116,7 @@ COMPARISONS = (
     _conditional("mid-p", "The same tails with half of the observed table", "Lancaster (1961)",
                  aliases=("midp",), **_ODDS),
     _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), _monotone=False, **_ODDS),
+           _MN, aliases=("score", "mn"), _monotone=False, _scalar=True, **_ODDS),
     _formula("woolf", "Normal on the log scale", "Woolf (1955)",
              aliases=("logit", "sample", "wald"), **_ODDS),
 

@@ -12,9 +12,9 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, row_by_row
 from binomci._solver import Rules
-from binomci.solvers._comparisons._score_tests import likeliest_cell
 from binomci.solvers._scalar import critical_z, parabolic_root
 from binomci.solvers._scalar._hypergeometric import at_least
+from binomci.solvers._scalar._score_odds_ratio import likeliest_cell
 
 # The successes and failures of the first group, and those of the second.
 Table: TypeAlias = tuple[int, int, int, int]
@@ -57,7 +57,7 @@ def _lower(x1: int, n1: int, x2: int, n2: int, alpha: float, own_share: float) -
 def centre(table: Table, r: float) -> tuple[int, float]:
     """About the mode of K at the odds ratio r, less x1, and the standard deviation of K."""
     x1, y1, x2, y2 = table
-    shift = min(max(round(float(likeliest_cell(*table, r))) - x1, -min(x1, y2)), min(y1, x2))
+    shift = min(max(round(likeliest_cell(*table, r)) - x1, -min(x1, y2)), min(y1, x2))
     cells = x1 + shift, y1 - shift, x2 - shift, y2 + shift
     return shift, 1 / sqrt(sum(1 / (cell + 1) for cell in cells))
 

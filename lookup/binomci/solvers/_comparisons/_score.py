@@ -1,4 +1,4 @@
-"""Score intervals. `_scalar/_score.py` and `_score_ratio.py` derive the first two."""
+"""Score intervals. Those for two groups are derived in `_scalar`."""
 
 from collections.abc import Callable
 from typing import Any
@@ -87,11 +87,7 @@ def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Float
 
 
 def _odds_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
-    """The likeliest table has the observed margins, so it is s = x1 - n1 q1 away in each cell.
-
-    The squared score is s^2 times the sum of its cells' reciprocals. The unknown is the logit of
-    the share that s takes of the smaller of the two cells that fall.
-    """
+    """The unknown is the logit of the share that s takes of the smaller of the cells that fall."""
 
     def cells(t: Floats, small: Any, large: Any, y1: Any, x2: Any) -> tuple[Floats, Floats]:
         s, rest = small / (1 + np.exp(-t)), small / (1 + np.exp(t))

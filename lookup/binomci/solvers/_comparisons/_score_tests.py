@@ -57,10 +57,10 @@ def of_odds_ratio(
     """x1 - n1 q1 and its standard error."""
     y1, y2 = n1 - x1, n2 - x2
     a, b, c, d = (
-        likeliest_cell(x1, y1, x2, y2, r),
-        likeliest_cell(y1, x1, y2, x2, 1 / r),
-        likeliest_cell(x2, y2, x1, y1, 1 / r),
-        likeliest_cell(y2, x2, y1, x1, r),
+        _likeliest_cell(x1, y1, x2, y2, r),
+        _likeliest_cell(y1, x1, y2, x2, 1 / r),
+        _likeliest_cell(x2, y2, x1, y1, 1 / r),
+        _likeliest_cell(y2, x2, y1, x1, r),
     )
     # That a d = r b c makes x1 y2 - r y1 x2 a multiple of the gap.
     if 0.5 < r < 2:
@@ -70,7 +70,7 @@ def of_odds_ratio(
     return cross / ((a + y2) + r * (b + x2)), 1 / np.sqrt((1 / a + 1 / d) + (1 / b + 1 / c))
 
 
-def likeliest_cell(x1: Any, y1: Any, x2: Any, y2: Any, r: Any) -> Floats:
+def _likeliest_cell(x1: Any, y1: Any, x2: Any, y2: Any, r: Any) -> Floats:
     """n1 q1, for the q1 and q2 that have the odds ratio r and the observed total."""
     n1, n2, total = (x1 + y1) * 1.0, (x2 + y2) * 1.0, (x1 + x2) * 1.0
     lead, lag = (y2 - x1) * 1.0, r * (y1 - x2)

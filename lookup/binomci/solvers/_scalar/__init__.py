@@ -35,6 +35,12 @@ from binomci.solvers._scalar._score import (
 from binomci.solvers._scalar._score import multiplier_alone as multiplier_alone
 from binomci.solvers._scalar._score import spread as spread
 from binomci.solvers._scalar._score import wilson_reach as wilson_reach
+from binomci.solvers._scalar._score_odds_ratio import (
+    miettinen_nurminen_odds_ratio as miettinen_nurminen_odds_ratio,
+)
+from binomci.solvers._scalar._score_odds_ratio import (
+    miettinen_nurminen_odds_ratio_p_value as miettinen_nurminen_odds_ratio_p_value,
+)
 from binomci.solvers._scalar._score_ratio import koopman_ratio as koopman_ratio
 from binomci.solvers._scalar._score_ratio import koopman_ratio_p_value as koopman_ratio_p_value
 from binomci.solvers._scalar._score_ratio import (

@@ -37,8 +37,11 @@ def _lower(x1: float, n1: float, x2: float, n2: float, square: float) -> float:
 
 def _limits(x1: int, n1: int, x2: int, n2: int, square: float) -> tuple[float, float]:
     first, second = (float(x1), float(n1)), (float(x2), float(n2))
-    own, swapped = _lower(*first, *second, square), _lower(*second, *first, square)
-    # Inverting twice leaves a lower limit whose inverse is exactly the swapped upper limit.
+    return from_lower_limits(_lower(*first, *second, square), _lower(*second, *first, square))
+
+
+def from_lower_limits(own: float, swapped: float) -> tuple[float, float]:
+    """Inverting twice leaves a lower limit whose inverse is exactly the swapped upper limit."""
     return _inverse(_inverse(own)), _inverse(swapped)
 
 
