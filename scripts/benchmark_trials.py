@@ -40,7 +40,7 @@ def _by_the_score(kind: str, compare: str, null: float) -> tuple[str, ...]:
         singly(own, partial(tables, 2000, 1e2, 1e6, "binomial")),
         singly(peer, lambda: counts),
     )
-    label = f"A {kind} by the score at {null:g}, n from 10² to 10⁶"
+    label = f"The {kind.replace('-', ' ')} by the score at {null:g}, n from 10² to 10⁶"
     return race(
         label, ours, "statsmodels `score`, test and interval", theirs, (2000, counts.shape[1])
     )
@@ -53,6 +53,7 @@ def trials() -> Rows:
     yield _by_the_score("difference", "diff", 0)
     yield _by_the_score("difference", "diff", -0.01)
     yield _by_the_score("ratio", "ratio", 1)
+    yield _by_the_score("odds-ratio", "odds-ratio", 1)
 
     binomci.contrast(1, 200, 2, 200)
     for span, least, most in (("100 to 10⁴", 1e2, 1e4), ("100 to 200", 100, 200)):
