@@ -57,6 +57,7 @@ def publish(
     level: options.Levels = None,
     max_n: options.MaxN = None,
     title: Annotated[str | None, Option(help="The heading of the page.")] = None,
+    rounding: options.Rounding = None,
 ) -> None:
     """Write a static site with a lookup page and downloads.
 
@@ -74,6 +75,7 @@ def publish(
             alphas=alphas,
             max_n=max_n,
             title=title,
+            rounding=rounding,
             progress=progress,
         )
     note(f"Wrote the site to {out}; serve that folder with any file server.")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from binomci import Method, methods
 from binomci._kinds import LAYOUTS
-from binomci._words import percent
+from binomci._words import is_outward, percent
 
 _COLUMNS = LAYOUTS["proportion"].columns
 _MEANINGS = {
@@ -123,7 +123,9 @@ def _section(method: Method, downloads: list[Download]) -> str:
     )
 
 
-def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
+def page(
+    title: str, downloads: list[Download], chunk_starts: list[int], rounding: str | None
+) -> str:
     """The HTML of the one page. All of it but the lookup works without JavaScript."""
     by_method = {method: list(files) for method, files in groupby(downloads, lambda d: d.method)}
     reaches = {method: {d.alpha: d.max_n for d in files} for method, files in by_method.items()}
@@ -135,7 +137,7 @@ def page(title: str, downloads: list[Download], chunk_starts: list[int]) -> str:
         {
             "name": method.name,
             **dict(zip(("title", "purpose"), _introduction(method), strict=True)),
-            "strict": method.strict,
+            "outward": is_outward(rounding, method.strict),
             "levels": [{"alpha": repr(a), "label": percent(a), "maxN": n} for a, n in own.items()],
         }
         for method, own in reaches.items()

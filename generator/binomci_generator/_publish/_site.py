@@ -12,6 +12,7 @@ import numpy as np
 from binomci._kinds import LAYOUTS, PROPORTION, Kind, find_tabled_kind
 from binomci._methods import find_method
 from binomci._storage import path_to_read, path_to_write, shipped_folder
+from binomci._words import is_outward
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
@@ -40,6 +41,7 @@ def publish(
     alphas: Alphas = None,
     max_n: int | None = None,
     title: str | None = None,
+    rounding: str | None = None,
     progress: Callable[[int, int], object] | None = None,
 ) -> None:
     """Write a static site with a lookup page, CSV and Parquet downloads, and ``binomci.mjs``.
@@ -56,12 +58,16 @@ def publish(
         Publish only these of the tables. What they lack is computed if `methods` is given.
     title : str, optional
         The heading of the page, as plain text.
+    rounding : {"outward", "nearest"}, optional
+        For the limits that the page shows; by default outward for strict methods. The downloads
+        have every digit.
     progress : callable, optional
         Called with the number of rows written so far and their total.
     """
     folder = path_to_write(out)
     source = shipped_folder() if tables is None else path_to_read(tables)
     title = title or "Confidence intervals for a binomial proportion"
+    is_outward(rounding, True)  # which refuses any other word
     if kind:
         _require_one_proportion(find_tabled_kind(kind))
     selection = Selection(source, methods, alphas, max_n, only_held=not methods)
@@ -95,7 +101,8 @@ def publish(
     sums = "".join(f"{download.sha256}  {download.path}\n" for download in downloads)
     write_file(folder / "SHA256SUMS", sums.encode())
     write_file(folder / "datapackage.json", data_package(title, downloads).encode())
-    write_file(folder / "index.html", page(title, downloads, starts).encode(errors="replace"))
+    html = page(title, downloads, starts, rounding)
+    write_file(folder / "index.html", html.encode(errors="replace"))
     for path in earlier - paths:
         (folder / path).unlink(missing_ok=True)
     _list_files(folder, paths)

@@ -122,6 +122,21 @@ def test_beyond_its_table_the_page_computes_lco_and_says_so(page, address, x, n)
     assert ("minimum is 95.00%" in page.inner_text("#caption")) == (n <= 2000)
 
 
+@pytest.mark.parametrize(
+    ("rounding", "method", "shown"),
+    [  # R's binom.test(3, 20) and prop.test(3, 20, correct = FALSE)
+        ("nearest", "clopper-pearson", "0.032071 to 0.378927"),  # 0.03207094 to 0.37892683
+        ("outward", "wilson", "0.052368 to 0.360419"),  # 0.05236875 to 0.36041886
+    ],
+)
+def test_the_page_rounds_as_it_was_asked_to(window, site, address, rounding, method, shown):
+    options = "--method", method, "--alpha", 0.05, "--max-n", 20, "--rounding", rounding
+    run("publish", "--out", site.parent / rounding, *options)
+    window.goto(f"{address}../{rounding}/?method={method}&x=3&n=20")
+    expect(window.locator("#interval")).to_have_text(shown)
+    assert ("rounded outward" in window.inner_text("#details")) == (rounding == "outward")
+
+
 def test_the_module_can_be_imported_in_a_browser(page, address):
     page.goto(address)
     code = """async () => {

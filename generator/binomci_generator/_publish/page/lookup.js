@@ -121,7 +121,7 @@ async function lcoIntervals(n, alpha) {
   };
 }
 
-// A strict method rounds outward (direction -1 or 1), so that the printed interval is strict too.
+// Rounded outward (direction -1 or 1), the printed interval of a strict method is strict too.
 function rounded(limit, direction, decimals) {
   const scale = 10 ** decimals;
   let units = Math.round(limit * scale);
@@ -148,7 +148,7 @@ function showTable(x, n, texts, reach) {
 
 // `limits` gives [low, high] for an outcome.
 function show(method, level, x, n, limits) {
-  const [outward, live] = [Number(method.strict), n > level.maxN];
+  const [outward, live] = [Number(method.outward), n > level.maxN];
   const places = Math.min(Math.max(DECIMALS, live * (String(n).length + 2)), 15);
   const texts = (i) => limits(i).map((limit, side) => rounded(limit, outward * (2 * side - 1), places));
   const reason = level.maxN ? `, because the table ends at n = ${level.maxN}` : "";
@@ -158,7 +158,7 @@ function show(method, level, x, n, limits) {
     interval: texts(x).join(" to "),
     estimate: `Estimate: ${rounded(x / n, 0, places)}`,
     details:
-      `${x} of ${n} at ${level.label} by ${method.title}${method.strict ? ", rounded outward" : ""}. ` +
+      `${x} of ${n} at ${level.label} by ${method.title}${method.outward ? ", rounded outward" : ""}. ` +
       `${origin}All digits: ${limits(x).join(" to ")}`,
   });
   element("procedure").hidden = false;
