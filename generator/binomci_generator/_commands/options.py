@@ -26,7 +26,9 @@ _PHRASES = {
     "use anytime_interval": "use `binomci interval --anytime`",
     "use anytime_difference": "use `binomci difference --anytime`",
     "use anytime_ratio": "use `binomci ratio --anytime`",
-    "use stratified_contrast": "give the counts of several strata, as in 3/20 5/20 8/30 9/30",
+    "use stratified_contrast": (
+        "give the counts of several strata, as in `binomci difference 3/20 5/20 8/30 9/30`"
+    ),
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",

@@ -141,7 +141,11 @@ def find_method(name: object, kind: str = "proportion") -> Method:
             f"{', '.join(_METHODS[kind])}"
         )
     if kind != "proportion":
-        raise ValueError(f"unknown method {name!r} of kind {kind}; use {', '.join(_METHODS[kind])}")
+        owners = [other for other in KINDS if key in _BY_ANY_NAME[other]]
+        known = f", though it is one of kind {owners[0]}" if owners else ""
+        raise ValueError(
+            f"unknown method {name!r} of kind {kind}{known}; use {', '.join(_METHODS[kind])}"
+        )
     if key not in _HINTS and (owners := [k for k in KINDS if key in _METHODS[k]]):
         raise ValueError(
             f"{key} is a method of kind {owners[0]}, and not for a plain proportion; leave the "

@@ -99,6 +99,7 @@ def test_the_advice_of_an_explanation_works(kind, null):
         ("difference 3/9 1/9 2/9 12/9", "x2=12 at position 1"),
         (f"difference {STRATA} --method melded", "melded has no stratified form"),
         ("difference 3/9 1/9 --method mh", "give the counts of several strata"),
+        ("difference 3/9 1/9 --method mcnemar --p-value 0", "one of kind paired-difference"),
         (f"ratio {STRATA} --anytime", "--anytime cannot go with several strata"),
         ("ratio 3/9 1/9 --anytime --p-value 1", "--anytime cannot go with --p-value"),
         ("ratio 3/9 1/9 --p-value 0", "--p-value 0 is not a ratio"),
