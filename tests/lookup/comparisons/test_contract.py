@@ -140,7 +140,8 @@ def test_plain_floats_agree_with_arrays_at_every_scale(method, alpha, side):
     counts, options = np.array((x[0], n[0], x[1], n[1])), {"alpha": alpha, "side": side}
     many = contrasted(method, *counts, null=0.75, **options)
     rows = [contrasted(method, *row, null=0.75, **options) for row in counts.T.tolist()]
-    assert_allclose(np.transpose([row.interval for row in rows]), many.interval, rtol=1e-12)
+    rounding = 1e-12 if method.kind == "difference" else 0  # the ratios take the same steps
+    assert_allclose(np.transpose([row.interval for row in rows]), many.interval, rtol=rounding)
     assert_allclose([row.p_value for row in rows], many.p_value, rtol=1e-10, atol=1e-300)
 
 

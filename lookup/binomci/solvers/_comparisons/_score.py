@@ -5,13 +5,20 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays import Floats, Integers, Mask
 from binomci._solver import Rules
 from binomci.solvers._comparisons._formulas import estimate, paired_variance
 from binomci.solvers._comparisons._normal import standardized, tails
 from binomci.solvers._comparisons._score_tests import of_difference, of_odds_ratio, of_ratio
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._scalar import SETTLED, critical_z, spread, wilson_reach
+from binomci.solvers._scalar import (
+    SETTLED,
+    critical_z,
+    odds_ratio_step,
+    ratio_step,
+    spread,
+    wilson_reach,
+)
 
 
 def widening(n1: Integers, n2: Integers) -> Floats:
@@ -61,55 +68,37 @@ def _difference(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: 
     return estimate(x1, n1, x2, n2) - reach
 
 
+def _start(falling: Any, a: Any, rising: Any, b: Any, square: Floats) -> Floats:
+    """The least s at which a s^2 / (falling - s) or b s^2 / (rising + s) alone is `square`."""
+    first = 2 * falling / (1 + np.sqrt(1 + 4 * a * falling / square))
+    second = (square + np.sqrt(square * (square + 4 * b * rising))) / (2 * b)
+    return np.where(square > 0, np.minimum(first, second), 0.0)
+
+
+def _from_the_right(
+    step_at: Callable[..., Floats], s: Floats, pole: Any, going: Mask, *arguments: Any
+) -> Floats:
+    """Newton's method. A row stays as it is once it is settled."""
+    while going.any():
+        step = np.where(going, step_at(s, *arguments), 0.0)
+        s = s - step
+        going = going & (step > SETTLED * np.minimum(s, pole - s))
+    return s
+
+
 def _ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
-    """The unknown is the logit of s / x1, so that both s and x1 - s keep their digits."""
-
-    def parts(t: Floats, x1: Any) -> tuple[Floats, Floats]:
-        return x1 / (1 + np.exp(-t)), x1 / (1 + np.exp(t))
-
-    def excess(t: Floats, x1: Any, x2: Any, a: Floats, b: Floats, square: Floats) -> Any:
-        s, rest = parts(t, x1)
-        first, second = a / rest, b / (x2 + s)
-        slope = 2 / s + (first / rest - second / (x2 + s)) / (first + second)
-        return np.log(s * s * (first + second) / square), slope * s * rest / x1
-
-    y1, y2 = n1 - x1, n2 - x2
-    a, b = y1 / n1, y2 / n2
-    # With no failure in the first group, q1 leaves 1 only once s has reached x1.
-    s = np.fmin((square + np.sqrt(square * (square + 4 * b * x2))) / (2 * b), x1) * (square > 0)
-    q1 = np.where(s < x1, x1 / n1, n1 / (n1 + square - b * s * s / (x2 + s)))
-    if (rows := (x1 > 0) & (y1 > 0) & (square > 0)).any():
-        guess = np.log(np.sqrt(square / (a / x1 + b / (x2 + square))) / x1)[rows]
-        own = (column[rows] for column in (x1, x2, a, b, square))
-        s[rows], rest = parts(find_root(excess, guess, guess - 80, guess + 80, *own), x1[rows])
-        q1[rows] = rest / (rest + y1[rows])
+    a, b, going = (n1 - x1) / n1, (n2 - x2) / n2, (x1 > 0) & (x1 < n1) & (square > 0)
+    s = _from_the_right(ratio_step, _start(x1, a, x2, b, square), x1, going, x1, x2, a, b, square)
+    q1 = np.where(s < x1, (x1 - s) / (n1 - s), n1 / (n1 + square - b * s * s / (x2 + s)))
     return np.where(x1 > 0, q1 * (n2 + s) / (x2 + s), 0.0)
 
 
 def _odds_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, square: Floats) -> Floats:
-    """The unknown is the logit of the share that s takes of the smaller of the cells that fall."""
-
-    def cells(t: Floats, small: Any, large: Any, y1: Any, x2: Any) -> tuple[Floats, Floats]:
-        s, rest = small / (1 + np.exp(-t)), small / (1 + np.exp(t))
-        return s, np.array((rest, large - small + rest, y1 + s, x2 + s))
-
-    def excess(t: Floats, small: Any, large: Any, y1: Any, x2: Any, square: Floats) -> Any:
-        s, table = cells(t, small, large, y1, x2)
-        a, d, b, c = 1 / table
-        total = (a + d) + (b + c)
-        slope = 2 / s + ((a * a + d * d) - (b * b + c * c)) / total
-        return np.log(s * s * total / square), slope * s * table[0] / small
-
     y1, y2 = n1 - x1, n2 - x2
-    small, large = np.minimum(x1, y2), np.maximum(x1, y2)
-    t = np.full(x1.size, -np.inf)
-    if (rows := (small > 0) & (square > 0)).any():
-        rough = np.sqrt(square / (1 / small + 1 / (np.minimum(y1, x2) + square)))
-        guess = np.log(rough / small)[rows]
-        own = (column[rows] for column in (small, large, y1, x2, square))
-        t[rows] = find_root(excess, guess, guess - 80, guess + 80, *own)
-    _, (a, d, b, c) = cells(t, small, large, y1, x2)
-    return np.where(small > 0, a * d / (b * c), 0.0)
+    falling, rising = np.minimum(x1, y2), np.minimum(y1, x2)
+    start, going = _start(falling, 1, rising, 1, square), (falling > 0) & (square > 0)
+    s = _from_the_right(odds_ratio_step, start, falling, going, x1, y1, x2, y2, square)
+    return np.where(falling > 0, (x1 - s) * (y2 - s) / ((y1 + s) * (x2 + s)), 0.0)
 
 
 def _tango_variance(b: Any, c: Any, n: Any, reach: Floats) -> tuple[Floats, Floats]:

@@ -41,6 +41,7 @@ from binomci.solvers._scalar._score_odds_ratio import (
 from binomci.solvers._scalar._score_odds_ratio import (
     miettinen_nurminen_odds_ratio_p_value as miettinen_nurminen_odds_ratio_p_value,
 )
+from binomci.solvers._scalar._score_odds_ratio import odds_ratio_step as odds_ratio_step
 from binomci.solvers._scalar._score_ratio import koopman_ratio as koopman_ratio
 from binomci.solvers._scalar._score_ratio import koopman_ratio_p_value as koopman_ratio_p_value
 from binomci.solvers._scalar._score_ratio import (
@@ -49,3 +50,4 @@ from binomci.solvers._scalar._score_ratio import (
 from binomci.solvers._scalar._score_ratio import (
     miettinen_nurminen_ratio_p_value as miettinen_nurminen_ratio_p_value,
 )
+from binomci.solvers._scalar._score_ratio import ratio_step as ratio_step

@@ -6,10 +6,18 @@ rises, so Newton's method cannot fail from the right.
 """
 
 from math import inf, sqrt
+from typing import Any
 
 from binomci.solvers._scalar._logits import critical_z
 from binomci.solvers._scalar._score import SETTLED, normal_p_value
 from binomci.solvers._scalar._score_ratio import from_lower_limits
+
+
+def odds_ratio_step(s: Any, x1: Any, y1: Any, x2: Any, y2: Any, square: Any) -> Any:
+    """Newton's, toward the s at which the squared score is `square`. For floats or arrays."""
+    a, b, c, d = s / (x1 - s), s / (y1 + s), s / (x2 + s), s / (y2 - s)
+    total = (a + d) + (b + c)
+    return (s * total - square) / (2.0 * total + (a * a + d * d) - (b * b + c * c))
 
 
 def _lower(x1: float, y1: float, x2: float, y2: float, square: float) -> float:
@@ -24,9 +32,7 @@ def _lower(x1: float, y1: float, x2: float, y2: float, square: float) -> float:
         (square + sqrt(square * (square + 4.0 * rising))) / 2.0,
     )
     while True:
-        a, b, c, d = s / (x1 - s), s / (y1 + s), s / (x2 + s), s / (y2 - s)
-        total = (a + d) + (b + c)
-        step = (s * total - square) / (2.0 * total + (a * a + d * d) - (b * b + c * c))
+        step: float = odds_ratio_step(s, x1, y1, x2, y2, square)
         s -= step
         if step <= SETTLED * min(s, falling - s):
             return (x1 - s) * (y2 - s) / ((y1 + s) * (x2 + s))

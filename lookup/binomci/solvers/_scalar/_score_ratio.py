@@ -6,16 +6,26 @@ terms are convex and rise, so Newton's method cannot fail from the right.
 """
 
 from math import inf, sqrt
+from typing import Any
 
 from binomci.solvers._scalar._logits import critical_z
 from binomci.solvers._scalar._score import SETTLED, normal_p_value
+
+
+def ratio_step(s: Any, x1: Any, x2: Any, a: Any, b: Any, square: Any) -> Any:
+    """Newton's, toward the s at which the squared score is `square`. For floats or arrays."""
+    rest, more = x1 - s, x2 + s
+    first, second = a * s / rest, b * s / more
+    return (s * (first + second) - square) / (
+        first * (1.0 + x1 / rest) + second * (1.0 + x2 / more)
+    )
 
 
 def _lower(x1: float, n1: float, x2: float, n2: float, square: float) -> float:
     if not x1:
         return 0.0
     if not square:
-        return x1 * n2 / (x2 * n1) if x2 else inf
+        return x1 / n1 * n2 / x2 if x2 else inf
     a, b = (n1 - x1) / n1, (n2 - x2) / n2
     # Where each term alone reaches z^2.
     s = 2.0 * x1 / (1.0 + sqrt(1.0 + 4.0 * a * x1 / square))
@@ -26,12 +36,9 @@ def _lower(x1: float, n1: float, x2: float, n2: float, square: float) -> float:
         q1 = 1.0 if s < x1 else n1 / (n1 + square - b * s * s / (x2 + s))
         return q1 * (n2 + s) / (x2 + s)
     while True:
-        rest, more = x1 - s, x2 + s
-        first, second = a * s / rest, b * s / more
-        slope = first * (1.0 + x1 / rest) + second * (1.0 + x2 / more)
-        step = (s * (first + second) - square) / slope
+        step: float = ratio_step(s, x1, x2, a, b, square)
         s -= step
-        if step <= SETTLED * min(s, rest):
+        if step <= SETTLED * min(s, x1 - s):
             return (x1 - s) / (n1 - s) * (n2 + s) / (x2 + s)
 
 
