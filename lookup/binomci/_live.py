@@ -109,7 +109,7 @@ def _scalar_solver(method: Method) -> Any:
 
 def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floats, Floats]:
     """The limits and the p-values of a comparison, for flat arrays of valid counts."""
-    request, null, _ = hypothesis
+    request, null = hypothesis
     method, alpha, side = request
     announce_if_slow(request, counts, solver := solver_of(method), tested=True)
     return *solve_rows(method, alpha, counts, side), solver.p_values(request, counts, null)
@@ -117,7 +117,7 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
 
 def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float]:
     """The same for one row."""
-    (method, alpha, side), null, _ = hypothesis
+    (method, alpha, side), null = hypothesis
     if not method._scalar:
         low, high, p = contrast_rows(hypothesis, list(np.array(counts, np.int64)[:, None]))
         return low.item(), high.item(), p.item()

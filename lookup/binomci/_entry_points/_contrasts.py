@@ -204,7 +204,8 @@ def _answer(
     given: tuple[Any, ...],
     keep_labels: bool,
 ) -> Contrast:
-    (method, _, side), null, alpha = hypothesis
+    (method, _, side), null = hypothesis
+    alpha = hypothesis.request.stated_alpha
     again = partial(entry_point, null=null, method=method.name, alpha=alpha, side=side)
     many, one = partial(_many, hypothesis), partial(_one, hypothesis)
     results = answer(again, _design(method.kind), method, given, keep_labels, many, one, _NAMES)
@@ -219,8 +220,9 @@ def _design(kind: str) -> Design:
 
 
 def _result(hypothesis: Hypothesis, estimate: Any, low: Any, high: Any, p_value: Any) -> Contrast:
-    (method, _, side), null, alpha = hypothesis
-    return Contrast(estimate, low, high, p_value, null, method.name, 1 - alpha, side)
+    request, null = hypothesis
+    level = 1 - request.stated_alpha
+    return Contrast(estimate, low, high, p_value, null, request.method.name, level, request.side)
 
 
 def _one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float, float]:
@@ -231,7 +233,9 @@ def _one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float, flo
 
 def _many(hypothesis: Hypothesis, *counts: Integers) -> tuple[Floats, Floats, Floats, Floats]:
     low, high, p_values = contrast_rows(hypothesis, counts)
-    for row in np.flatnonzero(np.abs(p_values / hypothesis.alpha - 1) < ROUNDING_TIE):
+    for row in np.flatnonzero(
+        np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
+    ):
         p_values[row] = _settled(hypothesis, low[row], high[row], p_values[row])
     return KINDS[hypothesis.request.method.kind].estimates(*counts), low, high, p_values
 
@@ -241,7 +245,7 @@ def _settled(hypothesis: Hypothesis, low: float, high: float, p_value: float) ->
 
     Fisher's for 3 of 3 against 0 of 3 is 1/20, and the closed interval then ends at the null.
     """
-    _, null, alpha = hypothesis
+    null, alpha = hypothesis.null, hypothesis.request.stated_alpha
     if abs(p_value / alpha - 1) >= ROUNDING_TIE:
         return p_value
     return max(p_value, nextafter(alpha, 1)) if low <= null <= high else min(p_value, alpha)

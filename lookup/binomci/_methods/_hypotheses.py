@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci._kinds import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, RATIO, Kind
-from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import Request, find_method, is_auto, methods, resolve_request
 from binomci._words import as_name, shown
 
@@ -23,8 +22,6 @@ class Hypothesis(NamedTuple):
 
     request: Request
     null: float
-    alpha: float
-    """As it was asked for, and not doubled for one side."""
 
 
 def two_group_kind(name: object, for_pairs: str) -> Kind:
@@ -74,9 +71,8 @@ def resolve_hypothesis(
             f"and no p-value could agree with them all. Use {kind.tested} for the interval and the "
             "test"
         )
-    value = resolve_alpha(confidence_level, alpha)
-    request = resolve_request(record.name, None, value, side, kind.name)
-    return Hypothesis(request, resolve_null(kind, null), value)
+    request = resolve_request(record.name, confidence_level, alpha, side, kind.name)
+    return Hypothesis(request, resolve_null(kind, null))
 
 
 def farther_with_a_test(kind: Kind) -> tuple[str, ...]:

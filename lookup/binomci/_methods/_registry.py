@@ -81,6 +81,11 @@ class Request(NamedTuple):
     alpha: float
     side: str
 
+    @property
+    def stated_alpha(self) -> float:
+        """As it was asked for, and not doubled for one side."""
+        return self.alpha if self.side == "two-sided" else self.alpha / 2
+
 
 def methods(kind: str = "proportion") -> Mapping[str, Method]:
     """All methods for one kind of interval, by canonical name.

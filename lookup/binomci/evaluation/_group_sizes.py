@@ -249,11 +249,9 @@ def _check_certain_cells(study: Study) -> None:
 def _is_beyond_the_score(search: _Search, guess: float, reach: int) -> bool:
     """Whether even the score fails, so that a dear method need not be tried at its limit."""
     kind, choice, *_ = search.study
-    method, doubled, side = choice.large
+    method, _, side = choice.large
     if guess < reach / 2 or (cost_per_row(method.name, kind.name) == 1 and not method._slow):
         return False
-    score = resolve_choice(
-        kind.name, "score", None, doubled / (1 if side == "two-sided" else 2), side
-    )
+    score = resolve_choice(kind.name, "score", None, choice.large.stated_alpha, side)
     quick = search._replace(study=search.study._replace(choice=score))
     return not quick.is_possible_by(reach + reach // 8)

@@ -114,7 +114,7 @@ def explain(
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha}
     limits = interval(x, n, method=method, side=side, rng=rng, **options)
     texts = format_interval(*limits, outward=is_outward(rounding, request.method.strict), digits=4)
-    stated = request.alpha if side == "two-sided" else request.alpha / 2
+    stated = request.stated_alpha
     found = claim(stated, side, texts, "proportion")
     counts = f"{x} success{'es' * (x != 1)} in {n} trial{'s' * (n != 1)}"
     opening = f"With {counts}, {found} (method: {request.method.name})."
