@@ -99,20 +99,26 @@ POPULATION = Kind(
 ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use anytime_interval")
 
 
-def _watched(kind: Kind) -> Kind:
-    """The same comparison, at repeated looks."""
+def _sampled_otherwise(kind: Kind, way: str, instead: str) -> Kind:
+    """The parameter of a comparison, without its tables, defaults and advice."""
     return Kind(
-        f"anytime-{kind.name}",
+        f"{way}-{kind.name}",
         kind.design,
         least=kind.least,
         greatest=kind.greatest,
         reflect=kind.reflect,
-        instead=f"is for repeated looks; use anytime_{kind.function}",
+        instead=instead,
         plain=kind.name,
         parameter=kind.parameter,
         no_effect=kind.no_effect,
         quotient=kind.quotient,
     )
+
+
+def _watched(kind: Kind) -> Kind:
+    """The same comparison, at repeated looks."""
+    instead = f"is for repeated looks; use anytime_{kind.function}"
+    return _sampled_otherwise(kind, "anytime", instead)
 
 
 ANYTIME_DIFFERENCE, ANYTIME_RATIO = _watched(DIFFERENCE), _watched(RATIO)
@@ -126,18 +132,12 @@ def _stratified(kind: Kind, tested: str) -> Kind:
         (top, bottom), size = kind.quotient(x1, n1, x2, n2), np.maximum(n1 + n2, 1)
         return (top / size).sum(axis=-1), (bottom / size).sum(axis=-1)
 
-    return Kind(
-        f"stratified-{kind.name}",
-        STRATA,
-        least=kind.least,
-        greatest=kind.greatest,
-        reflect=kind.reflect,
+    common = _sampled_otherwise(kind, "stratified", "is for strata; use stratified_contrast")
+    return common._replace(
+        design=STRATA,
         quickest="mantel-haenszel",
         farther=("mantel-haenszel",),
-        instead="is for strata; use stratified_contrast",
-        plain=kind.name,
         parameter=f"common {kind.parameter}",
-        no_effect=kind.no_effect,
         quotient=quotient,
         tested=tested,
     )
