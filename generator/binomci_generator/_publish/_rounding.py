@@ -8,7 +8,13 @@ import pyarrow.compute as pc
 
 from binomci._methods import Method, keeps_level, whole_number
 from binomci._storage import Floats, Limits
-from binomci._words import is_outward, is_past_rounding, nearest_units, outward_units
+from binomci._words import (
+    check_rounding,
+    is_outward,
+    is_past_rounding,
+    nearest_units,
+    outward_units,
+)
 from binomci_generator._generate._writer import array, texts
 
 MAX_DECIMALS = 15
@@ -26,7 +32,7 @@ class Rounding(NamedTuple):
         cls, decimals: int | None, direction: str | None, percent: bool = False
     ) -> "Rounding":
         """The rounding that these options ask for."""
-        is_outward(direction, True)  # which refuses any other word
+        check_rounding(direction)
         if decimals is None:
             if direction:
                 raise ValueError(f"rounding={direction!r} needs a number of decimals; give one")

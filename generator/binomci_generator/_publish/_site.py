@@ -12,7 +12,7 @@ import numpy as np
 from binomci._kinds import LAYOUTS, PROPORTION, Kind, find_tabled_kind
 from binomci._methods import find_method
 from binomci._storage import path_to_read, path_to_write, shipped_folder
-from binomci._words import is_outward
+from binomci._words import check_rounding
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
@@ -67,7 +67,7 @@ def publish(
     folder = path_to_write(out)
     source = shipped_folder() if tables is None else path_to_read(tables)
     title = title or "Confidence intervals for a binomial proportion"
-    is_outward(rounding, True)  # which refuses any other word
+    check_rounding(rounding)
     if kind:
         _require_one_proportion(find_tabled_kind(kind))
     selection = Selection(source, methods, alphas, max_n, only_held=not methods)

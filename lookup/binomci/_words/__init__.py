@@ -1,5 +1,6 @@
 """Results and counts as text."""
 
+from binomci._words._decimals import check_rounding as check_rounding
 from binomci._words._decimals import format_interval as format_interval
 from binomci._words._decimals import format_outward as format_outward
 from binomci._words._decimals import is_outward as is_outward

@@ -77,10 +77,13 @@ def nearest_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
     return np.rint(low * scale) + 0.0, np.rint(high * scale) + 0.0
 
 
-def is_outward(rounding: object, by_default: bool) -> bool:
-    """Whether an option asks for limits that are rounded outward. None asks for the default."""
-    if rounding is None:
-        return by_default
-    if not isinstance(rounding, str) or rounding not in ("outward", "nearest"):
+def check_rounding(rounding: object) -> None:
+    """Refuse any word but the two. None asks for the default."""
+    if not (rounding is None or (isinstance(rounding, str) and rounding in ("outward", "nearest"))):
         raise ValueError(f"rounding={rounding!r} must be 'outward' or 'nearest'")
-    return rounding == "outward"
+
+
+def is_outward(rounding: object, by_default: bool) -> bool:
+    """Whether an option asks for limits that are rounded outward."""
+    check_rounding(rounding)
+    return by_default if rounding is None else rounding == "outward"
