@@ -52,13 +52,13 @@ def singly(call: Callable[..., object], make: Callable[[], Any]) -> Work:
     return work
 
 
-def answered_by_statsmodels() -> Any:
+def answered_by_statsmodels(call: Callable[..., object] = STATSMODELS_SCORE) -> Any:
     """Up to 100 tables. Its score interval raises on many, so it is timed on the others."""
     warnings.simplefilter("ignore")
     answered = []
     for row in np.transpose(tables(600, 1e2, 1e6, "binomial")).tolist():
         with suppress(Exception):
-            STATSMODELS_SCORE(*row)
+            call(*row)
             answered.append(row)
     return np.transpose(answered[:100])
 

@@ -1,16 +1,13 @@
 """The part of scripts/benchmark.py for contrasts and plans."""
 
 import warnings
-from contextlib import suppress
 from functools import partial
-from typing import Any
 
-import numpy as np
 from scipy import stats
 from statsmodels.stats import proportion
 
 import binomci
-from benchmark_sampling import singly, tables
+from benchmark_sampling import answered_by_statsmodels, singly, tables
 from racing import HEADER, Rows, race
 
 
@@ -28,12 +25,8 @@ def scipys_exact(x1: int, n1: int, x2: int, n2: int) -> object:
 
 
 def _by_the_score(kind: str, compare: str, null: float) -> tuple[str, ...]:
-    peer, answered = partial(statsmodels_score, compare=compare, value=null), []
-    for row in np.transpose(tables(600, 1e2, 1e6, "binomial")).tolist():
-        with suppress(Exception):  # it raises on many tables, and is timed on the others
-            peer(*row)
-            answered.append(row)
-    counts: Any = np.transpose(answered[:100])
+    peer = partial(statsmodels_score, compare=compare, value=null)
+    counts = answered_by_statsmodels(peer)
     own = partial(binomci.contrast, kind=kind, null=null, method="score")
     own(1, 200, 2, 200)
     ours, theirs = (
