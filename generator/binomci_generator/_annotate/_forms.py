@@ -9,8 +9,7 @@ import numpy as np
 
 from binomci import Method
 from binomci._storage import Floats
-from binomci_generator._annotate._formats._parquet import nullable
-from binomci_generator._annotate._formats._source import Batch, Source
+from binomci_generator._annotate._formats._source import Batch, Source, nullable
 from binomci_generator._annotate._numerals import (
     MISSING,
     Numerals,

@@ -4,10 +4,8 @@ import logging
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from binomci._storage import Floats
 from binomci_generator._annotate._formats._header import folded
-from binomci_generator._annotate._formats._parquet import nullable
-from binomci_generator._annotate._formats._source import Added, Source
+from binomci_generator._annotate._formats._source import NewColumn, Source
 
 _STEPS = 1000
 
@@ -48,11 +46,13 @@ def check_guess(source: Source) -> None:
         _log.warning("The text is read as %s; if letters come out wrong, give --encoding.", guess)
 
 
-def added_columns(columns: Iterable[Floats], added: Added, suffix: str) -> list[Any]:
-    """New columns for a writer. Text shows all the decimals that were asked for."""
-    if added.decimals is not None and suffix in (".csv", ".tsv"):
-        return [added.texts(column) for column in columns]
-    return list(map(nullable, columns))
+def for_a_writer(columns: Iterable[NewColumn], results: Iterable[Any], suffix: str) -> list[Any]:
+    """The cells of the new columns. Text shows all the decimals that were asked for."""
+    is_text = suffix in (".csv", ".tsv")
+    return [
+        column.texts(cells) if is_text and column.decimals is not None else column.array(cells)
+        for column, cells in zip(columns, results, strict=True)
+    ]
 
 
 def stages(

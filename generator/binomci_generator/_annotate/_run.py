@@ -20,14 +20,14 @@ from binomci_generator._annotate._formats._files import (
     output_suffix,
     writing,
 )
-from binomci_generator._annotate._formats._source import Added, Reading, Solved, Source
+from binomci_generator._annotate._formats._source import Added, NewColumn, Reading, Solved, Source
 from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
 from binomci_generator._annotate._limits import solved_batches
 from binomci_generator._annotate._results import (
-    added_columns,
     check_guess,
     check_names,
     check_strays,
+    for_a_writer,
     new_names,
     stages,
 )
@@ -131,13 +131,13 @@ def annotate(
         check_names(source.names, names)
         check_strays(source, kept=suffix == source.suffix)
         reader = CountReader(source, list(columns), request.method, decimal, looking)
-        added = Added(names, digits.decimals, reader.numerals.mark)
+        added = Added([NewColumn(name, digits.decimals) for name in names], reader.numerals.mark)
 
         def solved() -> Solved:
             for batch, *limits in solved_batches(
                 source, reader, request.method, solve, skip_invalid
             ):
-                yield batch, *digits.numbers(request.method, *limits)
+                yield batch, digits.numbers(request.method, *limits)
                 solving(batch.share)
 
         with writing(out, suffix) as stream:
@@ -152,11 +152,11 @@ def annotate(
 def _as_columns(
     source: Source, reader: CountReader, solved: Solved, added: Added, suffix: str
 ) -> Iterator[list[Any]]:
-    for batch, *limits in solved:
+    for batch, results in solved:
         own = source.columns(batch, suffix)
         # An empty row of a sheet or a text file is spacing, not a record.
         filled = reduce(pc.or_, map(_filled, own))
-        columns = [*reader.as_numbers(batch, own), *added_columns(limits, added, suffix)]
+        columns = [*reader.as_numbers(batch, own), *for_a_writer(added.columns, results, suffix)]
         if source.suffix != ".parquet" and filled.false_count:
             columns = [
                 list(compress(c, filled.to_pylist())) if isinstance(c, list) else c.filter(filled)

@@ -23,14 +23,14 @@ from binomci_generator._annotate._formats._files import (
     writing,
 )
 from binomci_generator._annotate._formats._header import folded, is_position
-from binomci_generator._annotate._formats._source import Added, Reading, column_of
+from binomci_generator._annotate._formats._source import NewColumn, Reading, column_of
 from binomci_generator._annotate._groups import Groups
 from binomci_generator._annotate._meanings import Outcomes
 from binomci_generator._annotate._results import (
-    added_columns,
     check_guess,
     check_names,
     check_strays,
+    for_a_writer,
     new_names,
 )
 from binomci_generator._annotate._scores import Scores
@@ -234,7 +234,7 @@ def tally(
         pa.array(successes.astype(np.int64) if scores is None else successes.round(places))
     )
     table.append(pa.array(trials.astype(np.int64)))
-    table += added_columns(figures, Added(names, digits.decimals), suffix)
+    table += for_a_writer([NewColumn(name, digits.decimals) for name in names[2:]], figures, suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")

@@ -25,7 +25,14 @@ from binomci_generator._annotate._formats._sheet_xml import (
     merged_cells,
     near_columns,
 )
-from binomci_generator._annotate._formats._source import Added, Batch, Reading, Solved, column_of
+from binomci_generator._annotate._formats._source import (
+    Added,
+    Batch,
+    NewColumn,
+    Reading,
+    Solved,
+    column_of,
+)
 
 # How a workbook writes a control character, or the underscore of what only looks like one.
 _ESCAPED = re.compile("_x(00[01][0-9A-Fa-f]|005[Ff])_")
@@ -161,13 +168,15 @@ class ExcelSource:
         yield Batch(list(self._rows), cells, rows, 1.0, asides)
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
-        """Copy the workbook, with two more cells in the rows that have an interval."""
+        """Copy the workbook, with the new cells in the rows that have an interval."""
         cells: dict[int, Sequence[Any]] = (
             {self._header.start: added.names} if self._header.start else {}
         )
-        for batch, low, high in solved:
-            rows = zip(batch.places, low.tolist(), high.tolist(), strict=True)
-            cells |= {place: limits for place, *limits in rows if limits[0] == limits[0]}
+        for batch, results in solved:
+            columns = (own.to_pylist() for own in map(NewColumn.array, added.columns, results))
+            for place, *row in zip(batch.places, *columns, strict=True):
+                if any(cell is not None for cell in row):
+                    cells[place] = row
         copy_with_cells(self._path, stream, self._sheet, cells, added.names, max(self._wanted) + 1)
 
     def columns(self, batch: Batch, suffix: str) -> list[Any]:

@@ -6,11 +6,14 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO, Any, TypeAlias
 
+import numpy as np
+
 from binomci_generator._annotate._formats._header import folded, locate
 from binomci_generator._annotate._formats._records import line_batches
 from binomci_generator._annotate._formats._source import (
     Added,
     Batch,
+    NewColumn,
     Opener,
     Reading,
     Solved,
@@ -96,17 +99,17 @@ class JsonLinesSource:
             yield Batch(places, cells, (lines, objects), share, blanks=blanks)
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
-        """Write each object with two more keys."""
-        keys = [json.dumps(name) for name in added.names]
+        """Write each object with the new keys."""
+        fields = ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in added.names)
 
-        def extended(line: str, row: dict[str, Any], low: str, high: str) -> str:
+        def extended(line: str, row: dict[str, Any], values: tuple[str, ...]) -> str:
             body, brace, end = line.rpartition("}")
             comma = ", " if row else ""
-            return f"{body}{comma}{keys[0]}: {low}, {keys[1]}: {high}}}{end}" if brace else line
+            return f"{body}{comma}{fields % values}}}{end}" if brace else line
 
-        for batch, *limits in solved:
-            texts = (added.texts(column, "null") for column in limits)
-            stream.write("".join(map(extended, *batch.rows, *texts)).encode(self._encoding))
+        for batch, results in solved:
+            values = zip(*map(_json_texts, added.columns, results), strict=True)
+            stream.write("".join(map(extended, *batch.rows, values)).encode(self._encoding))
 
     def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """Each column in the type of its values, or as text if they differ. JSON keeps them."""
@@ -139,6 +142,16 @@ class JsonArraySource(JsonLinesSource):
             texts, objects = [own for own, _ in batch], [row for _, row in batch]
             done += sum(map(len, texts))
             yield range(first, first := first + len(batch)), texts, objects, done / len(text)
+
+
+def _json_texts(column: NewColumn, cells: Any) -> list[str]:
+    """JSON has no infinity, so that is a string."""
+    if column.arrow_type == "string":
+        return list(map(json.dumps, cells))
+    texts = column.texts(cells, "null")
+    for i in np.flatnonzero(np.isinf(cells)).tolist():
+        texts[i] = json.dumps(texts[i])
+    return texts
 
 
 def _records(text: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -12,11 +12,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from binomci._storage import Floats, Integers
+from binomci._storage import Integers
 from binomci_generator._annotate._formats._header import locate
 from binomci_generator._annotate._formats._source import (
     Added,
     Batch,
+    NewColumn,
     Opener,
     Reading,
     Solved,
@@ -28,11 +29,6 @@ _BATCH_BYTES, _BATCH_ROWS = 8 << 20, 32_768
 _VARIANT = re.compile(r"group field_id=\S+ (.*) \(Variant\(\d*\)\) \{$", re.M)
 
 _log = logging.getLogger("binomci")
-
-
-def nullable(numbers: Floats) -> Any:
-    """An Arrow array with nulls in place of NaN."""
-    return pa.array(numbers, mask=np.isnan(numbers))
 
 
 def write_tables(stream: IO[bytes], tables: Iterable[Any]) -> None:
@@ -149,11 +145,14 @@ class ParquetSource:
                 yield Batch(places, cells, table, first / (facts.num_rows + 1))
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
-        """Write the same columns and two more."""
-        fields = [*self._schema, *(pa.field(name, pa.float64()) for name in added.names)]
+        """Write the same columns and the new ones."""
+        fields = [*self._schema, *(pa.field(new.name, new.arrow_type) for new in added.columns)]
         schema = pa.schema(fields, self._metadata or None)
         self._warn_of_lost_types()
-        parts = ([*batch.rows.columns, *map(nullable, limits)] for batch, *limits in solved)
+        parts = (
+            [*batch.rows.columns, *map(NewColumn.array, added.columns, cells)]
+            for batch, cells in solved
+        )
         write_tables(stream, (pa.Table.from_arrays(columns, schema=schema) for columns in parts))
 
     def columns(self, batch: Batch, suffix: str) -> list[Any]:

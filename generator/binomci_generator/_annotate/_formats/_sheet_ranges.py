@@ -74,16 +74,16 @@ def with_wider_filter(book: str, sheet: int, last: int) -> str:
     return re.sub(r"<[^<>]*_xlnm._FilterDatabase[^<>]*>[^<]*", wider, book)
 
 
-def shown(xml: str, first: int) -> str:
-    """With two columns taken out of any run of hidden ones."""
+def shown(xml: str, first: int, last: int) -> str:
+    """With some columns taken out of any run of hidden ones."""
 
     def parted(match: re.Match[str]) -> str:
         keys = dict(re.findall(r"""(\w+)=["']([^"']*)""", match[0]))
         left, right = int(keys["min"]), int(keys["max"])
         hidden = keys.get("hidden") in ("1", "true") or float(keys.get("width", 9)) < 1
-        if not hidden or right < first or first + 1 < left:
+        if not hidden or right < first or last < left:
             return match[0]
-        runs = (left, first - 1), (max(left, first), min(right, first + 1)), (first + 2, right)
+        runs = (left, first - 1), (max(left, first), min(right, last)), (last + 1, right)
         rest = re.sub(r"""\s(min|max)=["']\d+["']""", "", match[2])
         looks = rest, ' width="12" customWidth="1"', rest
         return "".join(

@@ -4,6 +4,7 @@ Saving through openpyxl would drop charts, pictures and the stored results of fo
 round every number to 16 digits. So the cells go straight into the sheet's XML.
 """
 
+import math
 import posixpath
 import re
 import zipfile
@@ -54,7 +55,7 @@ def copy_with_cells(
     names: list[str],
     anchor: int,
 ) -> None:
-    """Copy a workbook, with two cells by row number right of the data in column `anchor`."""
+    """Copy a workbook, with new cells by row number right of the data in column `anchor`."""
     with zipfile.ZipFile(path) as old, zipfile.ZipFile(stream, "w") as new:
         book, index, part = _find(old, sheet)
         xml, rows = old.read(part).decode(), range(min(cells, default=1), max(cells, default=1) + 1)
@@ -62,18 +63,18 @@ def copy_with_cells(
         tables = {
             name: t for name, t in tables.items() if ranges(t, "table")[0].holds(anchor, rows)
         }
-        first = _free_column(xml, [ranges(t, "table")[0] for t in tables.values()], anchor, rows)
+        spans = [ranges(table, "table")[0] for table in tables.values()]
+        first = _free_column(xml, spans, anchor, rows, len(names))
+        last = first + len(names) - 1
         for table in tables.values():
             if not re.search("""headerRowCount=["']0""", table):
                 cells[ranges(table, "table")[0].top] = names
-        changed = {
-            name: with_columns(table, names, anchor, first + 1) for name, table in tables.items()
-        }
+        changed = {name: with_columns(table, names, anchor, last) for name, table in tables.items()}
         changed[part] = shown(
-            widened(_with_cells(xml, cells, first), anchor, rows, first + 1), first
+            widened(_with_cells(xml, cells, first), anchor, rows, last), first, last
         )
         if any(span.holds(anchor, rows) for span in ranges(xml, "autoFilter")):
-            changed[book] = with_wider_filter(old.read(book).decode(), index, first + 1)
+            changed[book] = with_wider_filter(old.read(book).decode(), index, last)
         for member in old.infolist():
             name = member.filename
             new.writestr(member, changed[name].encode() if name in changed else old.read(member))
@@ -118,8 +119,8 @@ def _numbered_rows(xml: str) -> Iterator[tuple[int, re.Match[str]]]:
         yield (number := int(reference[2]) if reference else number + 1), row
 
 
-def _free_column(xml: str, tables: list[Span], anchor: int, rows: range) -> int:
-    """The first of two free columns: next to a table, or else past the data and its merges."""
+def _free_column(xml: str, tables: list[Span], anchor: int, rows: range, count: int) -> int:
+    """The first of so many free columns: next to a table, or else past the data and its merges."""
     merges = ranges(xml, "mergeCell") + ranges(xml, "autoFilter") * (not tables)
     if tables:
         rows = range(
@@ -131,13 +132,14 @@ def _free_column(xml: str, tables: list[Span], anchor: int, rows: range) -> int:
         if not tables or number in rows:
             filled.update(column for column, cell in _cells_of(row).items() if cell["body"])
     first = (tables[0].right if tables else near_columns(filled, anchor)) + 1
-    if first >= _LAST_COLUMN:
-        raise ValueError("the sheet has no room for two more columns; write to a .csv instead")
-    if filled & {first, first + 1} or any(table.right != first - 1 for table in tables):
+    wanted, many = range(first, first + count), "two" if count == 2 else count
+    if wanted[-1] > _LAST_COLUMN:
+        raise ValueError(f"the sheet has no room for {many} more columns; write to a .csv instead")
+    if filled.intersection(wanted) or any(table.right != first - 1 for table in tables):
         raise ValueError(
-            f"the columns {get_column_letter(first)} and {get_column_letter(first + 1)} beside the "
-            "table are in use, and limits outside it would not sort with their rows; insert two "
-            "empty columns there, or write to a .csv instead"
+            f"the columns {get_column_letter(first)} to {get_column_letter(wanted[-1])} beside the "
+            "table are not all free, and limits outside it would not sort with their rows; insert "
+            f"{many} empty columns there, or write to a .csv instead"
         )
     return first
 
@@ -153,8 +155,8 @@ def _cells_of(row: re.Match[str]) -> dict[int, re.Match[str]]:
 
 
 def _cell(ns: str, reference: str, value: str | float) -> str:
-    if isinstance(value, str):
-        text = f"<{ns}is><{ns}t>{escape(excel_text(value))}</{ns}t></{ns}is>"
+    if isinstance(value, str) or math.isinf(value):  # Excel has no infinity
+        text = f"<{ns}is><{ns}t>{escape(excel_text(str(value)))}</{ns}t></{ns}is>"
         return f'<{ns}c r="{reference}" t="inlineStr">{text}</{ns}c>'
     return f'<{ns}c r="{reference}"><{ns}v>{value!r}</{ns}v></{ns}c>'
 
@@ -165,7 +167,8 @@ def _with_cells(xml: str, added: Mapping[int, Sequence[Any]], first: int) -> str
         if number in added:
             ns, cells = row["ns"], {column: cell[0] for column, cell in _cells_of(row).items()}
             for column, value in enumerate(added[number], first):
-                cells[column] = _cell(ns, f"{get_column_letter(column)}{number}", value)
+                if value is not None:
+                    cells[column] = _cell(ns, f"{get_column_letter(column)}{number}", value)
             body = "".join(cells[column] for column in sorted(cells))
             keys = _SPANS.sub("", row["keys"])
             parts += xml[done : row.start()], f"<{ns}row{keys}>{body}</{ns}row>"

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from itertools import islice
 from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
 import pyarrow as pa
 
 from binomci._storage import Floats
@@ -51,22 +52,45 @@ class Batch(NamedTuple):
     """With `blank_is_data`, the indices of the empty lines."""
 
 
-class Added(NamedTuple):
-    """The new columns. Those of a batch are arrays, with NaN for an empty cell."""
+class NewColumn(NamedTuple):
+    """A column of results. Its cells come as doubles with NaN for none, or as names with None."""
 
-    names: list[str]
-    decimals: int | None
+    name: str
+    decimals: int | None = None
+    """How many of them text shows, if not all that the number has."""
+    arrow_type: str = "double"
+    """Or "int64" or "string"."""
+
+    def texts(self, cells: Any, missing: str = "", mark: str = ".") -> list[str]:
+        """The cells as text."""
+        if self.arrow_type == "string":
+            return [name or missing for name in cells]
+        digits = repr if self.decimals is None else f"{{:.{self.decimals}f}}".format
+        joined = " ".join(map(digits, cells.tolist()))
+        return joined.replace("nan", missing).replace(".", mark).split(" ")[: cells.size]
+
+    def array(self, cells: Any) -> Any:
+        """The cells as an Arrow array."""
+        if self.arrow_type == "string":
+            return pa.array(cells, pa.string())
+        return nullable(cells).cast(self.arrow_type, safe=False)
+
+
+class Added(NamedTuple):
+    """What a file gains."""
+
+    columns: list[NewColumn]
     mark: str | None = None
     """The decimal mark that the counts have."""
 
-    def texts(self, numbers: Floats, missing: str = "", mark: str = ".") -> list[str]:
-        """A column as text."""
-        digits = repr if self.decimals is None else f"{{:.{self.decimals}f}}".format
-        joined = " ".join(map(digits, numbers.tolist()))
-        return joined.replace("nan", missing).replace(".", mark).split(" ")[: numbers.size]
+    @property
+    def names(self) -> list[str]:
+        """Those of the new columns."""
+        return [column.name for column in self.columns]
 
 
-Solved: TypeAlias = Iterable[tuple[Batch, Floats, Floats]]
+# Each batch, with its cells in each of the new columns.
+Solved: TypeAlias = Iterable[tuple[Batch, Sequence[Any]]]
 
 
 class Source(Protocol):
@@ -90,10 +114,15 @@ class Source(Protocol):
         """The rows below the header; one empty batch if there are none."""
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
-        """Write the file as it is, with two more columns."""
+        """Write the file as it is, with the new columns."""
 
     def columns(self, batch: Batch, suffix: str) -> list[Any]:
         """The rows as Arrow arrays or lists, for writing a file of another format."""
+
+
+def nullable(numbers: Floats) -> Any:
+    """An Arrow array with nulls in place of NaN."""
+    return pa.array(numbers, mask=np.isnan(numbers))
 
 
 def check_width(count: int) -> None:

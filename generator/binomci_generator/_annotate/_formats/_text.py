@@ -154,7 +154,7 @@ class TextSource:
         return body.removesuffix(extra) + end, cells[:width]
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
-        """Write the lines in their own dialect and encoding, with two more cells."""
+        """Write the lines in their own dialect and encoding, with the new cells."""
         delimiter, encoder = (
             self._delimiter,
             codecs.getincrementalencoder(self._structure.encoding)(),
@@ -162,20 +162,25 @@ class TextSource:
         # Spreadsheets separate with semicolons where the comma is the decimal mark.
         mark = "." if delimiter == "," else added.mark or ("," if delimiter == ";" else ".")
 
-        def extended(text: str, low: str, high: str) -> str:
-            if low == self._no_limit and self._takes_no_cells(text):
+        no_results = (self._no_limit,) * len(added.columns)
+
+        def extended(text: str, cells: tuple[str, ...]) -> str:
+            if cells == no_results and self._takes_no_cells(text):
                 return text
             body = text.rstrip("\r\n")
-            return f"{body}{delimiter}{low}{delimiter}{high}{text[len(body) :]}"
+            return f"{body}{delimiter}{delimiter.join(cells)}{text[len(body) :]}"
 
         if top := self._structure.top:
             special = {delimiter, '"', "\n", "\r"}
             names = (_quoted(name) if special & set(name) else name for name in added.names)
-            stream.write(encoder.encode("".join(top[:-1]) + extended(top[-1], *names)))
-        for batch, *limits in solved:
+            stream.write(encoder.encode("".join(top[:-1]) + extended(top[-1], tuple(names))))
+        for batch, results in solved:
             texts, _ = batch.rows
-            low, high = (added.texts(column, self._no_limit, mark) for column in limits)
-            stream.write(encoder.encode("".join(map(extended, texts, low, high))))
+            columns = [
+                new.texts(cells, self._no_limit, mark)
+                for new, cells in zip(added.columns, results, strict=True)
+            ]
+            stream.write(encoder.encode("".join(map(extended, texts, zip(*columns, strict=True)))))
 
     def _takes_no_cells(self, text: str) -> bool:
         return _is_blank(text, self._delimiter)
