@@ -3,12 +3,13 @@
 import math
 import re
 from collections.abc import Callable, Sequence
+from functools import partial, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from binomci import Method
-from binomci._storage import Floats
+from binomci._storage import Floats, Mask
 from binomci_generator._annotate._formats._source import Batch, Source, nullable
 from binomci_generator._annotate._numerals import (
     MISSING,
@@ -26,6 +27,8 @@ _FORMS = (
     ("--proportion", "--trials"),
     ("--fraction",),
 )
+_SECOND_FORMS = ("--successes2", "--trials2"), ("--successes2", "--failures2")
+_FAILURES = "--failures", "--failures2"
 # With its percentage after it in brackets, or before it.
 _FRACTION = re.compile(
     r"(?P<lead>\s*[\d.,]+\s*%?\s*\()?([^#/][^/]*?)(?:[/\u2044]| out of | of )([^/]+?)"
@@ -40,25 +43,47 @@ _WITHHELD = re.compile(
 class Rows(NamedTuple):
     """The counts of a batch, with NaN where there are none."""
 
-    least: Floats
+    counts: list[Floats]
+    """The successes and the trials of a group, and then those of any second one."""
     most: Floats
-    """The same as `least`, unless several counts round to a rate."""
-    n: Floats
+    """The first successes again, unless several counts round to a rate: then the greatest."""
     skipped: dict[int, str]
     """Why a row is taken to have no counts, by its index."""
     invalid: dict[int, str]
     """Why a row's cells cannot be counts."""
 
+    @property
+    def groups(self) -> list[tuple[Floats, Floats]]:
+        """The successes and the trials of each."""
+        return list(zip(self.counts[::2], self.counts[1::2], strict=True))
+
+    @property
+    def counted(self) -> Mask:
+        """Which rows have all their counts."""
+        return ~reduce(np.logical_or, map(np.isnan, self.counts))
+
+    def without(self, gaps: Mask) -> "Rows":
+        """With no counts in some rows."""
+        if not gaps.any():
+            return self
+        *counts, most = (np.where(gaps, np.nan, own) for own in (*self.counts, self.most))
+        return self._replace(counts=counts, most=most)
+
 
 def count_columns(**given: str | None) -> dict[str, str]:
     """The columns by option, if the options make one of the forms."""
     columns = {f"--{option}": name for option, name in given.items() if name is not None}
-    for form in _FORMS:
+    forms: Sequence[tuple[str, ...]] = _FORMS
+    remedy = ", or --proportion with --trials, or --fraction alone"
+    if any(option in columns for form in _SECOND_FORMS for option in form):
+        forms = [first + second for first in _FORMS[:2] for second in _SECOND_FORMS]
+        remedy = ", and for the second group --successes2 with --trials2 or --failures2"
+    for form in forms:
         if set(form) == set(columns):
             return {option: columns[option] for option in form}
     raise ValueError(
         f"got {' and '.join(columns) or 'no column of counts'}; give --successes with --trials or "
-        "--failures, or --proportion with --trials, or --fraction alone"
+        f"--failures{remedy}"
     )
 
 
@@ -97,10 +122,13 @@ class CountReader:
         self._source, self._options, self._method = source, options, method
         self._names = [
             title or f"@{i + 1}" for title, i in zip(source.titles, source.positions, strict=True)
-        ] * 2
+        ]
+        if "--fraction" in options:  # whose one column gives two
+            self._names *= 2
+        self._failures = [i for i, option in enumerate(options) if option in _FAILURES]
         self._rates = Rates(self._names[0]) if "--proportion" in options else None
         self.numerals = Numerals(decimal, self._possible, source.marks)
-        self._wordy = [False, False]
+        self._wordy = [False] * len(self._names)
         self._greatest, self._fractional = 0.0, False
         for batch in source.batches():
             self._note(batch)
@@ -111,14 +139,17 @@ class CountReader:
         if self._rates:
             self._rates.settle()
 
-    def _possible(self, first: float, second: float) -> bool:
-        counts = (second,) if self._rates else (first, second)
-        most = 100 if self._rates else math.inf if "--failures" in self._options else second
-        return not (
-            first > most or (any(c % 1 > 0 for c in counts) and not self._method.fractional)
-        )
+    def _possible(self, *numbers: float) -> bool:
+        counts = numbers[1:] if self._rates else numbers
+        if any(count % 1 > 0 for count in counts) and not self._method.fractional:
+            return False
+        if self._rates:
+            return not numbers[0] > 100
+        trials = (i for i in range(1, len(numbers), 2) if i not in self._failures)
+        return not any(numbers[i - 1] > numbers[i] for i in trials)
 
-    def _two_columns(self, batch: Batch) -> list[Any]:
+    def _columns(self, batch: Batch) -> list[Any]:
+        """Two for each group."""
         if "--fraction" in self._options:
             parts = list(map(_parts, as_list(batch.cells[0])))
             return [[pair[side] for pair in parts] for side in (0, 1)]
@@ -127,7 +158,7 @@ class CountReader:
         return batch.cells
 
     def _note(self, batch: Batch) -> None:
-        columns = self._two_columns(batch)
+        columns = self._columns(batch)
         if not all(map(is_plain, columns)):
             wordy = self.numerals.note(self._source.unit, batch.places, *map(as_list, columns))
             self._wordy = [before or now for before, now in zip(self._wordy, wordy, strict=True)]
@@ -137,15 +168,19 @@ class CountReader:
 
     def read(self, batch: Batch) -> Rows:
         """The counts of a batch."""
-        columns = self._two_columns(batch)
-        (x, unread_x), (second, unread_second) = map(self.numerals.read, columns)
-        rows = Rows(x, x, second, {i: repr(text[:60]) for i, text in batch.asides.items()}, {})
-        for side, unread in enumerate((unread_x, unread_second)):
+        columns = self._columns(batch)
+        numbers, unreads = zip(*map(self.numerals.read, columns), strict=True)
+        x, second = numbers[:2]
+        asides = {i: repr(text[:60]) for i, text in batch.asides.items()}
+        rows = Rows(list(numbers), x, asides, {})
+        for side, unread in enumerate(unreads):
             cells = as_list(columns[side]) if unread else []
+            beside = numbers[side - 1 if side % 2 else side + 1]
             for i in (i for i in unread if i not in rows.skipped):
                 what = f"{self._names[side]} is {str(cells[i])[:60]!r}"
-                if _is_mistyped(cells[i], beside_a_number=not np.isnan((second, x)[side][i])):
-                    rows.invalid.setdefault(i, f"{what}, which is not a count{_hint(cells[i])}")
+                if _is_mistyped(cells[i], beside_a_number=not np.isnan(beside[i])):
+                    hint = _hint(cells[i]) if len(columns) == 2 else ""
+                    rows.invalid.setdefault(i, f"{what}, which is not a count{hint}")
                 else:
                     rows.skipped[i] = what
                     rows.invalid.pop(i, None)
@@ -159,9 +194,10 @@ class CountReader:
             refuse(
                 lone, lambda i: f"{self._names[0]} is {columns[0][i]!r}, not a fraction like 3/20"
             )
-        elif "--failures" in self._options:
-            refuse(second < 0, lambda i: f"{self._names[1]}={second[i]:g} is not a count")
-            rows = rows._replace(n=x + second)
+        elif self._failures:
+            for side in self._failures:
+                refuse(numbers[side] < 0, partial(_no_count, self._names[side], numbers[side]))
+                rows.counts[side] = numbers[side - 1] + numbers[side]
         elif self._rates:
             cells = rate_cells(batch.cells[0])
             least, most = self._rates.counts(cells, x, second)
@@ -169,14 +205,13 @@ class CountReader:
             loose = (second % 1 > 0) | (second <= 0)
             least, most = np.where(loose, x / self._rates.scales(cells) * second, (least, most))
             refuse(least > most, lambda i: f"no count out of {second[i]:.0f} rounds to {cells[i]}")
-            rows = rows._replace(least=least, most=most)
+            rows = rows._replace(counts=[least, second], most=most)
         if not self._rates:
             self._greatest = max(self._greatest, np.fmax.reduce(x, initial=0))
             self._fractional = self._fractional or bool(((x > 0) & (x < 1)).any())
         gap = np.zeros(x.size, bool)
         gap[[*rows.skipped, *rows.invalid]] = True
-        least, most, n = (np.where(gap, np.nan, c) for c in (rows.least, rows.most, rows.n))
-        return rows._replace(least=least, most=most, n=n)
+        return rows.without(gap)
 
     @property
     def seem_proportions(self) -> bool:
@@ -188,7 +223,7 @@ class CountReader:
         if "--fraction" in self._options or self._source.suffix == ".parquet":
             return columns
         arrow_type = "int64" if self.numerals.whole else "float64"
-        for side in range(bool(self._rates), 2):
+        for side in range(bool(self._rates), len(self._options)):
             if self._source.positions[side] >= len(columns):
                 continue  # a nested field stays within its column
             numbers, unread = self.numerals.read(cells := batch.cells[side])
@@ -199,6 +234,10 @@ class CountReader:
                     column[i] = cells[i]
             columns[self._source.positions[side]] = column
         return columns
+
+
+def _no_count(name: str, numbers: Floats, i: int) -> str:
+    return f"{name}={numbers[i]:g} is not a count"
 
 
 def _hint(cell: Any) -> str:

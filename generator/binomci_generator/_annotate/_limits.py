@@ -1,88 +1,89 @@
-"""The limits of a file's rows, and what is said of the rows that have none."""
+"""What `annotate` makes of the counts in a row: an interval, or a comparison of two groups."""
 
-import logging
-from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from binomci import Interval, Method
-from binomci._counts import impossible_rows
-from binomci._storage import Floats, Limits
-from binomci_generator._annotate._formats._source import Batch, Source
-from binomci_generator._annotate._forms import CountReader, Rows
-from binomci_generator._annotate._remarks import Remarks
+from binomci import Method, interval
+from binomci._methods import resolve_request
+from binomci._storage import Floats, Limits, Mask
+from binomci_generator._annotate._comparison import Comparison
+from binomci_generator._annotate._formats._source import NewColumn
+from binomci_generator._annotate._forms import Rows
+from binomci_generator._publish._rounding import Rounding
 
 # A method whose limits fall somewhere as x rises does so within a few counts.
 _ZIGZAG = 8
 
-_log = logging.getLogger("binomci")
+
+class Results(NamedTuple):
+    """Those of some rows."""
+
+    cells: list[Floats]
+    """For each new column."""
+    methods: list[tuple[Method, Mask]]
+    """Each method that gave some of them, with its rows."""
 
 
-def solved_batches(
-    source: Source,
-    reader: CountReader,
-    method: Method,
-    solve: Callable[..., Interval],
-    skip_invalid: bool,
-) -> Iterator[tuple[Batch, Floats, Floats]]:
-    """Each batch with its limits. After the last, warn or raise of the rows that have none."""
-    skipped, invalid, rounded, counted = Remarks(source.unit), Remarks(source.unit), 0, 0
-    for batch in source.batches():
-        rows = reader.read(batch)
-        wrong = impossible_rows(rows.least, rows.n, method)
-        usable = np.flatnonzero(~(np.isnan(rows.least) | np.isnan(rows.n) | wrong))
-        limits = np.full((2, rows.n.size), np.nan)
-        least, most, n = (column[usable] for column in (rows.least, rows.most, rows.n))
-        limits[:, usable] = _hull(least, most, n, method, solve)
-        refused = np.flatnonzero(wrong).tolist()
+class Analysis(Protocol):
+    """From the counts of rows to their new cells."""
 
-        def fault(i: int, rows: Rows = rows) -> str:
-            try:
-                return rows.invalid.get(i) or str(solve(rows.least[i], rows.n[i]))
-            except ValueError as error:
-                return str(error)
+    columns: list[NewColumn]
+    method: Method
+    """The one that says which counts are possible."""
 
-        skipped.add(sorted(rows.skipped), batch.places, rows.skipped.__getitem__)
-        invalid.add(sorted({*rows.invalid, *refused}), batch.places, fault)
-        rounded += int((rows.least < rows.most).sum())
-        counted += usable.size
-        yield batch, limits[0], limits[1]
+    def solve(self, *counts: Any) -> Any:
+        """Call the library, which says what is wrong with impossible counts."""
 
-    hint = "If the successes are proportions, give --proportion in place of --successes."
-    if invalid.count and not (skip_invalid and counted):
-        raise ValueError(
-            f"the counts are impossible in {invalid.rows}:{invalid}\n"
-            + (
-                hint
-                if reader.seem_proportions
-                else "Correct them, or give --skip-invalid to leave their limits empty."
-            )
-        )
-    if skipped.count and not counted:
-        raise ValueError(
-            f"no row has counts:{skipped}\n"
-            "Check the columns; for one row per trial use `binomci tally`."
-        )
-    for remarks, lack in ((skipped, "no counts"), (invalid, "impossible counts")):
-        if remarks.count:
-            _log.warning("The limits are empty in %s with %s:%s", remarks.rows, lack, remarks)
-    if rounded:
-        _log.warning(
-            "Several counts round to the rate in %s of the rows; there the limits span them all.",
-            f"{rounded:,}",
-        )
-    if reader.seem_proportions:
-        _log.warning("No row has more than one success. %s", hint)
+    def results(self, rows: Rows) -> Results:
+        """Those of rows whose counts are possible, or NaN."""
 
 
-def _hull(
-    least: Floats, most: Floats, n: Floats, method: Method, solve: Callable[..., Interval]
-) -> Limits:
-    """The limits that span those of all counts from `least` to `most`."""
-    low, high = solve(least, n)
-    for step in range(1 if method.strict or method.randomized else _ZIGZAG):
-        if not (rows := least + step < most).any():
-            break
-        high[rows] = np.maximum(high[rows], solve(most[rows] - step, n[rows]).high)
-        low[rows] = np.minimum(low[rows], solve(least[rows] + step + 1, n[rows]).low)
-    return low, high
+class OneGroup:
+    """The two limits of a proportion."""
+
+    def __init__(self, method: str, options: dict[str, Any], rng: Any, rounding: Rounding) -> None:
+        self.method, self._rounding = resolve_request(method, **options).method, rounding
+        self.columns = [NewColumn(name, rounding.decimals) for name in ("low", "high")]
+        self._interval = partial(interval, method=method, rng=np.random.default_rng(rng), **options)
+
+    def solve(self, *counts: Any) -> Any:
+        """The interval."""
+        return self._interval(*counts)
+
+    def results(self, rows: Rows) -> Results:
+        """The limits span those of all counts that a rate may stand for."""
+        usable, limits = rows.counted, np.full((2, rows.most.size), np.nan)
+        least, n = rows.counts
+        limits[:, usable] = self._hull(least[usable], rows.most[usable], n[usable])
+        cells = self._rounding.numbers(self.method, *limits)
+        return Results(list(cells), [(self.method, ~np.isnan(limits[0]))])
+
+    def _hull(self, least: Floats, most: Floats, n: Floats) -> Limits:
+        low, high = self.solve(least, n)
+        for step in range(1 if self.method.strict or self.method.randomized else _ZIGZAG):
+            if not (rows := least + step < most).any():
+                break
+            high[rows] = np.maximum(high[rows], self.solve(most[rows] - step, n[rows]).high)
+            low[rows] = np.minimum(low[rows], self.solve(least[rows] + step + 1, n[rows]).low)
+        return low, high
+
+
+class TwoGroups:
+    """The first group of each row against the second."""
+
+    def __init__(self, comparison: Comparison) -> None:
+        self._comparison = comparison
+        self.method, self.columns = comparison.last_method, comparison.columns
+
+    def solve(self, *counts: Any) -> Any:
+        """The estimate, the limits and any p-value."""
+        return self._comparison.solve(*counts)
+
+    def results(self, rows: Rows) -> Results:
+        """The default's method follows the size of each row."""
+        comparison, counts = self._comparison, rows.counts
+        found = comparison.solve(*counts)
+        methods = comparison.methods(found, np.rint(comparison.kind.design.size(*counts)))
+        return Results(comparison.rounded(found, methods), methods)

@@ -12,11 +12,11 @@ _STEPS = 1000
 _log = logging.getLogger("binomci")
 
 
-def new_names(prefix: str, *names: str) -> list[str]:
-    """The names of the new columns."""
+def prefixed(prefix: str, columns: Iterable[NewColumn]) -> list[NewColumn]:
+    """The new columns under their full names."""
     if not prefix.isprintable() or prefix.startswith(tuple("=+-@")):
         raise ValueError(f"prefix={prefix!r} could be taken for a formula; use one such as 'ci_'")
-    return [prefix + name for name in names]
+    return [column._replace(name=prefix + column.name) for column in columns]
 
 
 def check_names(old: Iterable[str], new: Iterable[str]) -> None:

@@ -1,16 +1,17 @@
 """From a file of counts to the same file with intervals."""
 
 from collections.abc import Callable, Iterator
-from functools import partial, reduce
+from functools import reduce
 from itertools import compress
 from typing import Any
 
-import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from binomci import interval
-from binomci._methods import resolve_request
+from binomci._methods import two_group_kind
+from binomci_generator._annotate._batches import solved_batches
+from binomci_generator._annotate._comparison import Comparison, advising_once
+from binomci_generator._annotate._description import Description, method_names
 from binomci_generator._annotate._formats._convert import WRITERS
 from binomci_generator._annotate._formats._files import (
     File,
@@ -20,18 +21,25 @@ from binomci_generator._annotate._formats._files import (
     output_suffix,
     writing,
 )
-from binomci_generator._annotate._formats._source import Added, NewColumn, Reading, Solved, Source
+from binomci_generator._annotate._formats._source import Added, Reading, Solved, Source
 from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
-from binomci_generator._annotate._limits import solved_batches
+from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
 from binomci_generator._annotate._results import (
     check_guess,
     check_names,
     check_strays,
     for_a_writer,
-    new_names,
+    prefixed,
     stages,
 )
 from binomci_generator._publish._rounding import Rounding
+
+
+class _Unnamed(str):
+    """A default that can be told from the same name given by the caller."""
+
+
+_LCO: str = _Unnamed("lco")
 
 
 def annotate(
@@ -43,11 +51,17 @@ def annotate(
     failures: str | None = None,
     proportion: str | None = None,
     fraction: str | None = None,
+    successes2: str | None = None,
+    trials2: str | None = None,
+    failures2: str | None = None,
+    kind: str | None = None,
+    null: float | None = None,
     confidence_level: float | None = None,
     alpha: float | None = None,
-    method: str = "lco",
+    method: str | None = _LCO,
     side: str = "two-sided",
     rng: Any = None,
+    describe: bool = False,
     prefix: str = "",
     decimals: int | None = None,
     rounding: str | None = None,
@@ -61,6 +75,9 @@ def annotate(
     progress: Callable[[int, int], object] | None = None,
 ) -> None:
     """Add the columns ``low`` and ``high`` to a CSV, TSV, JSON, Excel or Parquet file.
+
+    With a second group the new columns are an estimate and its limits, named after `kind`, such as
+    ``ratio``, ``ratio_low`` and ``ratio_high``.
 
     Rows with no counts, such as suppressed cells and footnotes, get empty limits and one warning
     on the logger "binomci". Nothing reaches `out` if there is an error.
@@ -78,12 +95,23 @@ def annotate(
         `successes` with `trials` or `failures`, or `proportion` with `trials`, or a `fraction`
         whose cells are like 3/20. A rounded proportion gets the hull of the intervals for all
         counts that round to it.
-    confidence_level, alpha, method, side, rng
+    successes2, trials2, failures2 : str, optional
+        The columns of a second group. Both then need their successes, and they may share `trials`.
+    kind : {"difference", "ratio", "odds-ratio"}, optional
+        The first group less the second, which is the default, or over it.
+    null : float, optional
+        Also test this value, in the column ``p_value``, as `binomci.contrast` does.
+    method : str, optional
+        For one group, as for `binomci.interval`. For two it is the comparison's, and the default
+        is that of the function of their kind, or with `null` that of `binomci.contrast`.
+    confidence_level, alpha, side, rng
         As for `binomci.interval`.
+    describe : bool, default False
+        Add ``method`` and ``level``, with ``side`` for one bound and ``null`` for a test.
     prefix : str, optional
-        Put before the two new names.
+        Put before the new names.
     decimals : int, optional
-        Round the limits to so many places.
+        Round to so many places. A p-value is rounded up, to two more significant digits.
     rounding : {"outward", "nearest"}, optional
         By default outward for a strict method, which keeps its guarantee, and else nearest.
     percent : bool, default False
@@ -103,23 +131,39 @@ def annotate(
     ValueError
         For impossible rows, with their number and the first few, or a file that is ambiguous.
     """
-    request = resolve_request(method, confidence_level, alpha, side)
-    digits, names = Rounding.checked(decimals, rounding, percent), new_names(prefix, "low", "high")
+    digits = Rounding.checked(decimals, rounding, percent)
     columns = count_columns(
         successes=successes,
         trials=trials,
         failures=failures,
         proportion=proportion,
         fraction=fraction,
+        successes2=successes2,
+        trials2=trials2,
+        failures2=failures2,
     )
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    solve = partial(interval, method=method, rng=np.random.default_rng(rng), **options)
+    analysis: Analysis
+    if successes2 is not None:
+        analysis = _two_groups(kind, None if method is _LCO else method, null, options, digits)
+    elif kind is None and null is None:
+        analysis = OneGroup(_LCO if method is None else method, options, rng, digits)
+    else:
+        raise ValueError(
+            f"{'--p-value' if kind is None else '--kind'} is for a comparison; name the second "
+            "group with --successes2, and --trials2 or --failures2"
+        )
+    description = Description(options, null)
+    new = prefixed(prefix, analysis.columns + description.columns * describe)
+    names = [column.name for column in new]
     check_output(out)
     suffix = "" if extension(out) == extension(file) else output_suffix(out)
-    reading = Reading(columns, count_evidence, not no_header, delimiter, encoding, sheet)
+    reading = Reading(
+        columns, count_evidence, not no_header, delimiter, encoding, sheet, may_share=_are_trials
+    )
     looking, solving = stages(progress, 0.25)
 
-    with opened(file, reading) as source:
+    with opened(file, reading) as source, advising_once("method"):
         if suffix == ".txt":
             suffix = "" if source.suffix in (".csv", ".tsv") else ".tsv"
         suffix = suffix or source.suffix
@@ -130,14 +174,14 @@ def annotate(
             )
         check_names(source.names, names)
         check_strays(source, kept=suffix == source.suffix)
-        reader = CountReader(source, list(columns), request.method, decimal, looking)
-        added = Added([NewColumn(name, digits.decimals) for name in names], reader.numerals.mark)
+        reader = CountReader(source, list(columns), analysis.method, decimal, looking)
+        added = Added(new, reader.numerals.mark)
 
         def solved() -> Solved:
-            for batch, *limits in solved_batches(
-                source, reader, request.method, solve, skip_invalid
-            ):
-                yield batch, digits.numbers(request.method, *limits)
+            for batch, (cells, methods) in solved_batches(source, reader, analysis, skip_invalid):
+                if describe:
+                    cells += description.cells(method_names(len(batch.places), methods))
+                yield batch, cells
                 solving(batch.share)
 
         with writing(out, suffix) as stream:
@@ -147,6 +191,26 @@ def annotate(
                 check_guess(source)
                 batches = _as_columns(source, reader, solved(), added, suffix)
                 WRITERS[suffix](stream, [*source.names, *names], batches)
+
+
+def _two_groups(
+    kind: str | None,
+    method: str | None,
+    null: float | None,
+    options: dict[str, Any],
+    digits: Rounding,
+) -> TwoGroups:
+    for_pairs = (
+        "pairs need more than each side's total; give each result to `binomci tally --pairs`"
+    )
+    compared = two_group_kind("difference" if kind is None else kind, for_pairs)
+    if digits.percent and compared.greatest > 1:
+        raise ValueError("a ratio is no percentage; leave out --percent")
+    return TwoGroups(Comparison(compared, method, null, options, digits))
+
+
+def _are_trials(*options: str) -> bool:
+    return options == ("--trials", "--trials2")
 
 
 def _as_columns(

@@ -31,7 +31,7 @@ from binomci_generator._annotate._results import (
     check_names,
     check_strays,
     for_a_writer,
-    new_names,
+    prefixed,
 )
 from binomci_generator._annotate._scores import Scores
 from binomci_generator._annotate._trials import UNITS, TrialReader
@@ -172,9 +172,14 @@ def tally(
     digits = Rounding.checked(decimals, rounding, percent)
     named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
     outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
-    names = new_names(prefix, "successes", "trials", "proportion", "low", "high")
+    names = [
+        c.name
+        for c in prefixed(
+            prefix, map(NewColumn, ("successes", "trials", "proportion", "low", "high"))
+        )
+    ]
     if baseline:
-        names += new_names(prefix, "difference", "difference_low", "difference_high")
+        names += [prefix + n for n in ("difference", "difference_low", "difference_high")]
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
     groupings = {f"--by {name}": name for name in by}

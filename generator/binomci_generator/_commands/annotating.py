@@ -10,6 +10,10 @@ from binomci_generator._commands.terminal import progress_bar
 
 _File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
 _Out = Annotated[str, Option(metavar="FILE", help="Standard output if absent or -.")]
+_Kind = Annotated[
+    str | None, Option(metavar="K", help="Compare by difference (default), ratio or odds-ratio.")
+]
+_Describe = Annotated[bool, Option("--describe", help="Add each row's method and level.")]
 _Prefix = Annotated[str, Option(help="Put before the names of the new columns.")]
 _NoHeader = Annotated[bool, Option("--no-header", help="The first row is data; use @1, @2.")]
 _Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
@@ -35,12 +39,21 @@ def annotate(
     failures: Annotated[str | None, _column("Failures.")] = None,
     proportion: Annotated[str | None, _column("Such as 0.15 or 15%; with --trials.")] = None,
     fraction: Annotated[str | None, _column("Such as 3/20.")] = None,
+    successes2: Annotated[str | None, _column("The successes of a second group.")] = None,
+    trials2: Annotated[str | None, _column("Its trials.")] = None,
+    failures2: Annotated[str | None, _column("Or its failures.")] = None,
+    kind: _Kind = None,
+    null: options.Null = None,
     out: _Out = "-",
-    method: options.Method = "lco",
+    method: Annotated[
+        str | None,
+        Option(metavar="NAME", help="With two groups, the comparison's.  [default for one: lco]"),
+    ] = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
     side: options.Side = "two-sided",
     seed: options.Seed = None,
+    describe: _Describe = False,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
@@ -54,7 +67,7 @@ def annotate(
     encoding: _Encoding = None,
     sheet: _Sheet = None,
 ) -> None:
-    """Add low and high to a file of counts.
+    """Add intervals to a file of counts, for one group or two in each row.
 
     It may be CSV, TSV, JSON, Excel or Parquet. A COLUMN is a name, a nested field such as a.b, or
     a position such as @3.
@@ -69,6 +82,12 @@ def annotate(
             failures=failures,
             proportion=proportion,
             fraction=fraction,
+            successes2=successes2,
+            trials2=trials2,
+            failures2=failures2,
+            kind=kind,
+            null=null,
+            describe=describe,
             method=method,
             side=side,
             rng=seed,

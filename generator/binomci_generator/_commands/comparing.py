@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.options import count, fraction, level_options, proportion
+from binomci_generator._commands.options import count, fraction, level_options
 from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
 from binomci_generator._commands.sentences import comparison_in_words
 from binomci_generator._commands.terminal import note, working
@@ -17,15 +17,6 @@ _Second = Annotated[str, Argument(metavar="X2/N2", help="Those of the second.")]
 _More = Annotated[
     list[str] | None,
     Argument(metavar="X1/N1 X2/N2", help="Further strata, each with both groups."),
-]
-_Null = Annotated[
-    float | None,
-    Option(
-        "--p-value",
-        parser=proportion,
-        metavar="NULL",
-        help="Also test this value; by default as Fisher's or the exact McNemar test does.",
-    ),
 ]
 
 
@@ -44,7 +35,7 @@ def _of_two_groups(
         second: _Second,
         more: _More = None,
         method: Annotated[str | None, _method_option(kind, default)] = None,
-        null: _Null = None,
+        null: options.Null = None,
         level: options.Level = None,
         alpha: options.Alpha = None,
         side: options.Side = "two-sided",
@@ -117,7 +108,7 @@ def paired_difference(
     second_only: Annotated[str, Argument(metavar="SECOND_ONLY", help="That only the second won.")],
     n: Annotated[str, Argument(metavar="N", help="All pairs, with those that agree.")],
     method: Annotated[str | None, _method_option("paired-difference", "auto")] = None,
-    null: _Null = None,
+    null: options.Null = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
     side: options.Side = "two-sided",

@@ -188,6 +188,15 @@ Alphas = Annotated[
     list[float] | None, Option(parser=proportion, metavar="A", help="An alpha; repeat for more.")
 ]
 Side = Annotated[str, Option(metavar="S", help="two-sided, or lower or upper for one bound.")]
+Null = Annotated[
+    float | None,
+    Option(
+        "--p-value",
+        parser=proportion,
+        metavar="NULL",
+        help="Also test this value; by default as Fisher's or the exact McNemar test does.",
+    ),
+]
 Seed = Annotated[int | None, Option(parser=_seed, metavar="S", help="Seeds a randomized method.")]
 MaxN = Annotated[
     int | None, Option(parser=whole, metavar="N", help="The largest number of trials.")

@@ -58,7 +58,8 @@ def locate(names: Sequence[str], reading: Reading, remedy: str = f"; {_BY_POSITI
             raise ValueError(
                 f"{wanted!r} matches the columns {both}; give its position, such as @{found[0] + 1}"
             )
-        if (other := options.setdefault(found[0], option)) != option:
+        other = options.setdefault(found[0], option)
+        if other != option and not reading.may_share(other, option):
             raise ValueError(
                 f"{other} and {option} both name {names[found[0]]!r}; give two columns"
             )

@@ -33,6 +33,8 @@ class Reading(NamedTuple):
     """The options whose columns only tell rows apart, and so may hold any value."""
     blank_is_data: bool = False
     """Whether a row whose wanted cells are empty counts, and must be told from an empty line."""
+    may_share: Callable[[str, str], bool] = lambda first, second: False
+    """Whether two options may name the same column."""
 
 
 class Batch(NamedTuple):

@@ -1,0 +1,110 @@
+"""The columns that compare two groups: an estimate, its limits, and perhaps a p-value."""
+
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from decimal import ROUND_CEILING, Context
+from typing import Any
+
+import numpy as np
+
+import binomci
+from binomci import ApproximationWarning, Method, SlowCallWarning
+from binomci._kinds import PAIRED_DIFFERENCE, Kind
+from binomci._methods import resolve_choice, resolve_hypothesis
+from binomci._storage import Floats, Mask
+from binomci_generator._annotate._formats._source import NewColumn
+from binomci_generator._publish._rounding import Rounding
+
+
+def result_name(kind: Kind) -> str:
+    """The column of the estimate. Pairs and strata have that of two plain groups."""
+    return kind.function.removeprefix("paired_").removeprefix("stratified_")
+
+
+def limit_columns(name: str, rounding: Rounding) -> list[NewColumn]:
+    """Those of an estimate and its limits."""
+    return [NewColumn(name + end, rounding.decimals) for end in ("", "_low", "_high")]
+
+
+class Comparison:
+    """A kind of comparison with its checked options. Counts come as its design names them."""
+
+    def __init__(
+        self,
+        kind: Kind,
+        method: str | None,
+        null: float | None,
+        options: dict[str, Any],
+        rounding: Rounding,
+    ) -> None:
+        self.kind, self.null, self._options = kind, null, options
+        self._rounding = rounding._replace(percent=rounding.percent and kind.greatest == 1)
+        if null is not None or kind.design.stratified:
+            method = resolve_hypothesis(kind, null, method, **options).request.method.name
+        elif method is None:
+            method = "auto" if kind.auto else kind.tested
+        self._method, self._choice = method, resolve_choice(kind.name, method, **options)
+
+    @property
+    def columns(self) -> list[NewColumn]:
+        """One for each row of `solve`."""
+        tested = [] if self.null is None else [NewColumn("p_value")]
+        return limit_columns(result_name(self.kind), self._rounding) + tested
+
+    @property
+    def last_method(self) -> Method:
+        """The one that answers for the largest groups."""
+        return self._choice.large.method
+
+    @np.errstate(all="ignore")
+    def solve(self, *counts: Any) -> Floats:
+        """The estimate, the two limits and any p-value, with NaN where a group is empty."""
+        kind, options = self.kind, {"method": self._method, **self._options}
+        if kind.design.stratified:
+            found = binomci.stratified_contrast(*counts, kind=kind.plain, null=self.null, **options)
+        elif self.null is None:
+            low, high = getattr(binomci, kind.function)(*counts, **options)
+            estimates = np.where(np.isnan(low), np.nan, kind.estimates(*np.rint(counts)))
+            return np.array([estimates, low, high])
+        elif kind is PAIRED_DIFFERENCE:
+            found = binomci.paired_contrast(*counts, null=self.null, **options)
+        else:
+            found = binomci.contrast(*counts, kind=kind.name, null=self.null, **options)
+        return np.array([found.estimate, found.low, found.high, found.p_value][: len(self.columns)])
+
+    def methods(self, results: Floats, sizes: Floats) -> list[tuple[Method, Mask]]:
+        """Each method that gave some of the results, with its rows."""
+        small, solved = sizes <= self._choice.most, ~np.isnan(results[1])
+        parts = (self._choice.small, small & solved), (self._choice.large, ~small & solved)
+        return [(request.method, rows) for request, rows in parts if rows.any()]
+
+    def rounded(self, results: Floats, methods: Sequence[tuple[Method, Mask]]) -> list[Floats]:
+        """The cells of `columns`."""
+        cells = results.copy()
+        for method, rows in methods:
+            cells[0, rows] = self._rounding.estimates(method, results[0, rows])
+            cells[1:3, rows] = self._rounding.numbers(method, *results[1:3, rows])
+        if self.null is not None and (decimals := self._rounding.decimals) is not None:
+            # Fixed decimals would make a small one 0, and rounding down could cross alpha.
+            upward = Context(prec=decimals + 2, rounding=ROUND_CEILING)
+            cells[3] = [float(upward.create_decimal(repr(p))) for p in results[3].tolist()]
+        return list(cells)
+
+
+@contextmanager
+def advising_once(parameter: str) -> Iterator[None]:
+    """Show each of the library's warnings once, with the parameter that names the method."""
+    show, shown = warnings.showwarning, set[type]()
+
+    def reworded(message: Any, *place: Any) -> None:
+        if isinstance(message, ApproximationWarning | SlowCallWarning):
+            if type(message) in shown:
+                return
+            shown.add(type(message))
+            message = type(message)(str(message).replace('method="', f'{parameter}="'))
+        show(message, *place)
+
+    with warnings.catch_warnings():
+        warnings.showwarning = reworded  # type: ignore[assignment]
+        yield
