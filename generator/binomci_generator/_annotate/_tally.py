@@ -35,6 +35,7 @@ from binomci_generator._annotate._results import (
 )
 from binomci_generator._annotate._scores import Scores
 from binomci_generator._annotate._trials import UNITS, TrialReader
+from binomci_generator._annotate._where import Where
 from binomci_generator._generate._request import as_list as listed
 from binomci_generator._publish._rounding import Rounding
 
@@ -55,6 +56,7 @@ def tally(
     failure: object = None,
     missing: object = None,
     by: str | Iterable[str] | None = None,
+    where: Mapping[str, object] | None = None,
     counts: str | None = None,
     weights: str | None = None,
     clusters: str | None = None,
@@ -112,6 +114,9 @@ def tally(
     by : str or iterable of str, optional
         The columns that make a group. Without any, the file is one group. Labels that look the
         same, such as 1 and "1", are one group.
+    where : mapping, optional
+        From a column to a value, or to several of which any will do. Only the rows that have one in
+        every column are read. A value that no row has is an error; "" stands for an empty cell.
     counts : str, optional
         The column that says how many trials each row stands for.
     weights, clusters : str, optional
@@ -185,7 +190,8 @@ def tally(
     groupings = {f"--by {name}": name for name in by}
     if within is not None and folded(within) in map(folded, groupings.values()):
         within = more["--within"] = None  # clusters are told apart by their group in any case
-    columns = _given(results | groupings | more)
+    wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
+    columns = _given(results | groupings | more) | wanted.columns
     evidence = partial(outcomes.evidence, by_position=is_position(columns[outcomes.option]))
     reading = Reading(
         columns,
@@ -194,8 +200,9 @@ def tally(
         delimiter,
         encoding,
         sheet,
-        {*groupings, *UNITS},
+        {*groupings, *UNITS, *wanted.columns},
         outcomes.blank_fails,
+        may_share=lambda _, later: later in wanted.columns,
     )
 
     with opened(file, reading) as source:
@@ -204,7 +211,7 @@ def tally(
         check_strays(source, kept=False)
         reader = TrialReader(source, reading, outcomes, decimal)
         groups = Groups(clustered=clusters is not None or repeats, scored=scored)
-        for batch in reader.batches(progress):
+        for batch in reader.batches(wanted, progress):
             groups.add(batch)
             if baseline and not repeats:
                 baseline.add(batch, reader)
@@ -245,6 +252,12 @@ def tally(
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
         else:
             WRITERS[suffix](stream, keys + names, [table])
+
+
+def _one_or_more(values: object) -> list[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str | bytes):
+        return list(values)
+    return [values]
 
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:

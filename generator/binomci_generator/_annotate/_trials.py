@@ -19,6 +19,7 @@ from binomci_generator._annotate._numerals import Numerals, is_plain
 from binomci_generator._annotate._remarks import Remarks
 from binomci_generator._annotate._results import stages
 from binomci_generator._annotate._values import as_list
+from binomci_generator._annotate._where import Where
 
 # The options whose cells, together, name the cluster or the pair of a trial.
 UNITS = ("--within", "--clusters", "--pairs")
@@ -73,8 +74,10 @@ class TrialReader:
         cells = (cell for batch in self._source.batches() for cell in set(as_list(batch.cells[0])))
         return any(re.fullmatch(r"\d?\++", str(cell).strip()) for cell in cells)
 
-    def batches(self, progress: Callable[[int, int], object] | None) -> Iterator[Trials]:
-        """All trials. After the last, raise or warn of the rows that are none."""
+    def batches(
+        self, where: Where, progress: Callable[[int, int], object] | None
+    ) -> Iterator[Trials]:
+        """All trials that are wanted. After the last, raise or warn of the rows that are none."""
         options = list(self._reading.columns)
         looking, adding = stages(progress, 0.4 * bool(self._numerals))
         for batch in self._source.batches() if self._numerals else ():
@@ -84,7 +87,7 @@ class TrialReader:
             looking(batch.share)
         for numerals in self._numerals.values():
             numerals.settle()
-        for batch in self._source.batches():
+        for batch in where.batches(self._source):
             yield self._read(batch, dict(zip(options, batch.cells, strict=True)))
             adding(batch.share)
         self._refuse()

@@ -32,6 +32,19 @@ def _ends(file: str, out: str) -> tuple[str | IO[bytes], str | IO[bytes]]:
     return sys.stdin.buffer if file == "-" else file, sys.stdout.buffer if out == "-" else out
 
 
+def _values_by_column(conditions: list[str]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for condition in conditions:
+        column, sign, value = condition.partition("=")
+        if not (column and sign) or column.endswith(tuple("!<>")):
+            raise ValueError(
+                f"--where {condition!r} is not like site=north; it takes one value at a time, so "
+                "repeat it for each that is wanted, or filter the file first"
+            )
+        values.setdefault(column, []).append(value)
+    return values
+
+
 def annotate(
     file: _File = "-",
     successes: Annotated[str | None, _column("Successes; with --trials or --failures.")] = None,
@@ -124,6 +137,10 @@ def tally(
         list[str] | None, Option(metavar="VALUE", help="A code for no result; repeat for more.")
     ] = None,
     by: Annotated[list[str] | None, _column("Group by it; repeat for more.")] = None,
+    where: Annotated[
+        list[str] | None,
+        Option(metavar="COLUMN=VALUE", help="Keep such rows. Repeat: or in a column, and across."),
+    ] = None,
     counts: Annotated[str | None, _column("The number of trials that a row stands for.")] = None,
     weights: Annotated[str | None, _column("Sampling weights.")] = None,
     clusters: Annotated[str | None, _column("Shared by trials that are not independent.")] = None,
@@ -172,6 +189,7 @@ def tally(
             also_success=also_success,
             failure=failure,
             missing=missing,
+            where=_values_by_column(where or []),
             counts=counts,
             within=within,
             against=against,
