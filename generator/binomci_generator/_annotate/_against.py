@@ -1,85 +1,72 @@
-"""Comparing each group of a tally with a baseline, on separate trials or on the same ones."""
+"""Comparing each group of a tally with a baseline: on separate trials, in strata, or in pairs."""
 
 import logging
-import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from binomci import (
-    ApproximationWarning,
-    Method,
-    SlowCallWarning,
-    difference,
-    difference_from_scores,
-    paired_difference,
-)
-from binomci._kinds import KINDS
-from binomci._methods import find_method, has_method, methods, resolve_choice
-from binomci._storage import Floats, Integers
-from binomci._words import as_name
+from binomci import Method, difference_from_scores
+from binomci._kinds import DIFFERENCE
+from binomci._methods import find_method
+from binomci._storage import Floats, Integers, Mask
+from binomci_generator._annotate._comparison import Comparison, limit_columns, result_name
+from binomci_generator._annotate._description import method_names
+from binomci_generator._annotate._formats._source import NewColumn
+from binomci_generator._annotate._groups import Groups
 from binomci_generator._annotate._meanings import label
 from binomci_generator._annotate._trials import TrialReader, Trials
 from binomci_generator._publish._rounding import Rounding
 
-# Differences have methods of these names too, but `method` means the proportions' alone.
-_FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
+# What each group has in each of its pairs or strata.
+_ByUnit: TypeAlias = Mapping[int, Mapping[Any, Any]]
 
 _log = logging.getLogger("binomci")
 
 
-def _check_kind(method: str, kind: str) -> None:
-    """Refuse a method that is neither for the proportions nor for their differences."""
-    others = [name for name, own in KINDS.items() if has_method(method, name) and not own.instead]
-    if others and "proportion" not in others:
-        pairs = "with" if kind == "paired-difference" else "without"
-        raise ValueError(
-            f"{method} is a method of kind {others[0]}, and --against {pairs} --pairs gives one of "
-            f"kind {kind}; use {', '.join(methods(kind))}"
-        )
+class _Compared(NamedTuple):
+    """The results of the groups that have a baseline."""
 
-
-@contextmanager
-def _advising_against_method() -> Iterator[None]:
-    """Make the library's warnings name the option that chooses the differences' method."""
-    show = warnings.showwarning
-
-    def reworded(message: Any, *place: Any) -> None:
-        if isinstance(message, ApproximationWarning | SlowCallWarning):
-            message = type(message)(str(message).replace('method="', 'against_method="'))
-        show(message, *place)
-
-    with warnings.catch_warnings():
-        warnings.showwarning = reworded  # type: ignore[assignment]
-        yield
+    cells: list[Floats]
+    methods: list[tuple[Method, Mask]]
+    used: Floats | None = None
+    """How many pairs or strata each comparison rests on."""
 
 
 class Against(ABC):
     """The baseline is a value of the last grouping column. Each other column is held the same."""
 
-    def __init__(self, baseline: object, options: Any) -> None:
-        self._baseline, self._options = label(baseline), options
-        self.results: dict[int, dict[Any, float]] = {}
-        """The outcome or the score of each group on each of its pairs."""
+    units = ""
+    """What the two sides are matched in, if anything."""
 
-    def add(self, trials: Trials, reader: TrialReader) -> None:
-        """Keep the results of some trials, if they are paired."""
-        rows = zip(trials.groups.tolist(), trials.units, trials.passed.tolist(), strict=False)
-        for group, unit, passed in rows:
-            if unit in (own := self.results.setdefault(group, {})):
-                raise ValueError(
-                    f"{', '.join(map(str, reader.labels[group]))} has {unit!r} twice under "
-                    "--pairs; give --repeats to take the mean of each task's runs, or keep one run "
-                    "of each"
-                )
-            own[unit] = passed
+    def __init__(self, baseline: object, name: str, columns: list[NewColumn]) -> None:
+        self._baseline, self._name, self.columns = label(baseline), name, columns
+        self.description = [NewColumn(f"{name}_method", arrow_type="string")]
+        if self.units:
+            self.description.append(NewColumn(self.units, 0, "int64"))
+
+    def add(self, trials: Trials, reader: TrialReader) -> None:  # noqa: B027
+        """Keep what `Groups` does not."""
+
+    def cells(self, reader: TrialReader, groups: Groups) -> tuple[list[Floats], list[Any]]:
+        """Those of `columns` and of `description`, which are empty for a baseline."""
+        own, base = self._matched(reader)
+        cells, methods, used = self._compare(groups, own, base)
+        for method, rows in methods:
+            results = f"{self._name.replace('_', ' ')}s"
+            _log.info("The method for %s of the %s is %s.", rows.sum(), results, method.name)
+
+        def spread(values: Any, missing: Any = np.nan) -> Any:
+            column = np.full(len(reader.labels), missing)
+            column[own] = values
+            return column
+
+        description = [spread(method_names(own.size, methods), None)]
+        return list(map(spread, cells)), description + ([] if used is None else [spread(used)])
 
     @abstractmethod
-    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
-        """The difference and its limits for each group, with NaN for a baseline."""
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared: ...
 
     def _matched(self, reader: TrialReader) -> tuple[Integers, Integers]:
         """The groups that have a baseline, and the baseline of each."""
@@ -100,81 +87,120 @@ class Against(ABC):
         )
         return own, base
 
-    def _shared(self, groups: Integers, baselines: Integers) -> Iterator[tuple[Floats, Floats]]:
-        """The results of each group and of its baseline, on the pairs that both have."""
+    def _shared(
+        self, results: _ByUnit, groups: Integers, baselines: Integers
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """The results of each group and of its baseline, in the units that both have."""
         lone = 0
         for pair in zip(groups.tolist(), baselines.tolist(), strict=True):
-            own, base = (self.results.get(group, {}) for group in pair)
+            own, base = (results.get(group, {}) for group in pair)
             units = [unit for unit in own if unit in base]
             lone += len(own) + len(base) - 2 * len(units)
             yield np.array([own[unit] for unit in units]), np.array([base[unit] for unit in units])
         if lone:
             _log.warning(
-                "The differences leave out %s of the pairs, which only one side has.", f"{lone:,}"
+                "The %ss leave out %s of the %s, which only one side has.",
+                *(self._name.replace("_", " "), f"{lone:,}", self.units),
             )
 
 
 class ByCounts(Against):
-    """Successes and failures, on separate trials or one on each side of a pair."""
+    """Successes and failures, on separate trials."""
 
-    def __init__(
-        self, baseline: object, paired: bool, method: str | None, own: str | None, options: Any
-    ) -> None:
-        super().__init__(baseline, options)
-        self._paired = paired
-        kind = "paired-difference" if paired else "difference"
-        self.proportion_method, self._method = method, own or "auto"
-        if own is None and method is not None:
-            # One option then names both methods, each the default unless it has that name.
-            if not has_method(method, kind):
-                _check_kind(method, kind)
-            elif as_name(method) not in _FOR_PROPORTIONS_ALONE:
-                self._method = method
-                self.proportion_method = method if has_method(method, "proportion") else None
-        self._choice = resolve_choice(kind, self._method, **options)
+    def __init__(self, baseline: object, comparison: Comparison) -> None:
+        super().__init__(baseline, result_name(comparison.kind), comparison.columns)
+        self._comparison = comparison
 
-    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
-        own, base = self._matched(reader)
-        options = {"method": self._method, **self._options}
-        results = np.full((3, x.size), np.nan)
-        with np.errstate(invalid="ignore"), _advising_against_method():
-            if self._paired:
-                changes = (first - second for first, second in self._shared(own, base))
-                counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in changes]
-                b, c, sizes = np.reshape(counts, (-1, 3)).T * 1.0
-                estimates, (low, high) = (b - c) / sizes, paired_difference(b, c, sizes, **options)
-            else:
-                estimates, sizes = x[own] / n[own] - x[base] / n[base], np.maximum(n[own], n[base])
-                low, high = difference(x[own], n[own], x[base], n[base], **options)
-        small = sizes <= self._choice.most
-        for request, rows in ((self._choice.small, small), (self._choice.large, ~small)):
-            if (rows := rows & ~np.isnan(low)).any():
-                results[:, own[rows]] = _rounded(
-                    request.method, rounding, estimates[rows], low[rows], high[rows]
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+        x, n = groups.counts.first(np.max((own, base), initial=0) + 1)
+        results = self._comparison.solve(x[own], n[own], x[base], n[base])
+        if self._comparison.kind is DIFFERENCE:
+            # To the last bit, this is then the difference of the two proportions beside it.
+            proportions = x / np.where(n > 0, n, np.nan)
+            results[0] = proportions[own] - proportions[base]
+        return self._compared(results, np.maximum(n[own], n[base]))
+
+    def _compared(self, results: Floats, sizes: Floats) -> _Compared:
+        methods = self._comparison.methods(results, sizes)
+        cells = self._comparison.rounded(results, methods)
+        return _Compared(cells, methods, sizes if self.units else None)
+
+
+class ByStrata(ByCounts):
+    """Successes and failures, on separate trials within each stratum."""
+
+    units = "strata"
+
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+        results, used = np.full((len(self.columns), own.size), np.nan), np.zeros(own.size)
+        for i, (first, second) in enumerate(self._shared(groups.counts_by_cluster(), own, base)):
+            if first.size:
+                results[:, i], used[i] = self._comparison.solve(*first.T, *second.T), len(first)
+        return self._compared(results, used)
+
+
+class _Tasks:
+    """The one result of each group on each task."""
+
+    def __init__(self) -> None:
+        self.results: dict[int, dict[Any, float]] = {}
+
+    def add(self, trials: Trials, reader: TrialReader) -> None:
+        rows = zip(trials.groups.tolist(), trials.units, trials.passed.tolist(), strict=True)
+        for group, unit, passed in rows:
+            if unit in (own := self.results.setdefault(group, {})):
+                raise ValueError(
+                    f"{', '.join(map(str, reader.labels[group]))} has {unit!r} twice under "
+                    "--pairs; give --repeats to take the mean of each task's runs, or keep one run "
+                    "of each"
                 )
-        return results
+            own[unit] = passed
+
+
+class ByPairs(ByCounts):
+    """A success or a failure on each side of a pair."""
+
+    units = "pairs"
+
+    def __init__(self, baseline: object, comparison: Comparison) -> None:
+        super().__init__(baseline, comparison)
+        self._tasks = _Tasks()
+
+    def add(self, trials: Trials, reader: TrialReader) -> None:
+        """Keep the result of each trial."""
+        self._tasks.add(trials, reader)
+
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+        gains = (first - second for first, second in self._shared(self._tasks.results, own, base))
+        counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in gains]
+        first_only, second_only, n = np.reshape(counts, (-1, 3)).T * 1.0
+        return self._compared(self._comparison.solve(first_only, second_only, n), n)
 
 
 class ByScores(Against):
-    """A score from 0 to 1 on each side of a pair."""
+    """A score from 0 to 1 on each side of a pair, or with `repeats` the mean of several."""
 
-    def columns(self, reader: TrialReader, x: Floats, n: Floats, rounding: Rounding) -> Floats:
-        own, base = self._matched(reader)
-        results = np.full((3, x.size), np.nan)
-        for i, (first, second) in enumerate(self._shared(own, base)):
+    units = "pairs"
+
+    def __init__(
+        self, baseline: object, repeats: bool, options: dict[str, Any], rounding: Rounding
+    ) -> None:
+        super().__init__(baseline, "difference", limit_columns("difference", rounding))
+        self._options, self._rounding = options, rounding
+        self._tasks = None if repeats else _Tasks()
+
+    def add(self, trials: Trials, reader: TrialReader) -> None:
+        """Keep the score of each task, unless it may have several."""
+        if self._tasks:
+            self._tasks.add(trials, reader)
+
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+        scores = self._tasks.results if self._tasks else groups.means()
+        results, used = np.full((3, own.size), np.nan), np.zeros(own.size)
+        for i, (first, second) in enumerate(self._shared(scores, own, base)):
             if first.size:
                 limits = difference_from_scores(first, second, **self._options)
-                results[:, own[i]] = (first - second).mean(), *limits
-        if (rows := ~np.isnan(results[0])).any():
-            results[:, rows] = _rounded(
-                find_method("gaffke", "scores"), rounding, *results[:, rows]
-            )
-        return results
-
-
-def _rounded(
-    method: Method, rounding: Rounding, estimates: Floats, low: Floats, high: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The columns of some differences, whose method is then named."""
-    _log.info("The method for %s of the differences is %s.", estimates.size, method.name)
-    return rounding.estimates(method, estimates), *rounding.numbers(method, low, high)
+                results[:, i], used[i] = ((first - second).mean(), *limits), first.size
+        method, rounding = find_method("gaffke", "scores"), self._rounding
+        cells = [rounding.estimates(method, results[0]), *rounding.numbers(method, *results[1:])]
+        return _Compared(cells, [(method, used > 0)] if used.any() else [], used)

@@ -1,8 +1,15 @@
 """The options of `tally` that need each other, or that cannot go together."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
+from typing import Any
 
+from binomci._kinds import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, STRATIFIED, Kind
+from binomci._methods import has_method, methods, two_group_kind
 from binomci._survey import is_gaffke
+from binomci._words import as_name
+
+# Comparisons have methods of these names too, but `method` means the proportions' alone.
+_FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
 
 
 def check_options(given: Container[str]) -> None:
@@ -32,8 +39,23 @@ def check_options(given: Container[str]) -> None:
             raise ValueError("--against names a value of --by; give --by too")
     elif "--pairs" in given:
         raise ValueError("--pairs matches trials with a baseline's; name that with --against")
-    elif "--against-method" in given:
-        raise ValueError("--against-method is for a comparison; name its baseline with --against")
+    elif "--strata" in given:
+        raise ValueError(
+            "--strata is for a comparison; name its baseline with --against, or for an interval in "
+            "each stratum give --by, or for a survey's strata --within"
+        )
+    elif option := next((o for o in ("--against-method", "--kind", "--p-value") if o in given), ""):
+        raise ValueError(f"{option} is for a comparison; name its baseline with --against")
+    if "--strata" in given and "--pairs" in given:
+        raise ValueError(
+            "--pairs already compares like with like, so it cannot go with --strata; leave out "
+            "--strata, or for a comparison in each stratum give that column as the first --by"
+        )
+    if "--p-value" in given and ("--scores" in given or "--repeats" in given):
+        raise ValueError(
+            "a difference of scores has no p-value; leave out --p-value, and see whether the "
+            "interval holds that value"
+        )
     if "--pairs" in given and "--counts" in given and "--repeats" not in given:
         raise ValueError(
             "--pairs needs a row for each trial, so it cannot go with --counts; write out those "
@@ -50,6 +72,11 @@ def _check_scores(given: Container[str]) -> None:
     if "--weights" in given:
         raise ValueError(
             "--scores counts every task the same, so it cannot go with --weights; leave that out"
+        )
+    if "--strata" in given:
+        raise ValueError(
+            "--scores are compared on the same tasks, not in strata; name the column of tasks with "
+            "--pairs in place of --strata"
         )
     if "--against" in given and "--pairs" not in given and "--clusters" not in given:
         raise ValueError(
@@ -71,3 +98,34 @@ def check_scored_methods(method: str | None, against_method: str | None) -> None
                 f"{option} {name} needs counts, and --scores and --repeats give a score for each "
                 f"task; leave out {option}, for gaffke"
             )
+
+
+def compared_kind(given: Mapping[str, Any]) -> Kind:
+    """What --kind names, with --pairs or --strata."""
+    name = given.get("--kind", DIFFERENCE.name)
+    if "--pairs" in given and as_name(str(name)) == PAIRED_DIFFERENCE.name:
+        return PAIRED_DIFFERENCE
+    kind = two_group_kind(name, for_pairs="name the column that matches the trials with --pairs")
+    if "--pairs" not in given:
+        return STRATIFIED[kind.name] if "--strata" in given else kind
+    if kind is not DIFFERENCE:
+        scored = "--scores" in given or "--repeats" in given
+        remedy = "" if scored else ", or give that column as --strata in place of --pairs"
+        raise ValueError(f"--pairs gives a difference only; leave out --kind {kind.name}{remedy}")
+    return PAIRED_DIFFERENCE
+
+
+def both_methods(method: str, kind: Kind) -> tuple[str | None, str | None]:
+    """Those of the proportions and of their comparison: each the default unless it has the name."""
+    if as_name(method) in _FOR_PROPORTIONS_ALONE:
+        return method, None
+    of_proportions = method if has_method(method, "proportion") else None
+    if has_method(method, kind.name):
+        return of_proportions, method
+    owners = [name for name, own in KINDS.items() if own.tested and has_method(method, name)]
+    if owners and not of_proportions:
+        raise ValueError(
+            f"{method} is a method of kind {owners[0]}, and with these options --against gives one "
+            f"of kind {kind.name}; use {', '.join(methods(kind.name))}"
+        )
+    return method, None

@@ -1,6 +1,6 @@
 """The columns that say how each row's intervals were made."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -33,8 +33,8 @@ class Description:
             self._shared[NewColumn("null")] = float(null)
         self.columns = [NewColumn("method", arrow_type="string"), *self._shared]
 
-    def cells(self, methods: Sequence[str | None]) -> list[Any]:
-        """Those of `columns`. A row with no method gets none."""
+    def cells(self, methods: list[str | None]) -> list[Any]:
+        """Those of `columns`, from the name of each row's method. A row with None gets none."""
         solved = np.array([name is not None for name in methods], bool)
         return [
             methods,

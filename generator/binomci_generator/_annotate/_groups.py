@@ -70,13 +70,21 @@ class Groups:
         stops = np.bincount(groups, minlength=count).cumsum()
         return np.split(scores[groups.argsort(kind="stable")], stops[:-1])
 
-    def means(self) -> dict[int, dict[Any, float]]:
+    def means(self) -> dict[int, dict[Any, Any]]:
         """For each group, the mean of each of its clusters by that cluster's label."""
         _, s, f = self.clusters()
-        means: dict[int, dict[Any, float]] = {}
-        for (group, unit), mean in zip(self._clusters or (), (s / (s + f)).tolist(), strict=True):
-            means.setdefault(group, {})[unit] = mean
-        return means
+        return self._by_label((s / (s + f)).tolist())
+
+    def counts_by_cluster(self) -> dict[int, dict[Any, Any]]:
+        """The same for the successes and the trials, where there are no weights."""
+        _, s, f = self.clusters()
+        return self._by_label(np.transpose([s, s + f]).tolist())
+
+    def _by_label(self, values: list[Any]) -> dict[int, dict[Any, Any]]:
+        found: dict[int, dict[Any, Any]] = {}
+        for (group, unit), value in zip(self._clusters or (), values, strict=True):
+            found.setdefault(group, {})[unit] = value
+        return found
 
     @np.errstate(invalid="ignore")
     def effective_counts(self, count: int, alpha: float) -> tuple[Floats, Floats, Floats, Floats]:

@@ -1,19 +1,20 @@
 """From a file with one row per trial to the counts and the interval of each group."""
 
-import logging
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
 import numpy as np
-import pyarrow as pa
 
-from binomci import interval, interval_from_scores
-from binomci._methods import resolve_request
-from binomci._storage import Floats
-from binomci._survey import is_gaffke, survey_request
-from binomci_generator._annotate._against import Against, ByCounts, ByScores
-from binomci_generator._annotate._clashes import check_options, check_scored_methods
+from binomci_generator._annotate._against import Against, ByCounts, ByPairs, ByScores, ByStrata
+from binomci_generator._annotate._clashes import (
+    both_methods,
+    check_options,
+    check_scored_methods,
+    compared_kind,
+)
+from binomci_generator._annotate._comparison import Comparison, advising_once
+from binomci_generator._annotate._description import Description
 from binomci_generator._annotate._formats._convert import WRITERS, write_text
 from binomci_generator._annotate._formats._files import (
     File,
@@ -23,9 +24,10 @@ from binomci_generator._annotate._formats._files import (
     writing,
 )
 from binomci_generator._annotate._formats._header import folded, is_position
-from binomci_generator._annotate._formats._source import NewColumn, Reading, column_of
+from binomci_generator._annotate._formats._source import Reading, column_of
 from binomci_generator._annotate._groups import Groups
 from binomci_generator._annotate._meanings import Outcomes
+from binomci_generator._annotate._proportions import Proportions
 from binomci_generator._annotate._results import (
     check_guess,
     check_names,
@@ -34,15 +36,10 @@ from binomci_generator._annotate._results import (
     prefixed,
 )
 from binomci_generator._annotate._scores import Scores
-from binomci_generator._annotate._trials import UNITS, TrialReader
+from binomci_generator._annotate._trials import TrialReader, is_unit
 from binomci_generator._annotate._where import Where
 from binomci_generator._generate._request import as_list as listed
 from binomci_generator._publish._rounding import Rounding
-
-# Surveys number the two or three clusters of each stratum from 1.
-_FEW_CLUSTERS = 4
-
-_log = logging.getLogger("binomci")
 
 
 def tally(
@@ -64,12 +61,16 @@ def tally(
     against: object = None,
     pairs: str | None = None,
     repeats: bool = False,
+    strata: str | Iterable[str] | None = None,
+    kind: str | None = None,
+    null: float | None = None,
     against_method: str | None = None,
     confidence_level: float | None = None,
     alpha: float | None = None,
     method: str | None = None,
     side: str = "two-sided",
     rng: Any = None,
+    describe: bool = False,
     prefix: str = "",
     decimals: int | None = None,
     rounding: str | None = None,
@@ -133,11 +134,22 @@ def tally(
     repeats : bool, default False
         With `pairs`, take each group's mean on each task as its score there. ``proportion`` is then
         the mean of those, and the differences are `binomci.difference_from_scores`'s.
+    strata : str or iterable of str, optional
+        With `against`, the columns within whose values the groups are compared, for
+        `binomci.stratified_contrast`. Each group's own proportion is still that of all its trials.
+    kind : {"difference", "ratio", "odds-ratio"}, optional
+        What `against` gives. The columns are named after it, as in ``odds_ratio_low``.
+    null : float, optional
+        With `against`, also test this value, in the column ``p_value``. The default method is then
+        that of `binomci.contrast`, for the interval too.
     against_method : str, optional
-        The method of the differences, such as "exact". Without it, `method` may name one.
+        The method of the comparisons, such as "exact". Without it, `method` may name one.
     confidence_level, alpha, method, side, rng
         As for `binomci.interval_from_outcomes` and `binomci.interval`. With "gaffke" the
         proportion is the mean of the clusters' means.
+    describe : bool, default False
+        Add the columns that `annotate` does, and for a comparison its method, as in
+        ``difference_method``, and the number of ``pairs`` or ``strata`` that it rests on.
     prefix : str, optional
         Put before the new names.
     decimals, rounding, percent, no_header, decimal, delimiter, encoding, sheet, progress
@@ -146,50 +158,39 @@ def tally(
     Raises
     ------
     ValueError
-        For outcomes that are not understood, a bad weight or count, or a missing cluster.
+        For outcomes that are not understood, a bad weight or count, or a missing label.
     """
-    by, also_success = listed(by), listed(also_success)
+    by, also_success, strata = listed(by), listed(also_success), listed(strata)
     results = {"--outcome": outcome, "--scores": scores}
     more = {"--counts": counts, "--weights": weights}
     more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
     others = {"--against": against, "--against-method": against_method, "--success": success}
-    unless_empty = {"--by": by, "--also-success": also_success, "--repeats": repeats}
-    others |= {option: value for option, value in unless_empty.items() if value}
-    check_options(_given(results | more | others))
+    others |= {"--kind": kind, "--p-value": null}
+    lists = {"--by": by, "--also-success": also_success, "--strata": strata, "--repeats": repeats}
+    given = _given(results | more | others | {name: own or None for name, own in lists.items()})
+    check_options(given)
+    if within is not None and folded(within) in map(folded, by):
+        del more["--within"], given["--within"]  # clusters are told apart by their group anyway
+
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    weighed = weights is not None or clusters is not None
-    baseline: Against | None = None
-    if scored := scores is not None or repeats:
-        check_scored_methods(method, against_method)
-        method = "gaffke"
-        if against is not None:
-            baseline = ByScores(against, options)
-    elif against is not None:
-        baseline = ByCounts(against, pairs is not None, method, against_method, options)
-        method = baseline.proportion_method
-    if gaffke := is_gaffke(method, weighted=weights is not None):
-        method = "clopper-pearson"  # which it is for single trials, and whose rounding it shares
-    request = (
-        survey_request(method, **options)
-        if weighed
-        else resolve_request(method or "lco", **options)
-    )
     digits = Rounding.checked(decimals, rounding, percent)
-    named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
-    outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
-    names = [
-        c.name
-        for c in prefixed(
-            prefix, map(NewColumn, ("successes", "trials", "proportion", "low", "high"))
-        )
-    ]
-    if baseline:
-        names += [prefix + n for n in ("difference", "difference_low", "difference_high")]
+    method, baseline = _baseline(given, method, options, digits)
+    proportions, description = (
+        Proportions(method, given, options, digits),
+        Description(options, null),
+    )
+    new = proportions.columns + (baseline.columns if baseline else [])
+    if describe:
+        new += description.columns + (baseline.description if baseline else [])
+    new = prefixed(prefix, new)
+    names = [column.name for column in new]
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
+
+    named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
+    outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
     groupings = {f"--by {name}": name for name in by}
-    if within is not None and folded(within) in map(folded, groupings.values()):
-        within = more["--within"] = None  # clusters are told apart by their group in any case
+    more |= {f"--strata {name}": name for name in strata}
     wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
     columns = _given(results | groupings | more) | wanted.columns
     evidence = partial(outcomes.evidence, by_position=is_position(columns[outcomes.option]))
@@ -200,7 +201,7 @@ def tally(
         delimiter,
         encoding,
         sheet,
-        {*groupings, *UNITS, *wanted.columns},
+        {*groupings, *filter(is_unit, columns), *wanted.columns},
         outcomes.blank_fails,
         may_share=lambda _, later: later in wanted.columns,
     )
@@ -210,48 +211,50 @@ def tally(
         check_names(keys, names)
         check_strays(source, kept=False)
         reader = TrialReader(source, reading, outcomes, decimal)
-        groups = Groups(clustered=clusters is not None or repeats, scored=scored)
+        clustered = clusters is not None or repeats or bool(strata)
+        groups = Groups(clustered, scored=scores is not None)
         for batch in reader.batches(wanted, progress):
             groups.add(batch)
-            if baseline and not repeats:
+            if baseline:
                 baseline.add(batch, reader)
         if keys:
             check_guess(source)
-    labels = reader.labels
-    if baseline and repeats:
-        baseline.results = groups.means()
-    successes, trials = x, n = groups.counts.first(len(labels))
-    estimates = x / np.where(n > 0, n, np.nan)
-    limits: Any
-    if scored or (gaffke and weighed):
-        tasks = groups.scores(len(labels))
-        estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
-        limits = np.transpose([interval_from_scores(own, **options) for own in tasks])
-        _warn_of_few_clusters(max(map(len, tasks)) if clusters else 0, within)
-    else:
-        if weighed:
-            x, n, estimates, sizes = groups.effective_counts(len(labels), request.alpha)
-            _warn_of_thin_groups(sizes, labels, "cluster" if clusters else "trial")
-            _warn_of_few_clusters(int(sizes.max()) if clusters else 0, within)
-        limits = interval(x, n, method=request.method.name, rng=rng, **options)
-    figures = (
-        digits.estimates(request.method, estimates),
-        *digits.numbers(request.method, *limits),
-        *(baseline.columns(reader, successes, trials, digits) if baseline else ()),
-    )
-    table = [column_of([own[i] for own in labels], source.suffix, suffix) for i in range(len(keys))]
-    # Scores add up with rounding noise, which would pass for digits.
-    places = 9 if digits.decimals is None else digits.decimals + 2 * percent
-    table.append(
-        pa.array(successes.astype(np.int64) if scores is None else successes.round(places))
-    )
-    table.append(pa.array(trials.astype(np.int64)))
-    table += for_a_writer([NewColumn(name, digits.decimals) for name in names[2:]], figures, suffix)
+
+    cells: list[Any] = proportions.cells(groups, reader.labels, rng)
+    methods = [None if empty else proportions.method_name for empty in np.isnan(cells[-1])]
+    described = description.cells(methods)
+    if baseline:
+        with advising_once("against_method"):
+            compared, how = baseline.cells(reader, groups)
+        cells, described = cells + compared, described + how
+    table = [
+        column_of(list(own), source.suffix, suffix) for own in zip(*reader.labels, strict=True)
+    ]
+    table += for_a_writer(new, cells + described * describe, suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
         else:
             WRITERS[suffix](stream, keys + names, [table])
+
+
+def _baseline(
+    given: dict[str, Any], method: str | None, options: dict[str, Any], rounding: Rounding
+) -> tuple[str | None, Against | None]:
+    """The method of the proportions, and what compares them if anything does."""
+    against, own = given.get("--against"), given.get("--against-method")
+    kind = compared_kind(given)
+    if "--scores" in given or "--repeats" in given:
+        check_scored_methods(method, own)
+        repeats = "--repeats" in given
+        return "gaffke", None if against is None else ByScores(against, repeats, options, rounding)
+    if against is None:
+        return method, None
+    if own is None and method is not None:
+        method, own = both_methods(method, kind)
+    comparison = Comparison(kind, own, given.get("--p-value"), options, rounding)
+    design = ByPairs if "--pairs" in given else ByStrata if "--strata" in given else ByCounts
+    return method, design(against, comparison)
 
 
 def _one_or_more(values: object) -> list[Any]:
@@ -262,21 +265,3 @@ def _one_or_more(values: object) -> list[Any]:
 
 def _given(options: Mapping[str, Any]) -> dict[str, Any]:
     return {option: value for option, value in options.items() if value is not None}
-
-
-def _warn_of_thin_groups(sizes: Floats, labels: list[list[Any]], unit: str) -> None:
-    if thin := [", ".join(map(str, labels[i])) for i in np.flatnonzero(sizes == 1)]:
-        first = "; ".join(thin[:5] + ["..."] * (len(thin) > 5))
-        _log.warning(
-            "The limits are empty where there is only one %s, which says nothing of the variance%s",
-            *(unit, f": {first}." if first else "."),
-        )
-
-
-def _warn_of_few_clusters(most: int, within: str | None) -> None:
-    if within is None and 1 < most <= _FEW_CLUSTERS:
-        _log.warning(
-            "No group has more than %d clusters. If their numbers start again in each stratum, "
-            "name the column of strata with --within.",
-            most,
-        )

@@ -21,8 +21,13 @@ from binomci_generator._annotate._results import stages
 from binomci_generator._annotate._values import as_list
 from binomci_generator._annotate._where import Where
 
-# The options whose cells, together, name the cluster or the pair of a trial.
-UNITS = ("--within", "--clusters", "--pairs")
+# The options whose cells, together, name the cluster, the pair or the stratum of a trial.
+_UNITS = {
+    "--within": "no cluster",
+    "--clusters": "no cluster",
+    "--pairs": "no label for --pairs",
+    "--strata": "no stratum",
+}
 
 # The options whose cells are numbers, and which numbers make sense.
 _NUMBERS: dict[str, Callable[[float], bool]] = {
@@ -31,6 +36,11 @@ _NUMBERS: dict[str, Callable[[float], bool]] = {
 }
 
 _log = logging.getLogger("binomci")
+
+
+def is_unit(option: str) -> bool:
+    """Whether its column labels clusters, pairs or strata. A column's name may follow it."""
+    return option.split()[0] in _UNITS
 
 
 class Trials(NamedTuple):
@@ -114,14 +124,14 @@ class TrialReader:
         wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
         self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
         kept &= (weights > 0) & (counts > 0)
-        parts = {o: list(map(label, as_list(column[o]))) for o in UNITS if o in column}
+        parts = {o: list(map(label, as_list(column[o]))) for o in filter(is_unit, column)}
         lone = np.zeros(len(cells), bool)
         for part in (part for part in parts.values() if None in part):
             lone |= kept & np.array([cell is None for cell in part], bool)
 
         def fault(i: int) -> str:
             if lone[i]:
-                return "no label for --pairs" if "--pairs" in parts else "no cluster"
+                return _UNITS[next(iter(parts)).split()[0]]
             if no_count[i]:
                 return f"the count is {as_list(column['--counts'])[i]!r}, not a number of trials"
             return f"the weight is {as_list(column['--weights'])[i]!r}"

@@ -152,8 +152,13 @@ def tally(
     repeats: Annotated[
         bool, Option("--repeats", help="With --pairs: take the mean of each task's runs.")
     ] = False,
+    strata: Annotated[
+        list[str] | None, _column("With --against: compare within its values; repeat for more.")
+    ] = None,
+    kind: _Kind = None,
+    null: options.Null = None,
     against_method: Annotated[
-        str | None, Option(metavar="NAME", help="The differences' method, such as exact.")
+        str | None, Option(metavar="NAME", help="The comparison's method, such as exact.")
     ] = None,
     out: _Out = "-",
     method: Annotated[
@@ -164,6 +169,7 @@ def tally(
     alpha: options.Alpha = None,
     side: options.Side = "two-sided",
     seed: options.Seed = None,
+    describe: _Describe = False,
     prefix: _Prefix = "",
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
@@ -195,6 +201,10 @@ def tally(
             against=against,
             pairs=pairs,
             repeats=repeats,
+            strata=strata,
+            kind=kind,
+            null=null,
+            describe=describe,
             against_method=against_method,
             by=by,
             weights=weights,

@@ -27,7 +27,8 @@ _PHRASES = {
     "use anytime_difference": "use `binomci difference --anytime`",
     "use anytime_ratio": "use `binomci ratio --anytime`",
     "use stratified_contrast": (
-        "give the counts of several strata, as in `binomci difference 3/20 5/20 8/30 9/30`"
+        "give the counts of several strata, as in `binomci difference 3/20 5/20 8/30 9/30`, or "
+        "their column to `binomci tally --strata`"
     ),
     "call binomci.interval with rng": "use `binomci interval --seed`",
     "use interval() for": "use `binomci interval` for",

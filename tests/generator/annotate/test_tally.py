@@ -122,10 +122,11 @@ def test_mistakes_are_named(text, options, words):
         tallied(text, **options)
 
 
-def test_memory_does_not_follow_the_rows(tmp_path):
+@pytest.mark.parametrize("more", ["--weights w", "--where w=2 --where w=3 --against a --strata w"])
+def test_memory_does_not_follow_the_rows(tmp_path, more):
     def peak(count):
         (tmp_path / "in.csv").write_text("g,y,w\n" + "a,1,2\nb,0,3\n" * count)
-        options = ["--outcome", "y", "--by", "g", "--weights", "w", "--out", tmp_path / "out.csv"]
+        options = ["--outcome", "y", "--by", "g", *more.split(), "--out", tmp_path / "out.csv"]
         return peak_megabytes("tally", tmp_path / "in.csv", *options)
 
     assert peak(500_000) < peak(100_000) + 10

@@ -60,6 +60,8 @@ def planned(method, **options):
         (partial(evaluation.trials_to_demonstrate, 0.9), "rmse"),
         (tallied, "katz conditional tango"),
         (partial(tallied, pairs="t"), "katz newcombe"),
+        (partial(tallied, kind="ratio"), "newcombe mantel-haenszel"),
+        (partial(tallied, strata="t"), "melded katz"),
         (partial(planned, max_n=400), "rmse-convex"),
         (partial(planned, kind="paired-difference", max_n=301), "short-exact"),
     ],
