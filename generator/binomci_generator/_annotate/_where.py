@@ -11,23 +11,32 @@ import numpy as np
 from binomci._storage import Mask
 from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._meanings import Seen, label, spelling
+from binomci_generator._annotate._numerals import meanings
 from binomci_generator._annotate._values import as_list
 
 _log = logging.getLogger("binomci")
+
+
+def _spellings(cell: Any) -> set[object]:
+    """Cells that share one may mean the same, as Y and y do, or 0.5 and 0,50.
+
+    None is taken for another, since 1.1 and 1.10 may be two versions.
+    """
+    return {spelling(cell), *(number for number in meanings(cell).values() if number == number)}
 
 
 class _Condition:
     """The values that one column may have, and those that it has had."""
 
     def __init__(self, name: str) -> None:
-        self._name, self._wanted, self._spellings = name, dict[str, None](), set[str]()
+        self._name, self._wanted, self._spellings = name, dict[str, None](), set[object]()
         self._met, self._present, self._alike = set[str](), Seen(), Seen()
         self._holds = lru_cache(maxsize=4096, typed=True)(self._note)
 
     def allow(self, values: Iterable[Any]) -> None:
         for value in values:
             self._wanted[label(value) or ""] = None
-            self._spellings.add(spelling(value))
+            self._spellings |= _spellings(value)
 
     def rows(self, cells: list[Any]) -> Mask:
         return np.fromiter(map(self._holds, cells), bool, len(cells))
@@ -36,12 +45,14 @@ class _Condition:
         self._present.add(text := label(cell) or "")
         if text in self._wanted:
             self._met.add(text)
-        elif spelling(cell) in self._spellings:
+        elif self._spellings & _spellings(cell):
             self._alike.add(text)
         return text in self._wanted
 
     def check(self) -> None:
         """After the last row, refuse a value that none had, and warn of another spelling."""
+        if not self._present.cells:
+            raise ValueError("there is no row below the header; check the file")
         if absent := [value for value in self._wanted if value not in self._met]:
             nearest = f"; the nearest is {self._alike}" if self._alike.cells else ""
             raise ValueError(

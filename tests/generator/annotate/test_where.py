@@ -53,6 +53,8 @@ def test_a_value_that_no_row_has():
         counts(SITES, where={"site": ["n", "w"]})
     with pytest.raises(ValueError, match="no row has one in every column"):
         counts(SITES, where={"site": "s", "arm": "b"})
+    with pytest.raises(ValueError, match="no row below the header"):
+        counts("site,y", where={"site": "n"})
     many = "id,y / " + " / ".join(f"p{i},1" for i in range(50))
     with pytest.raises(ValueError, match=r"'p11', \.\.\.; the nearest is 'p40'"):
         counts(many, where={"id": "P40"})
@@ -65,6 +67,8 @@ def test_another_spelling_is_not_dropped_in_silence(caplog):
     assert counts(text, where={"safe": "Y", "dose": 1}) == [(1, 2)]
     assert "safe also has 'y', which --where leaves out" in caplog.text
     assert "dose also has '1.0'" in caplog.text
+    assert counts("dose,y / 0.5,1 / 0.50,1 / 5e-1,0 / 5,0", where={"dose": 0.5}) == [(1, 1)]
+    assert "dose also has '0.50', '5e-1', which" in caplog.text
 
 
 def test_messages_keep_the_lines_of_the_file(caplog):
