@@ -146,3 +146,13 @@ def test_every_public_name_is_documented(module):
                     name,
                     parameter,
                 )
+
+
+@pytest.mark.parametrize("module", PUBLIC[:2], ids=lambda module: module.__name__)
+def test_functions_cite_their_sources(module):
+    without_a_source = {"methods", "register", "compare_differences", "explain", "sample_size"}
+    for name in set(module.__all__) - without_a_source:
+        if inspect.isroutine(value := getattr(module, name)):
+            assert re.search(
+                r"^References\n-+$.*^\.\. \[1\] ", inspect.getdoc(value), re.M | re.S
+            ), name

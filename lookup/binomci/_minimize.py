@@ -45,6 +45,11 @@ def minimize_rmse(
         The global minimum, to the grid's resolution, if `smoothness` is 0; otherwise the best
         of several local minima.
 
+    References
+    ----------
+    .. [1] Feng, Leemis and Sasinowska (2022), "RMSE-minimizing confidence intervals for the
+       binomial parameter".
+
     Examples
     --------
     >>> import binomci

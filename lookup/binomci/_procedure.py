@@ -289,7 +289,7 @@ def _shares(procedures: Sequence[Procedure], weights: ArrayLike | None) -> Float
 
 
 def mixture(procedures: Sequence[Procedure], weights: ArrayLike | None = None) -> Procedure:
-    """The randomized procedure that picks one of several by chance (Song and Chang).
+    """The randomized procedure that picks one of several by chance.
 
     Parameters
     ----------
@@ -302,6 +302,10 @@ def mixture(procedures: Sequence[Procedure], weights: ArrayLike | None = None) -
     -------
     Procedure
         Draw intervals with its `interval` method. `binomci.evaluation` averages over the draw.
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
 
     Examples
     --------
@@ -324,7 +328,7 @@ def mixture(procedures: Sequence[Procedure], weights: ArrayLike | None = None) -
 def linear_combination(
     procedures: Sequence[Procedure], weights: ArrayLike | None = None
 ) -> Procedure:
-    """The procedure whose limits are weighted means of those of several (Song and Chang).
+    """The procedure whose limits are weighted means of those of several.
 
     Parameters
     ----------
@@ -336,6 +340,10 @@ def linear_combination(
     Returns
     -------
     Procedure
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
 
     Examples
     --------

@@ -32,6 +32,10 @@ def randomized_wald(
     Procedure
         Draw intervals with its `interval` method. `binomci.evaluation` averages over the draw.
 
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
+
     Examples
     --------
     >>> import binomci
@@ -81,6 +85,10 @@ def hybrid(
     -------
     Procedure
         Not strict, and its limits may fall where it switches.
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
 
     Examples
     --------

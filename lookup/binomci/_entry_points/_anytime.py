@@ -51,6 +51,11 @@ def anytime_interval(
     -------
     Interval
 
+    References
+    ----------
+    .. [1] Robbins (1970), "Statistical methods related to the law of the iterated logarithm".
+    .. [2] Ville (1939), "Étude critique de la notion de collectif".
+
     Examples
     --------
     >>> import binomci
@@ -109,6 +114,11 @@ def anytime_difference(
     -------
     Interval
 
+    References
+    ----------
+    .. [1] Robbins (1970), "Statistical methods related to the law of the iterated logarithm".
+    .. [2] Ville (1939), "Étude critique de la notion de collectif".
+
     Examples
     --------
     >>> import binomci
@@ -147,6 +157,11 @@ def anytime_ratio(
     -------
     Interval
         A count of 0, or with a plan a count of 1, gives a limit of 0 or infinity.
+
+    References
+    ----------
+    .. [1] Robbins (1970), "Statistical methods related to the law of the iterated logarithm".
+    .. [2] Ville (1939), "Étude critique de la notion de collectif".
 
     Examples
     --------

@@ -74,6 +74,14 @@ def contrast(
     SlowCallWarning
         Before a call that should take over five seconds.
 
+    References
+    ----------
+    Every method's record in `binomci.methods` has its ``citation``.
+
+    .. [1] Fay, Proschan and Brittain (2015), "Combining one-sample confidence procedures for
+       inference in the two-sample case".
+    .. [2] Cornfield (1956), "A statistical problem arising from retrospective studies".
+
     Examples
     --------
     >>> import binomci
@@ -129,6 +137,13 @@ def paired_contrast(
     -------
     Contrast
 
+    References
+    ----------
+    .. [1] Fay and Lumbard (2021), "Confidence intervals for difference in proportions for matched
+       pairs compatible with exact McNemar's or sign tests".
+    .. [2] Tango (1998), "Equivalence test and confidence interval for the difference in proportions
+       for the paired-sample design".
+
     Examples
     --------
     >>> import binomci
@@ -182,6 +197,14 @@ def stratified_contrast(
     -------
     Contrast
         Its numbers have the shape of the counts, without their last axis.
+
+    References
+    ----------
+    .. [1] Mantel and Haenszel (1959), "Statistical aspects of the analysis of data from
+       retrospective studies of disease".
+    .. [2] Miettinen and Nurminen (1985), "Comparative analysis of two rates".
+    .. [3] Gart (1970), "Point and interval estimation of the common odds ratio in the combination
+       of 2 x 2 tables with fixed marginals".
 
     Examples
     --------

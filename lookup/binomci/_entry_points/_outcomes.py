@@ -65,6 +65,13 @@ def interval_from_outcomes(
     UserWarning
         For "gaffke" on a matrix with no clusters, whose every run then counts as a task.
 
+    References
+    ----------
+    .. [1] Korn and Graubard (1998), "Confidence intervals for proportions with small expected
+       number of positive counts estimated from survey data".
+    .. [2] Gaffke (2005), "Three test statistics for a nonparametric one-sided hypothesis on the
+       mean of a nonnegative variable".
+
     Examples
     --------
     >>> import binomci

@@ -48,6 +48,12 @@ def p_value(
     float or numpy.ndarray
         In the form that the counts came in.
 
+    References
+    ----------
+    .. [1] Sterne (1954), "Some remarks on confidence or fiducial limits".
+    .. [2] Blaker (2000), "Confidence curves and improved exact confidence intervals for discrete
+       distributions".
+
     Examples
     --------
     >>> import binomci

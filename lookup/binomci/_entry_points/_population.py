@@ -46,6 +46,12 @@ def population_interval(
         Whole numbers of items: ints for one sample, and floats in arrays, where an empty sample
         gets NaN.
 
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+    .. [2] Konijn (1973), "Statistical theory of sample survey design and analysis".
+
     Examples
     --------
     >>> import binomci

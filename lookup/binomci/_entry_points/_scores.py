@@ -40,6 +40,11 @@ def interval_from_scores(
     Interval
         Two floats; NaN if no score is left.
 
+    References
+    ----------
+    .. [1] Gaffke (2005), "Three test statistics for a nonparametric one-sided hypothesis on the
+       mean of a nonnegative variable".
+
     Examples
     --------
     >>> import binomci
@@ -81,6 +86,11 @@ def difference_from_scores(
     -------
     Interval
         Two floats; NaN if no task is left.
+
+    References
+    ----------
+    .. [1] Gaffke (2005), "Three test statistics for a nonparametric one-sided hypothesis on the
+       mean of a nonnegative variable".
 
     Examples
     --------

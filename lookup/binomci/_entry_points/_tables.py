@@ -146,6 +146,13 @@ class Tables:
         OutOfRangeError
             If no table holds the request and `live` does not allow computing it.
 
+        References
+        ----------
+        Every method's record in `binomci.methods` has its ``citation``.
+
+        .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal
+           binomial confidence procedure".
+
         Examples
         --------
         >>> import binomci
@@ -215,6 +222,15 @@ class Tables:
         SlowCallWarning
             Before a call that should take over five seconds.
 
+        References
+        ----------
+        ``short-exact`` and ``exact`` are binomci's own; the second builds on [2]_ and [3]_.
+
+        .. [1] Miettinen and Nurminen (1985), "Comparative analysis of two rates".
+        .. [2] Buehler (1957), "Confidence intervals for the product of two binomial parameters".
+        .. [3] Berger and Boos (1994), "P values maximized over a confidence set for the nuisance
+           parameter".
+
         Examples
         --------
         >>> import binomci
@@ -280,6 +296,15 @@ class Tables:
         SlowCallWarning
             Before a call that should take over five seconds.
 
+        References
+        ----------
+        ``exact`` is binomci's own, and builds on [2]_ and [3]_.
+
+        .. [1] Miettinen and Nurminen (1985), "Comparative analysis of two rates".
+        .. [2] Buehler (1957), "Confidence intervals for the product of two binomial parameters".
+        .. [3] Berger and Boos (1994), "P values maximized over a confidence set for the nuisance
+           parameter".
+
         Examples
         --------
         >>> import binomci
@@ -324,6 +349,12 @@ class Tables:
         -------
         Interval
             A count of 0 can give a limit of 0 or infinity.
+
+        References
+        ----------
+        Every method's record in `binomci.methods` has its ``citation``.
+
+        .. [1] Cornfield (1956), "A statistical problem arising from retrospective studies".
 
         Examples
         --------
@@ -379,6 +410,16 @@ class Tables:
         SlowCallWarning
             Before a call that should take over five seconds.
 
+        References
+        ----------
+        ``short-exact`` and ``exact`` are binomci's own; the second builds on [2]_ and [3]_.
+
+        .. [1] Tango (1998), "Equivalence test and confidence interval for the difference in
+           proportions for the paired-sample design".
+        .. [2] Buehler (1957), "Confidence intervals for the product of two binomial parameters".
+        .. [3] Berger and Boos (1994), "P values maximized over a confidence set for the nuisance
+           parameter".
+
         Examples
         --------
         >>> import binomci
@@ -422,6 +463,13 @@ class Tables:
         Returns
         -------
         Procedure
+
+        References
+        ----------
+        Every method's record in `binomci.methods` has its ``citation``.
+
+        .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal
+           binomial confidence procedure".
 
         Examples
         --------

@@ -95,6 +95,13 @@ def plan_to_demonstrate(
     Demonstration
         The named tuple ``(n, failures, power)``, with n up to 10^9.
 
+    References
+    ----------
+    .. [1] Clopper and Pearson (1934), "The use of confidence or fiducial limits illustrated in the
+       case of the binomial".
+    .. [2] Chernick and Liu (2002), "The saw-toothed behavior of power versus sample size and
+       software solutions".
+
     Examples
     --------
     >>> from binomci.evaluation import plan_to_demonstrate

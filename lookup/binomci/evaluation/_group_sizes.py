@@ -153,6 +153,11 @@ def group_sizes(
     SlowCallWarning
         Before a call that should take over five seconds.
 
+    References
+    ----------
+    .. [1] Chernick and Liu (2002), "The saw-toothed behavior of power versus sample size and
+       software solutions".
+
     Examples
     --------
     >>> from binomci.evaluation import group_sizes

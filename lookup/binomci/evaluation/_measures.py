@@ -58,7 +58,7 @@ def full_summary(
 def integrated_absolute_error(
     procedure: ProcedureLike, *, confidence_level: float | None = None, alpha: float | None = None
 ) -> float:
-    """The integral over p of the distance between coverage and level (Schilling and Doi).
+    """The integral over p of the distance between coverage and level.
 
     Parameters
     ----------
@@ -71,6 +71,11 @@ def integrated_absolute_error(
     -------
     float
 
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+
     Examples
     --------
     >>> import binomci
@@ -82,7 +87,7 @@ def integrated_absolute_error(
 
 @quietly()
 def coverage_variance(procedure: ProcedureLike) -> float:
-    """The variance of the coverage when p is uniform (Feng, Leemis and Sasinowska).
+    """The variance of the coverage when p is uniform.
 
     Parameters
     ----------
@@ -93,6 +98,11 @@ def coverage_variance(procedure: ProcedureLike) -> float:
     -------
     float
         With the squared distance of the mean coverage from the level, it adds up to RMSE squared.
+
+    References
+    ----------
+    .. [1] Feng, Leemis and Sasinowska (2022), "RMSE-minimizing confidence intervals for the
+       binomial parameter".
     """
     return full_summary(procedure).coverage_variance
 
@@ -111,6 +121,10 @@ def geometric_mean_length(procedure: ProcedureLike) -> float:
     -------
     float
         0 if any interval has zero width.
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
 
     Examples
     --------
@@ -148,6 +162,10 @@ def estimate_bias(n: int, p: ArrayLike, *, added: float = 1.0) -> Any:
     -------
     float or numpy.ndarray
 
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
+
     Examples
     --------
     >>> from binomci.evaluation import estimate_bias
@@ -170,6 +188,10 @@ def estimate_mse(n: int, p: ArrayLike, *, added: float = 1.0) -> Any:
     Returns
     -------
     float or numpy.ndarray
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
     """
     n, values, r = whole_number("n", n, least=1), probabilities(p), _added(added)
     square = (r * (1 - 2 * values)) ** 2 + n * values * (1 - values)

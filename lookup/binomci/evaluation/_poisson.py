@@ -112,6 +112,10 @@ def poisson_interval(
     -------
     Interval
 
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
+
     Examples
     --------
     >>> from binomci.evaluation import poisson_interval
@@ -150,6 +154,10 @@ def poisson_limit(
     Returns
     -------
     Sides
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     record, alpha, _ = resolve_request(method, confidence_level, alpha)
     means, spread = np.asarray(mean, dtype=np.float64), log_spread("odds_ratio", odds_ratio)

@@ -159,6 +159,11 @@ def power(
     SlowCallWarning
         Before a call that should take over five seconds.
 
+    References
+    ----------
+    .. [1] Chernick and Liu (2002), "The saw-toothed behavior of power versus sample size and
+       software solutions".
+
     Examples
     --------
     >>> from binomci.evaluation import power

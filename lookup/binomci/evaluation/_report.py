@@ -50,6 +50,13 @@ def compare(
     dict of str to Summary
         Or to `FullSummary`, with `extra`.
 
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+    .. [2] Feng, Leemis and Sasinowska (2022), "RMSE-minimizing confidence intervals for the
+       binomial parameter".
+
     Examples
     --------
     >>> from binomci.evaluation import compare

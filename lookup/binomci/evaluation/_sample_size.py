@@ -178,6 +178,11 @@ def trials_to_demonstrate(
     int
         At most 10^15, and at most the method's `max_n`.
 
+    References
+    ----------
+    .. [1] Clopper and Pearson (1934), "The use of confidence or fiducial limits illustrated in the
+       case of the binomial".
+
     Examples
     --------
     >>> from binomci.evaluation import trials_to_demonstrate
@@ -266,6 +271,10 @@ def smallest_n_for_coverage(
     -------
     int or None
         None if the coverage is below the floor at `max_n`.
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
 
     Examples
     --------

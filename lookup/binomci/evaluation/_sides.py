@@ -171,6 +171,10 @@ def conditional(procedure: ProcedureLike, p: ArrayLike) -> Sides:
     -------
     Sides
 
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
+
     Examples
     --------
     >>> import binomci
@@ -197,6 +201,10 @@ def local_average(procedure: ProcedureLike, p: ArrayLike, *, odds_ratio: float =
     Returns
     -------
     Sides
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     values, intervals = probabilities(p), Intervals.of(as_procedure(procedure))
     spread = log_spread("odds_ratio", odds_ratio)
@@ -228,6 +236,10 @@ def random_sample_size(
     Returns
     -------
     Sides
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     request = resolve_request(method, confidence_level, alpha)
     values, n = probabilities(p), whole_number("n", n, least=1)
@@ -287,6 +299,10 @@ def relative_half_widths(
     Returns
     -------
     lower, upper : float or numpy.ndarray
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     if average not in (None, "p", "n"):
         raise ValueError(f"average={average!r} must be None, 'p' or 'n'")
@@ -306,7 +322,7 @@ def relative_half_widths(
 
 @quietly()
 def standardized_width(procedure: ProcedureLike, p: ArrayLike) -> Width:
-    """The width in units of the standard deviation of x / n (Song and Chang).
+    """The width in units of the standard deviation of x / n.
 
     Parameters
     ----------
@@ -317,6 +333,10 @@ def standardized_width(procedure: ProcedureLike, p: ArrayLike) -> Width:
     -------
     Width
         Its mean and standard deviation, over the outcome and any random draw.
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
     """
     values = probabilities(p)
     low, high, weights, outcomes = Intervals.of(as_procedure(procedure))

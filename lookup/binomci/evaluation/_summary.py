@@ -91,6 +91,11 @@ def coverage(procedure: ProcedureLike, p: ArrayLike) -> Any:
     -------
     float or numpy.ndarray
 
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+
     Examples
     --------
     >>> import binomci
@@ -119,6 +124,13 @@ def summarize(
     Returns
     -------
     Summary
+
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+    .. [2] Feng, Leemis and Sasinowska (2022), "RMSE-minimizing confidence intervals for the
+       binomial parameter".
 
     Examples
     --------

@@ -73,6 +73,11 @@ def nesting_violations(
     list of Violation
         With the alpha of the lower level. Its length is the count.
 
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
+
     Examples
     --------
     >>> from binomci.evaluation import nesting_violations
@@ -106,6 +111,11 @@ def monotonicity_violations_in_x(
     Returns
     -------
     list of Violation
+
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
     """
     found = []
     for size in _sizes(n, method):
@@ -135,6 +145,11 @@ def monotonicity_violations_in_n(
     Returns
     -------
     list of Violation
+
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
     """
     alpha = resolve_alpha(confidence_level, alpha)
     found = []

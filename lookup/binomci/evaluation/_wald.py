@@ -57,6 +57,10 @@ def wald_threshold(n: float, alpha_max: float = 0.075, *, kind: str = "condition
     int or None
         None if no threshold up to n / 2 works.
 
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
+
     Examples
     --------
     >>> from binomci.evaluation import wald_threshold
@@ -91,6 +95,10 @@ def wald_rule_of_thumb(
     -------
     int or None
         None if the rule asks for more than n / 2.
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     _check_kind(kind)
     if alpha_max not in _LOCAL_RULE:

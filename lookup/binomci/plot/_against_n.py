@@ -67,6 +67,10 @@ def coverage_against_n(
     -------
     matplotlib.axes.Axes
         The view reaches down to ``1 - 5 alpha`` at most; `set_ylim` shows more.
+
+    References
+    ----------
+    .. [1] Song and Chang, "Improved confidence intervals for the Bernoulli parameter".
     """
     request = resolve_request(method, confidence_level, alpha)
     if (value := probabilities(p)).ndim:
@@ -150,6 +154,11 @@ def limits_against_n(
     Returns
     -------
     matplotlib.axes.Axes
+
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
     """
     request, x = resolve_request(method, confidence_level, alpha), whole_number("x", x, least=0)
     if request.method.randomized:

@@ -47,6 +47,11 @@ def coverage(procedure: ProcedureLike, *, ax: Axes | None = None, curves: bool =
     -------
     matplotlib.axes.Axes
         The view reaches down to ``1 - 4 alpha`` at most; `set_ylim` shows more.
+
+    References
+    ----------
+    .. [1] Schilling and Doi (2014), "A coverage probability approach to finding an optimal binomial
+       confidence procedure".
     """
     own, ax = _begin(procedure, ax)
     p = points_around_jumps(own)
@@ -112,6 +117,10 @@ def one_sided_errors(
     Returns
     -------
     matplotlib.axes.Axes
+
+    References
+    ----------
+    .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
     spread = log_spread("odds_ratio", odds_ratio)
     own, ax = _begin(procedure, ax)
@@ -169,6 +178,11 @@ def steps(procedure: ProcedureLike, *, ax: Axes | None = None) -> Axes:
     Returns
     -------
     matplotlib.axes.Axes
+
+    References
+    ----------
+    .. [1] Feng, Leemis and Sasinowska (2022), "RMSE-minimizing confidence intervals for the
+       binomial parameter".
     """
     if (own := as_procedure(procedure)).randomized:
         raise ValueError(f"{own.method} is randomized, so it has no fixed steps; plot its coverage")
