@@ -1,70 +1,93 @@
 """Write docs/methods.md from the registry."""
 
-from itertools import groupby
+from collections.abc import Iterable
 from pathlib import Path
 
 import binomci
+from binomci._methods import recommended
 
 _INTRODUCTION = """\
 # All methods
 
 <!-- Written by scripts/method_table.py. -->
 
-[Which method?](choosing.md) picks among them. The families for one proportion come first.
-Alpha may be from 1e-12 to 0.5 unless stated. With two groups, the largest n is that of each.
+[Which method?](choosing.md) picks among them. Aliases follow a name, and `binomci methods`
+describes each in a line. Unless its notes say otherwise, a method aims at alpha / 2 on each side,
+takes alpha from 1e-12 to 0.5, and has high(x) = 1 - low(n - x). The largest n is for each group.
 
 - *strict*: coverage is at least the level at every p.
-- *equal tails*: it aims at alpha / 2 on each side, so it has one-sided bounds of its own.
 - *weights*: the counts need not be whole.
-- *asymmetric*: high(x) is not 1 - low(n - x).
 - *random*: it takes `rng`, and has no table.
 
 Where a formula is undefined, as most on a logit or log scale are at x = 0, the method gives the
-Clopper-Pearson interval.
+Clopper-Pearson interval. The [sources](algorithms.md#sources) include an unsigned *appendix*.
 """
-_OTHER_KINDS = {
-    "difference": "For `difference` and `contrast`",
-    "ratio": "For `ratio` and `contrast`",
-    "odds-ratio": "For `odds_ratio` and `contrast`",
-    "paired-difference": "For `paired_difference` and `paired_contrast`",
-    "stratified-difference": "For `stratified_contrast` of a difference",
-    "stratified-ratio": "For `stratified_contrast` of a ratio",
-    "stratified-odds-ratio": "For `stratified_contrast` of an odds ratio",
-    "population": "For `population_interval`",
-    "anytime": "For `anytime_interval`",
-    "anytime-difference": "For `anytime_difference`",
-    "anytime-ratio": "For `anytime_ratio`",
-    "scores": "For `interval_from_scores` and `difference_from_scores`",
+_FACTS = "Notes", "Max n", "Source"
+_KINDS = {
+    "difference": "A difference",
+    "ratio": "A ratio",
+    "odds-ratio": "An odds ratio",
+    "paired-difference": "Pairs",
+    "stratified-difference": "A stratified difference",
+    "stratified-ratio": "A stratified ratio",
+    "stratified-odds-ratio": "A stratified odds ratio",
+    "population": "A finite lot",
+    "anytime": "Repeated looks",
+    "anytime-difference": "Repeated looks at a difference",
+    "anytime-ratio": "Repeated looks at a ratio",
+    "scores": "Scores",
 }
 
 
-def _row(method: binomci.Method) -> str:
+def _facts(method: binomci.Method) -> tuple[str, str, str]:
+    """Its notes, its largest n and its source."""
     flags = {
         "strict": method.strict,
-        "equal tails": method.equal_tailed,
+        "unequal tails": not method.equal_tailed,
         "weights": method.fractional,
         "asymmetric": not method.equivariant,
         "random": method.randomized,
         f"alpha {method.min_alpha:g} to {method.max_alpha:g}": method.min_alpha > 1e-12,
     }
     reach = f"{method.max_n:,}" if method.max_n < 10**6 else f"10^{len(str(method.max_n)) - 1}"
-    names = ", ".join(f"`{name}`" for name in (method.name, *method.aliases))
-    properties = ", ".join(flag for flag, holds in flags.items() if holds)
-    return f"| {names} | {method.summary} | {properties} | {reach} | {method.citation} |\n"
+    source = "Appendix" if "appendix" in method.citation else method.citation
+    return ", ".join(flag for flag, holds in flags.items() if holds), reach, source
+
+
+def _names(method: binomci.Method) -> str:
+    return ", ".join((f"**`{method.name}`**", *(f"`{alias}`" for alias in method.aliases)))
+
+
+def _table(headings: list[str], rows: Iterable[Iterable[str]]) -> str:
+    first, *lines = (f"| {' | '.join(row)} |\n" for row in (headings, *rows))
+    return f"\n{first}{'|---' * len(headings)}|\n{''.join(lines)}"
+
+
+def _by_kind(methods: Iterable[binomci.Method]) -> str:
+    """One table, which names each kind once."""
+    rows, last = [], ""
+    for method in methods:
+        rows.append((_KINDS[method.kind] * (method.kind != last), _names(method), *_facts(method)))
+        last = method.kind
+    return _table(["For", "Name", *_FACTS], rows)
 
 
 def page() -> str:
     """The whole page."""
-    head = "| Name, aliases | Interval | Properties | Max n | Source |\n|---|---|---|---|---|\n"
-    return (
-        _INTRODUCTION
-        + "".join(
-            f"\n## {family[0].upper()}{family[1:]}\n\n{head}{''.join(map(_row, members))}"
-            for family, members in groupby(binomci.methods().values(), lambda method: method.family)
-        )
-        + "".join(
-            f"\n## {title}\n\n{head}{''.join(map(_row, binomci.methods(kind).values()))}"
-            for kind, title in _OTHER_KINDS.items()
+    uses, others = recommended(binomci.methods().values())
+    kinds = [recommended(binomci.methods(kind).values()) for kind in _KINDS]
+    return "".join(
+        (
+            _INTRODUCTION,
+            "\n## Recommended\n",
+            _table(
+                ["One proportion", "Use", *_FACTS],
+                ((_names(method), use, *_facts(method)) for method, use in uses.items()),
+            ),
+            _by_kind(method for first, _ in kinds for method in first),
+            "\n## Other methods\n",
+            _table(["One proportion", *_FACTS], ((_names(m), *_facts(m)) for m in others)),
+            _by_kind(method for _, rest in kinds for method in rest),
         )
     )
 

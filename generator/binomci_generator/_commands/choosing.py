@@ -35,20 +35,25 @@ def methods(
     ] = "proportion",
     as_json: options.Json = False,
 ) -> None:
-    """List the methods."""
+    """List the methods, with the recommended ones first."""
     import binomci
+    from binomci._methods import recommended
 
     records = binomci.methods(kind).values()
     if as_json:
         public = ({k: v for k, v in vars(m).items() if not k.startswith("_")} for m in records)
         print(json.dumps(list(public), indent=1))
         return
+    first, rest = recommended(records)
     rows = [("method", "strict", "max n", "summary")]
-    for m in records:
+    for m in (*first, *rest):
         aliases = f" (also {', '.join(m.aliases)})" if m.aliases else ""
         reach = f"{m.max_n:g}".replace("e+0", "e").replace("e+", "e")
         rows.append((m.name, "yes" if m.strict else "", reach, m.summary + aliases))
-    print(aligned(rows))
+    header, *lines = aligned(rows).splitlines()
+    print("Recommended", header, *lines[: len(first)], sep="\n")
+    if rest:
+        print("\nOther methods", header, *lines[len(first) :], sep="\n")
 
 
 def compare(

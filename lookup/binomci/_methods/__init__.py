@@ -8,6 +8,7 @@ from binomci._methods._hypotheses import resolve_null as resolve_null
 from binomci._methods._hypotheses import two_group_kind as two_group_kind
 from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import resolve_alpha as resolve_alpha
+from binomci._methods._listing import recommended as recommended
 from binomci._methods._record import Method as Method
 from binomci._methods._registry import Choice as Choice
 from binomci._methods._registry import Options as Options

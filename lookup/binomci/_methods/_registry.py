@@ -9,6 +9,7 @@ from binomci._locks import importing
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
+from binomci._methods._listing import Listing
 from binomci._methods._record import Method
 from binomci._words import as_name, shown
 
@@ -16,33 +17,9 @@ Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)
 
 
-class _Listing(dict[str, Method]):
-    """Methods by name, which print as a table of their families."""
-
-    def __repr__(self) -> str:
-        with importing():
-            from textwrap import fill
-
-        families: dict[str, list[str]] = {}
-        for method in self.values():
-            families.setdefault(method.family, []).append(method.name + "*" * method.strict)
-        width = max(map(len, families)) + 2
-        rows = (
-            fill(
-                ", ".join(names),
-                88,
-                initial_indent=family.ljust(width),
-                subsequent_indent=" " * width,
-                break_on_hyphens=False,
-            )
-            for family, names in families.items()
-        )
-        return "\n".join((f"{len(self)} methods; * marks those that guarantee their level", *rows))
-
-
 _METHODS = {
     kind: MappingProxyType(
-        _Listing({m.name: m for m in (*CATALOGUE, *COMPARISONS) if m.kind == kind})
+        Listing({m.name: m for m in (*CATALOGUE, *COMPARISONS) if m.kind == kind})
     )
     for kind in KINDS
 }
@@ -100,7 +77,7 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     Returns
     -------
     mapping of str to Method
-        Read-only, in the order of their families. It prints as a short table.
+        Read-only, in the order of their families. It prints with the recommended ones first.
 
     Examples
     --------
@@ -108,10 +85,12 @@ def methods(kind: str = "proportion") -> Mapping[str, Method]:
     >>> binomci.methods()["lco"].strict
     True
     >>> print(binomci.methods("odds-ratio"))
-    4 methods; * marks those that guarantee their level
-    conditional  conditional*, mid-p
-    score        miettinen-nurminen
-    formula      woolf
+    Recommended (* guarantees its level)
+      conditional*  The default
+    Other methods
+      conditional  mid-p
+      score        miettinen-nurminen
+      formula      woolf
     """
     return _METHODS[find_kind(kind).name]
 

@@ -62,7 +62,10 @@ def test_interval_as_json():
 
 
 def test_methods():
-    assert len(binomci("methods").stdout.splitlines()) == 1 + len(library.methods())
+    parts = binomci("methods").stdout.split("\n\n")
+    first, rest = ([line.split()[0] for line in part.splitlines()] for part in parts)
+    assert (first[:3], len(first[2:]), rest[0]) == (["Recommended", "method", "lco"], 7, "Other")
+    assert sorted(first[2:] + rest[2:]) == sorted(library.methods())
     assert [m["name"] for m in json.loads(binomci("methods", "--json").stdout)] == [
         *library.methods()
     ]

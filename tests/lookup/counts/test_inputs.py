@@ -11,6 +11,7 @@ from numpy.testing import assert_array_equal
 
 import binomci
 from binomci import interval
+from binomci._kinds import KINDS
 
 
 @pytest.mark.parametrize(
@@ -239,7 +240,13 @@ def test_results_cannot_corrupt_the_tables():
     assert interval(3, 20) == before
 
 
-def test_the_methods_print_as_a_short_table():
-    text = repr(binomci.methods())
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_methods_print_as_a_short_table_that_leads_with_the_defaults(kind):
+    text, record = str(binomci.methods(kind)), KINDS[kind]
     assert len(text) < 2500
-    assert all(name + "*" * method.strict in text for name, method in binomci.methods().items())
+    assert all(name + "*" * method.strict in text for name, method in binomci.methods(kind).items())
+    first = text.partition("Other methods")[0]
+    defaults = record.tested, *(record.auto or ())[:2], "lco" * (kind == "proportion")
+    assert first.startswith("Recommended")
+    assert all(f"\n  {name}" in first for name in defaults)
+    assert "wald" not in first
