@@ -3,6 +3,9 @@
 If one whole parameter is below 40, SciPy adds binomial terms, with a rounded 1 - p raised to the
 n-th power. Where a long double is only a double, as on Windows, that costs n rounding errors.
 Known values decide whether this build does so, and only those rows are then added up here.
+
+The Linux build loses as much right of the mean, which `melded` and one-sided `mid-p` can reach, so
+the solvers take that tail from its complement.
 """
 
 from collections.abc import Callable

@@ -61,6 +61,10 @@ def verify(
     For two proportions, every procedure of a strict method is proved to keep its level at all
     values of both, with no use of a solver. Of short-exact only a sample is solved again.
 
+    A row that is solved again must agree to 1e-12, or near 0 and 1 to 1e-10 of its distance from
+    them, and a ratio to 1e-12 of itself. LCO, which its definition has already pinned, may differ
+    by a thousand times that, and ``chan-zhang`` and ``agresti-min`` by 1e-8.
+
     Parameters
     ----------
     folder : path-like, optional
@@ -69,8 +73,8 @@ def verify(
     jobs : int, optional
         Processes; one for each core by default.
     quick : bool, default False
-        Solve again, or descend from, only a sample of each file. For two proportions, prove the
-        level of a sample too.
+        Solve again, or descend from, only a sample of each file: 256 rows, or one n of a method
+        that solves whole procedures. For two proportions, prove the level of about 4,000 rows.
     progress : callable, optional
         Called with the number of rows checked so far and their total.
 

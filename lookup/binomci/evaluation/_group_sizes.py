@@ -6,6 +6,9 @@ the search most sizes. Both rest on how the methods behave, and are no proof.
 - With every excluded set one count wider, the power is above all teeth of the zigzag so far. No
   size reaches the target before that does.
 - Over a short range of sizes, a table that is excluded anywhere is so at an end of the range.
+
+With few events an approximate method can lose power as the groups grow, so those sizes are tried in
+any case.
 """
 
 from fractions import Fraction

@@ -1,4 +1,8 @@
-"""The chance that the interval for two groups excludes a null value."""
+"""The chance that the interval for two groups excludes a null value.
+
+Each count is kept within a window that leaves out 1e-14 at each end. For a monotone method only the
+edge of the excluded tables is sought.
+"""
 
 from collections.abc import Iterator, Sequence
 from functools import partial, reduce

@@ -85,7 +85,8 @@ def sample_size(
     Returns
     -------
     int
-        At most 10^7.
+        At most 10^7. The search takes minutes with `p` for n in the millions, and with the two
+        RMSE optimisers beyond their tables.
 
     Examples
     --------

@@ -3,7 +3,8 @@
 Left of x/n, the outcomes at least as extreme as x are those from x up and those from some k
 down. Outcome k joins them at a break point, where the p-value jumps up. Between two break
 points the p-value is the miss of the run (k + 1, x - 1), which falls and then rises. So the
-confidence set can have gaps, and bisection on the p-value would find the wrong end of one.
+confidence set can have gaps, and bisection on the p-value would find the wrong end of one. The
+lower limit is the first break point whose p-value exceeds alpha, or the one root just before it.
 """
 
 from collections.abc import Callable

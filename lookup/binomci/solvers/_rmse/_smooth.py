@@ -1,4 +1,9 @@
-"""The least coverage RMSE that a search finds under a bound on the smoothness index."""
+"""The least coverage RMSE that a search finds under a bound on the smoothness index.
+
+The problem is not convex. An interior-point descent runs from `rmse`, from four classical
+intervals, from the unsmoothed minimum and, for an index above 1, from geometric steps. Rounds of
+seeded restarts around the best point follow, until several in a row gain next to nothing.
+"""
 
 from functools import partial
 from random import Random

@@ -1,6 +1,7 @@
 """Probabilities of a sample drawn without replacement, accurate up to a population of 10^9.
 
-X is the number of marked items in a sample of n, from N items of which M are marked.
+X is the number of marked items in a sample of n, from N items of which M are marked. Tails come
+from a continued fraction, since SciPy's `hypergeom.sf` is off by 2e-7 at 10^9.
 """
 
 from fractions import Fraction

@@ -82,6 +82,7 @@ def run_lengths(x: Any, n: Any, z: float) -> tuple[Any, Any, Any, Any]:
     peak, the length at which it does so at its cusp, a margin for the error of both, and whether
     that margin applies. They are expansions in 1 / s with fitted coefficients. The margin is
     measured, not proved: it is 1.9 times the largest error seen, plus the rounding of a long run.
+    That error is at n = 8561344, x = 2564191 and alpha 0.266324.
     """
     p, q = (x - 0.5) / n, (n - x + 0.5) / n
     s, square = ((x - 0.5) * q) ** 0.5, z * z
