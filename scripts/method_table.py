@@ -1,6 +1,5 @@
 """Write docs/methods.md from the registry."""
 
-from collections.abc import Iterable
 from pathlib import Path
 
 import binomci
@@ -11,19 +10,19 @@ _INTRODUCTION = """\
 
 <!-- Written by scripts/method_table.py. -->
 
-[Which method?](choosing.md) picks among them. Aliases follow a name, and `binomci methods`
-describes each in a line. Unless its notes say otherwise, a method aims at alpha / 2 on each side,
-takes alpha from 1e-12 to 0.5, and has high(x) = 1 - low(n - x). The largest n is for each group.
+[Which method?](choosing.md) picks among them. Aliases follow a name. Unless its notes say
+otherwise, a method aims at alpha / 2 on each side, takes alpha from 1e-12 to 0.5, and has
+high(x) = 1 - low(n - x). With two groups, the largest n is that of each.
 
 - *strict*: coverage is at least the level at every p.
 - *weights*: the counts need not be whole.
 - *random*: it takes `rng`, and has no table.
 
 Where a formula is undefined, as most on a logit or log scale are at x = 0, the method gives the
-Clopper-Pearson interval. The [sources](algorithms.md#sources) include an unsigned *appendix*.
+Clopper-Pearson interval. The [sources](papers.md#sources) include an unsigned *appendix*.
 """
-_FACTS = "Notes", "Max n", "Source"
 _KINDS = {
+    "proportion": "One proportion",
     "difference": "A difference",
     "ratio": "A ratio",
     "odds-ratio": "An odds ratio",
@@ -39,8 +38,7 @@ _KINDS = {
 }
 
 
-def _facts(method: binomci.Method) -> tuple[str, str, str]:
-    """Its notes, its largest n and its source."""
+def _row(method: binomci.Method, words: str) -> str:
     flags = {
         "strict": method.strict,
         "unequal tails": not method.equal_tailed,
@@ -49,47 +47,30 @@ def _facts(method: binomci.Method) -> tuple[str, str, str]:
         "random": method.randomized,
         f"alpha {method.min_alpha:g} to {method.max_alpha:g}": method.min_alpha > 1e-12,
     }
+    names = ", ".join(f"`{name}`" for name in (method.name, *method.aliases))
+    notes = ", ".join(flag for flag, holds in flags.items() if holds)
     reach = f"{method.max_n:,}" if method.max_n < 10**6 else f"10^{len(str(method.max_n)) - 1}"
     source = "Appendix" if "appendix" in method.citation else method.citation
-    return ", ".join(flag for flag, holds in flags.items() if holds), reach, source
+    return f"| {names} | {words} | {notes} | {reach} | {source} |\n"
 
 
-def _names(method: binomci.Method) -> str:
-    return ", ".join((f"**`{method.name}`**", *(f"`{alias}`" for alias in method.aliases)))
-
-
-def _table(headings: list[str], rows: Iterable[Iterable[str]]) -> str:
-    first, *lines = (f"| {' | '.join(row)} |\n" for row in (headings, *rows))
-    return f"\n{first}{'|---' * len(headings)}|\n{''.join(lines)}"
-
-
-def _by_kind(methods: Iterable[binomci.Method]) -> str:
-    """One table, which names each kind once."""
-    rows, last = [], ""
-    for method in methods:
-        rows.append((_KINDS[method.kind] * (method.kind != last), _names(method), *_facts(method)))
-        last = method.kind
-    return _table(["For", "Name", *_FACTS], rows)
+def _section(title: str, heading: str, kinds: dict[str, dict[binomci.Method, str]]) -> str:
+    """One table, in which a row of its own names each kind."""
+    text = f"\n## {title}\n\n| Name | {heading} | Notes | Max n | Source |\n|---|---|---|---|---|\n"
+    for kind, methods in kinds.items():
+        if methods:
+            text += f"| **{kind}** |\n{''.join(map(_row, methods, methods.values()))}"
+    return text
 
 
 def page() -> str:
     """The whole page."""
-    uses, others = recommended(binomci.methods().values())
-    kinds = [recommended(binomci.methods(kind).values()) for kind in _KINDS]
-    return "".join(
-        (
-            _INTRODUCTION,
-            "\n## Recommended\n",
-            _table(
-                ["One proportion", "Use", *_FACTS],
-                ((_names(method), use, *_facts(method)) for method, use in uses.items()),
-            ),
-            _by_kind(method for first, _ in kinds for method in first),
-            "\n## Other methods\n",
-            _table(["One proportion", *_FACTS], ((_names(m), *_facts(m)) for m in others)),
-            _by_kind(method for _, rest in kinds for method in rest),
-        )
-    )
+    first, rest = {}, {}
+    for kind, title in _KINDS.items():
+        first[title], others = recommended(binomci.methods(kind).values())
+        rest[title] = {method: method.summary for method in others}
+    sections = _section("Recommended", "Use", first), _section("Other methods", "Interval", rest)
+    return "".join((_INTRODUCTION, *sections))
 
 
 if __name__ == "__main__":

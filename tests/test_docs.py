@@ -137,7 +137,8 @@ def test_the_list_of_methods_is_current():
 
 @pytest.mark.parametrize("module", PUBLIC, ids=lambda module: module.__name__)
 def test_every_public_name_is_documented(module):
-    api = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    pages = (ROOT / "docs" / name for name in ("api.md", "papers.md"))
+    api = "".join(page.read_text(encoding="utf-8") for page in pages)
     for name in module.__all__:
         assert re.search(rf"`{name}[`(]", api), name
         if inspect.isroutine(value := getattr(module, name)):

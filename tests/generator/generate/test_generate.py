@@ -109,7 +109,8 @@ def test_a_dry_run_lists_the_work_and_writes_nothing(tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        # docs/performance.md has seconds for each of these 20,100 sizes, and 34 s for the next job.
+        # docs/performance.md has seconds for each of these 20,100 sizes. The next job takes 16 s
+        # there, on two cores.
         (["--kind", "difference", "--max-n", 200, "--alpha", 0.05], r"\d\d hours"),
         (["--max-n", 10_000, "--alpha", 0.05], r"\d\d seconds"),
         (["--max-n", 1], "1 second"),

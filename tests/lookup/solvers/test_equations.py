@@ -156,7 +156,7 @@ def test_one_proportion_satisfies_its_equation(method, alpha):
     else:
         equation, solve = PROPORTIONS[method], partial(binomci.interval, method=method)
     limits = solve(*np.transpose(rows), alpha=alpha)
-    if method != "bootstrap-bca-smoothed" or alpha >= 0.05:  # as docs/choosing.md says
+    if method != "bootstrap-bca-smoothed" or alpha >= 0.05:  # as docs/papers.md says
         assert_rises(*np.transpose(rows), *limits)
     for (x, n), low in zip(rows, map(mp.mpf, limits.low), strict=True):
         reach = 1e-10 * min(low, 1 - low) + 5e-16 * low
