@@ -126,6 +126,6 @@ def both_methods(method: str, kind: Kind) -> tuple[str | None, str | None]:
     if owners and not of_proportions:
         raise ValueError(
             f"{method} is a method of kind {owners[0]}, and with these options --against gives one "
-            f"of kind {kind.name}; use {', '.join(methods(kind.name))}"
+            f"of kind {kind.name}; give --against-method one of {', '.join(methods(kind.name))}"
         )
     return method, None

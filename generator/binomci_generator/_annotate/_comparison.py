@@ -93,8 +93,8 @@ class Comparison:
 
 
 @contextmanager
-def advising_once(parameter: str) -> Iterator[None]:
-    """Show each of the library's warnings once, with the parameter that names the method."""
+def advising_once(old: str, new: str) -> Iterator[None]:
+    """Show each of the library's warnings about a comparison once, with a phrase replaced."""
     show, shown = warnings.showwarning, set[type]()
 
     def reworded(message: Any, *place: Any) -> None:
@@ -102,7 +102,7 @@ def advising_once(parameter: str) -> Iterator[None]:
             if type(message) in shown:
                 return
             shown.add(type(message))
-            message = type(message)(str(message).replace('method="', f'{parameter}="'))
+            message = type(message)(str(message).replace(old, new))
         show(message, *place)
 
     with warnings.catch_warnings():

@@ -1,6 +1,7 @@
 """From a file of counts to the same file with intervals."""
 
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from functools import reduce
 from itertools import compress
 from typing import Any
@@ -162,8 +163,10 @@ def annotate(
         columns, count_evidence, not no_header, delimiter, encoding, sheet, may_share=_are_trials
     )
     looking, solving = stages(progress, 0.25)
+    # The library estimates the time of one call, which here is for one batch.
+    advising = advising_once("these counts", "a batch of these rows")
 
-    with opened(file, reading) as source, advising_once("method"):
+    with opened(file, reading) as source, nullcontext() if successes2 is None else advising:
         if suffix == ".txt":
             suffix = "" if source.suffix in (".csv", ".tsv") else ".tsv"
         suffix = suffix or source.suffix

@@ -175,10 +175,8 @@ def tally(
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     digits = Rounding.checked(decimals, rounding, percent)
     method, baseline = _baseline(given, method, options, digits)
-    proportions, description = (
-        Proportions(method, given, options, digits),
-        Description(options, null),
-    )
+    proportions = Proportions(method, given, options, digits)
+    description = Description(options, null)
     new = proportions.columns + (baseline.columns if baseline else [])
     if describe:
         new += description.columns + (baseline.description if baseline else [])
@@ -224,7 +222,7 @@ def tally(
     methods = [None if empty else proportions.method_name for empty in np.isnan(cells[-1])]
     described = description.cells(methods)
     if baseline:
-        with advising_once("against_method"):
+        with advising_once('method="', 'against_method="'):
             compared, how = baseline.cells(reader, groups)
         cells, described = cells + compared, described + how
     table = [

@@ -190,3 +190,14 @@ def test_the_commands_advice_works():
     done = run("annotate", *OPTIONS, "--method", "exact", "--kind", "ratio", input=text)
     assert done.stderr == ""
     assert float(done.stdout.split(",")[-2]) == binomci.ratio(1, 100, 0, 10**4, method="exact").low
+
+
+def test_the_estimate_of_a_long_wait_says_that_it_is_for_a_batch():
+    def stop(message, *_):
+        raise TimeoutError(message)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always")
+        warnings.showwarning = stop
+        with pytest.raises(TimeoutError, match="chan-zhang for a batch of these rows should take"):
+            annotated("a,n,b,m / 700,1000,350,1000 / 600,1000,350,1000", method="chan-zhang")

@@ -58,10 +58,6 @@ def planned(method, **options):
         (partial(binomci.population_interval, 1, 2, 9), "blaker"),
         (partial(evaluation.sample_size, 0.1, p=0), "wald"),
         (partial(evaluation.trials_to_demonstrate, 0.9), "rmse"),
-        (tallied, "katz conditional tango"),
-        (partial(tallied, pairs="t"), "katz newcombe"),
-        (partial(tallied, kind="ratio"), "newcombe mantel-haenszel"),
-        (partial(tallied, strata="t"), "melded katz"),
         (partial(planned, max_n=400), "rmse-convex"),
         (partial(planned, kind="paired-difference", max_n=301), "short-exact"),
     ],
@@ -75,6 +71,23 @@ def test_each_method_that_is_advised_is_accepted(call, methods):
         assert advised, error.value
         for other in advised:
             call(method=other)
+
+
+@pytest.mark.parametrize(
+    ("options", "methods"),
+    [
+        ({}, "katz conditional tango"),
+        ({"pairs": "t"}, "katz newcombe"),
+        ({"kind": "ratio"}, "newcombe mantel-haenszel"),
+        ({"strata": "t"}, "melded katz"),
+    ],
+)
+def test_each_method_that_tally_advises_is_accepted_by_the_option_it_names(options, methods):
+    for method in methods.split():
+        with pytest.raises(ValueError, match="give --against-method one of ") as error:
+            tallied(method=method, **options)
+        for other in str(error.value).rpartition("one of ")[2].split(", "):
+            tallied(against_method=other, **options)
 
 
 def test_no_method_is_advised_where_none_would_do():
