@@ -32,9 +32,8 @@ class Proportions:
         gaffke = is_gaffke(method, weighted="--weights" in given)
         self._scored = gaffke and (self._weighed or self._has_scores or "--repeats" in given)
         if gaffke:
-            method = (
-                "clopper-pearson"  # which it is for single trials, and whose rounding it shares
-            )
+            # That is Gaffke's bound for single trials, and it is rounded alike.
+            method = "clopper-pearson"
         self._request = (
             survey_request(method, **options)
             if self._weighed

@@ -155,7 +155,7 @@ def annotate(
             "group with --successes2, and --trials2 or --failures2"
         )
     description = Description(options, null)
-    new = prefixed(prefix, analysis.columns + description.columns * describe)
+    new = prefixed(prefix, analysis.columns + (description.columns if describe else []))
     names = [column.name for column in new]
     check_output(out)
     suffix = "" if extension(out) == extension(file) else output_suffix(out)

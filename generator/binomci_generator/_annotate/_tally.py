@@ -219,16 +219,19 @@ def tally(
             check_guess(source)
 
     cells: list[Any] = proportions.cells(groups, reader.labels, rng)
-    methods = [None if empty else proportions.method_name for empty in np.isnan(cells[-1])]
-    described = description.cells(methods)
+    highs, how_compared = cells[-1], list[Any]()
     if baseline:
         with advising_once('method="', 'against_method="'):
-            compared, how = baseline.cells(reader, groups)
-        cells, described = cells + compared, described + how
+            compared, how_compared = baseline.cells(reader, groups)
+        cells += compared
+    if describe:
+        method = proportions.method_name
+        cells += description.cells([None if empty else method for empty in np.isnan(highs)])
+        cells += how_compared
     table = [
         column_of(list(own), source.suffix, suffix) for own in zip(*reader.labels, strict=True)
     ]
-    table += for_a_writer(new, cells + described * describe, suffix)
+    table += for_a_writer(new, cells, suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
             write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
