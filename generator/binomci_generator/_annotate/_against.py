@@ -3,19 +3,20 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
-from binomci import Method, difference_from_scores
+from binomci import difference_from_scores
 from binomci._kinds import DIFFERENCE
 from binomci._methods import find_method
-from binomci._storage import Floats, Integers, Mask
-from binomci_generator._annotate._comparison import Comparison, limit_columns, result_name
+from binomci._storage import Floats, Integers
+from binomci_generator._annotate._comparison import Comparison, limit_columns
 from binomci_generator._annotate._description import method_names
 from binomci_generator._annotate._formats._source import NewColumn
 from binomci_generator._annotate._groups import Groups
 from binomci_generator._annotate._meanings import label
+from binomci_generator._annotate._results import Results
 from binomci_generator._annotate._trials import TrialReader, Trials
 from binomci_generator._publish._rounding import Rounding
 
@@ -25,23 +26,15 @@ _ByUnit: TypeAlias = Mapping[int, Mapping[Any, Any]]
 _log = logging.getLogger("binomci")
 
 
-class _Compared(NamedTuple):
-    """The results of the groups that have a baseline."""
-
-    cells: list[Floats]
-    methods: list[tuple[Method, Mask]]
-    used: Floats | None = None
-    """How many pairs or strata each comparison rests on."""
-
-
 class Against(ABC):
     """The baseline is a value of the last grouping column. Each other column is held the same."""
 
     units = ""
     """What the two sides are matched in, if anything."""
 
-    def __init__(self, baseline: object, name: str, columns: list[NewColumn]) -> None:
-        self._baseline, self._name, self.columns = label(baseline), name, columns
+    def __init__(self, baseline: object, columns: list[NewColumn]) -> None:
+        self._baseline, self.columns, name = label(baseline), columns, columns[0].name
+        self._plural = f"{name.replace('_', ' ')}s"
         self.description = [NewColumn(f"{name}_method", arrow_type="string")]
         if self.units:
             self.description.append(NewColumn(self.units, 0, "int64"))
@@ -52,10 +45,9 @@ class Against(ABC):
     def cells(self, reader: TrialReader, groups: Groups) -> tuple[list[Floats], list[Any]]:
         """Those of `columns` and of `description`, which are empty for a baseline."""
         own, base = self._matched(reader)
-        cells, methods, used = self._compare(groups, own, base)
+        (cells, methods), sizes = self._compare(groups, own, base)
         for method, rows in methods:
-            results = f"{self._name.replace('_', ' ')}s"
-            _log.info("The method for %s of the %s is %s.", rows.sum(), results, method.name)
+            _log.info("The method for %s of the %s is %s.", rows.sum(), self._plural, method.name)
 
         def spread(values: Any, missing: Any = np.nan) -> Any:
             column = np.full(len(reader.labels), missing)
@@ -63,10 +55,13 @@ class Against(ABC):
             return column
 
         description = [spread(method_names(own.size, methods), None)]
-        return list(map(spread, cells)), description + ([] if used is None else [spread(used)])
+        if self.units:
+            description.append(spread(sizes))
+        return list(map(spread, cells)), description
 
     @abstractmethod
-    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared: ...
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
+        """The results, and the size of each comparison: in `units`, if there are any."""
 
     def _matched(self, reader: TrialReader) -> tuple[Integers, Integers]:
         """The groups that have a baseline, and the baseline of each."""
@@ -99,8 +94,8 @@ class Against(ABC):
             yield np.array([own[unit] for unit in units]), np.array([base[unit] for unit in units])
         if lone:
             _log.warning(
-                "The %ss leave out %s of the %s, which only one side has.",
-                *(self._name.replace("_", " "), f"{lone:,}", self.units),
+                "The %s leave out %s of the %s, which only one side has.",
+                *(self._plural, f"{lone:,}", self.units),
             )
 
 
@@ -108,22 +103,18 @@ class ByCounts(Against):
     """Successes and failures, on separate trials."""
 
     def __init__(self, baseline: object, comparison: Comparison) -> None:
-        super().__init__(baseline, result_name(comparison.kind), comparison.columns)
+        super().__init__(baseline, comparison.columns)
         self._comparison = comparison
 
-    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
         x, n = groups.counts.first(np.max((own, base), initial=0) + 1)
         results = self._comparison.solve(x[own], n[own], x[base], n[base])
         if self._comparison.kind is DIFFERENCE:
             # To the last bit, this is then the difference of the two proportions beside it.
             proportions = x / np.where(n > 0, n, np.nan)
             results[0] = proportions[own] - proportions[base]
-        return self._compared(results, np.maximum(n[own], n[base]))
-
-    def _compared(self, results: Floats, sizes: Floats) -> _Compared:
-        methods = self._comparison.methods(results, sizes)
-        cells = self._comparison.rounded(results, methods)
-        return _Compared(cells, methods, sizes if self.units else None)
+        sizes = np.maximum(n[own], n[base])
+        return self._comparison.rounded(results, sizes), sizes
 
 
 class ByStrata(ByCounts):
@@ -131,12 +122,12 @@ class ByStrata(ByCounts):
 
     units = "strata"
 
-    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
         results, used = np.full((len(self.columns), own.size), np.nan), np.zeros(own.size)
         for i, (first, second) in enumerate(self._shared(groups.counts_by_cluster(), own, base)):
             if first.size:
                 results[:, i], used[i] = self._comparison.solve(*first.T, *second.T), len(first)
-        return self._compared(results, used)
+        return self._comparison.rounded(results, used), used
 
 
 class _Tasks:
@@ -170,11 +161,11 @@ class ByPairs(ByCounts):
         """Keep the result of each trial."""
         self._tasks.add(trials, reader)
 
-    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
         gains = (first - second for first, second in self._shared(self._tasks.results, own, base))
         counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in gains]
         first_only, second_only, n = np.reshape(counts, (-1, 3)).T * 1.0
-        return self._compared(self._comparison.solve(first_only, second_only, n), n)
+        return self._comparison.rounded(self._comparison.solve(first_only, second_only, n), n), n
 
 
 class ByScores(Against):
@@ -185,7 +176,7 @@ class ByScores(Against):
     def __init__(
         self, baseline: object, repeats: bool, options: dict[str, Any], rounding: Rounding
     ) -> None:
-        super().__init__(baseline, "difference", limit_columns("difference", rounding))
+        super().__init__(baseline, limit_columns("difference", rounding))
         self._options, self._rounding = options, rounding
         self._tasks = None if repeats else _Tasks()
 
@@ -194,7 +185,7 @@ class ByScores(Against):
         if self._tasks:
             self._tasks.add(trials, reader)
 
-    def _compare(self, groups: Groups, own: Integers, base: Integers) -> _Compared:
+    def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
         scores = self._tasks.results if self._tasks else groups.means()
         results, used = np.full((3, own.size), np.nan), np.zeros(own.size)
         for i, (first, second) in enumerate(self._shared(scores, own, base)):
@@ -203,4 +194,4 @@ class ByScores(Against):
                 results[:, i], used[i] = ((first - second).mean(), *limits), first.size
         method, rounding = find_method("gaffke", "scores"), self._rounding
         cells = [rounding.estimates(method, results[0]), *rounding.numbers(method, *results[1:])]
-        return _Compared(cells, [(method, used > 0)] if used.any() else [], used)
+        return Results(cells, [(method, used > 0)] if used.any() else []), used

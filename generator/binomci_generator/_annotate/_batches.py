@@ -9,8 +9,9 @@ import numpy as np
 from binomci._counts import impossible_rows
 from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._forms import CountReader, Rows
-from binomci_generator._annotate._limits import Analysis, Results
+from binomci_generator._annotate._limits import Analysis
 from binomci_generator._annotate._remarks import Remarks
+from binomci_generator._annotate._results import Results
 
 _log = logging.getLogger("binomci")
 

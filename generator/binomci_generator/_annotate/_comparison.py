@@ -1,7 +1,7 @@
 """The columns that compare two groups: an estimate, its limits, and perhaps a p-value."""
 
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import ROUND_CEILING, Context
 from typing import Any
@@ -10,14 +10,16 @@ import numpy as np
 
 import binomci
 from binomci import ApproximationWarning, Method, SlowCallWarning
-from binomci._kinds import PAIRED_DIFFERENCE, Kind
+from binomci._kinds import Kind
 from binomci._methods import resolve_choice, resolve_hypothesis
-from binomci._storage import Floats, Mask
+from binomci._storage import Floats
 from binomci_generator._annotate._formats._source import NewColumn
+from binomci_generator._annotate._results import Results
+from binomci_generator._contrasts import contrast_of
 from binomci_generator._publish._rounding import Rounding
 
 
-def result_name(kind: Kind) -> str:
+def _result_name(kind: Kind) -> str:
     """The column of the estimate. Pairs and strata have that of two plain groups."""
     return kind.function.removeprefix("paired_").removeprefix("stratified_")
 
@@ -45,12 +47,10 @@ class Comparison:
         elif method is None:
             method = "auto" if kind.auto else kind.tested
         self._method, self._choice = method, resolve_choice(kind.name, method, **options)
-
-    @property
-    def columns(self) -> list[NewColumn]:
+        self.columns = limit_columns(_result_name(kind), self._rounding)
         """One for each row of `solve`."""
-        tested = [] if self.null is None else [NewColumn("p_value")]
-        return limit_columns(result_name(self.kind), self._rounding) + tested
+        if null is not None:
+            self.columns.append(NewColumn("p_value"))
 
     @property
     def last_method(self) -> Method:
@@ -61,26 +61,18 @@ class Comparison:
     def solve(self, *counts: Any) -> Floats:
         """The estimate, the two limits and any p-value, with NaN where a group is empty."""
         kind, options = self.kind, {"method": self._method, **self._options}
-        if kind.design.stratified:
-            found = binomci.stratified_contrast(*counts, kind=kind.plain, null=self.null, **options)
-        elif self.null is None:
+        if self.null is None and not kind.design.stratified:
             low, high = getattr(binomci, kind.function)(*counts, **options)
             estimates = np.where(np.isnan(low), np.nan, kind.estimates(*np.rint(counts)))
             return np.array([estimates, low, high])
-        elif kind is PAIRED_DIFFERENCE:
-            found = binomci.paired_contrast(*counts, null=self.null, **options)
-        else:
-            found = binomci.contrast(*counts, kind=kind.name, null=self.null, **options)
+        found = contrast_of(kind, counts, null=self.null, **options)
         return np.array([found.estimate, found.low, found.high, found.p_value][: len(self.columns)])
 
-    def methods(self, results: Floats, sizes: Floats) -> list[tuple[Method, Mask]]:
-        """Each method that gave some of the results, with its rows."""
+    def rounded(self, results: Floats, sizes: Floats) -> Results:
+        """The cells of `columns`, each rounded as the method for its size asks."""
         small, solved = sizes <= self._choice.most, ~np.isnan(results[1])
         parts = (self._choice.small, small & solved), (self._choice.large, ~small & solved)
-        return [(request.method, rows) for request, rows in parts if rows.any()]
-
-    def rounded(self, results: Floats, methods: Sequence[tuple[Method, Mask]]) -> list[Floats]:
-        """The cells of `columns`."""
+        methods = [(request.method, rows) for request, rows in parts if rows.any()]
         cells = results.copy()
         for method, rows in methods:
             cells[0, rows] = self._rounding.estimates(method, results[0, rows])
@@ -89,7 +81,7 @@ class Comparison:
             # Fixed decimals would make a small one 0, and rounding down could cross alpha.
             upward = Context(prec=decimals + 2, rounding=ROUND_CEILING)
             cells[3] = [float(upward.create_decimal(repr(p))) for p in results[3].tolist()]
-        return list(cells)
+        return Results(list(cells), methods)
 
 
 @contextmanager

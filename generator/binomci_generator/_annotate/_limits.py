@@ -1,29 +1,21 @@
 """What `annotate` makes of the counts in a row: an interval, or a comparison of two groups."""
 
 from functools import partial
-from typing import Any, NamedTuple, Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from binomci import Method, interval
 from binomci._methods import resolve_request
-from binomci._storage import Floats, Limits, Mask
+from binomci._storage import Floats, Limits
 from binomci_generator._annotate._comparison import Comparison
 from binomci_generator._annotate._formats._source import NewColumn
 from binomci_generator._annotate._forms import Rows
+from binomci_generator._annotate._results import Results
 from binomci_generator._publish._rounding import Rounding
 
 # A method whose limits fall somewhere as x rises does so within a few counts.
 _ZIGZAG = 8
-
-
-class Results(NamedTuple):
-    """Those of some rows."""
-
-    cells: list[Floats]
-    """For each new column."""
-    methods: list[tuple[Method, Mask]]
-    """Each method that gave some of them, with its rows."""
 
 
 class Analysis(Protocol):
@@ -84,6 +76,5 @@ class TwoGroups:
     def results(self, rows: Rows) -> Results:
         """The default's method follows the size of each row."""
         comparison, counts = self._comparison, rows.counts
-        found = comparison.solve(*counts)
-        methods = comparison.methods(found, np.rint(comparison.kind.design.size(*counts)))
-        return Results(comparison.rounded(found, methods), methods)
+        sizes = np.rint(comparison.kind.design.size(*counts))
+        return comparison.rounded(comparison.solve(*counts), sizes)

@@ -2,14 +2,25 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, NamedTuple
 
+from binomci import Method
+from binomci._storage import Floats, Mask
 from binomci_generator._annotate._formats._header import folded
 from binomci_generator._annotate._formats._source import NewColumn, Source
 
 _STEPS = 1000
 
 _log = logging.getLogger("binomci")
+
+
+class Results(NamedTuple):
+    """Those of some rows or groups."""
+
+    cells: list[Floats]
+    """For each new column."""
+    methods: list[tuple[Method, Mask]]
+    """Each method that gave some of them, with its rows."""
 
 
 def prefixed(prefix: str, columns: Iterable[NewColumn]) -> list[NewColumn]:

@@ -177,17 +177,12 @@ def _test(
 ) -> None:
     """A contrast. Strata are one too if no p-value is wanted."""
     import binomci
-    from binomci._kinds import KINDS, PAIRED_DIFFERENCE
+    from binomci._kinds import KINDS
+    from binomci_generator._contrasts import contrast_of
 
-    strata = ""
     with working("Computing"):
-        if KINDS[kind].design.stratified:
-            found = binomci.stratified_contrast(*counts, kind=KINDS[kind].plain, null=null, **asked)
-            strata = f", over {len(counts[0])} strata"
-        elif kind == PAIRED_DIFFERENCE.name:
-            found = binomci.paired_contrast(*counts, null=null, **asked)
-        else:
-            found = binomci.contrast(*counts, kind=kind, null=null, **asked)
+        found = contrast_of(KINDS[kind], counts, null=null, **asked)
+    strata = f", over {len(counts[0])} strata" if KINDS[kind].design.stratified else ""
     method = binomci.methods(kind)[found.method]
     record = _record(method, counts, asked, found.estimate, found.interval)
     if null is not None:
