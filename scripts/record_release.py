@@ -70,6 +70,23 @@ CALLS = (
     "binomci.population_interval(3, 20, 100).rounded(2)",
     "binomci.interval_from_scores([1, 0.5])",
     "binomci.evaluation.compare_differences(2, 2, 'wald')['wald']",
+    *(
+        f"binomci.{function}({first}, {rest})"
+        for function, rest in (
+            *(("contrast", "20, 7, 20"), ("contrast", "20, 7, 20, method='score'")),
+            *(("paired_contrast", "4, 20"), ("stratified_contrast", "20, 7, 20")),
+            *(("anytime_difference", "20, 7, 20"), ("anytime_ratio", "20, 7, 20")),
+        )
+        for first in ("3", "3.0", "None", "[3]", "pd.Series([3])", "pl.Series([3])", "pl.col('x')")
+    ),
+    "binomci.contrast(3, 20, 7, 20).interval",
+    "binomci.stratified_contrast([[3, 4]], 20, 7, 20)",
+    "binomci.stratified_contrast(pd.DataFrame([[3, 4]]), 20, 7, 20, keep_labels=True)",
+    "binomci.difference_from_scores([1, 0.5], [0, 0.5])",
+    *(f"binomci.evaluation.power({p}, 0.5, 9, 9)" for p in ("0.7", "[0.7]", "pd.Series([0.7])")),
+    "binomci.evaluation.group_sizes(0.9, 0.2)",
+    "binomci.evaluation.plan_to_demonstrate(0.5, 0.9)",
+    "binomci.evaluation.compare_differences(2, 2, 'wald', extra=True)['wald']",
 )
 PICKLED = (
     "binomci.interval(3, 20)",
@@ -101,6 +118,22 @@ PICKLED = (
     "binomci_generator.GenerationError('lost')",
     "binomci_generator.Report({'a': 1}, 2, 3)",
     "binomci_generator.Verdict(['a'], 1, 2)",
+    "binomci.ApproximationWarning('few')",
+    "binomci.SlowCallWarning('slow')",
+    "binomci.Contrast(0.25, -0.125, 0.5, 0.0625, 0.0, 'melded', 0.95, 'two-sided')",
+    "binomci.Tables(live='quick')",
+    "binomci.methods('stratified-odds-ratio')['conditional']",
+    "binomci.contrast",
+    "binomci.paired_contrast",
+    "binomci.stratified_contrast",
+    "binomci.anytime_difference",
+    "binomci.anytime_ratio",
+    "binomci.difference_from_scores",
+    "binomci.register",
+    "binomci.evaluation.power",
+    "binomci.evaluation.group_sizes(0.9, 0.2)",
+    "binomci.evaluation.plan_to_demonstrate(0.5, 0.9)",
+    "binomci.evaluation.compare_differences(2, 2, 'wald', extra=True)['wald']",
 )
 # For each kind that takes a method: its function, small counts with their edges, and a large row.
 COUNTS = {
@@ -127,7 +160,45 @@ OTHER_NUMBERS = (
         f"binomci.p_value([0, 5, 700], [9, 20, 5000], 0.15, method={method!r})"
         for method in ("sterne", "blaker", "exact-score", "exact-lr", "cp", "mid-p", "wilson")
     ),
+    *(
+        f"binomci.{function}([0, 14, 700], [9, 20, 5000], [3, 7, 30], [9, 20, 400]{options})"
+        for function in ("anytime_difference", "anytime_ratio")
+        for options in ("", ", planned=(500, 100), side='lower', alpha=0.01")
+    ),
+    "binomci.difference_from_scores([1, 0.5, 0.75, 1, 0.25], [0, 0.5, 0.25, 1, 0.5])",
+    *(
+        f"binomci.{function}([14, 3], [20, 30], [7, 1], [20, 25], kind={kind!r})"
+        for function in ("contrast", "stratified_contrast")
+        for kind in ("difference", "ratio", "odds-ratio")
+    ),
+    "binomci.paired_contrast(14, 4, [80, 800])",
 )
+# Powers and sample sizes.
+PLANS = (
+    *(
+        f"binomci.evaluation.{call}{options})"
+        for call in ("power(0.7, 0.4, [20, 90], [30, 90]", "group_sizes(0.7, 0.4")
+        for options in (
+            *("", ", method='score'", ", method='exact'", ", kind='ratio'", ", kind='odds-ratio'"),
+            ", null=-0.1, side='lower', alpha=0.025",
+        )
+    ),
+    "binomci.evaluation.group_sizes(0.7, 0.5, power=0.9, allocation=2, method='score')",
+    "binomci.evaluation.plan_to_demonstrate(0.95, 0.99, power=0.95, confidence_level=0.9)",
+    "binomci.evaluation.plan_to_demonstrate(0.8, 0.9, method='wilson')",
+    "binomci.evaluation.plan_to_demonstrate(0.8, 0.9, side='two-sided')",
+    "binomci.evaluation.sample_size(0.2)",
+    "binomci.evaluation.sample_size(0.2, p=0.1)",
+    "binomci.evaluation.trials_to_demonstrate(0.99, failures=2)",
+    "binomci.evaluation.trials_to_demonstrate(0.99, population=1000)",
+)
+# The folders of tables that a release leaves, by name, with the options that generate each.
+TABLES: dict[str, dict[str, Any]] = {
+    "ratio": {"kind": "ratio", "methods": ["exact", "katz"]},
+    "ratio-compact": {"kind": "ratio", "methods": "miettinen-nurminen", "compact": True},
+    "odds-ratio": {"kind": "odds-ratio", "methods": "conditional"},
+    "odds-ratio-compact": {"kind": "odds-ratio", "methods": "woolf", "compact": True},
+}
 
 
 def evaluate(expression: str) -> Any:
@@ -137,14 +208,22 @@ def evaluate(expression: str) -> Any:
 
 
 def result_type(expression: str) -> list[str]:
-    """The type of a result, and of each of its fields if it is a tuple."""
+    """The type of a result, and of each of its fields if it is a tuple or a contrast."""
     value = evaluate(expression)
-    return [type(part).__name__ for part in (value, *(value if isinstance(value, tuple) else ()))]
+    fields = _contrast_numbers(value) if isinstance(value, binomci.Contrast) else value
+    return [type(part).__name__ for part in (value, *(fields if isinstance(fields, tuple) else ()))]
+
+
+def _contrast_numbers(contrast: binomci.Contrast) -> tuple[Any, ...]:
+    return contrast.estimate, contrast.low, contrast.high, contrast.p_value
 
 
 def numbers(expression: str) -> Any:
-    """The limits or the p-values that an expression gives, as lists."""
-    return np.array(evaluate(expression), np.float64).tolist()
+    """The limits, p-values, powers or sizes that an expression gives, as lists."""
+    value = evaluate(expression)
+    if isinstance(value, binomci.Contrast):
+        value = _contrast_numbers(value)
+    return np.array(value, np.float64).tolist()
 
 
 def _calls_of(method: binomci.Method) -> list[str]:
@@ -156,6 +235,21 @@ def _calls_of(method: binomci.Method) -> list[str]:
         arguments += [f"{small}, alpha=0.2, side='lower'"]
     options = f"method={method.name!r}{', rng=1' if method.randomized else ''}"
     return [f"binomci.{function}({own}, {options})" for own in arguments]
+
+
+def _contrasts_of(method: binomci.Method) -> list[str]:
+    """Return calls that test with this method: at no effect, and on one side at a margin."""
+    kind = KINDS[method.kind]
+    if not kind.tested or method._untested:
+        return []
+    if kind.design.stratified:
+        call = f"stratified_contrast([5, 2, 0], [7, 9, 4], [1, 1, 2], 6, kind={kind.plain!r}"
+    elif method.kind == "paired-difference":
+        call = f"paired_contrast({COUNTS[method.kind][1]}"
+    else:
+        call = f"contrast({COUNTS[method.kind][1]}, kind={method.kind!r}"
+    margin = f", null={kind.no_effect - 0.25}, side='lower', alpha=0.025"
+    return [f"binomci.{call}, method={method.name!r}{options})" for options in ("", margin)]
 
 
 def _parameters(function: Any) -> list[list[str]]:
@@ -202,14 +296,16 @@ def commands(run: Callable[..., str] = _output) -> dict[str, list[str]]:
 
 
 def main(folder: Path) -> None:
-    """Write the interface, the pickles and the limits."""
+    """Write the interface, the pickles, the numbers and some small tables."""
     methods = [method for kind in KINDS for method in binomci.methods(kind).values()]
     solved = [call for method in methods if method.kind in COUNTS for call in _calls_of(method)]
+    tested = [call for method in methods for call in _contrasts_of(method)]
     interface = {
+        "version": {"binomci": binomci.__version__},
         "names": names(),
         "commands": commands(),
         "methods": {f"{method.kind} {method.name}": list(method.aliases) for method in methods},
-        "limits": {call: numbers(call) for call in (*solved, *OTHER_NUMBERS)},
+        "limits": {call: numbers(call) for call in (*solved, *tested, *OTHER_NUMBERS, *PLANS)},
         "results": {call: result_type(call) for call in CALLS},
         "pickles": {made: pickle.dumps(evaluate(made)).hex() for made in PICKLED},
     }
@@ -217,6 +313,10 @@ def main(folder: Path) -> None:
     for part, entries in interface.items():
         lines = ",\n".join(f" {json.dumps(k)}: {json.dumps(v)}" for k, v in entries.items())
         (folder / f"{part}.json").write_text(f"{{\n{lines}\n}}\n", encoding="utf-8")
+    for name, options in TABLES.items():
+        binomci_generator.generate(
+            folder / "tables" / name, alphas=0.07, max_n=3, jobs=1, **options
+        )
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ import json
 import pickle
 import pickletools
 import re
+import shutil
 from importlib import import_module
 
 import numpy as np
@@ -16,9 +17,12 @@ from numpy.testing import assert_allclose
 
 import binomci
 import record_release as current
+from binomci._live import solve_rows
+from binomci_generator import generate, verify
 from expected import ROOT
 from running import binomci as run
-from running import python
+from running import contents, python
+from slow import every_count
 
 RELEASES = sorted((ROOT / "tests" / "releases").iterdir())
 
@@ -80,6 +84,26 @@ def test_no_number_has_moved(release):
 def test_result_types(release):
     for call, types in recorded(release, "results"):
         assert current.result_type(call) == types, call
+
+
+@pytest.mark.parametrize(
+    "folder",
+    [folder for release in RELEASES for folder in sorted(release.glob("tables/*"))],
+    ids=lambda folder: f"{folder.parent.parent.name}-{folder.name}",
+)
+def test_a_releases_tables_open_whole_and_can_be_extended(folder, tmp_path):
+    folder = shutil.copytree(folder, tmp_path / "tables")
+    assert verify(folder, jobs=1).problems == []
+    tables = binomci.Tables(folder, live=False)
+    manifest = json.loads((folder / "manifest.json").read_text())
+    for file in manifest["files"]:
+        kind, method, alpha = manifest["kind"], file["method"], file["alpha"]
+        counts = every_count(kind, file["n_max"])
+        found = getattr(tables, kind.replace("-", "_"))(*counts, method=method, alpha=alpha)
+        assert_allclose(found, solve_rows(binomci.methods(kind)[method], alpha, counts), rtol=1e-12)
+    before = {path: digest for path, digest in contents(folder).items() if "parquet" in path}
+    assert generate(folder, methods=method, alphas=0.03, max_n=2, jobs=1).solved
+    assert contents(folder).items() >= before.items()
 
 
 @each(RELEASES)
