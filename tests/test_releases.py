@@ -14,6 +14,7 @@ from importlib import import_module
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from packaging.version import Version
 
 import binomci
 import record_release as current
@@ -46,6 +47,12 @@ def accepts_every_call(now, then):
         assert default in ("required", by_name.pop(name)[1]), name
         assert kind == "KEYWORD_ONLY" or now[position][0] == name, name
     return all(default != "required" for _, default in by_name.values())
+
+
+@each([release for release in RELEASES if (release / "version.json").exists()])
+def test_the_version_has_moved_on_since(release):
+    """pip keeps an installed commit, without a word, if a newer one has the same version."""
+    assert Version(binomci.__version__) > Version(dict(recorded(release, "version"))["binomci"])
 
 
 @each(RELEASES)

@@ -45,7 +45,7 @@ if _typing_module.TYPE_CHECKING:
     from binomci import evaluation as evaluation
     from binomci import plot as plot
 
-__version__ = "0.3.0"
+__version__ = "0.4.0.dev0"
 
 __all__ = [
     "ApproximationWarning",
