@@ -243,6 +243,40 @@ def test_paired_melded_p_values_at_any_null(counts, null):
     assert lower(*counts, kind="paired-difference", null=null) == closely(expected, 1e-7)
 
 
+@pytest.mark.parametrize(("b", "c"), [(1037, 38), (1060, 20), (1040, 9), (1100, 37)])
+def test_mcnemars_test_where_scipys_tail_underflows(b, c):
+    expected = Fraction(2 * sum(comb(b + c, k) for k in range(c + 1)), 2 ** (b + c))
+    assert 1e-300 < expected < 1e-250
+    assert binomci.paired_contrast(b, c, b + c).p_value == closely(expected)
+
+
+def test_melded_p_values_where_scipys_tail_underflows():
+    def at_most(k, n, p):
+        return mp.fsum(comb(n, i) * p**i * (1 - p) ** (n - i) for i in range(k + 1))
+
+    with mp.workdps(40):
+        # With no success in the first group, the p-value is a binomial tail of the second.
+        assert lower(0, 100, 13, 6860, null=-0.1) == closely(at_most(13, 6860, mp.mpf("0.1")))
+        # With no failure in the second group, it is one of the first.
+        expected = at_most(38, 1075, mp.mpf("0.5"))
+        assert lower(1037, 1075, 9, 9, kind="ratio", null=0.5) == closely(expected)
+        # Otherwise it is an integral. Here the second group's density is 2y.
+        cuts = [1 - mp.mpf(k) / 400 for k in range(30, -1, -1)]
+        expected = mp.quad(lambda y: 2 * y * at_most(38, 1075, 1 - y / 2), cuts, maxdegree=4)
+        assert lower(1037, 1075, 1, 2, kind="ratio", null=0.5) == closely(expected, 1e-7)
+
+
+@pytest.mark.parametrize(("kind", "null"), [("difference", -0.1), ("ratio", 0.5)])
+def test_a_p_value_falls_smoothly_to_0_and_is_never_negative(kind, null):
+    n = np.arange(500, 8000, 25) if kind == "difference" else np.arange(900, 1300)
+    counts = (0, 100, 13, n) if kind == "difference" else (n - 30, n, 9, 9)
+    p_values = lower(*counts, kind=kind, null=null)
+    assert p_values[-1] == 0
+    assert not np.signbit(p_values).any()
+    assert (np.diff(p_values) < 0)[p_values[:-1] > 1e-300].all()
+    assert 0 < p_values[p_values > 0].min() < 1e-300
+
+
 @pytest.mark.parametrize("kind", ["ratio", "odds-ratio"])
 def test_data_that_say_nothing(kind):
     for method in set(binomci.methods(kind)) - {"exact"}:

@@ -13,7 +13,7 @@ from binomci._arrays import Floats, Integers, blocks, row_by_row
 from binomci._solver import Rules
 from binomci.solvers._comparisons._conditional import fisher_tail
 from binomci.solvers._comparisons._formulas import turned
-from binomci.solvers._numerics._beta import beta_tail, quantile_logit
+from binomci.solvers._numerics._beta import beta_tail, far_beta_tail, quantile_logit
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import exp, expit, log, ndtri
@@ -63,7 +63,8 @@ class Beta(NamedTuple):
 
     def below(self, p: float, q: float) -> Floats:
         """The chance of at most p = 1 - q."""
-        return beta_tail(self.a, self.b, *(np.full(self.a.size, v).clip(0, 1) for v in (p, q)))[0]
+        points = (np.full(self.a.size, value).clip(0, 1) for value in (p, q))
+        return far_beta_tail(self.a, self.b, *points)[0]
 
     def above(self, p: float, q: float) -> Floats:
         """The chance of at least p = 1 - q."""
@@ -95,7 +96,14 @@ def _pieces(x_knots: Floats, y_knots: Floats, cuts: _Cuts, value: Floats) -> tup
 
 
 def _integrals(
-    x: Beta, y: Beta, bound: _Bound, value: Floats, row: Any, start: Floats, half: Floats
+    tail_of: Callable[..., tuple[Floats, Floats]],
+    x: Beta,
+    y: Beta,
+    bound: _Bound,
+    value: Floats,
+    row: Any,
+    start: Floats,
+    half: Floats,
 ) -> list[Floats]:
     """Over each piece: the chance of Y, that of X <= bound with it, and the slope of that."""
     points = start[:, None] + half[:, None] * (1 + _NODES)
@@ -103,7 +111,7 @@ def _integrals(
     weights = half[:, None] * _WEIGHTS * (c + d - 1) * mass(c - 1, c + d - 2, points)
     p, rate = bound(value[row, None], points)
     inside, p = (p > 0) & (p < 1), p.clip(0, 1)
-    below, density = beta_tail(a, b, p, 1 - p)
+    below, density = tail_of(a, b, p, 1 - p)
     return [(weights * own).sum(axis=1) for own in (1, below, np.where(inside, density * rate, 0))]
 
 
@@ -113,7 +121,7 @@ def _chance(x: Beta, y: Beta, bound: _Bound, cuts: _Cuts, value: float) -> Float
     for part in blocks(chances.size, _ROWS_AT_ONCE):
         first, second, size = x.at(part), y.at(part), chances[part].size
         values = np.full(size, value)
-        problem = first, second, bound, values
+        problem = far_beta_tail, first, second, bound, values
         knots = first.knots(_LONG_LADDER), second.knots(_LONG_LADDER)
         row, start, half = _pieces(*knots, cuts, values)
         totals, rough, _ = _integrals(*problem, row, start, half)
@@ -151,7 +159,7 @@ def _quantile(
         row, start, half = _pieces(x_knots, y_knots, cuts, limit)
         total, chance, slope = (
             np.bincount(row, own, rows.size)
-            for own in _integrals(first, second, bound, limit, row, start, half)
+            for own in _integrals(beta_tail, first, second, bound, limit, row, start, half)
         )
         # Nodes next to 1 are rounded, and at n = 10^9 the total of their weights is 1e-8 off.
         z = ndtri(chance / total)

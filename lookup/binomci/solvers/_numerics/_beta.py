@@ -30,6 +30,10 @@ MAX_BETAINC_N = 10**9
 _FEW = 64
 # Up to this n, rounding a number before it is raised to the n-th power costs under 1e-12.
 _LOSSY_FROM = 10**4
+# If b is below this, SciPy's tail starts from p to the n-th power. That power can underflow while
+# the tail is still as large as 1e-240, and SciPy then returns 0 or a wrong value.
+_SUMMED_BELOW = 40
+_TRUSTED_FROM = 1e-230
 
 
 def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
@@ -46,6 +50,22 @@ def beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
         a, b, p, q = (column[lossy] for column in np.broadcast_arrays(a, b, p, q))
         tail[lossy] = 1 - (betainc(b, a, q) + density[lossy] * ((1 - q) - p))
     return tail, density
+
+
+def far_beta_tail(a: Any, b: Any, p: Floats, q: Floats) -> tuple[Floats, Floats]:
+    """Return what `beta_tail` returns, but keep the digits of tails down to about 1e-300.
+
+    A p-value needs this, and a limit does not. The parameter b must be a whole number.
+    """
+    tail, density = beta_tail(a, b, p, q)
+    if np.any(far := (tail < _TRUSTED_FROM) & (b < _SUMMED_BELOW) & (density > 0)):
+        a, b, p, q = (column[far] for column in np.broadcast_arrays(a, b, p, q))
+        # The tail is a sum of b binomial probabilities, of which the first is density * p / a.
+        total = np.ones(a.size)
+        for k in range(int(b.max()) - 1, 0, -1):
+            total = 1 + total * np.maximum(b - k, 0) / (a + k) * (p / q)
+        tail[far] = density[far] * p / a * total
+    return np.maximum(tail, 0.0), density
 
 
 def quantile_bracket(probability: Any, a: Floats, b: Floats) -> tuple[Floats, Floats, Floats]:
