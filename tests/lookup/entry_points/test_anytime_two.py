@@ -119,6 +119,22 @@ def test_arrays_rows_and_swapped_groups_agree(kind, plan, largest, alpha):
     assert_allclose(np.transpose(singly), (low[:40], high[:40]), rtol=1e-7, atol=1e-16)
 
 
+@each_kind
+@pytest.mark.parametrize(("plan", "tolerance"), [(None, 1e-12), (10**6, 1e-12), (10**15, 2e-8)])
+def test_scalars_and_arrays_agree_as_closely_as_the_manual_says(kind, plan, tolerance):
+    counts = np.array(random_counts(400, 10**9, seed=1))
+    if plan == 10**6:
+        counts = counts[:, counts[1::2].min(axis=0) * 1000 >= plan]
+    rows = [(87339963, 87339966, 5174, 5336), *counts.T.tolist()]
+    call = partial(FUNCTIONS[kind], planned=plan, alpha=0.5)
+    margins = {"rtol": tolerance} if kind == "ratio" else {"rtol": 0, "atol": tolerance}
+    assert_allclose(np.transpose([call(*row) for row in rows]), call(*np.transpose(rows)), **margins)
+
+
+def test_both_paths_keep_the_level_where_they_differ_most():
+    check_the_lower_limit("difference", (87339963, 87339966, 5174, 5336), (10**15, 10**15), 0.5)
+
+
 def alternating(x1, n1, x2, n2):
     return n1 <= n2
 
