@@ -76,6 +76,8 @@ class Method:
     _untested: str = field(default="", repr=False)
     # What messages call one that users never name.
     _called: str = field(default="", repr=False)
+    # Whether a lower limit that otherwise rises with x1 can fall slightly from one x1 to the next.
+    _has_dips: bool = field(default=False, repr=False)
 
     def _repr_pretty_(self, printer: Any, _: bool) -> None:
         # A notebook prints a mapping item by item, and would show every field of each.

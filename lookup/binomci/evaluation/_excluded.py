@@ -13,12 +13,14 @@ from binomci._arrays import BLOCK, Floats, Integers, Mask, blocks
 from binomci._entry_points import default_tables
 from binomci._live import solver_of
 from binomci._methods import Method, Request
+from binomci.evaluation._dips import edges_and_holes
 from binomci.evaluation._outcomes import Binomial
 from binomci.solvers._numerics._search import first_true
 from binomci.solvers._scalar import critical_z
 
 # The chance that is left out at each end of each group's counts.
 _NEGLECTED = 1e-14
+_NO_HOLES: Integers = np.empty((2, 0), np.intp)
 
 
 class Window(NamedTuple):
@@ -64,22 +66,24 @@ class Excluded(Protocol):
 
 
 class _Staircase(NamedTuple):
-    """Each column holds the rows from its edge on."""
+    """Each column holds the rows from its edge on, except for any holes."""
 
     edges: Integers
     rows: int
+    holes: Integers = _NO_HOLES
+    """An array of their rows above one of their columns. Joining and widening fill them."""
 
     def chance(self, first: Floats, second: Floats) -> float:
         tails = np.append(first[::-1].cumsum()[::-1], 0.0)
-        return float(tails[self.edges] @ second)
+        return float(tails[self.edges] @ second - first[self.holes[0]] @ second[self.holes[1]])
 
     def joined(self, other: "_Staircase") -> "_Staircase":
-        return self._replace(edges=np.minimum(self.edges, other.edges))
+        return _Staircase(np.minimum(self.edges, other.edges), self.rows)
 
     def widened(self) -> "_Staircase":
         edges = np.maximum(self.edges - (self.edges < self.rows), 0)
         edges[1:] = np.minimum(edges[1:], self.edges[:-1])
-        return self._replace(edges=edges)
+        return _Staircase(edges, self.rows)
 
 
 class _AnyTables(NamedTuple):
@@ -116,17 +120,32 @@ def excluded(
     request: Request, null: float, x1: Integers, n1: int, x2: Integers, n2: int, irregular: bool
 ) -> Excluded:
     """Among all pairs of these counts. Unless the method is `irregular`, only an edge is sought."""
+    solved: dict[tuple[int, int], float] = {}
+
+    def counts(rows: Any, columns: Any) -> tuple[Integers, ...]:
+        first, second = x1[rows.astype(np.intp)], x2[columns]
+        return first, np.full(first.size, n1), second, np.full(first.size, n2)
+
+    def lower_limits(rows: Any, columns: Any) -> Floats:
+        """Read them from a table if there is one, and solve none twice."""
+        places = list(zip(rows.tolist(), columns.tolist(), strict=True))
+        new = [i for i, place in enumerate(places) if place not in solved]
+        lookup = default_tables._lookups[request.method.kind]
+        low, _ = lookup.rows(request._replace(side="lower"), counts(rows[new], columns[new]))
+        solved.update(zip((places[i] for i in new), low.tolist(), strict=True))
+        return np.array([solved[place] for place in places])
 
     def is_excluded(rows: Any, columns: Any) -> Mask:
-        first, second = x1[rows.astype(np.intp)], x2[columns]
-        counts = first, np.full(first.size, n1), second, np.full(first.size, n2)
-        if request.method._untested:  # which may be in a table
-            lookup = default_tables._lookups[request.method.kind]
-            return lookup.rows(request._replace(side="lower"), counts)[0] > null
-        return solver_of(request.method).exceeds(request, counts, null)
+        if request.method._untested or request.method._has_dips:
+            return lower_limits(rows, columns) > null
+        return solver_of(request.method).exceeds(request, counts(rows, columns), null)
 
     if not irregular:
-        return _Staircase(_edges(is_excluded, x1.size, x2.size).astype(np.intp), x1.size)
+        edges: Integers = _edges(is_excluded, x1.size, x2.size).astype(np.intp)
+        holes = _NO_HOLES
+        if request.method._has_dips:
+            edges, holes = edges_and_holes(request, null, (x1, n1, x2, n2), lower_limits, edges)
+        return _Staircase(edges, x1.size, holes)
     marked = np.empty((x1.size, x2.size), bool)
     for part in blocks(x1.size, max(BLOCK // x2.size, 1)):
         rows, columns = np.meshgrid(np.arange(x1.size)[part], np.arange(x2.size), indexing="ij")

@@ -158,8 +158,12 @@ def group_sizes(
 
     References
     ----------
-    .. [1] Chernick and Liu (2002), "The saw-toothed behavior of power versus sample size and
-       software solutions".
+    The search is binomci's own. Every method's record in `binomci.methods` has its ``citation``.
+    The default methods are from these papers.
+
+    .. [1] Fay, Proschan and Brittain (2015), "Combining one-sample confidence procedures for
+       inference in the two-sample case".
+    .. [2] Cornfield (1956), "A statistical problem arising from retrospective studies".
 
     Examples
     --------

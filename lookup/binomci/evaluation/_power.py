@@ -1,7 +1,7 @@
 """The chance that the interval for two groups excludes a null value.
 
 Each count is kept within a window that leaves out 1e-14 at each end. For a monotone method only the
-edge of the excluded tables is sought.
+edge of the excluded tables is sought. For `exact`, the tables next to that edge are solved too.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,6 +26,7 @@ from binomci._methods import (
     verdict_seconds,
     whole_number,
 )
+from binomci.evaluation._dips import extra_rows
 from binomci.evaluation._excluded import Excluded, Window, excluded, is_irregular, tabled_n
 from binomci.evaluation._searches import MAX_PLANNED_N, fraction
 
@@ -56,7 +57,7 @@ class Study(NamedTuple):
 
     def seconds(self, sizes: Sizes) -> float:
         """About how long the power takes."""
-        method, alpha, _ = self.choice.at(max(sizes))
+        method, alpha, _ = request = self.choice.at(max(sizes))
         variances = [n * p * (1 - p) for n, p in zip(sizes, (self.p1, self.p2), strict=True)]
         size = sqrt(sizes[0] * sizes[1]) if method._slow else 6 * max(variances)
         if method._untested and max(sizes) <= tabled_n(method, alpha):
@@ -64,7 +65,8 @@ class Study(NamedTuple):
         if (solver := solver_of(method)).whole:
             tables = solver.unsolved_rows(alpha, max(sizes), min(sizes))
         else:  # a few in each column
-            tables = sum(45 * sqrt(variances[j] + 1) for (_, j), _ in self.sides())
+            rows = 3 + method._has_dips * extra_rows(request, sqrt(max(variances)))
+            tables = sum(15 * rows * sqrt(variances[j] + 1) for (_, j), _ in self.sides())
         at_no_effect = self.null == self.kind.no_effect
         return tables * verdict_seconds(method.name, method.kind, size, at_no_effect)
 
@@ -165,8 +167,12 @@ def power(
 
     References
     ----------
-    .. [1] Chernick and Liu (2002), "The saw-toothed behavior of power versus sample size and
-       software solutions".
+    The sum is the definition of power, and binomci's own search finds its tables. Every method's
+    record in `binomci.methods` has its ``citation``. The default methods are from these papers.
+
+    .. [1] Fay, Proschan and Brittain (2015), "Combining one-sample confidence procedures for
+       inference in the two-sample case".
+    .. [2] Cornfield (1956), "A statistical problem arising from retrospective studies".
 
     Examples
     --------

@@ -128,7 +128,9 @@ def test_scalars_and_arrays_agree_as_closely_as_the_manual_says(kind, plan, tole
     rows = [(87339963, 87339966, 5174, 5336), *counts.T.tolist()]
     call = partial(FUNCTIONS[kind], planned=plan, alpha=0.5)
     margins = {"rtol": tolerance} if kind == "ratio" else {"rtol": 0, "atol": tolerance}
-    assert_allclose(np.transpose([call(*row) for row in rows]), call(*np.transpose(rows)), **margins)
+    assert_allclose(
+        np.transpose([call(*row) for row in rows]), call(*np.transpose(rows)), **margins
+    )
 
 
 def test_both_paths_keep_the_level_where_they_differ_most():

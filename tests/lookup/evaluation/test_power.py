@@ -56,6 +56,34 @@ def test_power_where_only_a_window_is_summed(kind, method, alpha):
         assert power(*p, 420, 310, **options) == pytest.approx(expected, abs=1e-12)
 
 
+def test_power_where_the_limit_of_exact_dips():
+    found = power(0.83, 0.01, 100, 10, null=0.54, method="exact")
+    assert found == pytest.approx(plain_power(0.83, 0.01, 100, 10, "exact", null=0.54), abs=1e-13)
+    assert round(found, 4) == 0.5050
+
+
+@pytest.mark.parametrize(
+    ("kind", "n1", "n2", "alpha"),
+    [
+        ("difference", 100, 10, 0.025),
+        ("difference", 51, 6, 0.5),
+        ("difference", 2000, 1, 0.025),
+        ("ratio", 2000, 1, 0.025),
+        pytest.param("difference", 612, 27, 1e-8, marks=pytest.mark.lengthy),
+    ],
+)
+def test_power_at_null_values_inside_the_dips_of_exact(kind, n1, n2, alpha):
+    options = {"kind": kind, "method": "exact", "alpha": alpha, "side": "lower"}
+    low, _ = all_limits(n1, n2, **options)
+    drops = np.maximum.accumulate(low) - low
+    assert drops.any()
+    for place in np.argsort(-drops, axis=None)[: min(np.count_nonzero(drops), 4)]:
+        x1, x2 = np.unravel_index(place, low.shape)
+        arguments, null = (x1 / n1, x2 / n2, n1, n2), low[x1, x2] + drops[x1, x2] / 2
+        expected = plain_power(*arguments, null=null, **options)
+        assert power(*arguments, null=null, **options) == pytest.approx(expected, abs=1e-13)
+
+
 def test_the_default_is_fishers_test():
     # R's Exact 3.3: power.exact.test(0.7, 0.5, 100, 80, 0.025, "greater", method = "fisher").
     for kind in KINDS:

@@ -1,0 +1,94 @@
+"""Finding the tables at which the lower limit of `exact` dips back across a null value.
+
+The lower limit nearly always rises with x1, so for each x2 the tables that exclude a null value are
+those from some edge on. Two things can break that order next to the edge. Their sizes were measured
+on 700,000 tables, with groups of up to 10^9 and tails from 1e-12 to 0.5. They are not proved.
+
+- If a cell of the table is small, the definition itself can step down from one x1 to the next. Such
+  a step can be large, but the following x1 has always made up for it.
+- The solver stops a little short of the defined limit, by an amount that varies between tables.
+  That lowered a limit by up to 0.007 z standard errors if a cell was small, and otherwise by up to
+  0.0006. If one count moves the limit by less than that, many counts can be out of order.
+
+So the tables on both sides of the edge are solved one by one, until the limit is clear of the null
+value by about three times those amounts.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays import Floats, Integers, Mask
+from binomci._kinds import DIFFERENCE
+from binomci._methods import Request
+from binomci.solvers._scalar import critical_z
+
+# A cell with fewer trials than this is small.
+_SMALL_CELL = 30
+# If a cell is small, the search goes on for so many counts after the last change of verdict.
+_FURTHER_COUNTS = 2
+# How far from the null value a limit must be for the search to stop, in z standard errors.
+_CLEARANCE_WITH_A_SMALL_CELL, _CLEARANCE = 0.02, 0.002
+
+
+def edges_and_holes(
+    request: Request,
+    null: float,
+    tables: tuple[Integers, int, Integers, int],
+    lower_limits: Callable[[Integers, Integers], Floats],
+    edges: Integers,
+) -> tuple[Integers, Integers]:
+    """Return the first excluded row of each column, and the later tables that are not excluded.
+
+    `tables` holds x1 for each row, n1, x2 for each column, and n2. `lower_limits` takes arrays of
+    rows and columns. `edges` has, for each column, a row at which the verdict turns to "excluded".
+    The holes are returned as an array of their rows above an array of their columns.
+    """
+    x1, n1, x2, n2 = tables
+    first_excluded = edges.copy()
+    included: list[Integers] = [np.empty((2, 0), np.intp)]
+    for step, start in ((1, edges), (-1, edges - 1)):
+        columns = np.flatnonzero((start >= 0) & (start < x1.size))
+        rows = start[columns]
+        last_change = x1[rows]
+        while rows.size:
+            limits = lower_limits(rows, columns)
+            is_excluded = limits > null
+            np.minimum.at(first_excluded, columns[is_excluded], rows[is_excluded])
+            included.append(np.array((rows, columns))[:, ~is_excluded])
+            is_out_of_order = is_excluded != (step == 1)
+            last_change = np.where(is_out_of_order, x1[rows] + step, last_change)
+            agreeing = (x1[rows] - last_change) * step
+            is_done = _is_clear(request, null, (x1[rows], n1, x2[columns], n2), limits, agreeing)
+            going = ~is_done & (rows + step >= 0) & (rows + step < x1.size)
+            rows, columns, last_change = rows[going] + step, columns[going], last_change[going]
+    holes = np.hstack(included)
+    return first_excluded, holes[:, holes[0] > first_excluded[holes[1]]]
+
+
+def extra_rows(request: Request, deviation: float) -> float:
+    """Return about how many more tables of a column are solved, given the deviation of x1."""
+    return 3 * _CLEARANCE * critical_z(request.alpha) * deviation
+
+
+def _is_clear(
+    request: Request, null: float, counts: tuple[Any, ...], limits: Floats, agreeing: Integers
+) -> Mask:
+    """Return where no table further from the edge can have another verdict.
+
+    `agreeing` is the number of counts before this one that had the verdict of their side.
+    """
+    x1, n1, x2, n2 = counts
+    z = max(critical_z(request.alpha), 0.25)
+    # Agresti and Coull's rates, whose standard errors are never 0.
+    p1, p2 = ((x + (z * z + 1) / 2) / (n + z * z + 1) for x, n in ((x1, n1), (x2, n2)))
+    if request.method.kind == DIFFERENCE.name:
+        gap, variance = limits - null, p1 * (1 - p1) / n1 + p2 * (1 - p2) / n2
+    else:
+        gap, variance = np.log(limits / null), (1 - p1) / (p1 * n1) + (1 - p2) / (p2 * n2)
+    is_small = np.min((x1, n1 - x1, x2, n2 - x2), axis=0) < _SMALL_CELL
+    clearance = np.where(is_small, _CLEARANCE_WITH_A_SMALL_CELL, _CLEARANCE)
+    is_far = np.abs(gap) > clearance * z * np.sqrt(variance)
+    is_clear: Mask = is_far & (agreeing >= _FURTHER_COUNTS * is_small)
+    return is_clear
