@@ -11,7 +11,11 @@ from binomci._arrays import Integers, Mask, quietly
 from binomci._live import solve_rows
 from binomci._methods import Request, Side, resolve_request
 from binomci._words import shown
-from binomci.evaluation._sample_size import check_lower_side, reaches_bound
+from binomci.evaluation._sample_size import (
+    check_lower_side,
+    for_the_other_outcome,
+    reaches_bound,
+)
 from binomci.evaluation._searches import (
     MAX_PLANNED_N,
     beyond_reach,
@@ -24,6 +28,11 @@ from binomci.solvers._scalar import critical_z, last_true, p_value
 
 # A method whose limits fall somewhere as x rises does so within so many failures.
 _IRREGULAR = 32
+# Only the exact bound has a close ceiling on its power. For any other method the search must try a
+# plan for each number of failures in a range, and it refuses a range that is longer than this.
+_MOST_PLANS = 40_000
+# More than the rounding error in the chance with which a randomized test allows one more failure.
+_SHARE_ERROR = 1e-6
 
 
 class Demonstration(NamedTuple):
@@ -64,6 +73,27 @@ def _allowed_failures(request: Request, bound: float, n: int) -> int:
     return last_true(lambda k: bool(show(np.array([k]))[0]), n, guess)
 
 
+def _why_no_plan_exists(bound: float, p: float) -> str:
+    """Return the message for a true proportion that is not above the bound."""
+    fault = (
+        f"p={shown(p)} is not above bound={shown(bound)}, so no size gives power to show that it is"
+    )
+    if p == bound:
+        return f"{fault}; give the proportion that you expect as p, and a smaller bound"
+    return (
+        f"{fault}. To show that the proportion is below {shown(bound)}, "
+        f"{for_the_other_outcome(bound, p)}. To show that it is above {shown(p)}, give "
+        f"bound={shown(p)} and p={shown(bound)}"
+    )
+
+
+def _chance(n: int, failures: int, p: float) -> float:
+    """Return the chance of at most so many failures in n trials, if p is that of a success."""
+    if failures < 0:
+        return 0.0
+    return p_value(max(n - failures, 0), n, p, "clopper-pearson", "lower")
+
+
 @quietly()
 def plan_to_demonstrate(
     bound: float,
@@ -78,7 +108,8 @@ def plan_to_demonstrate(
     """The fewest trials that have a given chance of showing that a proportion is above a bound.
 
     That chance zigzags with the trials, so a few more may fall short again. For the exact bound the
-    first n is sure. For any other, the search ends when 100 smaller sizes in a row have failed.
+    first n is sure. For any other, the search ends when 100 smaller sizes in a row have failed,
+    and can take a minute or two if n is near 10^9.
 
     Parameters
     ----------
@@ -95,6 +126,12 @@ def plan_to_demonstrate(
     Demonstration
         The named tuple ``(n, failures, power)``, with n up to 10^9.
 
+    Raises
+    ------
+    ValueError
+        If p is not above the bound. Also, for any method but the exact bound, if the power zigzags
+        around the target over more than 40,000 plans, as it can when the target is close to alpha.
+
     References
     ----------
     .. [1] Clopper and Pearson (1934), "The use of confidence or fiducial limits illustrated in the
@@ -109,31 +146,25 @@ def plan_to_demonstrate(
     >>> n, failures, round(reached, 4)
     (132, 3, 0.9557)
     """
-    check_lower_side(side)
     request = resolve_request(method, confidence_level, alpha, side)
     bound, p = fraction("bound", bound, 0.95), fraction("p", p, 0.99, closed=True)
+    check_lower_side(side, bound, p)
     target = fraction("power", power, 0.8)
     if request.method.randomized:
         raise ValueError(
             f"{request.method.name} is randomized, so its failures allowed are not fixed; use lco"
         )
     if p <= bound:
-        raise ValueError(
-            f"p={shown(p)} is not above bound={shown(bound)}, so no size gives power to "
-            "show that it is; give the proportion that you expect, and a lower bound"
-        )
+        raise ValueError(_why_no_plan_exists(bound, p))
+
+    is_exact = request.method.name == "clopper-pearson"
 
     @cache
     def allowed(n: int) -> int:
         return _allowed_failures(request, bound, n)
 
     def chance(n: int, failures: int) -> float:
-        """Of at most so many."""
-        return (
-            p_value(max(n - failures, 0), n, p, "clopper-pearson", "lower")
-            if failures >= 0
-            else 0.0
-        )
+        return _chance(n, failures, p)
 
     def reaches(n: int) -> bool:
         return chance(n, allowed(n)) >= target
@@ -144,8 +175,17 @@ def plan_to_demonstrate(
         return min(chance(fails + 1, allowed(last)), chance(last, last - needed)) >= target
 
     def is_possible_by(n: int) -> bool:
-        """One more failure gives more power than the best randomized test, whose power rises."""
-        return chance(n, allowed(n) + 1) >= target
+        """Return whether the best randomized test reaches the target. Its power rises with n.
+
+        That test allows one more failure by chance, so as to spend all of alpha. Another method
+        than the exact one may spend more, so it is granted that failure in full.
+        """
+        least, most = chance(n, allowed(n)), chance(n, allowed(n) + 1)
+        if not is_exact or least >= target or most < target:
+            return most >= target
+        spent, too_much = (_chance(n, allowed(n) + more, bound) for more in (0, 1))
+        share = (request.alpha / 2 - spent) / (too_much - spent)
+        return least + (share + _SHARE_ERROR) * (most - least) >= target
 
     reach = min(request.method.max_n, MAX_PLANNED_N)
     spread = critical_z(request.alpha) * sqrt(bound * (1 - bound))
@@ -156,7 +196,16 @@ def plan_to_demonstrate(
     if not (possible and enough):
         other = ", or use lco" if reach < MAX_PLANNED_N else ""
         raise beyond_reach(f"power={shown(target)}", reach, request.method, other)
+    more_failures = allowed(enough) - allowed(possible)
+    if not is_exact and min(more_failures, enough - possible - more_failures) > _MOST_PLANS:
+        raise ValueError(
+            f"with p={shown(p)} so close to bound={shown(bound)}, the power of "
+            f"{request.method.name} zigzags around power={shown(target)} over more than "
+            f"{_MOST_PLANS:,} plans, which is the limit of this search; ask for a higher power, "
+            "which is the chance that the study succeeds, or use method='clopper-pearson', whose "
+            "search has no such limit"
+        )
     n = first_within(reaches, may_reach, possible - 1, enough) or enough
-    if request.method.name != "clopper-pearson":
+    if not is_exact:
         n = walk_down(reaches, 1, n, patience=100)
     return Demonstration(n, allowed(n), chance(n, allowed(n)))

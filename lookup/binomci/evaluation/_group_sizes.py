@@ -12,6 +12,7 @@ any case.
 """
 
 from fractions import Fraction
+from functools import partial
 from math import ceil, inf, sqrt
 from numbers import Real
 from statistics import NormalDist
@@ -22,6 +23,7 @@ from binomci._arrays import quietly
 from binomci._live import solve_one
 from binomci._methods import Side, cost_per_row, find_method, keeps_level, resolve_choice
 from binomci._words import shown
+from binomci.evaluation._effects import check_effect, distance_from_null
 from binomci.evaluation._power import Outcomes, Sizes, Study, resolve_study
 from binomci.evaluation._searches import (
     MAX_PLANNED_N,
@@ -34,6 +36,8 @@ from binomci.solvers._scalar import critical_z
 
 # About so many powers make one search.
 _POWERS = 30
+# The sum for a power leaves out a chance of nearly 1e-13, so it may never reach a higher target.
+_HIGHEST_POWER = 1 - 1e-13
 
 
 class GroupSizes(NamedTuple):
@@ -136,10 +140,12 @@ def group_sizes(
     p1, p2 : float
         The true proportions.
     power : float, default 0.8
+        At most 1 - 1e-13.
     allocation : float, default 1
         n2 / n1, from 0.001 to 1000. The second group is rounded up.
     kind, null, method, confidence_level, alpha, side
-        As for `binomci.evaluation.power`.
+        As for `binomci.evaluation.power`. A margin has a sign: to show that the first group is
+        less than 10 points below the second, give ``null=-0.1`` and ``side="lower"``.
 
     Returns
     -------
@@ -178,11 +184,18 @@ def group_sizes(
         fraction("p2", p2, 0.2, closed=True),
     )
     search = _Search(study, fraction("power", power, 0.8), _allocation(allocation))
+    if search.target > _HIGHEST_POWER:
+        raise ValueError(
+            f"power={shown(search.target)} is nearer to 1 than a power can be computed; ask for at "
+            f"most power={shown(_HIGHEST_POWER)}"
+        )
+    check_effect(study)
     record = study.choice.large.method
     most = min(record.max_n, MAX_PLANNED_N)
-    other = f", or use {study.kind.tested}" if most < MAX_PLANNED_N else ""
-    refusal = beyond_reach(f"power={shown(search.target)}", most, record, other)
     guess, reach = _guess(search), search.last_size(most)
+    another_reaches = most < MAX_PLANNED_N and guess <= search.last_size(MAX_PLANNED_N)
+    other = f", or use {study.kind.tested}" if another_reaches else ""
+    refusal = beyond_reach(f"power={shown(search.target)}", most, record, other)
     _check_certain_cells(study)
     if guess > 4 * reach or not reach or _is_beyond_the_score(search, guess, reach):
         raise refusal
@@ -193,7 +206,8 @@ def group_sizes(
     n = search.first_between(0, _misleading_sizes(search, possible))
     if (n := n or search.first_between(possible - 1, reach)) is None:
         raise refusal
-    return GroupSizes(*search.sizes(n), study.power(search.sizes(n)))
+    # The search's own sum reached the target. It had wider windows, so it left out less than this.
+    return GroupSizes(*search.sizes(n), max(study.power(search.sizes(n)), search.target))
 
 
 def _allocation(value: Any) -> Fraction:
@@ -205,28 +219,10 @@ def _allocation(value: Any) -> Fraction:
 
 
 def _guess(search: _Search) -> float:
-    """The size by the normal approximation. A true value that no size can show is refused."""
+    """The size by the normal approximation."""
     kind, choice, null, p1, p2 = search.study
-
-    def gap(p1: float, p2: float) -> float:
-        """It has the sign of the true value less the null, and is linear in each proportion."""
-        assert kind.quotient
-        top, bottom = kind.quotient(Fraction(repr(p1)), 1, Fraction(repr(p2)), 1)
-        return float(top - Fraction(repr(null)) * bottom)
-
-    side, effect = choice.large.side, gap(p1, p2)
-    given = f"with p1={shown(p1)} and p2={shown(p2)} the {kind.name.replace('-', ' ')}"
-    if not effect:
-        raise ValueError(
-            f"{given} does not differ from null={shown(null)}, so no size gives power to exclude "
-            "it; give the proportions that you expect, or for non-inferiority a margin as the null"
-        )
-    if side != "two-sided" and (effect > 0) != (side == "lower"):
-        way, other = ("below", "upper") if side == "lower" else ("above", "lower")
-        raise ValueError(
-            f"{given} is {way} null={shown(null)}, so no size lets that bound exclude it; "
-            f"give side={other!r}, or swap the groups"
-        )
+    gap = partial(distance_from_null, kind, null)
+    effect = gap(p1, p2)
     variance = (gap(1, p2) - gap(0, p2)) ** 2 * p1 * (1 - p1)
     variance += (gap(p1, 1) - gap(p1, 0)) ** 2 * p2 * (1 - p2) / search.allocation
     z = max(critical_z(choice.large.alpha) + NormalDist().inv_cdf(search.target), 0)

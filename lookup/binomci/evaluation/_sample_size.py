@@ -13,6 +13,7 @@ from binomci._arrays import Floats, Mask, quietly
 from binomci._entry_points import population_interval
 from binomci._live import solve_every_draw
 from binomci._methods import Request, Side, check_n, resolve_request, whole_number
+from binomci._words import listed, shown
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down
 from binomci.evaluation._sides import coverage_by_size, limits_at
@@ -131,10 +132,21 @@ def sample_size(
     return n if meets(n, every=True) else search(every=True)
 
 
-def check_lower_side(side: object) -> None:
-    """Refuse the side that has no lower limit."""
+def check_lower_side(side: object, bound: float, p: float | None = None) -> None:
+    """Refuse an upper bound, and say how to ask either question with a lower one."""
     if side == "upper":
-        raise ValueError("side='upper' cannot show that p is above a bound; use side='lower'")
+        raise ValueError(
+            "side='upper' cannot show that a proportion is above a bound. To show that it is below "
+            f"{shown(bound)}, {for_the_other_outcome(bound, p)} with side='lower'. To show that it "
+            f"is above {shown(bound)}, just use side='lower'"
+        )
+
+
+def for_the_other_outcome(bound: float, p: float | None) -> str:
+    """Return the advice that turns "below a bound" into "above a bound"."""
+    given = {"bound": bound} if p is None else {"bound": bound, "p": p}
+    complements = (f"{name}={shown(float(1 - Decimal(repr(own))))}" for name, own in given.items())
+    return f"count its events as the failures, and give {listed(complements)}"
 
 
 def reaches_bound(low: Floats, bound: float) -> Mask:
@@ -190,10 +202,10 @@ def trials_to_demonstrate(
     >>> trials_to_demonstrate(0.95), trials_to_demonstrate(0.95, failures=1)
     (59, 93)
     """
-    check_lower_side(side)
     kind = "proportion" if population is None else "population"
     request = resolve_request(method, confidence_level, alpha, side, kind)
     bound, failures = fraction("bound", bound, 0.99), whole_number("failures", failures, least=0)
+    check_lower_side(side, bound)
     if population is not None:
         return _audit_size(bound, failures, whole_number("population", population, 1), request)
     if failures > _MAX_FAILURES:
@@ -220,7 +232,12 @@ def trials_to_demonstrate(
 def _audit_size(bound: float, failures: int, size: int, request: Request) -> int:
     """The chance of so few failures is symmetric in the sample size and the number of bad items."""
     if request.side != "lower":
-        raise ValueError("a sample from a population is planned for one side; use side='lower'")
+        raise ValueError(
+            "a sample from a population is planned for one side. For the lower end of an "
+            f"equal-tailed interval at this level, use side='lower' with "
+            f"alpha={shown(request.alpha / 2)}. For a one-sided bound at this level, just use "
+            "side='lower'"
+        )
     if failures >= (too_many := math.ceil(size * (1 - Fraction(repr(bound))))):
         raise ValueError(
             f"with failures={failures}, at most {bound:g} of {size} items are good even if all "

@@ -46,12 +46,29 @@ def test_a_plan_of_millions_is_the_fewest_trials_for_its_failures():
     assert stats.binom.cdf(failures - 1, fewer, 3e-7) < 0.8 <= stats.binom.cdf(failures, n, 3e-7)
 
 
+@pytest.mark.parametrize(("p", "target"), [(0.5005, 0.06), (0.50001, 0.049), (0.5002, 0.051)])
+def test_a_power_next_to_alpha_against_trying_every_size(p, target):
+    n = np.arange(1, 12_000)
+    needed = stats.binom.isf(0.05, n, 0.5) + 1
+    first = np.flatnonzero(stats.binom.sf(needed - 1, n, p) >= target)[0]
+    assert plan_to_demonstrate(0.5, p, power=target)[:2] == (n[first], (n - needed)[first])
+
+
+def test_a_power_next_to_alpha_with_millions_of_trials():
+    n, failures, _ = plan_to_demonstrate(0.5, 0.50001, power=0.06)
+    sizes = np.arange(n - 3000, n + 1)
+    needed = stats.binom.isf(0.05, sizes, 0.5) + 1
+    assert np.flatnonzero(stats.binom.sf(needed - 1, sizes, 0.50001) >= 0.06).tolist() == [3000]
+    assert failures == n - needed[-1]
+
+
 @pytest.mark.parametrize(
     ("arguments", "options", "words"),
     [
         ((0.95, 0.95), {}, "p=0.95 is not above bound=0.95"),
         ((0.95, 0.9), {}, "p=0.9 is not above"),
         ((0.5, 0.500001), {}, "more than 1000000000 trials"),
+        ((0.5, 0.50001), {"power": 0.06, "method": "wilson"}, "more than 40,000 plans"),
         ((0.9, 0.95), {"power": 1}, "power=1 must be between"),
         ((0.9, 0.95), {"side": "upper"}, "use side='lower'"),
         ((0.9, 0.95), {"method": "song-chang-r"}, "randomized"),

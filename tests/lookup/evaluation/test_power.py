@@ -164,6 +164,8 @@ def test_no_size_is_passed_over_in_larger_groups(p, options):
         ((0.5, 0.500001), {}, "more than 1000000000 trials"),
         ((0.5, 0.55), {"method": "chan-zhang"}, "more than 1000 trials.*use melded"),
         ((0.5, 0), {"method": "katz", "kind": "ratio"}, "katz gives no limit.*use miettinen"),
+        ((0.5, 0.500001), {"method": "chan-zhang"}, "more than 1000 trials.*relax the goal$"),
+        ((0.3, 0.2), {"power": 1 - 1e-14}, "nearer to 1 than .* at most power=0.9999999999999$"),
         ((0.7, 0.5), {"power": 1}, "power=1 must be between 0 and 1"),
         ((0.7, 0.5), {"power": 80}, "power=80 must be between 0 and 1, such as 0.8"),
         ((70, 50), {}, "p1=70 must be between"),
@@ -187,6 +189,10 @@ def test_targets_that_are_refused(p, options, words):
 def test_bad_arguments_of_power(arguments, words):
     with pytest.raises(ValueError, match=words):
         power(*arguments)
+
+
+def test_the_highest_power_that_is_allowed_is_reached():
+    assert group_sizes(0.3, 0.2, power=1 - 1e-13, method="score").power >= 1 - 1e-13
 
 
 def test_a_long_search_is_announced():
