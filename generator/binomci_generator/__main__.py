@@ -5,7 +5,6 @@ import logging
 import os
 import signal
 import sys
-import warnings
 from typing import Annotated
 
 import typer
@@ -19,7 +18,7 @@ from binomci_generator._commands import (
     planning,
     tables,
 )
-from binomci_generator._commands.options import Command, warning_in_words
+from binomci_generator._commands.options import Command
 from binomci_generator._commands.terminal import in_words
 
 _app = typer.Typer(
@@ -65,7 +64,6 @@ def main() -> None:
     log = logging.getLogger("binomci")
     log.addHandler(logging.StreamHandler())
     log.setLevel(logging.INFO)
-    warnings.showwarning = lambda message, *_, **__: log.warning("%s", warning_in_words(message))
     # Nothing here needs BLAS's threads, and starting them takes time on every core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # These end a command as Ctrl-C does, so that it removes its temporary files.

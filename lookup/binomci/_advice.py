@@ -1,4 +1,4 @@
-"""The two warnings that lead from a default or a slow method to `exact`."""
+"""The two warnings that lead from an approximate default, or a slow method, to a better one."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -8,7 +8,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
 from binomci._kinds import KINDS
-from binomci._methods import Method, Request, find_method, row_seconds, solver_name
+from binomci._methods import Method, Request, find_method, row_seconds
 from binomci._solver import Solver
 from binomci._words import in_time_units
 
@@ -26,8 +26,13 @@ def check_row(method: Method, counts: Sequence[int], low: float, high: float) ->
 
 
 def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Floats) -> None:
-    """The same for columns, with one warning for all."""
+    """Warn once if an approximate default finds an effect in few events in any of these rows.
+
+    The cells of a stratified comparison are summed over its strata.
+    """
     kind = KINDS[method.kind]
+    if kind.design.stratified:
+        counts = [column.sum(axis=-1, dtype=np.float64) for column in counts]
     few = reduce(np.minimum, kind.design.cells(*counts)) < _FEW
     if (few & ((low > kind.no_effect) | (high < kind.no_effect))).any():
         _warn_of_few_events(method)
@@ -36,11 +41,13 @@ def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Fl
 def _warn_of_few_events(method: Method) -> None:
     # The text names no count, so that Python shows it once for each line that calls.
     kind = KINDS[method.kind]
+    guaranteed = f'method="{kind.quick}"'
+    if kind.design.stratified:
+        guaranteed = 'the conditional odds ratio, which is the default of kind="odds-ratio"'
     warn_the_caller(
         f"an interval excludes {kind.no_effect:g} though {kind.design.a_cell} is below {_FEW}, "
         f"where the default, {method.name}, can be wrong far more often than alpha; for a "
-        f'guaranteed level use method="{kind.quick}", or keep this result with '
-        f'method="{method.name}"',
+        f'guaranteed level use {guaranteed}, or keep this result with method="{method.name}"',
         ApproximationWarning,
     )
 
@@ -56,16 +63,14 @@ def announce_if_slow(
     if tested:
         warn_of_a_slow_test(method, seconds)
         return
-    # The methods of one module take about as long as each other.
-    if solver_name(method)[0] == solver_name(find_method(kind.quick, kind.name))[0]:
-        other = (
-            f'method="{kind.quickest}" takes microseconds for a row, but unlike {kind.quick} is '
-            "approximate"
+    other = f'method="{kind.quickest}" takes microseconds for a row, but is approximate'
+    if (guaranteed := find_method(kind.quick, kind.name)) != method:
+        its_seconds = _seconds(request._replace(method=guaranteed), counts)
+        exact = (
+            f'method="{kind.quick}" guarantees the level, and should take '
+            f"{in_time_units(its_seconds)}"
         )
-    else:
-        other = (
-            f'method="{kind.quick}" guarantees the level, and takes about a millisecond for a row'
-        )
+        other = exact if its_seconds <= _LONG_SECONDS else f"{exact}; {other}"
     _warn_of_a_wait(
         method,
         seconds,
@@ -83,6 +88,8 @@ def warn_of_a_slow_test(method: Method, seconds: float) -> None:
     remedy = f'method="{kind.quickest}" is far quicker, but is approximate'
     if method._slow:
         remedy = f'method="{kind.tested}" is quicker, and {remedy}'
+    elif row_seconds(method.name, method.kind) is None:
+        remedy = "that time is due to the size of the groups, and no other method is quicker"
     _warn_of_a_wait(method, seconds, remedy)
 
 
@@ -94,13 +101,13 @@ def _warn_of_a_wait(method: Method, seconds: float, remedy: str) -> None:
     )
 
 
-def _seconds(request: Request, counts: Sequence[Integers], solver: Solver) -> float:
+def _seconds(request: Request, counts: Sequence[Integers], solver: Solver | None = None) -> float:
     method, alpha, side = request
     of_a_limit = row_seconds(method.name, method.kind)
     if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not method._slow):
         return 0.0
     (x1, n1), (x2, n2) = KINDS[method.kind].design.by_group(counts)
-    if solver.whole:
+    if solver and solver.whole:
         total = 0.0
         for sizes in np.unique(np.maximum(n1, n2) + 1j * np.minimum(n1, n2)).tolist():
             n, m = int(sizes.real), int(sizes.imag)
@@ -112,5 +119,19 @@ def _seconds(request: Request, counts: Sequence[Integers], solver: Solver) -> fl
         size = 5.0 * np.maximum(np.minimum(x1, n1 - x1), np.minimum(x2, n2 - x2))
     seconds = of_a_limit(size) * (2 if side == "two-sided" else 1)
     if seconds.sum() > _LONG_SECONDS:  # unless rows repeat
-        seconds = seconds[np.unique(counts, axis=1, return_index=True)[1]]
+        seconds = seconds.ravel()[_distinct_tables(counts)]
     return float(seconds.sum())
+
+
+def _distinct_tables(counts: Sequence[Integers]) -> Integers:
+    """Return the flat position of one copy of each table, since repeats are solved only once.
+
+    If the counts have an axis of strata, only the repeats within one analysis are spared.
+    """
+    keys = [column.ravel() for column in counts]
+    if counts[0].ndim > 1:
+        keys.append(np.arange(len(counts[0])).repeat(counts[0].shape[1]))
+    order = np.lexsort(keys)
+    is_new = reduce(np.logical_or, (np.diff(key[order], prepend=-1) != 0 for key in keys))
+    distinct: Integers = order[is_new]
+    return distinct

@@ -9,6 +9,7 @@ from ast import literal_eval
 import pytest
 from scipy import stats
 
+import binomci
 from binomci.evaluation import group_sizes, plan_to_demonstrate, trials_to_demonstrate
 
 
@@ -76,3 +77,17 @@ def test_a_two_sided_plan_for_a_lot():
     message = refusal(trials_to_demonstrate, 0.99, population=1000, side="two-sided")
     n = trials_to_demonstrate(0.99, population=1000, **remedies(message)[0])
     assert stats.hypergeom.pmf(0, 1000, 10, n) <= 0.025 < stats.hypergeom.pmf(0, 1000, 10, n - 1)
+
+
+@pytest.mark.parametrize("alternative", ["greater", "less"])
+def test_scipys_name_for_a_side(alternative):
+    (remedy,) = remedies(refusal(binomci.interval, 3, 15, side=alternative))
+    expected = stats.binomtest(3, 15, alternative=alternative).proportion_ci()
+    assert binomci.interval(3, 15, **remedy) == pytest.approx(tuple(expected))
+
+
+def test_asking_for_a_guarantee_in_strata():
+    message = refusal(binomci.stratified_contrast, [1], [9], [2], [9], method="exact")
+    assert "These are approximate" in message
+    message = refusal(binomci.stratified_contrast, 1, 9, 2, 9, kind="odds-ratio", method="woolf")
+    assert "approximate" not in message

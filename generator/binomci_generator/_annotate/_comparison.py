@@ -42,11 +42,13 @@ class Comparison:
     ) -> None:
         self.kind, self.null, self._options = kind, null, options
         self._rounding = rounding._replace(percent=rounding.percent and kind.greatest == 1)
+        # A contrast gets the method as it was given, since only a default warns of few events.
+        self._method = method
         if null is not None or kind.design.stratified:
             method = resolve_hypothesis(kind, null, method, **options).request.method.name
         elif method is None:
-            method = "auto" if kind.auto else kind.tested
-        self._method, self._choice = method, resolve_choice(kind.name, method, **options)
+            self._method = method = "auto" if kind.auto else kind.tested
+        self._choice = resolve_choice(kind.name, method, **options)
         self.columns = limit_columns(_result_name(kind), self._rounding)
         """One for each row of `solve`."""
         if null is not None:

@@ -2,6 +2,7 @@
 
 import logging
 import re
+import warnings
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
@@ -63,10 +64,15 @@ class Command(TyperCommand):
 
     def invoke(self, ctx: Any) -> Any:
         """Make the library's messages name this command's options in place of its parameters."""
+        names = {name for parameter in self.params for name in parameter.opts}
+
+        def show(message: Warning | str, *_: Any, **__: Any) -> None:
+            logging.getLogger("binomci").warning("%s", _warning_in_words(message, names))
+
+        warnings.showwarning = show
         try:
             return super().invoke(ctx)
         except ValueError as error:
-            names = {name for parameter in self.params for name in parameter.opts}
             raise ValueError(_in_the_commands_words(str(error), names)) from None
 
 
@@ -84,13 +90,15 @@ def _in_the_commands_words(message: str, options: set[str]) -> str:
     return re.sub(r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+)(?:=|(?= must ))", own, message)
 
 
-def warning_in_words(warning: Warning | str) -> str:
-    """A warning as one line, in which advice on a method names an option."""
+def _warning_in_words(warning: Warning | str, options: set[str]) -> str:
+    """Return a warning as one line, in which any advice names the command's options."""
     from binomci import ApproximationWarning, SlowCallWarning
 
     if not isinstance(warning, ApproximationWarning | SlowCallWarning):
         return f"Warning: {warning}"
     text = re.sub(r'method="([\w-]+)"', r"--method \1", str(warning))
+    other_kind = r"--kind \1" if "--kind" in options else r"`binomci \1`"
+    text = re.sub(r'kind="([\w-]+)"', other_kind, text)
     return f"Warning: {text.replace('against_--', '--against-')}"
 
 

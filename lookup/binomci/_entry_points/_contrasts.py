@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from binomci._advice import check_rows
 from binomci._arrays import Floats, Integers
 from binomci._contrast import Contrast
 from binomci._counts import REQUIRED, check_complete
@@ -18,6 +19,7 @@ from binomci._methods import (
     Hypothesis,
     Side,
     farther_with_a_test,
+    keeps_level,
     resolve_hypothesis,
     two_group_kind,
 )
@@ -198,6 +200,14 @@ def stratified_contrast(
     Contrast
         Its numbers have the shape of the counts, without their last axis.
 
+    Warns
+    -----
+    ApproximationWarning
+        If no method was named, and an approximate interval excludes no effect (0, or 1 for a ratio)
+        though a cell of the table, summed over the strata, is below 5.
+    SlowCallWarning
+        Before a call that should take over five seconds.
+
     References
     ----------
     .. [1] Mantel and Haenszel (1959), "Statistical aspects of the analysis of data from
@@ -218,7 +228,7 @@ def stratified_contrast(
     check_complete(stratified, (x1, n1, x2, n2), "stratified_contrast")
     hypothesis = resolve_hypothesis(stratified, null, method, confidence_level, alpha, side)
     again = partial(stratified_contrast, kind=kind)
-    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels)
+    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels, by_default=method is None)
 
 
 def _answer(
@@ -226,11 +236,14 @@ def _answer(
     hypothesis: Hypothesis,
     given: tuple[Any, ...],
     keep_labels: bool,
+    by_default: bool = False,
 ) -> Contrast:
+    """Return the contrast of any counts. `by_default` says that the caller named no method."""
     (method, _, side), null = hypothesis
-    alpha = hypothesis.request.stated_alpha
-    again = partial(entry_point, null=null, method=method.name, alpha=alpha, side=side)
-    many, one = partial(_many, hypothesis), partial(_one, hypothesis)
+    alpha, name = hypothesis.request.stated_alpha, None if by_default else method.name
+    again = partial(entry_point, null=null, method=name, alpha=alpha, side=side)
+    many = partial(_many, hypothesis, warns=by_default and not keeps_level(method))
+    one = partial(_one, hypothesis)
     results = answer(again, _design(method.kind), method, given, keep_labels, many, one, _NAMES)
     return _result(hypothesis, *results)
 
@@ -254,8 +267,10 @@ def _one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float, flo
     return estimate, low, high, _settled(hypothesis, low, high, p_value)
 
 
-def _many(hypothesis: Hypothesis, *counts: Integers) -> tuple[Floats, Floats, Floats, Floats]:
+def _many(hypothesis: Hypothesis, *counts: Integers, warns: bool) -> tuple[Floats, ...]:
     low, high, p_values = contrast_rows(hypothesis, counts)
+    if warns:
+        check_rows(hypothesis.request.method, counts, low, high)
     for row in np.flatnonzero(
         np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
     ):

@@ -75,7 +75,7 @@ TWO_GROUPS = Design(
     totals="each n is a group's total, not its failures",
 )
 
-STRATA = TWO_GROUPS._replace(stratified=True)
+STRATA = TWO_GROUPS._replace(stratified=True, a_cell="a cell of the table, summed over the strata,")
 
 _ALL_PAIRS = "n={n}, which must count all pairs, those that agree too"
 PAIRS = Design(

@@ -15,6 +15,7 @@ from binomci._words import as_name, shown
 
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)
+_SIDES_OF_TESTS = {"greater": "lower", "less": "upper"}
 
 
 _METHODS = {
@@ -122,7 +123,7 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     if KINDS[kind].design.stratified and has_method(key, KINDS[kind].plain):
         raise ValueError(
             f"{key} has no stratified form, and adding the strata up could mislead; use "
-            f"{', '.join(_METHODS[kind])}"
+            f"{', '.join(_METHODS[kind])}{_on_a_guarantee_for_strata(kind)}"
         )
     if kind != "proportion":
         owners = [other for other in KINDS if key in _BY_ANY_NAME[other]]
@@ -139,6 +140,12 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     raise ValueError(
         f"unknown method {name!r}; the nearest are {nearest} (`binomci methods` lists all)"
     )
+
+
+def _on_a_guarantee_for_strata(kind: str) -> str:
+    if any(method.strict for method in _METHODS[kind].values()):
+        return ""
+    return ". These are approximate: with strata, only the odds ratio has a guaranteed level"
 
 
 def _probably_meant(key: str) -> list[str]:
@@ -175,9 +182,13 @@ def solver_name(method: Method) -> tuple[str, str]:
 def check_side(side: object) -> None:
     """Refuse what is no side."""
     if not isinstance(side, str) or side not in SIDES:
+        # "greater" sounds like "upper", but a test against greater values gives a lower bound.
+        meant = _SIDES_OF_TESTS.get(side.lower()) if isinstance(side, str) else None
+        hint = f". For the {side!r} of SciPy and R, give side={meant!r}" if meant else ""
         raise ValueError(
-            f"side={side!r} is not one of 'two-sided', 'lower' (for a lower bound alone) "
-            "and 'upper'"
+            f"side={side!r} is not one of 'two-sided', 'lower' (for a lower bound alone, which can "
+            "show that the true value is above another) and 'upper' (for an upper bound alone)"
+            f"{hint}"
         )
 
 

@@ -4,6 +4,7 @@ import pickle
 import re
 import shutil
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -39,6 +40,49 @@ def test_an_approximate_default_warns_of_an_effect_in_few_events(function, count
     assert function(*counts, method=stronger).high != limits.high[0]
     with pytest.warns(ApproximationWarning):
         function(*counts)
+
+
+@pytest.mark.parametrize("kind", ["difference", "ratio"])
+def test_strata_warn_of_few_events_in_all_of_them_together(kind):
+    call = partial(binomci.stratified_contrast, kind=kind, side="lower", alpha=0.001)
+    few = [1, 0], [50, 50], [1, 1], [5000, 5000]
+    for counts in (([1], [100], [2], [10_000]), (1, 100, 2, 10_000), few, [[c] * 3 for c in few]):
+        with pytest.warns(ApproximationWarning, match="conditional odds ratio") as caught:
+            call(*counts)
+        assert [warning.filename for warning in caught] == [__file__]
+    with pytest.warns(ApproximationWarning, match="summed over the strata"):
+        pl.DataFrame(few, list("abcd")).select(call(*map(pl.col, "abcd")).low)
+    # A stratum with an empty group has no weight, so its events are no help.
+    with pytest.warns(ApproximationWarning):
+        call([1, 50], [100, 100], [2, 0], [10_000, 0])
+    with warnings.catch_warnings(action="error"):
+        named = call(*few, method="miettinen-nurminen")
+        guaranteed = call(*few, kind="odds-ratio")
+        enough = call([3, 3], [50, 50], [3, 3], [5000, 5000])
+        call([0], [100], [2], [10_000])
+    assert named.p_value < 0.001 < guaranteed.p_value
+    assert enough.p_value < 0.001
+
+
+def test_repeated_strata_are_counted_once_in_the_estimate_of_a_wait():
+    first, second = np.random.default_rng(0).integers(0, 2, (2, 20_000))
+    with warnings.catch_warnings(action="error"):
+        found = binomci.stratified_contrast(first, 1, second, 1, kind="odds-ratio")
+    assert found.estimate == pytest.approx((first > second).sum() / (first < second).sum())
+    options = {"kind": "odds-ratio"}
+    distinct = announced(binomci.stratified_contrast, np.arange(10**4), 10**4, 9, 10**4, **options)
+    assert 'method="mantel-haenszel"' in distinct
+    # Each analysis is solved by itself, even if it repeats another.
+    assert announced(binomci.stratified_contrast, np.ones((10**4, 2)), 9, 3, 9, **options)
+
+
+def test_a_wait_is_not_answered_with_a_method_that_is_no_quicker():
+    for method in ("score", "wald"):
+        message = announced(binomci.evaluation.group_sizes, 0.5, 0.5001, method=method)
+        assert "method=" not in message
+    counts = np.arange(10**5), 10**6, 9, 10**6
+    for method in ("melded", "exact"):
+        assert 'method="score"' in announced(binomci.difference, *counts, method=method)
 
 
 def test_a_query_warns():

@@ -238,6 +238,7 @@ def test_containers():
         assert stratified_contrast(table, n1, x2, n2, keep_labels=True).low.to_list() == lows
 
 
+@pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 def test_polars_expressions_aggregate():
     frame = pl.DataFrame(dict(zip(COUNTS, TRIAL, strict=True))).with_columns(
         arm=pl.Series([*"uuv"])
