@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats
-from binomci._counts import _arrow, _dask, _masked, _pandas, _polars, _unknown, _xarray
+from binomci._counts import _arrow, _dask, _labels, _masked, _pandas, _polars, _xarray
 from binomci._counts._joined import Joined, is_a
 from binomci._methods import rounding_noise
 from binomci._words import listed
@@ -34,7 +34,7 @@ def join(first: Any, second: Any, names: str) -> Joined:
     """Pair by the rules of the first library that knows either input."""
     if type(first) not in _PLAIN or type(second) not in _PLAIN:
         first, second = _dask.computed(first), _dask.computed(second)
-        _unknown.check_labels(first, second, names)
+        _labels.check_labels(first, second, names)
         for library in _LIBRARIES:
             if library.holds(first) or library.holds(second):
                 joined: Joined = library.join(first, second, names)
@@ -48,7 +48,7 @@ def join_all(given: Mapping[str, Any]) -> _AllJoined:
         return list(given.values()), None, None
     inputs = {name: _dask.computed(value) for name, value in given.items()}
     for one, other in combinations(inputs, 2):
-        _unknown.check_labels(inputs[one], inputs[other], f"{one} and {other}")
+        _labels.check_labels(inputs[one], inputs[other], f"{one} and {other}")
     tables = {name: value for name, value in inputs.items() if _pandas.holds(value)}
     if tables and not any(map(_pandas.holds, given.values())):
         # Dask's tables are paired as pandas pairs them, but their results are arrays.
