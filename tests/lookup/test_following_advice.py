@@ -91,3 +91,18 @@ def test_asking_for_a_guarantee_in_strata():
     assert "These are approximate" in message
     message = refusal(binomci.stratified_contrast, 1, 9, 2, 9, kind="odds-ratio", method="woolf")
     assert "approximate" not in message
+
+
+def test_failures_in_place_of_the_trials():
+    trials = re.search(r"the trials are (\d+)$", refusal(binomci.interval, 30, 20))
+    assert int(trials[1]) == 50
+
+
+def test_each_sides_successes_in_place_of_the_discordant_counts():
+    message = refusal(binomci.paired_difference, 62, 52, 80)
+    assert "leave out the pairs in which both succeed" in message
+
+
+def test_outcomes_that_are_coded_1_and_2():
+    message = refusal(binomci.interval_from_outcomes, [1, 2, 2])
+    assert message.index("other codes") < message.index("put NaN")

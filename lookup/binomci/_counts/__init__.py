@@ -6,6 +6,7 @@ from binomci._counts._checks import impossible_rows as impossible_rows
 from binomci._counts._checks import read_counts as read_counts
 from binomci._counts._containers import as_array as as_array
 from binomci._counts._containers import join as join
+from binomci._counts._containers import join_beside_expressions as join_beside_expressions
 from binomci._counts._incomplete import REQUIRED as REQUIRED
 from binomci._counts._incomplete import check_complete as check_complete
 from binomci._counts._joined import is_a as is_a

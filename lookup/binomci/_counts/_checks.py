@@ -165,12 +165,18 @@ def _faults(columns: _Named, group: Group, method: Method, clean: bool) -> Itera
         return "is not a count; if it stands for a missing value, put NaN there or leave it empty"
 
     def too_many(row: int) -> str:
-        order = f"{group.n}={shown(n[row])}; give the successes first and the trials second"
+        order = (
+            f"{group.n}={shown(n[row])}; give the successes first and the trials second. If "
+            f"{shown(n[row])} is the number of failures, the trials are {shown(x[row] + n[row])}"
+        )
         return f"is more than {group.too_many.format(n=shown(n[row])) or order}"
 
     def too_many_together(row: int) -> str:
         other = f"{group.beside}={shown(columns[group.beside][row])}"
-        return f"and {other} add up to more than {group.too_many.format(n=shown(n[row]))}"
+        return (
+            f"and {other} add up to more than {group.too_many.format(n=shown(n[row]))}. These two "
+            "counts are not each side's successes: leave out the pairs in which both succeed"
+        )
 
     def not_whole(meant: str = "") -> str:
         return f"is not a whole number{meant or group.not_whole or _whole_only(method)}"

@@ -31,14 +31,24 @@ class Numbers(NamedTuple):
 
 
 def join(first: Any, second: Any, names: str) -> Joined:
-    """Pair by the rules of the first library that knows either input."""
-    if type(first) not in _PLAIN or type(second) not in _PLAIN:
-        first, second = _dask.computed(first), _dask.computed(second)
+    """Pair two inputs: by label if their library does so, and else by checked position."""
+    if type(first) in _PLAIN and type(second) in _PLAIN:
+        return Joined(first, second)
+    first, second = _dask.computed(first), _dask.computed(second)
+    if not _labels.is_paired_by_label(first, second):
         _labels.check_labels(first, second, names)
-        for library in _LIBRARIES:
-            if library.holds(first) or library.holds(second):
-                joined: Joined = library.join(first, second, names)
-                return joined
+    return align(first, second, names)
+
+
+def align(first: Any, second: Any, names: str) -> Joined:
+    """Pair by the rules of the first library that knows either input.
+
+    The caller must check the labels of inputs that the library pairs by position.
+    """
+    for library in _LIBRARIES:
+        if library.holds(first) or library.holds(second):
+            joined: Joined = library.join(first, second, names)
+            return joined
     return Joined(first, second)
 
 
@@ -47,8 +57,11 @@ def join_all(given: Mapping[str, Any]) -> _AllJoined:
     if all(type(value) in _PLAIN for value in given.values()):
         return list(given.values()), None, None
     inputs = {name: _dask.computed(value) for name, value in given.items()}
-    for one, other in combinations(inputs, 2):
-        _labels.check_labels(inputs[one], inputs[other], f"{one} and {other}")
+    # Beside another library's labelled container, even two DataArrays must agree by position.
+    is_mixed = any(_labels.axes_of(value) and not _xarray.holds(value) for value in inputs.values())
+    for (one, first), (other, second) in combinations(inputs.items(), 2):
+        if not _labels.is_paired_by_label(first, second) or (is_mixed and _xarray.holds(first)):
+            _labels.check_labels(first, second, f"{one} and {other}")
     tables = {name: value for name, value in inputs.items() if _pandas.holds(value)}
     if tables and not any(map(_pandas.holds, given.values())):
         # Dask's tables are paired as pandas pairs them, but their results are arrays.
@@ -57,11 +70,19 @@ def join_all(given: Mapping[str, Any]) -> _AllJoined:
     return _with_a_leader(inputs)
 
 
+def join_beside_expressions(given: Mapping[str, Any]) -> list[Any]:
+    """Return the inputs of a polars query, with those that are no expressions paired."""
+    columns = {name: value for name, value in given.items() if not _polars.is_expression(value)}
+    if len(columns) > 1:
+        columns = dict(zip(columns, join_all(columns)[0], strict=True))
+    return [_dask.computed(columns.get(name, value)) for name, value in given.items()]
+
+
 def _with_a_leader(given: Mapping[str, Any]) -> _AllJoined:
     """The leader is the input with most dimensions of the first library that knows any."""
     values = list(given.values())
     if len(values) == 2:
-        first, second, dress, index = join(values[0], values[1], listed(given))
+        first, second, dress, index = align(values[0], values[1], listed(given))
         return [first, second], dress, index
     known = ([name for name in given if library.holds(given[name])] for library in _LIBRARIES)
     if not (own := next(filter(None, known), [])):
@@ -69,8 +90,8 @@ def _with_a_leader(given: Mapping[str, Any]) -> _AllJoined:
     leader = max(own, key=lambda name: len(getattr(given[name], "shape", ())))
     lead, others = given[leader], [name for name in given if name != leader]
     for name in others:  # which may add labels and dimensions to it
-        lead = join(lead, given[name], f"{leader} and {name}").first
-    joined = {name: join(lead, given[name], f"{leader} and {name}") for name in others}
+        lead = align(lead, given[name], f"{leader} and {name}").first
+    joined = {name: align(lead, given[name], f"{leader} and {name}") for name in others}
     values = [joined[name].second if name in joined else lead for name in given]
     return values, joined[others[0]].dress, joined[others[0]].index
 
@@ -128,6 +149,11 @@ def _item(name: str, item: Any) -> Any:
 
 def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
     """The numbers in a container, or TypeError for the first item that is none."""
+    if isinstance(values, Mapping):
+        raise TypeError(
+            f"{name} is a {type(values).__name__}, not {noun} or an array; give "
+            f"pandas.Series({name}), which is paired with other Series by its keys"
+        )
     array = as_array(name, values)
     code = array.dtype.kind
     if code in "bi" or (code == "u" and array.dtype.itemsize < 8):

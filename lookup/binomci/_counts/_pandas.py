@@ -8,6 +8,16 @@ import numpy as np
 from binomci._arrays import Floats
 from binomci._counts._joined import Joined, is_a
 
+_ALIGN = (
+    "align them first with .align() or .loc[]; pass .to_numpy() only if their rows already "
+    "correspond one by one"
+)
+# As an array, such a Series would be paired with the columns all the same.
+_TRANSPOSE = (
+    "a Series is paired with the columns of a DataFrame, and this one has the labels of its rows, "
+    "so give the DataFrame transposed with .T"
+)
+
 
 def holds(value: object) -> bool:
     """Whether this file knows the value."""
@@ -20,7 +30,8 @@ def join(first: Any, second: Any, names: str) -> Joined:
     axes = list(max((v for v in (first, second) if holds(v)), key=np.ndim).axes)
     for axis in range(-min(first.ndim, second.ndim), 0) if holds(first) and holds(second) else ():
         if not first.axes[axis].equals(second.axes[axis]):
-            axes[axis], left, right = _join(first.axes[axis], second.axes[axis], names)
+            remedy = _TRANSPOSE if _labels_the_rows(first, second) else _ALIGN
+            axes[axis], left, right = _join(first.axes[axis], second.axes[axis], names, remedy)
             first = first.take(left, axis=axis % first.ndim)
             second = second.take(right, axis=axis % second.ndim)
 
@@ -32,12 +43,14 @@ def join(first: Any, second: Any, names: str) -> Joined:
     return Joined(first, second, dress, axes[0] if len(axes) == 1 else None)
 
 
-def _join(a: Any, b: Any, names: str) -> tuple[Any, Any, Any]:
+def _labels_the_rows(first: Any, second: Any) -> bool:
+    """Return whether one input is a Series with the labels of the other's rows."""
+    series, frame = sorted((first, second), key=np.ndim)
+    return bool(series.ndim < frame.ndim and set(series.index) == set(frame.index))
+
+
+def _join(a: Any, b: Any, names: str, remedy: str) -> tuple[Any, Any, Any]:
     """The common labels, and the position of each on both sides."""
-    remedy = (
-        "align them first with .align() or .loc[]; pass .to_numpy() only if their rows already "
-        "correspond one by one"
-    )
     left, right = (sys.modules["pandas"].Series(np.arange(len(i)), index=i) for i in (a, b))
     try:
         left, right = left.align(right)

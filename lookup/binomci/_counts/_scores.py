@@ -6,14 +6,20 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats
-from binomci._counts import _dask
-from binomci._counts._containers import as_array, as_numbers, join, position
+from binomci._counts import _dask, _labels
+from binomci._counts._containers import align, as_array, as_numbers, position
+from binomci._counts._joined import Joined
+from binomci._errors import warn_the_caller
 from binomci._words import shown
+
+_BOTH = "first and second"
 
 
 def read_scores(scores: Any) -> Floats:
     """The scores that are not missing."""
+    scores = _dask.computed(scores)
     values = _checked("scores", scores).ravel()
+    _warn_of_repeated_tasks("scores", scores)
     present: Floats = values[~np.isnan(values)]
     return present
 
@@ -22,7 +28,19 @@ def read_score_differences(first: Any, second: Any) -> Floats:
     """The first score less the second, on each task that has both."""
     first, second = _dask.computed(first), _dask.computed(second)
     sizes = _checked("first", first).size, _checked("second", second).size
-    joined = join(first, second, "first and second")
+    if _labels.is_paired_by_label(first, second):
+        try:
+            joined = align(first, second, _BOTH)
+        except ValueError:
+            # Putting such runs in the same order would end the error, and give a wrong interval.
+            if repeats := _repeated_tasks("first", first) or _repeated_tasks("second", second):
+                raise ValueError(
+                    f"{_BOTH} cannot be paired by label, since one or both repeat some: {repeats}"
+                ) from None
+            raise
+    else:
+        _labels.check_axis(_labels.longest_axis(first), _labels.longest_axis(second), _BOTH)
+        joined = Joined(first, second)
     if sizes[0] != sizes[1]:
         raise ValueError(
             f"first has {sizes[0]} scores and second has {sizes[1]}; give each side one score for "
@@ -33,11 +51,32 @@ def read_score_differences(first: Any, second: Any) -> Floats:
             "first and second share no axis, so each task would meet every other; give their "
             "dimensions of tasks the same name"
         )
+    if not _warn_of_repeated_tasks("first", first):
+        _warn_of_repeated_tasks("second", second)
     differences = (
         _checked("first", joined.first).ravel() - _checked("second", joined.second).ravel()
     )
     present: Floats = differences[~np.isnan(differences)]
     return present
+
+
+def _repeated_tasks(name: str, scores: Any) -> str:
+    """Return the fault and its remedy if a task's label repeats, and else an empty string."""
+    if (repeated := _labels.most_repeated_label(_labels.longest_axis(scores))) is None:
+        return ""
+    return (
+        f"the label {repeated[0]!r} stands {repeated[1]} times in {name}. Several runs of one task "
+        "are not independent, and counting each as a task makes the interval too short. Take each "
+        f"task's mean first, as with {name}.groupby(level=0).mean() in pandas. If the scores are "
+        "of different tasks, give each a label of its own"
+    )
+
+
+def _warn_of_repeated_tasks(name: str, scores: Any) -> bool:
+    """Warn if a task's label repeats, and return whether one does."""
+    if message := _repeated_tasks(name, scores):
+        warn_the_caller(message, UserWarning)
+    return bool(message)
 
 
 def _checked(name: str, scores: Any) -> Floats:

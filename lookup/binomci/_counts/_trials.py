@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._counts import _dask, _pandas
-from binomci._counts._containers import as_array, as_labels, as_numbers, is_missing, join, position
+from binomci._counts import _dask, _labels, _pandas
+from binomci._counts._containers import align, as_array, as_labels, as_numbers, is_missing, position
 from binomci._words import shown
 
 _PARTIAL_CREDIT = "is partial credit; give one score for each task to interval_from_scores"
@@ -33,7 +33,7 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
         raise TypeError(
             f"outcomes={outcomes!r} is one value; give one for each trial, or use interval(x, n)"
         )
-    kept = ~np.isnan(results)
+    kept, axes_so_far = ~np.isnan(results), {"outcomes": _labels.axes_of(outcomes)}
 
     def refuse(name: str, values: NDArray[Any], wrong: Mask, complaint: str) -> None:
         if (wrong := wrong & kept).any():
@@ -44,7 +44,7 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
 
     def beside(name: str, values: Any) -> NDArray[Any]:
         values = _pandas.along_an_axis(outcomes, values, name)
-        joined = join(outcomes, values, f"outcomes and {name}")
+        joined = align(outcomes, values, f"outcomes and {name}")
         array = (as_labels if name == "clusters" else as_array)(name, joined.second)
         alike = joined.first is outcomes or as_array("outcomes", joined.first).shape == kept.shape
         by_label = _pandas.holds(outcomes) and _pandas.holds(values)
@@ -60,6 +60,15 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
                 f"{kept.shape}; reshape it to {fitting[0]} for one value a row, or to "
                 f"{fitting[-1]} for one a column"
             )
+        # Along each axis, the labels must agree with those of the inputs that came before.
+        own_axes = _labels.axes_of(joined.second) or [_labels.Axis()] * array.ndim
+        long_axes = (axis for axis, size in zip(own_axes, array.shape, strict=True) if size != 1)
+        placed = [next(long_axes) if size != 1 else _labels.Axis() for size in fitting[-1]]
+        for other, axes in axes_so_far.items():
+            if other != "outcomes" or not _labels.is_paired_by_label(outcomes, joined.second):
+                for pair in zip(axes, placed, strict=False):
+                    _labels.check_axis(*pair, f"{other} and {name}")
+        axes_so_far[name] = placed
         return np.broadcast_to(array.reshape(fitting[-1]), kept.shape)
 
     partial = (results > 0) & (results < 1)
@@ -69,7 +78,9 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
         "outcomes",
         results,
         wrong,
-        "is not 0, 1, True or False; put NaN for a missing one, or for counts use interval(x, n)",
+        "is not 0, 1, True or False. If the outcomes have other codes, such as 1 and 2, change "
+        "those of successes to 1 and those of failures to 0; put NaN for a missing one, or for "
+        "counts use interval(x, n)",
     )
     sizes = np.ones(kept.shape)
     if weights is not None:

@@ -39,17 +39,6 @@ def join(first: Any, second: Any, names: str) -> Joined:
     return Joined(first, second, dress)
 
 
-def check_order(index: Any, other: Any, names: str) -> None:
-    """Both libraries pair a Series and a DataArray by position, even against their labels."""
-    if is_a(other, "xarray", "DataArray") and other.ndim == 1:
-        own = other.indexes.get(other.dims[0], index)
-        if not own.equals(index) and own.isin(index).all():
-            raise ValueError(
-                f"{names} have their labels in different orders; "
-                "convert the DataArray with .to_series() to pair them by label"
-            )
-
-
 def without_last_axis(array: Any, name: str) -> Any:
     """The first slice along it, with none of the coordinates that vary along it."""
     last = array.dims[-1]

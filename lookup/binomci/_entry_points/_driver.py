@@ -5,7 +5,13 @@ from functools import partial
 from typing import Any
 
 from binomci._arrays import Floats
-from binomci._counts import by_strata, expressions, is_expression, read_counts
+from binomci._counts import (
+    by_strata,
+    expressions,
+    is_expression,
+    join_beside_expressions,
+    read_counts,
+)
 from binomci._kinds import Design
 from binomci._methods import Method
 
@@ -32,6 +38,7 @@ def answer(
                 f"{method.name} is randomized, and a query's batches would repeat its draws; "
                 "pass the columns themselves, with keep_labels=True"
             )
+        given = join_beside_expressions(design.named(given))
         return expressions(given, partial(entry_point, keep_labels=True), names, design.stratified)
     counts = read_counts(design.named(given), method, keep_labels, design.groups)
     if design.stratified:

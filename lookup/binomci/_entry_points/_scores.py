@@ -40,6 +40,12 @@ def interval_from_scores(
     Interval
         Two floats; NaN if no score is left.
 
+    Warns
+    -----
+    UserWarning
+        If a label of the scores repeats. Several runs of one task are not independent, so take
+        each task's mean first.
+
     References
     ----------
     .. [1] Gaffke (2005), "Three test statistics for a nonparametric one-sided hypothesis on the
@@ -86,6 +92,12 @@ def difference_from_scores(
     -------
     Interval
         Two floats; NaN if no task is left.
+
+    Warns
+    -----
+    UserWarning
+        If a label of the scores repeats. Several runs of one task are not independent, so take
+        each task's mean first.
 
     References
     ----------
