@@ -21,6 +21,10 @@ def compare(
     n: int, methods: _Names = None, *, extra: Literal[True], **kw: Unpack[_Options]
 ) -> dict[str, FullSummary]: ...
 @overload
+def compare(
+    n: int, methods: _Names = None, *, extra: bool, **kw: Unpack[_Options]
+) -> dict[str, Summary] | dict[str, FullSummary]: ...
+@overload
 def compare_differences(
     n1: int, n2: int, methods: _Names = None, *, extra: Literal[False] = ..., **kw: Unpack[_Options]
 ) -> dict[str, DifferenceSummary]: ...
@@ -28,3 +32,7 @@ def compare_differences(
 def compare_differences(
     n1: int, n2: int, methods: _Names = None, *, extra: Literal[True], **kw: Unpack[_Options]
 ) -> dict[str, FullDifferenceSummary]: ...
+@overload
+def compare_differences(
+    n1: int, n2: int, methods: _Names = None, *, extra: bool, **kw: Unpack[_Options]
+) -> dict[str, DifferenceSummary] | dict[str, FullDifferenceSummary]: ...
