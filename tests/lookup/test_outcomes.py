@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pandas as pd
 import polars as pl
@@ -5,6 +7,7 @@ import pyarrow as pa
 import pytest
 import seaborn
 from matplotlib.figure import Figure
+from scipy import stats
 from scipy.stats import beta, t
 
 import clustering
@@ -93,3 +96,15 @@ def test_clusters_restore_the_coverage_that_the_plain_interval_loses():
     assert plain < 0.75
     assert clustered > 0.935
     assert gaffke > 0.95
+
+
+def test_polars_expressions_aggregate_each_group():
+    frame = pl.DataFrame({"g": [*"aaabbc"], "ok": [True, False, True, False, None, None]})
+    limits = pickle.loads(pickle.dumps(interval_from_outcomes(pl.col("ok"), method="exact")))
+    found = frame.group_by("g").agg(*limits).sort("g").drop("g").rows()
+    expected = [tuple(stats.binomtest(x, n).proportion_ci()) for x, n in ((2, 3), (0, 1))]
+    assert found == [*map(pytest.approx, expected), (None, None)]
+    with pytest.raises(ValueError, match="unknown method"):
+        interval_from_outcomes(pl.col("ok"), method="wilsen")
+    with pytest.raises(ValueError, match="randomized"):
+        interval_from_outcomes(pl.col("ok"), method="song-chang-r")

@@ -54,6 +54,13 @@ width(binomci.interval(pl.Series([1]), 2, keep_labels=True))
 binomci.evaluation.summarize(binomci.procedure(5))
 assert_type(binomci.evaluation.compare(5, alpha=0.1)["lco"], binomci.evaluation.Summary)
 assert_type(binomci.evaluation.compare(5, extra=True)["lco"], binomci.evaluation.FullSummary)
+flag = bool(input())
+assert_type(binomci.evaluation.compare(20, extra=flag)["lco"].mean_length, float)
+assert_type(binomci.evaluation.compare_differences(5, 5, extra=flag)["wald"].mean_length, float)
+assert_type(binomci.interval_from_outcomes(pl.col("ok"), clusters=pl.col("task")).low, pl.Expr)
+assert_type(binomci.interval_from_scores(pl.Series([0.5])).low, float)
+assert_type(binomci.interval(3, 20, keep_labels=flag).low, float)
+binomci.contrast([3], 20, 5, 20, keep_labels=flag)
 assert_type(binomci.Tables(live="quick").preload().difference(3, 20, 5, 20).low, float)
 binomci.interval(3, 20, side="lowr")  # wrong
 binomci.interval_from_outcomes([1], side="both")  # wrong

@@ -10,9 +10,6 @@ from numpy.typing import NDArray
 
 from binomci._contrast import Contrast
 from binomci._entry_points import _tables
-from binomci._entry_points._outcomes import interval_from_outcomes as interval_from_outcomes
-from binomci._entry_points._scores import difference_from_scores as difference_from_scores
-from binomci._entry_points._scores import interval_from_scores as interval_from_scores
 from binomci._entry_points._tables import Holding as Holding
 from binomci._methods import Side
 from binomci._procedure import Array, Interval, Scalar
@@ -58,6 +55,11 @@ class _Hypothesis(_Level, total=False):
 
 class _Contrasting(_Hypothesis, total=False):
     kind: str
+
+class _Surveying(_Level, total=False):
+    weights: Any
+    clusters: Any
+    method: str | None
 
 # fmt: off
 class Tables(_tables.Tables):
@@ -226,6 +228,23 @@ def stratified_contrast(x1: _Expr, n1: object, x2: object, n2: object, *,
 @overload
 def stratified_contrast(x1: object, n1: object, x2: object, n2: object, *,
         keep_labels: bool = ..., **kw: Unpack[_Contrasting]) -> Contrast[Any]: ...
+
+@overload
+def interval_from_outcomes(outcomes: _Expr, **kw: Unpack[_Surveying]) -> Interval[_Expr]: ...
+@overload
+def interval_from_outcomes(outcomes: object, **kw: Unpack[_Surveying]) -> Interval[float]: ...
+
+@overload
+def interval_from_scores(scores: _Expr, **kw: Unpack[_Level]) -> Interval[_Expr]: ...
+@overload
+def interval_from_scores(scores: object, **kw: Unpack[_Level]) -> Interval[float]: ...
+
+@overload
+def difference_from_scores(first: _Expr, second: object,
+        **kw: Unpack[_Level]) -> Interval[_Expr]: ...
+@overload
+def difference_from_scores(first: object, second: object,
+        **kw: Unpack[_Level]) -> Interval[float]: ...
 # fmt: on
 
 default_tables: Tables

@@ -1,6 +1,6 @@
 """From the counts that a user gives to results in the same form, for every entry point."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,6 +14,7 @@ from binomci._counts import (
 )
 from binomci._kinds import Design
 from binomci._methods import Method
+from binomci._procedure import Interval
 
 
 def answer(
@@ -33,11 +34,7 @@ def answer(
     For a stratified design, `many` gets a row of strata for each result.
     """
     if any(map(is_expression, given)):
-        if method.randomized:
-            raise ValueError(
-                f"{method.name} is randomized, and a query's batches would repeat its draws; "
-                "pass the columns themselves, with keep_labels=True"
-            )
+        check_not_randomized(method)
         given = join_beside_expressions(design.named(given))
         return expressions(given, partial(entry_point, keep_labels=True), names, design.stratified)
     counts = read_counts(design.named(given), method, keep_labels, design.groups)
@@ -47,3 +44,28 @@ def answer(
         return one(*(column.item() for column in counts.columns))
     results = many(*counts.columns)
     return [counts.restore(result, name) for result, name in zip(results, names, strict=True)]
+
+
+def aggregated(entry_point: Callable[..., Interval], given: Mapping[str, Any]) -> Interval:
+    """Return polars expressions for the limits that `entry_point` gives for whole columns.
+
+    `given` has the arguments that hold one value for each row, by name.
+    """
+    entry_point(**{name: [] for name in given})  # a bad option is refused before the query runs
+    solve = partial(_by_names, entry_point, tuple(given))
+    return Interval(*expressions(join_beside_expressions(given), solve, aggregates=True))
+
+
+def _by_names(
+    entry_point: Callable[..., Interval], names: Sequence[str], *columns: Any
+) -> Interval:
+    return entry_point(**dict(zip(names, columns, strict=True)))
+
+
+def check_not_randomized(method: Method) -> None:
+    """Refuse a method that draws at random, since polars may solve one row several times."""
+    if method.randomized:
+        raise ValueError(
+            f"{method.name} is randomized, and a query's batches would repeat its draws; "
+            "pass the columns themselves, with keep_labels=True"
+        )

@@ -1,16 +1,18 @@
 """The entry point for one result per trial."""
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays import quietly
-from binomci._counts import read_trials
+from binomci._counts import is_expression, read_trials
+from binomci._entry_points._driver import aggregated, check_not_randomized
 from binomci._entry_points._scores import interval_from_scores
 from binomci._entry_points._tables import interval
 from binomci._errors import warn_the_caller
-from binomci._methods import Side
+from binomci._methods import Side, find_method
 from binomci._procedure import Interval
 from binomci._survey import cluster_sums, is_gaffke, survey_counts, survey_request
 
@@ -25,7 +27,7 @@ def interval_from_outcomes(
     alpha: float | None = None,
     method: str | None = None,
     side: Side = "two-sided",
-) -> Interval[float]:
+) -> Interval:
     """The confidence interval for a proportion, from the result of each trial.
 
     Alone, this is `interval` of the outcomes' sum and count. With weights or clusters it is Korn
@@ -35,7 +37,8 @@ def interval_from_outcomes(
     Parameters
     ----------
     outcomes : array_like
-        0, 1, False or True for each trial. Missing ones are left out.
+        0, 1, False or True for each trial. Missing ones are left out. A polars expression gives
+        two expressions that aggregate its rows, for use in ``select`` or ``agg``.
     weights : array_like, optional
         A sampling weight for each outcome, on any scale. Trials of weight 0 are left out.
     clusters : array_like, optional
@@ -83,6 +86,12 @@ def interval_from_outcomes(
     0.035 to 0.999
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    columns = {"outcomes": outcomes, "weights": weights, "clusters": clusters}
+    if any(map(is_expression, columns.values())):
+        if method and not is_gaffke(method, weighted=False):
+            check_not_randomized(find_method(method))
+        given = {name: column for name, column in columns.items() if column is not None}
+        return aggregated(partial(interval_from_outcomes, method=method, **options), given)
     trials = read_trials(outcomes, weights, clusters)
     if is_gaffke(method, weighted=weights is not None):
         if clusters is None and math.prod(trials.shape) > max(trials.shape):

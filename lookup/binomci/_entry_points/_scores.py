@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any
 
 from binomci._arrays import Floats, quietly
-from binomci._counts import read_score_differences, read_scores
+from binomci._counts import is_expression, read_score_differences, read_scores
+from binomci._entry_points._driver import aggregated
 from binomci._live import imported
 from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name
 from binomci._procedure import Interval
@@ -19,7 +20,7 @@ def interval_from_scores(
     confidence_level: float | None = None,
     alpha: float | None = None,
     side: Side = "two-sided",
-) -> Interval[float]:
+) -> Interval:
     """The confidence interval for the mean of scores from 0 to 1, by Gaffke's bound.
 
     It rises with every score, and for scores of 0 and 1 it is Clopper and Pearson's. That it keeps
@@ -30,7 +31,7 @@ def interval_from_scores(
     ----------
     scores : array_like
         One for each independent unit: partial credit, or a task's share of passing runs. Missing
-        ones are left out.
+        ones are left out. A polars expression gives two expressions that aggregate its rows.
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
     side : {"two-sided", "lower", "upper"}
@@ -57,7 +58,10 @@ def interval_from_scores(
     >>> print(f"{binomci.interval_from_scores([1, 0.5, 0.75, 1, 0.25, 1, 0.9, 0.6]):.3f}")
     0.435 to 0.916
     """
-    solve = _solver(confidence_level, alpha, side)
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    if is_expression(scores):
+        return aggregated(partial(interval_from_scores, **options), {"scores": scores})
+    solve = _solver(**options)
     if not (values := read_scores(scores)).size:
         return Interval(math.nan, math.nan)
     return Interval(*solve(values, side=side))
@@ -71,7 +75,7 @@ def difference_from_scores(
     confidence_level: float | None = None,
     alpha: float | None = None,
     side: Side = "two-sided",
-) -> Interval[float]:
+) -> Interval:
     """The confidence interval for the mean of first - second, from scores on the same tasks.
 
     It is Gaffke's bound for ``(first - second + 1) / 2``, mapped back, so its level stands as that
@@ -82,7 +86,7 @@ def difference_from_scores(
     first, second : array_like
         One score from 0 to 1 for each task, such as a model's share of passing runs. Labelled
         inputs are paired by label, and others by position. A task whose score is missing on either
-        side is left out.
+        side is left out. polars expressions give two expressions that aggregate their rows.
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
     side : {"two-sided", "lower", "upper"}
@@ -111,7 +115,11 @@ def difference_from_scores(
     >>> print(f"{binomci.difference_from_scores(new, old):.3f}")
     0.125 to 0.266
     """
-    solve = _solver(confidence_level, alpha, side)
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    if is_expression(first) or is_expression(second):
+        given = {"first": first, "second": second}
+        return aggregated(partial(difference_from_scores, **options), given)
+    solve = _solver(**options)
     if not (gains := read_score_differences(first, second)).size:
         return Interval(math.nan, math.nan)
 
