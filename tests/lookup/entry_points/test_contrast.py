@@ -9,6 +9,8 @@ import pandas as pd
 import polars as pl
 import pytest
 from numpy.testing import assert_allclose
+from scipy.stats import fisher_exact
+from scipy.stats.contingency import odds_ratio
 
 import binomci
 from binomci import contrast, paired_contrast
@@ -22,9 +24,12 @@ def numbers(found):
 
 def test_the_result():
     found = contrast(14, 20, 7, 20, kind="Odds ratio", confidence_level=0.9, side="upper")
-    assert found == binomci.Contrast(
-        14 * 13 / (6 * 7), 0.0, found.high, found.p_value, 1.0, "conditional", 0.9, "upper"
-    )
+    # The upper limit and the p-value are SciPy's.
+    table = [[14, 6], [7, 13]]
+    _, high = odds_ratio(table).confidence_interval(0.9, alternative="less")
+    p_value = fisher_exact(table, alternative="less").pvalue
+    assert numbers(found) == pytest.approx([14 * 13 / (6 * 7), 0, high, p_value], rel=1e-9)
+    assert dataclasses.astuple(found)[4:] == (1.0, "conditional", 0.9, "upper")
     assert {type(number) for number in numbers(found)} == {float}
     assert found.interval == binomci.odds_ratio(14, 20, 7, 20, alpha=0.1, side="upper")
     assert pickle.loads(pickle.dumps(found)) == found
