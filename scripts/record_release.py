@@ -292,7 +292,11 @@ def commands(run: Callable[..., str] = _output) -> dict[str, list[str]]:
     def listed(pattern: str, *command: str) -> list[str]:
         return re.findall(pattern, run(*command, "--help"), re.M)
 
-    return {name: listed(r"^  (--[\w-]+)", name) for name in listed(r"^  ([a-z][\w-]*)  ")}
+    def options(command: str) -> list[str]:
+        """An option may have several names, with commas between them."""
+        return ", ".join(listed(r"^  (--[\w-]+(?:, --[\w-]+)*)", command)).split(", ")
+
+    return {name: options(name) for name in listed(r"^  ([a-z][\w-]*)  ")}
 
 
 def main(folder: Path) -> None:

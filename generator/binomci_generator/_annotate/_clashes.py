@@ -10,6 +10,10 @@ from binomci._words import as_name
 
 # Comparisons have methods of these names too, but `method` means the proportions' alone.
 _FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
+NULL_FOR_ONE_GROUP = (
+    ". To compare each proportion with a fixed value, leave out --null, and see whether its "
+    "interval holds that value"
+)
 
 
 def check_options(given: Container[str]) -> None:
@@ -33,7 +37,7 @@ def check_options(given: Container[str]) -> None:
                 "--against needs independent, unweighted trials, so it cannot go with --weights or "
                 "--clusters. Without them its interval would be too short for such data; leave out "
                 "--against, or for several runs of each task give --pairs and --repeats in place "
-                "of --clusters"
+                "of --clusters. If the weights are numbers of trials, give them as --counts"
             )
         if "--by" not in given:
             raise ValueError("--against names a value of --by; give --by too")
@@ -44,16 +48,19 @@ def check_options(given: Container[str]) -> None:
             "--strata is for a comparison; name its baseline with --against, or for an interval in "
             "each stratum give --by, or for a survey's strata --within"
         )
-    elif option := next((o for o in ("--against-method", "--kind", "--p-value") if o in given), ""):
-        raise ValueError(f"{option} is for a comparison; name its baseline with --against")
+    elif option := next((o for o in ("--against-method", "--kind", "--null") if o in given), ""):
+        raise ValueError(
+            f"{option} is for a comparison; name its baseline with --against"
+            + (NULL_FOR_ONE_GROUP if option == "--null" else "")
+        )
     if "--strata" in given and "--pairs" in given:
         raise ValueError(
             "--pairs already compares like with like, so it cannot go with --strata; leave out "
             "--strata, or for a comparison in each stratum give that column as the first --by"
         )
-    if "--p-value" in given and ("--scores" in given or "--repeats" in given):
+    if "--null" in given and ("--scores" in given or "--repeats" in given):
         raise ValueError(
-            "a difference of scores has no p-value; leave out --p-value, and see whether the "
+            "a difference of scores has no p-value; leave out --null, and see whether the "
             "interval holds that value"
         )
     if "--pairs" in given and "--counts" in given and "--repeats" not in given:
@@ -71,7 +78,9 @@ def check_options(given: Container[str]) -> None:
 def _check_scores(given: Container[str]) -> None:
     if "--weights" in given:
         raise ValueError(
-            "--scores counts every task the same, so it cannot go with --weights; leave that out"
+            "--scores counts every task the same, so it cannot go with --weights; leave that out "
+            "only if the unweighted mean is wanted, since binomci has no interval for a weighted "
+            "mean of scores"
         )
     if "--strata" in given:
         raise ValueError(

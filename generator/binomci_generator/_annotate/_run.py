@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from binomci._methods import two_group_kind
 from binomci_generator._annotate._batches import solved_batches
+from binomci_generator._annotate._clashes import NULL_FOR_ONE_GROUP
 from binomci_generator._annotate._comparison import Comparison, advising_once
 from binomci_generator._annotate._description import Description, method_names
 from binomci_generator._annotate._formats._convert import WRITERS
@@ -151,8 +152,9 @@ def annotate(
         analysis = OneGroup(_LCO if method is None else method, options, rng, digits)
     else:
         raise ValueError(
-            f"{'--p-value' if kind is None else '--kind'} is for a comparison; name the second "
+            f"{'--null' if kind is None else '--kind'} is for a comparison; name the second "
             "group with --successes2, and --trials2 or --failures2"
+            + (NULL_FOR_ONE_GROUP if kind is None else "")
         )
     description = Description(options, null)
     new = prefixed(prefix, analysis.columns + (description.columns if describe else []))

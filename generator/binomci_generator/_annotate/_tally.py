@@ -165,7 +165,7 @@ def tally(
     more = {"--counts": counts, "--weights": weights}
     more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
     others = {"--against": against, "--against-method": against_method, "--success": success}
-    others |= {"--kind": kind, "--p-value": null}
+    others |= {"--kind": kind, "--null": null}
     lists = {"--by": by, "--also-success": also_success, "--strata": strata, "--repeats": repeats}
     given = _given(results | more | others | {name: own or None for name, own in lists.items()})
     check_options(given)
@@ -253,7 +253,7 @@ def _baseline(
         return method, None
     if own is None and method is not None:
         method, own = both_methods(method, kind)
-    comparison = Comparison(kind, own, given.get("--p-value"), options, rounding)
+    comparison = Comparison(kind, own, given.get("--null"), options, rounding)
     design = ByPairs if "--pairs" in given else ByStrata if "--strata" in given else ByCounts
     return method, design(against, comparison)
 

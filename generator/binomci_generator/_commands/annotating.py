@@ -6,6 +6,7 @@ from typing import IO, Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options
+from binomci_generator._commands.sentences import note_the_null_value
 from binomci_generator._commands.terminal import progress_bar
 
 _File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
@@ -117,6 +118,7 @@ def annotate(
             progress=progress,
             **options.level_options(level, alpha),
         )
+    note_the_null_value(kind, null)
 
 
 def tally(
@@ -224,3 +226,4 @@ def tally(
             progress=progress,
             **options.level_options(level, alpha),
         )
+    note_the_null_value(kind, null)

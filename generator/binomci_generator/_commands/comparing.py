@@ -9,7 +9,7 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options
 from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
-from binomci_generator._commands.sentences import comparison_in_words
+from binomci_generator._commands.sentences import comparison_in_words, note_the_null_value
 from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
@@ -67,8 +67,8 @@ def _of_two_groups(
             )
         options.check_planned(planned, anytime)
         if anytime and (method not in (None, default) or null is not None or more):
-            other = "several strata" if more else "--method" if null is None else "--p-value"
-            raise ValueError(f"--anytime cannot go with {other}; leave one of them out")
+            other = "several strata" if more else "--method" if null is None else "--null"
+            raise ValueError(options.clash("--anytime", other))
         counts = *fraction(first), *fraction(second)
         printing = Printing(as_json, decimals, rounding, percent)
         asked = {"side": side, **level_options(level, alpha)}
@@ -189,6 +189,7 @@ def _test(
         record |= {"null": found.null, "p_value": found.p_value}
     if not (explain or printing.as_json or method.name == asked["method"]):
         note(f"Method: {method.name}{strata}.")
+    note_the_null_value(kind, null)
     _show(record, method, printing, explain, about_the_tails(method, asked["side"]))
 
 

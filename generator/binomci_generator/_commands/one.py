@@ -10,13 +10,14 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options, proportion, whole
 from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
+from binomci_generator._commands.sentences import NO_THRESHOLD
 from binomci_generator._commands.terminal import note, working
 
 # The options that each way of sampling cannot take.
 _CLASHES = {
-    "--scores": ("X", "--population", "--anytime", "--p-value", "--method"),
-    "--anytime": ("--population", "--p-value", "--method"),
-    "--population": ("--p-value",),
+    "--scores": ("X", "--population", "--anytime", "--null", "--method"),
+    "--anytime": ("--population", "--null", "--method"),
+    "--population": ("--null",),
 }
 
 
@@ -44,9 +45,18 @@ def interval(
     scores: Annotated[
         str | None, Option(metavar="LIST", help="Not X and N but scores, as 1,0.5,0; - reads them.")
     ] = None,
-    p_value: Annotated[
+    null: Annotated[
         float | None,
-        Option(parser=proportion, metavar="P", help="Also test P; by default by sterne."),
+        Option(
+            "--null",
+            "--p-value",
+            parser=proportion,
+            metavar="P",
+            help=(
+                "Also give the p-value for a true proportion of P. It is not a significance "
+                "threshold. The default method is then sterne."
+            ),
+        ),
     ] = None,
     explain: options.Explain = False,
     as_json: options.Json = False,
@@ -61,11 +71,11 @@ def interval(
         "--population": population,
         "--anytime": anytime or None,
     }
-    given |= {"--scores": scores, "--p-value": p_value}
+    given |= {"--scores": scores, "--null": null}
     for first, others in _CLASHES.items():
         for second in others:
             if given[first] is not None and given[second] is not None:
-                raise ValueError(f"{first} cannot go with {second}; leave one of them out")
+                raise ValueError(options.clash(first, second))
     options.check_planned(planned, anytime)
     asked: dict[str, Any] = {"alpha": resolve_alpha(**level_options(level, alpha)), "side": side}
     printing = Printing(as_json, decimals, rounding, percent)
@@ -77,9 +87,7 @@ def interval(
         elif anytime:
             record, words = _at_any_time(*_counts(x, n), planned, asked)
         else:
-            record, words = _ordinary(
-                *_counts(x, n), method, seed, p_value, asked, explain, rounding
-            )
+            record, words = _ordinary(*_counts(x, n), method, seed, null, asked, explain, rounding)
     outward = keeps_level(chosen := record.pop("method"))
     record = {"method": chosen.name, **asked, "confidence_level": 1 - asked["alpha"], **record}
     if population is not None and percent and not as_json:
@@ -124,6 +132,7 @@ def _ordinary(
         }
         if method is None:
             note("Method: sterne, for both, since lco has no p-value.")
+        note(f"The p-value tests whether the true proportion is {p:.15g}. {NO_THRESHOLD}")
     if 0 < x < 1 <= x * n:
         note(f"Warning: {x} is taken as a count. If it is a rate, give {x * n:.0f}.")
     if not explain or low != low:

@@ -35,6 +35,18 @@ _PHRASES = {
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",
 }
+_REMEDIES = {
+    "--null": "leave out --null, and see whether the interval holds that value",
+    "--method": "leave out --method",
+    "--anytime": "for scores, binomci has no interval that holds over repeated looks",
+    "--population": "leave out --population if the sample is a small part of it",
+    "several strata": "give each stratum by itself, with alpha divided by their number",
+}
+_COSTS = {
+    "--anytime": "the level holds for one look only, at a size that was fixed beforehand",
+    "--scores": "give the counts of trials that either succeed or fail",
+    "--population": "the interval is for a proportion of an endless population, and is longer",
+}
 
 
 class Command(TyperCommand):
@@ -49,7 +61,8 @@ class Command(TyperCommand):
         ctx.ignore_unknown_options = all(re.match(r"-[\d.]|-inf", word) for word in unknown)
         for parameter in self.params:
             single = not (parameter.multiple or getattr(parameter, "is_flag", False))
-            if single and (name := parameter.opts[0]).startswith("--") and given.count(name) > 1:
+            times = sum(map(given.count, parameter.opts))
+            if single and (name := parameter.opts[0]).startswith("--") and times > 1:
                 chain = (
                     f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
                     f"binomci annotate ... {name} B --prefix b_"
@@ -60,6 +73,7 @@ class Command(TyperCommand):
                     name,
                     " For several, give --also-success." if name == "--success" else advice,
                 )
+        ctx.meta["null_option"] = "--p-value" if "--p-value" in given else "--null"
         return super().parse_args(ctx, args)
 
     def invoke(self, ctx: Any) -> Any:
@@ -73,7 +87,10 @@ class Command(TyperCommand):
         try:
             return super().invoke(ctx)
         except ValueError as error:
-            raise ValueError(_in_the_commands_words(str(error), names)) from None
+            message = _in_the_commands_words(str(error), names)
+            # An option with two names is called by the one that was typed.
+            message = re.sub(r"(?<![\w'-])--null\b", ctx.meta["null_option"], message)
+            raise ValueError(message) from None
 
 
 def _in_the_commands_words(message: str, options: set[str]) -> str:
@@ -81,13 +98,13 @@ def _in_the_commands_words(message: str, options: set[str]) -> str:
         if match["name"] is None:  # quoted text is the user's
             return match[0]
         option = "--" + _PARAMETERS.get(match["name"], match["name"]).replace("_", "-")
-        if option == "--null" and option not in options:
-            option = "--p-value"
         return option + " " * (match[0][-1] == "=") if option in options else match[0]
 
     for python, command in _PHRASES.items():
         message = message.replace(python, command)
-    return re.sub(r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+)(?:=|(?= must ))", own, message)
+    return re.sub(
+        r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+\d?)(?:=|(?= must ))", own, message
+    )
 
 
 def _warning_in_words(warning: Warning | str, options: set[str]) -> str:
@@ -174,6 +191,15 @@ def check_planned(planned: object, anytime: bool) -> None:
         raise ValueError("--planned is for an interval that is looked at repeatedly; add --anytime")
 
 
+def clash(sampling: str, other: str) -> str:
+    """Return the error for an option that cannot go with a way of sampling.
+
+    Leaving out the way of sampling would end the error too, so the message says what that costs.
+    """
+    remedy = _REMEDIES.get(other, "leave one of them out")
+    return f"{sampling} cannot go with {other}; {remedy}. Without {sampling}, {_COSTS[sampling]}"
+
+
 def _rounding(text: str) -> str:
     if text not in ("outward", "nearest"):
         raise BadParameter(f"{text!r} is not outward or nearest")
@@ -200,10 +226,16 @@ Side = Annotated[str, Option(metavar="S", help="two-sided, or lower or upper for
 Null = Annotated[
     float | None,
     Option(
+        "--null",
         "--p-value",
         parser=proportion,
-        metavar="NULL",
-        help="Also test this value; by default as Fisher's or the exact McNemar test does.",
+        metavar="VALUE",
+        help=(
+            "Also give the p-value for this true value: for no effect, 0 for a difference and 1 "
+            "for a ratio. It is not a significance threshold. The default test is Fisher's, or for "
+            "pairs the exact McNemar test. With strata it is Cochran-Mantel-Haenszel's, or for an "
+            "odds ratio the exact conditional test."
+        ),
     ),
 ]
 Seed = Annotated[int | None, Option(parser=_seed, metavar="S", help="Seeds a randomized method.")]

@@ -46,7 +46,7 @@ def sample_size(
     ] = None,
     method: Annotated[
         str | None,
-        Option(metavar="NAME", help="[default: lco; for two groups, that of --p-value]"),
+        Option(metavar="NAME", help="[default: lco; for two groups, the default with a p-value]"),
     ] = None,
     level: options.Level = None,
     alpha: options.Alpha = None,

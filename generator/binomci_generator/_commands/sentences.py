@@ -1,8 +1,11 @@
-"""A comparison of two proportions in words."""
+"""A comparison of two proportions, and what its p-value tests, in words."""
 
 from typing import Any
 
 from binomci_generator._commands.results import Printing
+from binomci_generator._commands.terminal import note
+
+NO_THRESHOLD = "The significance threshold is --alpha."
 
 _APPROXIMATE = (
     "approximate: with few events such a method can miss many times too often (42 times, for the "
@@ -58,3 +61,23 @@ def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
     if "null" in record:
         return f"{_APPROXIMATE}For an exact test, give --method {kind.tested}"
     return f"{_APPROXIMATE}For a guarantee, give --method exact"
+
+
+def note_the_null_value(kind: str | None, null: float | None) -> None:
+    """Say what a comparison's p-value tests, unless that is no effect.
+
+    A null value of 0.05 is easily meant as a threshold, and gives identical groups a tiny p-value.
+    """
+    if null is None:
+        return
+    from binomci._kinds import KINDS, find_kind
+
+    compared = find_kind(kind or "difference")
+    if compared.design.stratified:
+        compared = KINDS[compared.plain]
+    if null != compared.no_effect:
+        note(
+            f"The p-value tests the null value {null:.15g} for the "
+            f"{compared.name.replace('-', ' ')}, and not whether the groups differ. To test for no "
+            f"effect, give --null {compared.no_effect:g}. {NO_THRESHOLD}"
+        )

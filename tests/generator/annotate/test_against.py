@@ -153,7 +153,7 @@ def test_describe_without_a_baseline():
     ("options", "message"),
     [
         ({"against": None, "kind": "ratio"}, "--kind is for a comparison"),
-        ({"against": None, "null": 0}, "--p-value is for a comparison"),
+        ({"against": None, "null": 0}, "--null is for a comparison"),
         ({"against": None, "strata": "t"}, "--strata is for a comparison"),
         ({"kind": "paired-difference"}, "with --pairs"),
         ({"kind": "risk"}, "is not one of difference, ratio, odds-ratio"),

@@ -113,7 +113,7 @@ def test_the_second_group_is_checked_like_the_first(caplog):
         ({"trials2": None}, "--successes2 with --trials2 or --failures2"),
         ({"successes": None, "proportion": "a"}, "give --successes with --trials"),
         ({"successes2": None, "trials2": None, "kind": "ratio"}, "--kind is for a comparison"),
-        ({"successes2": None, "trials2": None, "null": 0}, "--p-value is for a comparison"),
+        ({"successes2": None, "trials2": None, "null": 0}, "--null is for a comparison"),
         ({"kind": "paired-difference"}, "tally --pairs"),
         ({"kind": "ratio", "percent": True}, "leave out --percent"),
         ({"kind": "ratio", "null": 0}, "no effect is 1"),
