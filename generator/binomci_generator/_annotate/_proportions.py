@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from binomci import interval, interval_from_scores
-from binomci._methods import resolve_request
+from binomci._methods import check_n, find_method, resolve_request
 from binomci._storage import Floats
 from binomci._survey import is_gaffke, survey_request
 from binomci_generator._annotate._formats._source import NewColumn
@@ -55,6 +55,8 @@ class Proportions:
         """Those of `columns`."""
         method, rounding = self._request.method, self._rounding
         successes, trials = x, n = groups.counts.first(len(labels))
+        if self._scored or self._weighed:  # otherwise the interval itself refuses so many trials
+            check_n(find_method("lco"), trials.max(initial=0))
         estimates = x / np.where(n > 0, n, np.nan)
         limits: Any
         if self._scored:

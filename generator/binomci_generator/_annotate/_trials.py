@@ -109,7 +109,9 @@ class TrialReader:
         for i in batch.asides:
             cells[i] = None
         self._asides.add(sorted(batch.asides), batch.places, lambda i: repr(batch.asides[i][:60]))
-        passed, no_rows = self._outcomes.values(cells), [*batch.asides, *batch.blanks]
+        passed, no_rows = self._outcomes.values(cells), [*batch.asides]
+        if self._reading.blank_is_data:
+            no_rows += batch.blanks
         passed[no_rows] = np.nan
         kept = ~np.isnan(passed)
         by = [as_list(own) for option, own in column.items() if option.startswith("--by")]
@@ -117,6 +119,11 @@ class TrialReader:
         for cell, rows in Counter(compress(cells, (real & ~kept).tolist())).items():
             self._left_out[self._outcomes.why_missing(cell)] += rows
             self._any_blank = self._any_blank or label(cell) is None
+        # A record with no group either, such as that of a run which crashed, is left out too.
+        without_group = ~real
+        without_group[[*batch.asides, *batch.blanks]] = False
+        for cell, rows in Counter(compress(cells, without_group.tolist())).items():
+            self._left_out[self._outcomes.why_missing(cell)] += rows
 
         weights = self._numbers(column, "--weights", len(cells))
         counts = _as_counts(self._numbers(column, "--counts", len(cells)))

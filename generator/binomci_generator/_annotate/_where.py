@@ -17,7 +17,7 @@ from binomci_generator._annotate._values import as_list
 _log = logging.getLogger("binomci")
 
 
-def _spellings(cell: Any) -> set[object]:
+def spellings(cell: Any) -> set[object]:
     """Cells that share one may mean the same, as Y and y do, or 0.5 and 0,50.
 
     None is taken for another, since 1.1 and 1.10 may be two versions.
@@ -36,7 +36,7 @@ class _Condition:
     def allow(self, values: Iterable[Any]) -> None:
         for value in values:
             self._wanted[label(value) or ""] = None
-            self._spellings |= _spellings(value)
+            self._spellings |= spellings(value)
 
     def rows(self, cells: list[Any]) -> Mask:
         return np.fromiter(map(self._holds, cells), bool, len(cells))
@@ -45,7 +45,7 @@ class _Condition:
         self._present.add(text := label(cell) or "")
         if text in self._wanted:
             self._met.add(text)
-        elif self._spellings & _spellings(cell):
+        elif self._spellings & spellings(cell):
             self._alike.add(text)
         return text in self._wanted
 
@@ -96,7 +96,8 @@ class Where:
                     [*compress(as_list(batch.cells[place]), data.tolist())]
                 )
             kept += int(wanted.sum())
-            yield _only(batch, wanted | ~data)
+            wanted[[*batch.asides]] = True
+            yield _only(batch, wanted)
         for condition in conditions.values():
             condition.check()
         if not kept:
@@ -108,7 +109,7 @@ class Where:
 
 
 def _only(batch: Batch, rows: Mask) -> Batch:
-    """Some rows of a batch, with all its asides and blanks among them."""
+    """Some rows of a batch, with all its asides and none of its blanks among them."""
     keep, index = rows.tolist(), (rows.cumsum() - 1).tolist()
     return Batch(
         [*compress(batch.places, keep)],
@@ -119,5 +120,4 @@ def _only(batch: Batch, rows: Mask) -> Batch:
         None,
         batch.share,
         {index[i]: text for i, text in batch.asides.items()},
-        [index[i] for i in batch.blanks],
     )

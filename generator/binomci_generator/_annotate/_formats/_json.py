@@ -43,7 +43,6 @@ class JsonLinesSource:
 
     def __init__(self, opener: Opener, reading: Reading, encoding: str) -> None:
         self._opener, self._encoding = opener, encoding
-        self._blank_is_data = reading.blank_is_data
         self.strays, self.marks = list[int](), {"."}
         types, large = dict[str, set[type]](), set[str]()
         fields, wanted = dict[_Path, set[type]](), set(map(folded, reading.columns.values()))
@@ -94,8 +93,7 @@ class JsonLinesSource:
         """The objects. A nested value is its JSON text."""
         for places, lines, objects, share in self._objects():
             cells = [self._column(objects, i) for i in self.positions]
-            empty = (i for i, line in enumerate(lines) if "{" not in line)
-            blanks = list(empty) if self._blank_is_data else []
+            blanks = [i for i, line in enumerate(lines) if "{" not in line]
             yield Batch(places, cells, (lines, objects), share, blanks=blanks)
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:

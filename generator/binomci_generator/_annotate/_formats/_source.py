@@ -51,7 +51,7 @@ class Batch(NamedTuple):
     asides: Mapping[int, str] = {}
     """The text of each row that has the shape of a note or a header, by its index."""
     blanks: Sequence[int] = ()
-    """With `blank_is_data`, the indices of the empty lines."""
+    """The indices of the empty lines."""
 
 
 class NewColumn(NamedTuple):

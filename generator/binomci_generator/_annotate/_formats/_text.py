@@ -27,7 +27,6 @@ class TextSource:
     """A CSV or TSV file in any dialect and encoding."""
 
     unit = "line"
-    _no_limit = ""
 
     def __init__(self, opener: Opener, reading: Reading, structure: Structure) -> None:
         self._opener, self._reading, self._structure = opener, reading, structure
@@ -42,6 +41,8 @@ class TextSource:
         self.titles = [self.names[i] for i in self.positions]
         self.marks = {"."} if self._delimiter == "," else self._suggested_marks()
         self._trusted = False
+        # Other programs take a run of spaces for one delimiter, so there a cell cannot be empty.
+        self._missing = "NA" if self._delimiter == " " or structure.aligned else ""
 
     def _suggested_marks(self) -> set[str]:
         cells = [
@@ -111,9 +112,9 @@ class TextSource:
 
     def _blanks(self, rows: Sequence[Sequence[str]]) -> list[int]:
         """The empty lines. In a file of one column, they are its empty cells."""
-        if not self._reading.blank_is_data or len(self.names) == 1:
+        if len(self.names) == 1:
             return []
-        return [i for i, row in enumerate(rows) if not "".join(row).strip()]
+        return [i for i, row in enumerate(rows) if not (row[0].strip() or "".join(row).strip())]
 
     def _is_aside(self, cells: tuple[str, ...]) -> bool:
         """Whether a row of an odd width, or one like the header, is no data."""
@@ -140,11 +141,12 @@ class TextSource:
         end, delimiter = text[len(body) :], self._delimiter
         if not body.strip(" \t\x1a\0"):
             return text if _is_blank(text, delimiter) else end, ("",) * width
+        padding = delimiter + self._missing
         if len(cells) <= width:
             missing = width - len(cells)
-            return body + delimiter * missing + end, cells + ("",) * missing
+            return body + padding * missing + end, cells + ("",) * missing
         if aside:
-            return _quoted(body) + delimiter * (width - 1) + end, (body,) + ("",) * (width - 1)
+            return _quoted(body) + padding * (width - 1) + end, (body,) + ("",) * (width - 1)
         extra = delimiter * (len(cells) - width)
         if not body.endswith(extra) or (len(cells) > self._widest and any(cells)):
             raise ValueError(
@@ -162,7 +164,7 @@ class TextSource:
         # Spreadsheets separate with semicolons where the comma is the decimal mark.
         mark = "." if delimiter == "," else added.mark or ("," if delimiter == ";" else ".")
 
-        no_results = (self._no_limit,) * len(added.columns)
+        no_results = (self._missing,) * len(added.columns)
 
         def extended(text: str, cells: tuple[str, ...]) -> str:
             if cells == no_results and self._takes_no_cells(text):
@@ -177,7 +179,7 @@ class TextSource:
         for batch, results in solved:
             texts, _ = batch.rows
             columns = [
-                new.texts(cells, self._no_limit, mark)
+                new.texts(cells, self._missing, mark)
                 for new, cells in zip(added.columns, results, strict=True)
             ]
             stream.write(encoder.encode("".join(map(extended, texts, zip(*columns, strict=True)))))
@@ -194,8 +196,6 @@ class TextSource:
 
 class AlignedSource(TextSource):
     """Text in which a run of spaces or of tabs parts two cells. Each line is one row."""
-
-    _no_limit = "NA"  # an empty cell cannot be written
 
     def batches(self) -> Iterator[Batch]:
         """The rows below the header, which must all have its width."""
