@@ -3,6 +3,7 @@
 import logging
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
+from heapq import nlargest
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -22,6 +23,8 @@ from binomci_generator._publish._rounding import Rounding
 
 # What each group has in each of its pairs or strata.
 _ByUnit: TypeAlias = Mapping[int, Mapping[Any, Any]]
+# So many of the pairs or strata that are left out are named.
+_NAMED = 5
 
 _log = logging.getLogger("binomci")
 
@@ -38,6 +41,10 @@ class Against(ABC):
         self.description = [NewColumn(f"{name}_method", arrow_type="string")]
         if self.units:
             self.description.append(NewColumn(self.units, 0, "int64"))
+        # From a pair or stratum and the group that has it, to a compared group that lacks it.
+        self._left_out: dict[tuple[Any, int], int] = {}
+        # One of a baseline's can be left out of several comparisons.
+        self._times_left_out = 0
 
     def add(self, trials: Trials, reader: TrialReader) -> None:  # noqa: B027
         """Keep what `Groups` does not."""
@@ -46,6 +53,8 @@ class Against(ABC):
         """Those of `columns` and of `description`, which are empty for a baseline."""
         own, base = self._matched(reader)
         (cells, methods), sizes = self._compare(groups, own, base)
+        if self._left_out:
+            self._warn_of_left_out(reader.labels, groups)
         for method, rows in methods:
             _log.info("The method for %s of the %s is %s.", rows.sum(), self._plural, method.name)
 
@@ -68,7 +77,10 @@ class Against(ABC):
         keys = reader.numbers
         if all(key[-1] != self._baseline for key in keys):
             values = ", ".join(map(repr, [*dict.fromkeys(key[-1] for key in keys)][:12]))
-            raise ValueError(f"no group is {self._baseline!r}; choose --against from {values}")
+            remedy = f"choose --against from {values}"
+            if any(self._baseline in key for key in keys):
+                remedy = f"it is a value of an earlier --by, so give that column last, or {remedy}"
+            raise ValueError(f"no group is {self._baseline!r}; {remedy}")
         others = {
             i: keys.get((*key[:-1], self._baseline))
             for key, i in keys.items()
@@ -85,18 +97,43 @@ class Against(ABC):
     def _shared(
         self, results: _ByUnit, groups: Integers, baselines: Integers
     ) -> Iterator[tuple[Floats, Floats]]:
-        """The results of each group and of its baseline, in the units that both have."""
-        lone = 0
-        for pair in zip(groups.tolist(), baselines.tolist(), strict=True):
-            own, base = (results.get(group, {}) for group in pair)
+        """Yield the results of each group and of its baseline, in the units that both have."""
+        for group, baseline in zip(groups.tolist(), baselines.tolist(), strict=True):
+            own, base = results.get(group, {}), results.get(baseline, {})
             units = [unit for unit in own if unit in base]
-            lone += len(own) + len(base) - 2 * len(units)
+            if lone := len(own) + len(base) - 2 * len(units):
+                self._times_left_out += lone
+                self._left_out |= {(unit, group): baseline for unit in own if unit not in base}
+                self._left_out |= {(unit, baseline): group for unit in base if unit not in own}
             yield np.array([own[unit] for unit in units]), np.array([base[unit] for unit in units])
-        if lone:
-            _log.warning(
-                "The %s leave out %s of the %s, which only one side has.",
-                *(self._plural, f"{lone:,}", self.units),
-            )
+
+    def _warn_of_left_out(self, labels: list[list[Any]], groups: Groups) -> None:
+        """Name the pairs or strata that only one side has, with their trials."""
+        # Unless a unit has its own counts, it has one trial.
+        counts = groups.counts_by_cluster()
+
+        def trials(unit: Any, group: int) -> int:
+            return round(counts[group][unit][1]) if counts else 1
+
+        def line(unit: Any, present: int) -> str:
+            absent = self._left_out[unit, present]
+            name = ", ".join(map(repr, unit if isinstance(unit, tuple) else [unit]))
+            has, lacks = (", ".join(map(str, labels[group])) for group in (present, absent))
+            return f"{name} has {_in_trials(trials(unit, present))} of {has}, and none of {lacks}"
+
+        largest = nlargest(_NAMED, self._left_out, key=lambda own: trials(*own))
+        lines = [line(*own) for own in largest]
+        if (count := self._times_left_out) > len(lines):
+            lines.append(f"and {count - len(lines):,} more")
+        total = sum(trials(*own) for own in self._left_out)
+        _log.warning(
+            "The %s leave out %s of the %s, which only one side has, with %s in all:\n  %s",
+            *(self._plural, f"{count:,}", self.units, _in_trials(total), "\n  ".join(lines)),
+        )
+
+
+def _in_trials(count: int) -> str:
+    return f"{count:,} trial{'s' * (count != 1)}"
 
 
 class ByCounts(Against):
@@ -143,7 +180,8 @@ class _Tasks:
                 raise ValueError(
                     f"{', '.join(map(str, reader.labels[group]))} has {unit!r} twice under "
                     "--pairs; give --repeats to take the mean of each task's runs, or keep one run "
-                    "of each"
+                    "of each. If the labels start again in each value of another column, they name "
+                    "different tasks: give that column as the first --by"
                 )
             own[unit] = passed
 

@@ -21,6 +21,7 @@ def solved_batches(
 ) -> Iterator[tuple[Batch, Results]]:
     """Each batch with its results. After the last, warn or raise of the rows that have none."""
     skipped, invalid, rounded, counted = Remarks(source.unit), Remarks(source.unit), 0, 0
+    any_fraction = any_too_many = False
     for batch in source.batches():
         rows = reader.read(batch)
         faults = (impossible_rows(x, n, analysis.method) for x, n in rows.groups)
@@ -30,23 +31,33 @@ def solved_batches(
         refused = sorted({*rows.invalid, *np.flatnonzero(wrong).tolist()})
         skipped.add(sorted(rows.skipped), batch.places, rows.skipped.__getitem__)
         invalid.add(refused, batch.places, partial(_fault, analysis, rows))
+        for x, n in rows.groups if wrong.any() else ():
+            any_fraction |= bool((np.floor(x[wrong]) < x[wrong]).any())
+            any_too_many |= bool(((x > n) & (n >= 0)).any())
         rounded += int((rows.counts[0] < rows.most).sum())
         counted += int(possible.counted.sum())
         yield batch, results
 
     hint = (
-        "If the successes are proportions, give --proportion in place of --successes."
+        "If the successes are proportions, as 0.15 or 15%, give --proportion in place of "
+        "--successes."
         if len(rows.groups) == 1
         else "Two groups are compared from their numbers of successes, not from proportions."
     )
+    # A wrong column makes the rows that are possible wrong too, so those remedies come first.
+    causes = [hint] if reader.seem_proportions or (any_fraction and reader.has_successes) else []
+    if any_too_many and reader.advice_on_too_many:
+        causes.append(reader.advice_on_too_many)
     if invalid.count and not (skip_invalid and counted):
-        raise ValueError(
-            f"the counts are impossible in {invalid.rows}:{invalid}\n"
-            + (
-                hint
-                if reader.seem_proportions
-                else "Correct them, or give --skip-invalid to leave their limits empty."
+        if not counted:
+            causes.append("No row has possible counts, so check the columns and correct the file.")
+        elif not reader.seem_proportions:
+            causes.append(
+                "If only these rows are wrong, correct them, or give --skip-invalid to leave their "
+                "limits empty."
             )
+        raise ValueError(
+            f"the counts are impossible in {invalid.rows}:{invalid}\n{' '.join(causes)}"
         )
     if skipped.count and not counted:
         raise ValueError(
@@ -63,6 +74,8 @@ def solved_batches(
         )
     if reader.seem_proportions:
         _log.warning("No row has more than one success. %s", hint)
+    elif causes:
+        _log.warning("%s", " ".join(causes))
 
 
 def _fault(analysis: Analysis, rows: Rows, i: int) -> str:

@@ -218,6 +218,23 @@ class CountReader:
         """Whether the successes read so far all lie between 0 and 1, and not only at the ends."""
         return self._fractional and self._greatest <= 1
 
+    @property
+    def has_successes(self) -> bool:
+        """Whether the successes have a column of their own, and are no part of a rate."""
+        return "--successes" in self._options
+
+    @property
+    def advice_on_too_many(self) -> str:
+        """The remedy for more successes than trials, if a wrong option can be the cause."""
+        totals = [option for option in ("--trials", "--trials2") if option in self._options]
+        if not (self.has_successes and totals):
+            return ""
+        failures = " and ".join(option.replace("trials", "failures") for option in totals)
+        return (
+            "Check that the columns of successes and trials are not swapped. If the trials are in "
+            f"fact the failures, give {failures} in place of {' and '.join(totals)}."
+        )
+
     def as_numbers(self, batch: Batch, columns: list[Any]) -> list[Any]:
         """The columns of a batch with numbers for its counts. Words among them stay."""
         if "--fraction" in self._options or self._source.suffix == ".parquet":

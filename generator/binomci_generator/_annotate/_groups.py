@@ -76,7 +76,9 @@ class Groups:
         return self._by_label((s / (s + f)).tolist())
 
     def counts_by_cluster(self) -> dict[int, dict[Any, Any]]:
-        """The same for the successes and the trials, where there are no weights."""
+        """Return each group's successes and trials in each cluster. There must be no weights."""
+        if self._clusters is None:
+            return {}
         _, s, f = self.clusters()
         return self._by_label(np.transpose([s, s + f]).tolist())
 

@@ -24,6 +24,10 @@ _MARKS = re.compile(r"[.?*_\u2026]+|\.[a-z]|#[\w/]+[!?]|\\n|n\.a\.?|" + _DASHES.
 _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _SHOWN = 12
+_FOR_COUNTS = (
+    "tally takes one outcome for each row. Add up the successes and the trials of each group, and "
+    "give those two columns to `binomci annotate` as --successes and --trials"
+)
 
 
 @lru_cache(maxsize=1 << 14, typed=True)
@@ -46,6 +50,11 @@ def spelling(cell: Any) -> str:
         return str(int(number))
     text = (label(cell) or "").casefold()
     return {"true": "1", "false": "0"}.get(text, text)
+
+
+def _whole(cell: Any) -> int:
+    """Return the whole number that a cell holds, or -1 if it holds none from 0 up."""
+    return int(text) if re.fullmatch("[0-9]{1,16}", text := spelling(cell)) else -1
 
 
 class Seen:
@@ -107,11 +116,19 @@ class Outcomes:
         """The understood outcomes that have been met."""
         self.has_plus: Callable[[], bool] = bool
         """Whether some outcome of the file is a plus, beside which a dash is a minus."""
+        # Whether every outcome has been a whole number up to its row's count; None with no counts.
+        self._fit_the_counts: bool | None = None
         self._value = lru_cache(maxsize=4096, typed=True)(self._meaning)
 
     def values(self, cells: list[Any]) -> Floats:
         """1 for a success, 0 for a failure, and NaN for neither."""
         return np.fromiter(map(self._value, cells), np.float64, len(cells))
+
+    def note_counts(self, cells: Iterable[Any], counts: Floats) -> None:
+        """Check whether some outcomes could be the successes among their rows' counts."""
+        if self._fit_the_counts is not False and (self.unknown.cells or self.others.cells):
+            rows = set(zip(cells, counts.tolist(), strict=True))
+            self._fit_the_counts = all(0 <= _whole(cell) <= count for cell, count in rows)
 
     def _meaning(self, cell: Any) -> float:
         if (text := spelling(cell)) in self._successes:
@@ -145,13 +162,16 @@ class Outcomes:
 
     def describe_others(self, any_success: bool) -> str:
         """What was made of the values that were not named."""
+        advice = ""
+        if self._fit_the_counts and len(self.others.cells) > 1:
+            advice = (
+                f" If the column holds counts of successes, this result is wrong: {_FOR_COUNTS}."
+            )
         if not self._rest:
             none = "" if any_success else f"No outcome is {self.given}. "
-            return f"{none}These are counted as failures: {self.others}."
-        doubtful = [cell for cell in self.others.cells if _WORDS.get(spelling(cell)) == 0]
-        advice = (
-            f" If {doubtful[0]!r} is a failure, name it with --failure too." if doubtful else ""
-        )
+            return f"{none}These are counted as failures: {self.others}.{advice}"
+        if doubtful := [cell for cell in self.others.cells if _WORDS.get(spelling(cell)) == 0]:
+            advice = f" If {doubtful[0]!r} is a failure, name it with --failure too.{advice}"
         return f"These are counted as successes: {self.others}.{advice}"
 
     def describe_unknown(self) -> str:
@@ -161,14 +181,26 @@ class Outcomes:
                 f"values that are neither a --success nor a --failure: {self.unknown}; name "
                 "each with --also-success, --failure or --missing"
             )
-        scores = any(0 < v < 1 for cell in self.unknown.cells for v in meanings(cell).values())
         remedy = (
-            "these are partial credit. Give --scores in place of --outcome, or to count full marks "
-            "alone give --success 1"
-            if scores
-            else "name the successes with --success and --also-success or the failures with "
-            "--failure, and any codes for a missing result with --missing"
+            "name the successes with --success and --also-success or the failures with --failure, "
+            "and any codes for a missing result with --missing"
         )
+        if any(0 < v < 1 for cell in self.unknown.cells for v in meanings(cell).values()):
+            remedy = (
+                "these are partial credit. Give --scores in place of --outcome, or to count full "
+                "marks alone give --success 1"
+            )
+        elif self._fit_the_counts:
+            remedy = (
+                f"the column looks like counts of successes, but {_FOR_COUNTS}. Only if each "
+                "number is a code for the outcome of a trial, name the successes with --success "
+                "and --also-success, and any codes for a missing result with --missing"
+            )
+        elif self._fit_the_counts is None and all(_whole(c) >= 0 for c in self.unknown.cells):
+            remedy = (
+                f"if these are codes, {remedy}. If the column holds counts of successes, those "
+                f"options give a wrong result: {_FOR_COUNTS}"
+            )
         return f"values other than {UNDERSTOOD}: {self.unknown}; {remedy}"
 
     def evidence(self, cells: Iterable[str], by_position: bool) -> int:

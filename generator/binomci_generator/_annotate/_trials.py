@@ -18,6 +18,7 @@ from binomci_generator._annotate._meanings import LETTERS, Outcomes, label, spel
 from binomci_generator._annotate._numerals import Numerals, is_plain
 from binomci_generator._annotate._remarks import Remarks
 from binomci_generator._annotate._results import stages
+from binomci_generator._annotate._unit_labels import UnitLabels
 from binomci_generator._annotate._values import as_list
 from binomci_generator._annotate._where import Where
 
@@ -69,6 +70,8 @@ class TrialReader:
         }
         self._faulty, self._asides = Remarks(source.unit), Remarks(source.unit)
         self._left_out = Counter[str]()
+        titles = zip(reading.columns, source.titles, strict=True)
+        self._unit_labels = {own: UnitLabels(own, title) for own, title in titles if is_unit(own)}
         self._successes = self._trials = 0
         self._any_blank = self._any_heavy = False
         # Each group and outcome that has had a row, for as long as the weights may be counts.
@@ -147,6 +150,10 @@ class TrialReader:
         kept &= ~wrong & ~lone
         self._trials += int(kept.sum())
         self._successes += int((passed[kept] > 0).sum())
+        for option, part in parts.items():
+            self._unit_labels[option].note(filter(None, compress(part, kept.tolist())))
+        if "--counts" in column:
+            self._outcomes.note_counts(compress(cells, kept.tolist()), counts[kept])
         self._watch_weights(groups[kept], compress(cells, kept), weights[kept])
         units = (
             zip(*parts.values(), strict=True) if len(parts) > 1 else next(iter(parts.values()), ())
@@ -242,6 +249,8 @@ class TrialReader:
                 "The weights are whole numbers, and each outcome has one row in its group. If they "
                 "are numbers of trials, give --counts in place of --weights."
             )
+        for labels in self._unit_labels.values():
+            labels.warn()
         if self._asides.count:
             _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides)
 

@@ -1,6 +1,8 @@
 """`tally --against` by any kind, in strata, with a p-value, and described."""
 
 import io
+import re
+import shlex
 
 import numpy as np
 import polars as pl
@@ -117,6 +119,86 @@ def test_strata_within_groups_and_one_that_a_side_lacks(caplog):
     assert found["strata"].to_list() == [2, None, 2, None, 0, None]
     assert found.row(4)[-7:] == (None, None, None, "lco", 0.95, None, 0)
     assert "leave out 3 of the strata" in caplog.text
+
+
+def with_rows(*rows):
+    return pl.concat([COUNTED, pl.DataFrame(rows, COUNTED.columns, orient="row")])
+
+
+def test_strata_that_are_left_out_are_named_with_their_trials(caplog):
+    table(with_rows(("N", "f", "new", 1, 3), ("e", "m", "old", 0, 40)), counts="k", strata="site")
+    assert "site also has 'N', which --strata does not take for 'n'" in caplog.text
+    assert (
+        "2 of the strata, which only one side has, with 43 trials in all:\n"
+        "  'e' has 40 trials of old, and none of new\n"
+        "  'N' has 3 trials of new, and none of old\n"
+    ) in caplog.text
+
+
+def test_another_spelling_is_warned_of_though_both_sides_have_it(caplog):
+    table(with_rows(("N", "f", "new", 1, 3), ("N", "f", "old", 0, 4)), counts="k", strata="site")
+    assert "also has 'N'" in caplog.text
+    assert "leave out" not in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "runs", "total"),
+    [({}, 1, 5), ({"outcome": None, "scores": "y"}, 1, 5), ({"repeats": True}, 2, 10)],
+)
+def test_pairs_that_are_left_out_are_named_with_their_trials(options, runs, total, caplog):
+    table(TASKS + TASKS.partition("\n")[2] * (runs - 1), pairs="t", **options)
+    assert f"6 of the pairs, which only one side has, with {total} trials in all" in caplog.text
+    assert f"'2' has {runs} trial{'s' * (runs > 1)} of new, and none of old" in caplog.text
+    assert "and 1 more" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "label", ["Total", "TOTAL", "Grand Total", "All", "all sites", "(Overall)"]
+)
+def test_following_the_warning_about_a_stratum_of_totals(label):
+    sums = COUNTED.group_by("arm", "y").agg(pl.col("k").sum()).rows()
+    text = with_rows(*((label, "f", *row) for row in sums)).write_csv().replace("\ns,", "\nit's,")
+    command = [
+        "tally",
+        "--outcome",
+        "y",
+        "--counts",
+        "k",
+        "--by",
+        "arm",
+        "--against",
+        "old",
+        "--strata",
+        "site",
+    ]
+    mistaken = run(*command, input=text)
+    remedy = re.search(f"site has '{re.escape(label)}'.* with (--where .*)\\.", mistaken.stderr)
+    meant = run(*command, *shlex.split(remedy[1]), input=text)
+    assert meant.stdout == run(*command, input=COUNTED.write_csv()).stdout != mistaken.stdout
+    assert "twice" not in meant.stderr
+
+
+@pytest.mark.parametrize("options", [{"pairs": "t"}, {"against": None, "clusters": "t"}])
+def test_a_total_among_pairs_or_clusters(options, caplog):
+    text = "arm,t,y\n" + "".join(
+        f"new,{t},1\nold,{t},0\n" for t in [*range(9), "Allston", "Totnes"]
+    )
+    table(text, **options)
+    assert "twice" not in caplog.text
+    table(f"{text}new,Average,1\nold,Average,0\n", **options)
+    assert re.search("t has 'Average'.*--where t=VALUE, repeated for each", caplog.text)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "method"),
+    [((20, 80), "miettinen-nurminen"), ((80, 20), "miettinen-nurminen"), ((50, 20), "short-exact")],
+)
+def test_the_larger_group_decides_the_method_and_its_rounding(sizes, method):
+    text = f"arm,y,k\nnew,1,9\nnew,0,{sizes[0] - 9}\nold,1,7\nold,0,{sizes[1] - 7}\n"
+    row = new_arm(text, counts="k", describe=True, decimals=2)
+    limits = binomci.difference(9, sizes[0], 7, sizes[1], method=method)
+    expected = limits.rounded(2, "outward" if method == "short-exact" else "nearest")
+    assert (row["difference_method"], results(row, "difference")[1:]) == (method, expected)
 
 
 def test_a_trial_needs_its_stratum():
