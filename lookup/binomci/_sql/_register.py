@@ -1,19 +1,14 @@
 """Adding the functions to a connection."""
 
 import re
-import sys
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial
-from importlib import import_module
-from inspect import Parameter, Signature
 from typing import Any
 
 from binomci._counts import is_a
-from binomci._locks import importing
 from binomci._methods import Side, check_side, has_method, resolve_choice
 from binomci._procedure import Interval
-from binomci._sql._functions import OFFERED, ByBatch, Registration, by_row
+from binomci._sql import _duckdb, _sqlite
+from binomci._sql._functions import OFFERED, Registration
 
 
 def register(
@@ -64,11 +59,11 @@ def register(
 
 def _adder(connection: Any) -> Callable[[Any, str, Registration, int], None]:
     if is_a(connection, "sqlite3", "Connection"):
-        return _add_to_sqlite
+        return _sqlite.add
     # The module stands for its default connection.
     is_the_module = getattr(connection, "__name__", "") == "duckdb"
     if is_the_module or is_a(connection, "duckdb", "DuckDBPyConnection"):
-        return _add_to_duckdb
+        return _duckdb.add
     raise TypeError(
         f"connection is a {type(connection).__name__}; give one from duckdb.connect() or "
         "sqlite3.connect()"
@@ -88,58 +83,3 @@ def _kinds_that_have(method: str | None, side: str) -> list[str]:
                 "use wilson, or give the columns themselves to binomci.interval"
             )
     return kinds
-
-
-def _add_to_sqlite(connection: Any, name: str, fixed: Registration, limit: int) -> None:
-    def function(*values: Any) -> float | None:
-        try:
-            return by_row(fixed, limit, *values)
-        except Exception as error:
-            # The query's own error says only that a function raised one.
-            with importing():
-                from logging import getLogger
-            getLogger("binomci").error("%s: %s", name, error)
-            raise
-
-    connection.create_function(name, len(fixed.arguments), function, deterministic=True)
-
-
-def _add_to_duckdb(connection: Any, name: str, fixed: Registration, limit: int) -> None:
-    duckdb, in_batches = sys.modules["duckdb"], _has_pyarrow()
-    with suppress(duckdb.InvalidInputException):  # which says that this connection has none
-        connection.remove_function(name)
-    try:
-        connection.create_function(
-            name,
-            _for_duckdb(fixed, in_batches)[limit],
-            # A sum is a HUGEINT, which DuckDB casts unasked to DOUBLE, and not to BIGINT.
-            ["DOUBLE"] * len(fixed.arguments),
-            "DOUBLE",
-            type="arrow" if in_batches else "native",
-            null_handling="special",
-        )
-    except duckdb.CatalogException:
-        raise ValueError(
-            f"the database has {name} already. Functions that one connection adds serve all the "
-            "others, so leave out this call, or for other options give another prefix"
-        ) from None
-
-
-def _has_pyarrow() -> bool:
-    with importing(), suppress(ModuleNotFoundError):
-        return bool(import_module("pyarrow"))
-    return False
-
-
-# They are kept for good. DuckDB goes on calling a function after the connection that added it is
-# closed, and crashes if nothing else has kept it.
-@cache
-def _for_duckdb(fixed: Registration, in_batches: bool) -> list[Any]:
-    """A function for each limit, with a signature, since DuckDB counts the parameters."""
-    both = ByBatch(fixed) if in_batches else partial(by_row, fixed)
-    functions: list[Any] = [partial(both, limit) for limit in (0, 1)]
-    for function in functions:
-        function.__signature__ = Signature(
-            [Parameter(name, Parameter.POSITIONAL_ONLY) for name in fixed.arguments]
-        )
-    return functions
