@@ -122,6 +122,143 @@ def test_what_is_no_connection():
         binomci.register("results.db")
 
 
+def wilsons_low_is_in_use(connection):
+    expected = binomci.interval(3, 20, method="wilson").low
+    return answer(connection, "binomci_low(3, 20, 0.95)") == (pytest.approx(expected),)
+
+
+def registered(connection):
+    binomci.register(connection)
+
+
+def registered_and_uncommitted(connection):
+    connection.begin()
+    binomci.register(connection)
+
+
+def with_a_macro(connection):
+    connection.execute("CREATE MACRO BINOMCI_HIGH(x) AS x")
+
+
+@pytest.mark.parametrize("prepare", [registered, registered_and_uncommitted, with_a_macro])
+def test_a_refusal_leaves_a_duckdb_transaction_as_it_was(prepare):
+    with duckdb.connect() as first, first.cursor() as second:
+        first.execute("CREATE TABLE t (i INTEGER)")
+        prepare(first)
+        second.begin()
+        second.execute("INSERT INTO t VALUES (1)")
+        with pytest.raises(ValueError, match=r"has binomci_\w+ already"):
+            binomci.register(second)
+        second.commit()
+        assert answer(second, "count(*) FROM t") == (1,)
+
+
+@pytest.mark.parametrize("before", ["nothing", "commit", "the same transaction"])
+def test_registering_within_a_duckdb_transaction(before):
+    with duckdb.connect() as connection:
+        connection.execute("CREATE TABLE t (i INTEGER)")
+        connection.begin()
+        if before != "nothing":
+            binomci.register(connection)
+        if before == "commit":
+            connection.commit()
+            connection.begin()
+        connection.execute("INSERT INTO t VALUES (1)")
+        binomci.register(connection, method="wilson")
+        assert wilsons_low_is_in_use(connection)
+        connection.commit()
+        assert answer(connection, "count(*) FROM t") == (1,)
+        assert wilsons_low_is_in_use(connection.cursor())
+
+
+def test_registering_again_after_a_rollback():
+    with duckdb.connect() as connection:
+        registered_and_uncommitted(connection)
+        connection.rollback()
+        connection.execute("CREATE TABLE t (i INTEGER); BEGIN; INSERT INTO t VALUES (1)")
+        with pytest.raises(ValueError, match=r"rolled back.*register\(connection.cursor\(\)\)"):
+            binomci.register(connection)
+        connection.commit()
+        assert answer(connection, "count(*) FROM t") == (1,)
+        binomci.register(connection.cursor(), method="wilson")
+        assert wilsons_low_is_in_use(connection)
+
+
+def test_registering_again_while_a_result_is_being_fetched():
+    with duckdb.connect() as connection:
+        binomci.register(connection)
+        connection.execute("SELECT binomci_low(3, 20, 0.95) FROM range(5)").fetchone()
+        if hasattr(duckdb, "ResourceInUseException"):  # from DuckDB 2.0 on
+            with pytest.raises(duckdb.ResourceInUseException, match="unfinished result"):
+                binomci.register(connection, method="wilson")
+            assert len(connection.fetchall()) == 4
+        binomci.register(connection, method="wilson")
+        assert wilsons_low_is_in_use(connection)
+
+
+def test_a_level_of_type_float_means_the_decimal_that_was_written():
+    with duckdb.connect() as connection:
+        binomci.register(connection)
+        levels = "FROM (VALUES (0.95::FLOAT), (0.99::FLOAT)) AS t (level)"
+        found = connection.sql(f"SELECT binomci_difference_low(14, 20, 7, 20, level) {levels}")
+        expected = [binomci.difference(14, 20, 7, 20, alpha=alpha).low for alpha in (0.05, 0.01)]
+        assert [low for (low,) in found.fetchall()] == expected
+        assert (
+            answer(connection, "binomci_low(3, 20, 0.95::FLOAT)")[0] == binomci.interval(3, 20).low
+        )
+        # This double is a float32 too, and is meant as it is.
+        level = 1 - 2**-11
+        expected = binomci.interval(3, 20, confidence_level=level).low
+        assert answer(connection, "binomci_low(3, 20, ?)", level) == (expected,)
+
+
+def test_try_gives_null_for_an_impossible_row():
+    with duckdb.connect() as connection:
+        binomci.register(connection)
+        rows = "FROM (VALUES (3, 20), (21, 20), (0, 20)) AS t (x, n)"
+        found = connection.sql(f"SELECT try(binomci_low(x, n, 0.95)) {rows}").fetchall()
+        assert found == [(binomci.interval(3, 20).low,), (None,), (0,)]
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        "CREATE INDEX i ON t (binomci_low(x, n, 0.95))",
+        "CREATE INDEX i ON t (x) WHERE BINOMCI_LOW (x, n, 0.95) > 0.05",
+        "ALTER TABLE t ADD low AS (binomci_low(x, n, 0.95)); CREATE INDEX i ON t (low)",
+    ],
+)
+def test_an_index_in_sqlite_still_works_and_is_warned_of(index, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "db")) as connection:
+        binomci.register(connection)
+        connection.executescript(f"CREATE TABLE t (x, n); INSERT INTO t VALUES (3, 20); {index}")
+    with closing(sqlite3.connect(":memory:")) as connection:
+        connection.execute('ATTACH ? AS "an ""other"" name"', [str(tmp_path / "db")])
+        connection.text_factory, connection.row_factory = bytes, lambda _, row: {"value": row[0]}
+        binomci.register(connection, prefix="other")
+        with pytest.warns(UserWarning, match="functions: 'i'.*Run REINDEX") as caught:
+            binomci.register(connection, method="wilson")
+        assert [warning.filename for warning in caught] == [__file__]
+        assert connection.execute("PRAGMA integrity_check").fetchall() != [{"value": b"ok"}]
+        connection.execute("REINDEX")
+        assert connection.execute("PRAGMA integrity_check").fetchall() == [{"value": b"ok"}]
+
+
+def test_other_indexes_and_a_locked_database_get_no_warning(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "db")) as connection:
+        binomci.register(connection)
+        connection.executescript(
+            "CREATE TABLE t (x UNIQUE, binomci_low, high AS (binomci_high(x, 20, 0.95)));"
+            "CREATE INDEX i ON t (binomci_low)"
+        )
+        binomci.register(connection)
+        connection.execute("BEGIN EXCLUSIVE")
+        with closing(sqlite3.connect(tmp_path / "db", timeout=0)) as other:
+            binomci.register(other, method="wilson")
+            connection.rollback()
+            assert wilsons_low_is_in_use(other)
+
+
 def test_many_batches_on_many_threads():
     rng = np.random.default_rng(0)
     n = (10 ** rng.uniform(0, 6, 40_000)).astype(int)

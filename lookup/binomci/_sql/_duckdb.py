@@ -7,30 +7,78 @@ from importlib import import_module
 from inspect import Parameter, Signature
 from typing import Any
 
-from binomci._locks import importing
-from binomci._sql._functions import ByBatch, Registration, by_row
+from binomci._locks import Lock, importing
+from binomci._sql._functions import ByBatch, Function, Registration, by_row
+
+# Threads take turns, so that none adds a function between another's check and its addition.
+_adding = Lock()
 
 
-def add(connection: Any, name: str, fixed: Registration, limit: int) -> None:
-    """Add the function for the lower limit (0) or the upper one (1)."""
-    duckdb, in_batches = sys.modules["duckdb"], _has_pyarrow()
-    with suppress(duckdb.InvalidInputException):  # which says that this connection has none
-        connection.remove_function(name)
-    try:
-        connection.create_function(
-            name,
-            _for_duckdb(fixed, in_batches)[limit],
-            # A sum is a HUGEINT, which DuckDB casts unasked to DOUBLE, and not to BIGINT.
-            ["DOUBLE"] * len(fixed.arguments),
-            "DOUBLE",
-            type="arrow" if in_batches else "native",
-            null_handling="special",
-        )
-    except duckdb.CatalogException:
-        raise ValueError(
-            f"the database has {name} already. Functions that one connection adds serve all the "
-            "others, so leave out this call, or for other options give another prefix"
-        ) from None
+def add(connection: Any, functions: list[Function]) -> None:
+    """Add the functions, or replace those that this connection has added before.
+
+    An error in DuckDB's catalogue aborts the open transaction, and a commit then discards its work
+    without a word. So nothing is tried on the user's connection that could fail there.
+    """
+    duckdb = sys.modules["duckdb"]
+    with _adding:
+        # Unlike `execute`, `sql` does not silently drop a result that is still being fetched.
+        query = "SELECT DISTINCT lower(function_name) FROM duckdb_functions()"
+        taken = {name for (name,) in connection.sql(query).fetchall()}
+        for function in functions:
+            if function.name.lower() not in taken and not _is_free(connection, function):
+                raise _has_already(function)
+        for function in sorted(functions, key=lambda own: own.name.lower() not in taken):
+            if function.name.lower() in taken:
+                try:
+                    connection.remove_function(function.name)
+                except duckdb.InvalidInputException:  # which says that this connection has none
+                    raise _has_already(function) from None
+            try:
+                _create(connection, function)
+            except duckdb.NotImplementedException:
+                raise ValueError(
+                    f"this connection added {function.name} in a transaction that was rolled back, "
+                    "and DuckDB does not let it add that name again; outside any transaction, call "
+                    "binomci.register(connection.cursor()), whose functions serve this connection "
+                    "too"
+                ) from None
+
+
+def _is_free(connection: Any, function: Function) -> bool:
+    """Return whether no other transaction has added this name. The catalogue does not show that."""
+    duckdb = sys.modules["duckdb"]
+    with connection.cursor() as trial:
+        trial.begin()
+        try:
+            _create(trial, function)
+        except (duckdb.TransactionException, duckdb.CatalogException):
+            return False
+        finally:
+            trial.rollback()
+    return True
+
+
+def _has_already(function: Function) -> ValueError:
+    return ValueError(
+        f"the database has {function.name} already. Functions that one connection adds serve all "
+        "the others once it has committed, so leave out this call, or for other options give "
+        "another prefix"
+    )
+
+
+def _create(connection: Any, function: Function) -> None:
+    name, fixed, limit = function
+    in_batches = _has_pyarrow()
+    connection.create_function(
+        name,
+        _for_duckdb(fixed, in_batches)[limit],
+        # A sum is a HUGEINT, which DuckDB casts unasked to DOUBLE, and not to BIGINT.
+        ["DOUBLE"] * len(fixed.arguments),
+        "DOUBLE",
+        type="arrow" if in_batches else "native",
+        null_handling="special",
+    )
 
 
 def _has_pyarrow() -> bool:

@@ -3,7 +3,7 @@
 import re
 import threading
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import lru_cache, partial
 from itertools import accumulate, pairwise
 from math import isnan
 from typing import Any, NamedTuple, TypeAlias
@@ -42,7 +42,27 @@ class Registration(NamedTuple):
         """Both limits, at one level."""
         *counts, level = arguments
         named = {} if self.method is None else {"method": self.method}
+        level = _as_written(level) if isinstance(level, float) else level
         return OFFERED[self.kind][0](*counts, confidence_level=level, side=self.side, **named)
+
+
+class Function(NamedTuple):
+    """One SQL function."""
+
+    name: str
+    fixed: Registration
+    limit: int
+    """0 for the lower limit, and 1 for the upper."""
+
+
+@lru_cache(maxsize=256)
+def _as_written(level: float) -> float:
+    """Return 0.95 for the double that a database makes of ``0.95::FLOAT``, and so on.
+
+    The type is lost by then. A float32 holds six digits, so any other double is left as it is.
+    """
+    short = float(f"{level:.6g}")
+    return short if 0 < level < 1 and float(np.float32(short)) == level else level
 
 
 def by_row(fixed: Registration, limit: int, *values: Any) -> float | None:

@@ -8,7 +8,7 @@ from binomci._counts import is_a
 from binomci._methods import Side, check_side, has_method, resolve_choice
 from binomci._procedure import Interval
 from binomci._sql import _duckdb, _sqlite
-from binomci._sql._functions import OFFERED, Registration
+from binomci._sql._functions import OFFERED, Function, Registration
 
 
 def register(
@@ -38,6 +38,18 @@ def register(
     prefix : str, default ``"binomci_"``
         The start of the names. A second call replaces the functions of the same names.
 
+    Raises
+    ------
+    ValueError
+        If another connection of a DuckDB database has added functions of these names, or if this
+        one did so in a transaction that was rolled back. An open transaction is left as it was.
+
+    Warns
+    -----
+    UserWarning
+        If a sqlite3 database has an index on one of the functions. Such an index is wrong after any
+        change of the method, the tables or the version of binomci, until REINDEX is run.
+
     Examples
     --------
     >>> import binomci, sqlite3
@@ -51,13 +63,15 @@ def register(
     if not (isinstance(prefix, str) and re.fullmatch(r"([A-Za-z_][A-Za-z0-9_]*)?", prefix)):
         raise ValueError(f"prefix={prefix!r} cannot start a name in SQL; use one such as 'ci_'")
     start = prefix if prefix.endswith("_") or not prefix else f"{prefix}_"
-    for kind in _kinds_that_have(method, side):
-        fixed, (_, middle) = Registration(kind, method, side), OFFERED[kind]
-        for limit, end in enumerate(Interval._fields):
-            add(connection, start + middle + end, fixed, limit)
+    functions = [
+        Function(start + OFFERED[kind][1] + end, Registration(kind, method, side), limit)
+        for kind in _kinds_that_have(method, side)
+        for limit, end in enumerate(Interval._fields)
+    ]
+    add(connection, functions)
 
 
-def _adder(connection: Any) -> Callable[[Any, str, Registration, int], None]:
+def _adder(connection: Any) -> Callable[[Any, list[Function]], None]:
     if is_a(connection, "sqlite3", "Connection"):
         return _sqlite.add
     # The module stands for its default connection.
