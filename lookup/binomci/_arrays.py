@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from binomci._cancelling import stop_if_cancelled
 from binomci._locks import importing
 
 Floats: TypeAlias = NDArray[np.floating[Any]]
@@ -49,7 +50,10 @@ def blocks(size: int, length: int = BLOCK) -> list[slice]:
 def row_by_row(function: Callable[..., Any], *columns: Any) -> Floats:
     """A function of floats on broadcast columns, called once for each distinct row."""
     rows = list(zip(*(column.tolist() for column in np.broadcast_arrays(*columns)), strict=True))
-    results = {row: function(*row) for row in set(rows)}
+    results = {}
+    for row in set(rows):
+        stop_if_cancelled()
+        results[row] = function(*row)
     return np.array([results[row] for row in rows])
 
 

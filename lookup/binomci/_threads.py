@@ -3,8 +3,10 @@
 import os
 from collections.abc import Callable, Sequence
 from numbers import Integral
+from threading import Event
 
 from binomci._arrays import quietly
+from binomci._cancelling import cancellation, stop_if_cancelled
 from binomci._locks import importing
 
 
@@ -33,6 +35,17 @@ def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int
     with importing():
         from concurrent.futures import ThreadPoolExecutor
 
+    cancelled = Event()
+
+    def in_a_thread(part: slice) -> None:
+        cancellation.set(cancelled)
+        stop_if_cancelled()
+        with quietly():  # each thread has its own error state
+            work(part)
+
     # The threads end with the call, so none is missing from a process that is forked later.
     with ThreadPoolExecutor(threads, thread_name_prefix="binomci") as pool:
-        list(pool.map(quietly()(work), parts))  # each thread has its own error state
+        try:
+            list(pool.map(in_a_thread, parts))
+        finally:
+            cancelled.set()

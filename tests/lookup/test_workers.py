@@ -11,6 +11,7 @@ from numpy.testing import assert_array_equal
 import binomci
 from binomci._kinds import KINDS, LAYOUTS
 from binomci._live import solver_of
+from running import needs_posix, python
 
 METHODS = [method for kind in LAYOUTS for method in binomci.methods(kind).values()]
 
@@ -49,6 +50,38 @@ def test_the_threads_work_side_by_side_and_end_with_the_call(monkeypatch):
     monkeypatch.setattr(solver, "solve_block", lambda *given: (together.wait(), solve(*given)))
     binomci.ratio(np.arange(3 * 4096), 20_000, 5, 90, method="katz", workers=3)
     assert threading.active_count() <= before
+
+
+@needs_posix("signals")
+@pytest.mark.parametrize(
+    ("method", "step"),
+    [
+        ("exact", "_buehler._line.nodes"),
+        ("melded", "_melded._pieces"),
+        ("chan-zhang", "_unconditional._masses"),
+    ],
+)
+def test_after_ctrl_c_each_thread_stops_at_its_next_step(method, step):
+    module, _, name = f"binomci.solvers._comparisons.{step}".rpartition(".")
+    code = f"""
+import signal, threading, numpy as np, binomci, {module} as module
+from binomci._cancelling import cancellation
+work, steps, together = module.{name}, [], threading.Barrier(2)
+def step(*arguments):
+    steps.append(None)
+    if not cancellation.get().is_set() and together.wait(60):
+        signal.pthread_kill(threading.main_thread().ident, signal.SIGINT)
+    cancellation.get().wait(60)
+    return work(*arguments)
+module.{name} = step
+signal.signal(signal.SIGINT, signal.default_int_handler)
+x1, x2 = np.indices((100, 100)) + 1
+try:
+    binomci.difference(x1, 300, x2, 200, method={method!r}, workers=2)
+except KeyboardInterrupt:
+    print(len(steps))
+"""
+    assert 2 <= int(python(code)) <= 4
 
 
 def test_an_error_names_the_first_wrong_row(monkeypatch):

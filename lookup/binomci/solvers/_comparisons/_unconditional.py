@@ -20,6 +20,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask, row_by_row
+from binomci._cancelling import stop_if_cancelled
 from binomci._solver import Rules
 from binomci.solvers._comparisons._formulas import turned
 
@@ -98,6 +99,7 @@ class _Search:
 
     def bounds(self, d: Floats, stairs: Integers, angles: Floats) -> Floats:
         """For each block and each point of the line, the bound on the rejected tables' chance."""
+        stop_if_cancelled()
         rest, up, down = (
             1 - np.abs(d[:, None]),
             np.maximum(d, 0)[:, None],

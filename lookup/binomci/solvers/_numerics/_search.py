@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Mask
+from binomci._cancelling import stop_if_cancelled
 from binomci.solvers._scalar import RESIDUAL
 
 _MAX_ITERATIONS = 200
@@ -30,6 +31,7 @@ def first_true(
     probe = np.minimum(np.maximum(guess, least), greatest - 1)
     stride = 1.0
     while True:
+        stop_if_cancelled()
         unsettled = true - false > 1
         if not unsettled.all():
             found[rows] = true
@@ -70,6 +72,7 @@ def find_root(
     for _ in range(_MAX_ITERATIONS):
         if not rows.size:
             break
+        stop_if_cancelled()
         value, slope = function(t, *args)
         below, near = value < 0, np.abs(value) < RESIDUAL
         left, right = np.where(below, t, left), np.where(below, right, t)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci._cancelling import stop_if_cancelled
 from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search, _windows
 from binomci.solvers._comparisons._buehler._order import Table
 from binomci.solvers._comparisons._formulas import turned
@@ -62,6 +63,7 @@ class _Problem(NamedTuple):
 
 
 def _problem(kind: _Kind, table: Table, t: float, z: float) -> _Problem:
+    stop_if_cancelled()
     x1, n1, x2, n2 = table
     one, two = _box.edges(x1, n1, t), _box.edges(x2, n2, t)
     longest = _windows.longest_block(z) if kind.has_blocks else 0.0
@@ -88,6 +90,7 @@ def _solve(kind: _Kind, problems: Sequence[_Problem], t: float, z: float) -> lis
         for p in problems
     ]
     while wanted := [(row, v) for row, search in enumerate(searches) for v in search.values]:
+        stop_if_cancelled()
         rows = np.array([row for row, _ in wanted])
         nodes = _line.nodes([(kind.line(v), boxes[row], searches[row].steps) for row, v in wanted])
         path = kind.path(nodes, n.take(rows, axis=1), t)
