@@ -10,6 +10,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any, BinaryIO
 
+from binomci_generator._signals import raise_if_interrupted
+
 _UNFINISHED = re.compile(r"\.(?P<name>.+)\.[0-9a-f]{12}\.tmp")
 
 
@@ -28,6 +30,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
+        raise_if_interrupted()
         when_closed(lambda: temporary.replace(target))
     except OSError as error:
         if error.errno and error.filename in (None, str(temporary)):

@@ -6,13 +6,14 @@ import threading
 import time
 import warnings
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any
 
 from joblib import Parallel, cpu_count, parallel_config
 
 from binomci._methods import whole_number
+from binomci_generator._signals import starting_processes
 
 _pool_in_use = threading.Lock()
 
@@ -58,4 +59,7 @@ def local_results(jobs: int, tasks: list[Any], ordered: bool = False) -> Iterato
         else:
             jobs = 1
         order = "generator" if ordered else "generator_unordered"
-        yield stack.enter_context(closing(Parallel(jobs, batch_size=1, return_as=order)(tasks)))
+        with starting_processes() if jobs > 1 else nullcontext():
+            parallel = Parallel(jobs, batch_size=1, return_as=order)
+            results = stack.enter_context(closing(parallel(tasks)))
+        yield results

@@ -14,6 +14,7 @@ from binomci_generator._commands.options import number
 from binomci_generator._commands.terminal import in_words, note, progress_bar
 from binomci_generator._extras import require
 from binomci_generator._room import in_units
+from binomci_generator._signals import INTERRUPTED
 
 _RESUME = "Finished files are kept: run the same command again to resume."
 
@@ -87,7 +88,7 @@ def generate(
             )
     except KeyboardInterrupt:
         note(f"Interrupted. {_RESUME}")
-        sys.exit(130)
+        sys.exit(INTERRUPTED)
     except (GenerationError, OSError) as error:
         if isinstance(error, OSError) and spec and Path(error.filename or "") == spec:
             raise

@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import subprocess
 
 import psutil
 import pytest
@@ -131,6 +132,81 @@ def test_sigterm_leaves_no_temporary_file(tmp_path, command):
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode != 0
     assert not [*tmp_path.rglob("*.tmp")]
+
+
+# A finder that sends a signal to its own process when a module is first imported.
+SIGNAL_AT_IMPORT = """
+import signal, sys
+class Finder:
+    def __del__(self):
+        signal.raise_signal(signal.{name})
+    @staticmethod
+    def find_spec(module, *_):
+        if module == {module!r} and {condition}:
+            sys.meta_path.remove(Finder)
+            {sending}
+sys.meta_path.insert(0, Finder)
+"""
+SENDINGS = {
+    "plainly": "signal.raise_signal(signal.{name})",
+    "in a finalizer": "Finder()",
+    "swallowed": "exec('try: signal.raise_signal(signal.{name})\\nexcept BaseException: pass')",
+    "made an error": (
+        "exec('try: signal.raise_signal(signal.{name})\\nexcept BaseException: raise ImportError')"
+    ),
+}
+
+
+def signal_at_import(name, module, sending, condition="True"):
+    sending = SENDINGS[sending].format(name=name)
+    return SIGNAL_AT_IMPORT.format(name=name, module=module, sending=sending, condition=condition)
+
+
+@needs_posix("signals")
+@pytest.mark.parametrize("sending", SENDINGS)
+@pytest.mark.parametrize(
+    ("name", "module", "out"),
+    [("SIGINT", "typer", "-"), ("SIGTERM", "pyarrow", "-"), ("SIGTERM", "pyarrow", "out.csv")],
+)
+def test_a_signal_during_an_import_is_honoured(tmp_path, name, module, out, sending):
+    (tmp_path / "in.csv").write_text("x,n\n1,2\n")
+    environment = with_startup(tmp_path, signal_at_import(name, module, sending))
+    command = "annotate", "in.csv", "--successes", "x", "--trials", "n", "--out", out
+    done = binomci(*command, fails=True, cwd=tmp_path, env=environment, preexec_fn=heed_ctrl_c)
+    assert (done.returncode, done.stdout, done.stderr.strip()) == (130, "", "")
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["in.csv", "site"]
+
+
+def heed_ctrl_c():
+    """A shell starts its background jobs, perhaps these tests, with Ctrl-C ignored."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+@needs_posix("signals")
+def test_a_swallowed_signal_ends_a_wait_for_input(tmp_path):
+    environment = with_startup(tmp_path, signal_at_import("SIGTERM", "pyarrow", "swallowed"))
+    with start("tally", "--outcome", "y", stdin=subprocess.PIPE, env=environment) as process:
+        assert process.wait(timeout=60) == 130
+
+
+@needs_posix("signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_while_the_workers_are_starting(tmp_path, one_worker, name):
+    is_a_worker = "import sys\nif any('popen_loky' in word for word in sys.orig_argv)"
+    stall = f"open(f'{tmp_path}/starting-{{os.getpid()}}', 'w').close(); time.sleep(600)"
+    process = start(
+        *("generate", "--out", tmp_path / "out", *LARGE_OPTIONS, "--jobs", 2),
+        env=with_startup(tmp_path, f"{is_a_worker}: {stall}"),
+        process_group=0,
+        preexec_fn=heed_ctrl_c,
+    )
+    wait_until(lambda: len([*tmp_path.glob("starting-*")]) == 2)
+    children = psutil.Process(process.pid).children(recursive=True)
+    os.killpg(process.pid, getattr(signal, name))
+    _, said = process.communicate(timeout=60)
+    assert (process.returncode, "Traceback" in said) == (130, False), said
+    wait_until(lambda: not any(map(is_alive, children)))
+    assert resumes(tmp_path / "out", one_worker)
 
 
 def test_workers_end_with_a_parent_whose_number_they_keep_as_on_windows(tmp_path):

@@ -21,6 +21,7 @@ from binomci_generator._annotate._formats._source import Reading, Source
 from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._byte_order import marked_encoding
 from binomci_generator._extras import require
+from binomci_generator._signals import raise_if_interrupted
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
@@ -168,6 +169,7 @@ def writing(out: File, suffix: str) -> Iterator[IO[bytes]]:
             raise ValueError(f"a {suffix} file cannot be shown here; give --out FILE")
         with tempfile.TemporaryFile() as held:
             yield held
+            raise_if_interrupted()
             held.seek(0)
             shutil.copyfileobj(held, out)
     elif not os.fspath(out).lower().endswith(".gz"):
