@@ -2,7 +2,8 @@
 
 import sys
 from importlib import import_module
-from types import ModuleType
+from importlib.machinery import ModuleSpec
+from importlib.util import module_from_spec
 from typing import Any
 
 _GONE = "_export", "_workers"
@@ -13,7 +14,8 @@ _FOLDERS = "_generate", "_verify"
 def forward_former_modules() -> None:
     """Let each of those modules find today's public objects."""
     for name in _GONE:
-        sys.modules[f"{__package__}.{name}"] = ModuleType(f"{__package__}.{name}")
+        spec = ModuleSpec(f"{__package__}.{name}", loader=None)
+        sys.modules[spec.name] = module_from_spec(spec)
     for name in (*_GONE, *_FOLDERS):
         vars(import_module(f"{__package__}.{name}"))["__getattr__"] = _todays
 

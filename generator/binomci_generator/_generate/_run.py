@@ -13,6 +13,7 @@ from joblib import Parallel, delayed
 
 from binomci._kinds import LAYOUTS, find_tabled_kind
 from binomci._methods import find_method
+from binomci._pickles import name_publicly
 from binomci._storage import Entry, Piece, path_to_read, path_to_write, read_limits
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
@@ -51,7 +52,7 @@ class Report(NamedTuple):
     size: int
 
 
-Report.__module__ = "binomci_generator"  # by which it pickles
+name_publicly("binomci_generator", Report)
 
 
 def generate(

@@ -11,6 +11,7 @@ from joblib import delayed
 
 from binomci._live import solve_procedures
 from binomci._methods import find_method
+from binomci._pickles import name_publicly
 from binomci._storage import Entry, Piece
 from binomci_generator._generate._folder import Folder, write_piece
 from binomci_generator._processes import local_results
@@ -27,7 +28,7 @@ class GenerationError(RuntimeError):
     """A run of `generate` could not finish. Its files are kept, and the same call resumes."""
 
 
-GenerationError.__module__ = "binomci_generator"  # by which it pickles
+name_publicly("binomci_generator", GenerationError)
 
 
 def solve(piece: Piece) -> bytes:

@@ -11,6 +11,7 @@ from joblib import delayed
 
 from binomci import DamagedTableError, FormatVersionError, methods
 from binomci._kinds import LAYOUTS
+from binomci._pickles import name_publicly
 from binomci._storage import (
     MANIFEST,
     Entry,
@@ -41,7 +42,7 @@ class Verdict(NamedTuple):
     rows: int
 
 
-Verdict.__module__ = "binomci_generator"  # by which it pickles
+name_publicly("binomci_generator", Verdict)
 
 
 def verify(
