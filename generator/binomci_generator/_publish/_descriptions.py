@@ -72,7 +72,7 @@ class Download(NamedTuple):
 
 
 def data_package(title: str, downloads: list[Download]) -> str:
-    """A Frictionless Data Package."""
+    """Return a Data Package that is valid under versions 1 and 2 of that specification."""
     fields = [
         {"name": name, "type": _FIELD_TYPES[arrow_type], "description": _MEANINGS[name]}
         for name, arrow_type in _COLUMNS.items()
@@ -84,11 +84,11 @@ def data_package(title: str, downloads: list[Download]) -> str:
             "title": f"{d.method.name} at {percent(d.alpha)}, for n up to {d.max_n}",
             "description": d.method.summary,
             "sources": [{"title": d.method.citation}],
-            # Frictionless does not count the bytes of a Parquet table, and then misses them.
-            **({"type": "file"} if d.suffix == "parquet" else {}),
             "format": d.suffix,
             "mediatype": _MEDIA_TYPES[d.suffix],
-            "bytes": d.size,
+            # The size is optional. Frictionless's validator rejects a Parquet table that has one,
+            # because it does not count the bytes of that format.
+            **({} if d.suffix == "parquet" else {"bytes": d.size}),
             "hash": f"sha256:{d.sha256}",
             "schema": {"fields": fields, "primaryKey": ["n", "x"]},
         }

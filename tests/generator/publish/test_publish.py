@@ -1,6 +1,7 @@
 """What publish writes to a folder, and what it leaves alone there."""
 
 import json
+from importlib import resources
 
 import pytest
 
@@ -15,6 +16,18 @@ def test_frictionless_validates_the_site(tmp_path):
     publish(tmp_path, methods="lco", alphas=0.05, max_n=9)
     report = frictionless.validate(str(tmp_path / "datapackage.json"))
     assert (report.valid, len(report.tasks)) == (True, 2), report.flatten(["message"])
+
+
+@pytest.mark.parametrize("version", ["1.0", "2.0"])
+def test_the_data_package_follows_the_specification(tmp_path, version):
+    """The specification's own JSON Schemas come with dplib-py, its authors' library."""
+    dplib = pytest.importorskip("dplib", reason="this environment lacks the schemas")
+    jsonschema = pytest.importorskip("jsonschema", reason="this environment lacks the validator")
+    schema = resources.files(dplib) / "profiles" / version / "datapackage.json"
+    validator = jsonschema.Draft7Validator(json.loads(schema.read_text("utf-8")))
+    publish(tmp_path, methods="lco", alphas=0.05, max_n=9)
+    described = json.loads((tmp_path / "datapackage.json").read_text())
+    assert [error.message for error in validator.iter_errors(described)] == []
 
 
 def test_publishing_again_replaces_the_site_and_nothing_else(tmp_path):

@@ -371,7 +371,8 @@ def test_downloads_are_as_described(site):
     for resource in described:
         content = (site / resource["path"]).read_bytes()
         digest = hashlib.sha256(content).hexdigest()
-        assert (resource["bytes"], resource["hash"]) == (len(content), f"sha256:{digest}")
+        assert resource["hash"] == f"sha256:{digest}"
+        assert resource.get("bytes") == (len(content) if resource["format"] == "csv" else None)
         assert f"{digest}  {resource['path']}" in sums
         assert digest in html
         table = getattr(pl, f"read_{resource['format']}")(content)
