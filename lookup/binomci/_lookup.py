@@ -12,7 +12,7 @@ from binomci._arrays import Columns, Floats, Limits
 from binomci._errors import OutOfRangeError
 from binomci._kinds import LAYOUTS, PROPORTION, Kind
 from binomci._live import solve_one, solve_rows
-from binomci._methods import Choice, Method, Options, Request, find_method, is_a_key
+from binomci._methods import Choice, Method, Options, Request, is_a_key
 from binomci._storage import Store, unpack_pair
 
 Live: TypeAlias = bool | Literal["quick"]
@@ -56,8 +56,8 @@ class Lookup:
         """The tabled (low, high) rows of one n, or None if they may be computed instead."""
         weighted = type(n) is not int
         rows = None if weighted else self.store.rows(method.name, alpha, n)
-        if rows is None:
-            self._check_live(method, alpha, n, weighted)
+        if rows is None and not self._computes(method):
+            raise self._refusal(method, alpha, n, weighted)
         return rows
 
     def many(self, choice: Choice, *counts: Any, **solving: Any) -> Limits:
@@ -92,7 +92,8 @@ class Lookup:
         if not weighted and (reach := self.store.reach(method.name, alpha)):
             found = self.store.lookup(method.name, alpha, *self._layout.places(counts, reach))
         if found is None:
-            self._check_live(method, alpha, max(column[0] for column in counts), weighted)
+            if not self._computes(method):
+                raise self._refusal(method, alpha, np.max(counts), weighted)
             return solve_rows(method, alpha, counts, side, **solving)
         low, high, rest = found
         if self._layout.swapped:
@@ -101,7 +102,8 @@ class Lookup:
         self.kind.keep_one_side(side, low, high)
         if rest.size:
             others = [column[rest] for column in counts]
-            self._check_live(method, alpha, max(column[0] for column in others))
+            if not self._computes(method):
+                raise self._refusal(method, alpha, np.max(others), weighted=False)
             low[rest], high[rest] = solve_rows(method, alpha, others, side, **solving)
         return low, high
 
@@ -132,22 +134,26 @@ class Lookup:
     def _computes(self, method: Method) -> bool:
         return not method._slow if self._live == "quick" else bool(self._live)
 
-    def _check_live(self, method: Method, alpha: float, n: int, weighted: bool = False) -> None:
-        """Refuse a request that no table answers, if it may not be computed."""
-        if self._computes(method):
-            return
-        counts = "weighted counts" if weighted else f"n={n}"
-        option = "" if self.kind is PROPORTION else f" --kind {self.kind.name}"
-        # Where no table ships, even a call with no options ends here.
-        generated = find_method(self._layout.default_method, method.kind)
-        if not self._layout.ships and method != generated:
-            option += f" --method {method.name}"
-        remedy = "" if weighted else f"make one with `binomci generate{option}`, or "
+    def _refusal(self, method: Method, alpha: float, n: Any, weighted: bool) -> OutOfRangeError:
+        """Return the error for a request that no table answers, and that may not be computed.
+
+        For arrays, `n` is the largest size, so that the advised table answers every row.
+        """
+        remedies = []
         if self._live == "quick":
-            remedy = f'it is too slow for live="quick", so use method="{self.kind.quick}", {remedy}'
-        raise OutOfRangeError(
+            remedies.append(f'it is too slow for live="quick", so use method="{self.kind.quick}"')
+        if not weighted and n <= self._layout.max_n and alpha <= method.max_alpha:
+            command = f"binomci generate --out FOLDER --method {method.name} --alpha {alpha}"
+            command += f" --max-n {n}"
+            if self.kind is not PROPORTION:
+                command += f" --kind {self.kind.name}"
+            rows = self._layout.row_count(1, int(n))
+            remedies.append(f"make one with `{command}` ({rows:,} rows) and give Tables its folder")
+        remedies.append("or pass live=True" if remedies else "pass live=True")
+        counts = "weighted counts" if weighted else f"n={n}"
+        return OutOfRangeError(
             f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
-            f"{remedy}pass live=True"
+            + ", ".join(remedies)
         )
 
 

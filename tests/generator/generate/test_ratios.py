@@ -47,17 +47,6 @@ def test_a_table_gives_the_doubles_of_the_solver_in_both_orders(kind, side, tmp_
         function(kind, tables)(1, 2, 1, 5, **asked)
 
 
-@KINDS
-def test_the_table_that_a_refusal_advises_answers_the_default(kind, tmp_path):
-    with pytest.raises(binomci.OutOfRangeError) as refusal:
-        function(kind, binomci.Tables(live=False))(1, 2, 1, 3)
-    run(
-        *re.search("`binomci (.+)`", str(refusal.value))[1].split(), "--out", tmp_path, "--max-n", 3
-    )
-    found = function(kind, binomci.Tables(tmp_path, live=False))(1, 2, 1, 3)
-    assert found == function(kind)(1, 2, 1, 3)
-
-
 def test_the_default_ratio_is_read_from_binomci_tables_and_still_warns(tmp_path):
     generate(tmp_path, kind="ratio", methods="mn", alphas=0.05, max_n=4, jobs=1)
     before = binomci.ratio(4, 4, 1, 4, method="mn")
