@@ -66,7 +66,12 @@ function checkedCounts(givenX, givenN) {
       throw new RangeError(`${name}=${count} is not a count; if it stands for a missing value, put NaN there or leave it empty`);
     }
   }
-  if (x > n) throw new RangeError(`x=${x} is more than n=${n}; give the successes first and the trials second`);
+  if (x > n) {
+    throw new RangeError(
+      `x=${x} is more than n=${n}; give the successes first and the trials second. ` +
+        `If ${n} is the number of failures, the trials are ${x + n}`,
+    );
+  }
   if (n > 0 && n < 1) throw new RangeError(`n=${n} is less than one trial; give their number`);
   if (x % 1 > 0) throw new RangeError(`x=${x} is not a whole number. lco needs the number of successes, not their rate`);
   if (n % 1 > 0) throw new RangeError(`n=${n} is not a whole number. lco needs whole counts`);
