@@ -56,8 +56,8 @@ class Lookup:
         """The tabled (low, high) rows of one n, or None if they may be computed instead."""
         weighted = type(n) is not int
         rows = None if weighted else self.store.rows(method.name, alpha, n)
-        if rows is None and not self._computes(method):
-            raise self._refusal(method, alpha, n, weighted)
+        if rows is None:
+            self._check_live(method, alpha, n, weighted)
         return rows
 
     def many(self, choice: Choice, *counts: Any, **solving: Any) -> Limits:
@@ -92,8 +92,7 @@ class Lookup:
         if not weighted and (reach := self.store.reach(method.name, alpha)):
             found = self.store.lookup(method.name, alpha, *self._layout.places(counts, reach))
         if found is None:
-            if not self._computes(method):
-                raise self._refusal(method, alpha, np.max(counts), weighted)
+            self._check_live(method, alpha, counts, weighted)
             return solve_rows(method, alpha, counts, side, **solving)
         low, high, rest = found
         if self._layout.swapped:
@@ -102,8 +101,7 @@ class Lookup:
         self.kind.keep_one_side(side, low, high)
         if rest.size:
             others = [column[rest] for column in counts]
-            if not self._computes(method):
-                raise self._refusal(method, alpha, np.max(others), weighted=False)
+            self._check_live(method, alpha, others)
             low[rest], high[rest] = solve_rows(method, alpha, others, side, **solving)
         return low, high
 
@@ -134,12 +132,16 @@ class Lookup:
     def _computes(self, method: Method) -> bool:
         return not method._slow if self._live == "quick" else bool(self._live)
 
-    def _refusal(self, method: Method, alpha: float, n: Any, weighted: bool) -> OutOfRangeError:
-        """Return the error for a request that no table answers, and that may not be computed.
+    def _check_live(
+        self, method: Method, alpha: float, counts: Any, weighted: bool = False
+    ) -> None:
+        """Refuse a request that no table answers, if it may not be computed.
 
-        For arrays, `n` is the largest size, so that the advised table answers every row.
+        `counts` is one size, or columns of counts. The advised table reaches the largest of them.
         """
-        remedies = []
+        if self._computes(method):
+            return
+        n, remedies = np.max(counts), []
         if self._live == "quick":
             remedies.append(f'it is too slow for live="quick", so use method="{self.kind.quick}"')
         if not weighted and n <= self._layout.max_n and alpha <= method.max_alpha:
@@ -150,9 +152,9 @@ class Lookup:
             rows = self._layout.row_count(1, int(n))
             remedies.append(f"make one with `{command}` ({rows:,} rows) and give Tables its folder")
         remedies.append("or pass live=True" if remedies else "pass live=True")
-        counts = "weighted counts" if weighted else f"n={n}"
-        return OutOfRangeError(
-            f"no table holds {method.name} at two-sided alpha={alpha:g} for {counts}; "
+        asked = "weighted counts" if weighted else f"n={n}"
+        raise OutOfRangeError(
+            f"no table holds {method.name} at two-sided alpha={alpha:g} for {asked}; "
             + ", ".join(remedies)
         )
 
