@@ -19,7 +19,8 @@ def read_scores(scores: Any) -> Floats:
     """The scores that are not missing."""
     scores = _dask.computed(scores)
     values = _checked("scores", scores).ravel()
-    _warn_of_repeated_tasks("scores", scores)
+    if repeats := _repeated_tasks(scores=scores):
+        warn_the_caller(repeats, UserWarning)
     present: Floats = values[~np.isnan(values)]
     return present
 
@@ -28,12 +29,13 @@ def read_score_differences(first: Any, second: Any) -> Floats:
     """The first score less the second, on each task that has both."""
     first, second = _dask.computed(first), _dask.computed(second)
     sizes = _checked("first", first).size, _checked("second", second).size
+    repeats = _repeated_tasks(first=first, second=second)
     if _labels.is_paired_by_label(first, second):
         try:
             joined = align(first, second, _BOTH)
         except ValueError:
             # Putting such runs in the same order would end the error, and give a wrong interval.
-            if repeats := _repeated_tasks("first", first) or _repeated_tasks("second", second):
+            if repeats:
                 raise ValueError(
                     f"{_BOTH} cannot be paired by label, since one or both repeat some: {repeats}"
                 ) from None
@@ -51,8 +53,8 @@ def read_score_differences(first: Any, second: Any) -> Floats:
             "first and second share no axis, so each task would meet every other; give their "
             "dimensions of tasks the same name"
         )
-    if not _warn_of_repeated_tasks("first", first):
-        _warn_of_repeated_tasks("second", second)
+    if repeats:
+        warn_the_caller(repeats, UserWarning)
     differences = (
         _checked("first", joined.first).ravel() - _checked("second", joined.second).ravel()
     )
@@ -60,23 +62,18 @@ def read_score_differences(first: Any, second: Any) -> Floats:
     return present
 
 
-def _repeated_tasks(name: str, scores: Any) -> str:
-    """Return the fault and its remedy if a task's label repeats, and else an empty string."""
-    if (repeated := _labels.most_repeated_label(_labels.longest_axis(scores))) is None:
-        return ""
-    return (
-        f"the label {repeated[0]!r} stands {repeated[1]} times in {name}. Several runs of one task "
-        "are not independent, and counting each as a task makes the interval too short. Take each "
-        f"task's mean first, as with {name}.groupby(level=0).mean() in pandas. If the scores are "
-        "of different tasks, give each a label of its own"
-    )
-
-
-def _warn_of_repeated_tasks(name: str, scores: Any) -> bool:
-    """Warn if a task's label repeats, and return whether one does."""
-    if message := _repeated_tasks(name, scores):
-        warn_the_caller(message, UserWarning)
-    return bool(message)
+def _repeated_tasks(**given: Any) -> str:
+    """Return the fault and remedy for the first input that repeats a label, or an empty string."""
+    for name, scores in given.items():
+        if repeated := _labels.most_repeated_label(_labels.longest_axis(scores)):
+            label, times = repeated
+            return (
+                f"the label {label!r} stands {times} times in {name}. Several runs of one task are "
+                "not independent, and counting each as a task makes the interval too short. Take "
+                f"each task's mean first, as with {name}.groupby(level=0).mean() in pandas. If the "
+                "scores are of different tasks, give each a label of its own"
+            )
+    return ""
 
 
 def _checked(name: str, scores: Any) -> Floats:
