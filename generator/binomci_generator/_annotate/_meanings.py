@@ -60,8 +60,10 @@ def _whole(cell: Any) -> int:
 class Seen:
     """The first few distinct cells of one meaning, for a message."""
 
-    def __init__(self) -> None:
+    def __init__(self, cells: Iterable[Any] = ()) -> None:
         self.cells: dict[str, None] = {}
+        for cell in cells:
+            self.add(cell)
 
     def add(self, cell: Any) -> None:
         """Note a cell."""

@@ -58,7 +58,7 @@ class UnitLabels:
             _log.warning(
                 "%s also has %s, which %s does not take for %s; if that is another spelling of one "
                 "stratum, correct it in the file.",
-                *(self._title, _listed(alike), self._option, _listed(alike.values())),
+                *(self._title, Seen(alike), self._option, Seen(alike.values())),
             )
 
     def _conditions(self) -> str:
@@ -74,10 +74,3 @@ class UnitLabels:
                 if first.setdefault(spelling, label) != label:
                     alike[label] = first[spelling]
         return alike
-
-
-def _listed(labels: Iterable[str]) -> Seen:
-    seen = Seen()
-    for label in labels:
-        seen.add(label)
-    return seen
