@@ -9,7 +9,7 @@ from scipy.stats import beta, binom
 import binomci
 import buehler
 from binomci._arrays import quietly
-from binomci.solvers._comparisons._buehler import _box, _line, _rules, _search, _windows
+from binomci.solvers._comparisons._buehler import _box, _kinds, _line, _rules, _search, _windows
 from binomci.solvers._comparisons._designs import bulge
 
 TABLES = [(3, 7, 2, 7), (1, 2, 0, 2), (20, 60, 31, 60), (2, 400, 5, 400), (38, 40, 1, 40)]
@@ -63,7 +63,7 @@ def test_a_pair_of_blocks_counts_if_any_of_its_tables_is_in_s(kind):
         for x, n in (table[:2], table[2:])
     ]
     i, j = _windows.weighed(*windows)
-    order = getattr(_rules, f"_{kind.upper()}").order
+    order = getattr(_kinds, kind.upper()).order
     stairs = order.staircase([table], i, j, 1.96)[0]
     observed, (length, across) = (
         buehler.rank(kind, x1, n1, x2, n2, 1.96),
@@ -89,7 +89,7 @@ def test_the_quick_g_is_no_less_than_the_lemmas():
     assert (_line.bulge(ends)[:, 0] >= lemma).all()
 
 
-@pytest.mark.parametrize("kind", [_rules._DIFFERENCE, _rules._RATIO], ids=["difference", "ratio"])
+@pytest.mark.parametrize("kind", [_kinds.DIFFERENCE, _kinds.RATIO], ids=["difference", "ratio"])
 @pytest.mark.parametrize("v", [-0.4, 0.02, 0.3])
 @pytest.mark.parametrize("steps", [1, 5])
 def test_a_path_lies_below_its_line_by_no_more_than_its_sag(kind, v, steps):
@@ -97,7 +97,7 @@ def test_a_path_lies_below_its_line_by_no_more_than_its_sag(kind, v, steps):
     path = kind.path(_line.nodes([(kind.line(v), box, steps)]), np.full((2, 1, 1), 7), 0.025)
     share = np.linspace(0, 1, 201)[:, None, None]
     p = expit((1 - share) * path.logits[:, 0, :-1] + share * path.logits[:, 0, 1:])
-    values = np.log(p[:, 0] / p[:, 1]) if kind is _rules._RATIO else p[:, 0] - p[:, 1]
+    values = np.log(p[:, 0] / p[:, 1]) if kind is _kinds.RATIO else p[:, 0] - p[:, 1]
     assert values[[0, -1]] == pytest.approx(v)
     assert (v - values.min(axis=0) <= path.sag[0] + 1e-15).all()
 

@@ -10,7 +10,8 @@ docs/algorithms.md has the proof, and that of each bound.
     _chance.py   P(S) at a point
     _line.py     the bound on P(S) along a line
     _search.py   the search for the last line on which it holds
-    _rules.py    the engine that joins them, and what each kind gives it
+    _kinds.py    what differs between the three kinds
+    _rules.py    the engine that joins them
 """
 
 from binomci.solvers._comparisons._buehler._rules import exact_difference as exact_difference

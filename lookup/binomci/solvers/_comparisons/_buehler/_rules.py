@@ -1,6 +1,6 @@
 """The rules for the three kinds, and the engine that they share."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from math import exp
 from typing import NamedTuple
 
@@ -8,7 +8,8 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci._cancelling import stop_if_cancelled
-from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search, _windows
+from binomci.solvers._comparisons._buehler import _box, _line, _order, _search, _windows
+from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind
 from binomci.solvers._comparisons._buehler._order import Table
 from binomci.solvers._comparisons._formulas import turned
 
@@ -18,43 +19,6 @@ _ROUNDING = 1 + 1e-5
 _CELLS_AT_ONCE = 3000
 
 
-class _Kind(NamedTuple):
-    """All that differs between a difference, a ratio and a difference of pairs."""
-
-    order: _order.Order
-    chance: type[_chance.ChanceOfS]
-    has_blocks: bool
-    line: Callable[[float], _line.Line]
-    path: Callable[[_line.Nodes, Floats, float], _line.Path]
-    outlook: Callable[[Table, _box.Box, float], _search.Outlook]
-
-
-_DIFFERENCE = _Kind(
-    order=_order.Order(_order.wilson_distances, _order.difference_rank),
-    chance=_chance.TwoGroups,
-    has_blocks=True,
-    line=_line.difference_line,
-    path=_line.difference_path,
-    outlook=_search.difference_outlook,
-)
-_RATIO = _Kind(
-    order=_order.Order(_order.wilson_distances, _order.ratio_rank),
-    chance=_chance.TwoGroups,
-    has_blocks=True,
-    line=_line.ratio_line,
-    path=_line.ratio_path,
-    outlook=_search.ratio_outlook,
-)
-_PAIRED = _Kind(
-    order=_order.Order(_order.poisson_distances, _order.difference_rank),
-    chance=_chance.Pairs,
-    has_blocks=False,
-    line=_line.paired_line,
-    path=_line.paired_path,
-    outlook=_search.paired_outlook,
-)
-
-
 class _Problem(NamedTuple):
     table: Table
     box: _box.Box
@@ -62,7 +26,7 @@ class _Problem(NamedTuple):
     second: _windows.Window
 
 
-def _problem(kind: _Kind, table: Table, t: float, z: float) -> _Problem:
+def _problem(kind: Kind, table: Table, t: float, z: float) -> _Problem:
     stop_if_cancelled()
     x1, n1, x2, n2 = table
     one, two = _box.edges(x1, n1, t), _box.edges(x2, n2, t)
@@ -74,7 +38,7 @@ def _problem(kind: _Kind, table: Table, t: float, z: float) -> _Problem:
     return _Problem(table, (one, two), first, second)
 
 
-def _solve(kind: _Kind, problems: Sequence[_Problem], t: float, z: float) -> list[float]:
+def _solve(kind: Kind, problems: Sequence[_Problem], t: float, z: float) -> list[float]:
     """The limits of some tables, whose searches take their steps together."""
     tables, boxes, firsts, seconds = zip(*problems, strict=True)
     i, j = _windows.weighed(firsts, seconds)
@@ -116,7 +80,7 @@ def _batches(problems: list[_Problem]) -> Iterator[list[_Problem]]:
         yield batch
 
 
-def _lower_limits(kind: _Kind, tables: set[Table], alpha: float) -> dict[Table, float]:
+def _lower_limits(kind: Kind, tables: set[Table], alpha: float) -> dict[Table, float]:
     t = alpha / 2
     z, limits = _order.order_z(t), dict[Table, float]()
     for batch in _batches([_problem(kind, table, t, z) for table in tables]):
@@ -128,7 +92,7 @@ def _rows(*columns: Integers) -> list[Table]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def _differences(kind: _Kind, tables: list[Table], alpha: float) -> Floats:
+def _differences(kind: Kind, tables: list[Table], alpha: float) -> Floats:
     # If the estimate is -1, so is the limit.
     limits = _lower_limits(kind, {own for own in tables if own[0] or own[2] < own[3]}, alpha)
     return np.array([limits.get(table, -1.0) for table in tables])
@@ -139,17 +103,17 @@ def exact_difference(
 ) -> Floats:
     """For two groups. One form of each table serves for both, so that they agree to the bit."""
     counts = turned((n1 > n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
-    return _differences(_DIFFERENCE, _rows(*counts), alpha)
+    return _differences(DIFFERENCE, _rows(*counts), alpha)
 
 
 def exact_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
     """For pairs."""
-    return _differences(_PAIRED, _rows(b, n, c, n), alpha)
+    return _differences(PAIRED, _rows(b, n, c, n), alpha)
 
 
 def exact_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
     """The limit is 0 if the first group has no success."""
     tables = _rows(x1, n1, x2, n2)
-    logs = _lower_limits(_RATIO, {table for table in tables if table[0]}, alpha)
+    logs = _lower_limits(RATIO, {table for table in tables if table[0]}, alpha)
     # A few doubles lower, for the rounding of the exponential and of the caller's reciprocal.
     return np.array([exp(logs[table]) * (1 - 2**-50) if table[0] else 0.0 for table in tables])

@@ -1,0 +1,45 @@
+"""All that differs between a difference, a ratio and a difference of pairs."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from binomci._arrays import Floats
+from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search
+from binomci.solvers._comparisons._buehler._order import Table
+
+
+class Kind(NamedTuple):
+    """The parts of the method that belong to one kind of comparison."""
+
+    order: _order.Order
+    chance: type[_chance.ChanceOfS]
+    has_blocks: bool
+    line: Callable[[float], _line.Line]
+    path: Callable[[_line.Nodes, Floats, float], _line.Path]
+    outlook: Callable[[Table, _box.Box, float], _search.Outlook]
+
+
+DIFFERENCE = Kind(
+    order=_order.Order(_order.wilson_distances, _order.difference_rank),
+    chance=_chance.TwoGroups,
+    has_blocks=True,
+    line=_line.difference_line,
+    path=_line.difference_path,
+    outlook=_search.difference_outlook,
+)
+RATIO = Kind(
+    order=_order.Order(_order.wilson_distances, _order.ratio_rank),
+    chance=_chance.TwoGroups,
+    has_blocks=True,
+    line=_line.ratio_line,
+    path=_line.ratio_path,
+    outlook=_search.ratio_outlook,
+)
+PAIRED = Kind(
+    order=_order.Order(_order.poisson_distances, _order.difference_rank),
+    chance=_chance.Pairs,
+    has_blocks=False,
+    line=_line.paired_line,
+    path=_line.paired_path,
+    outlook=_search.paired_outlook,
+)
