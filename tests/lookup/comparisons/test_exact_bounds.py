@@ -51,7 +51,8 @@ def test_a_blocks_chance_is_within_the_allowance_of_its_weight(x, n, t):
     for p in (edges.low.p, x / n, edges.high.p):
         weights = np.exp(blocks.constant + blocks.slope * logit(p))[0]
         chances = binom.pmf(blocks.first.T + np.arange(window.length), n, p).sum(axis=1)
-        counted = np.abs(blocks.first[0] - n * p) < _windows.bernstein_reach(n * p * (1 - p), t)
+        reach = _windows.bernstein_reach(n * p * (1 - p), _windows.neglected_depth(t))
+        counted = np.abs(blocks.first[0] - n * p) < reach
         assert 1 < (chances[counted] / weights[counted] * weights.sum()).max() <= window.allowance
 
 
@@ -64,7 +65,7 @@ def test_a_pair_of_blocks_counts_if_any_of_its_tables_is_in_s(kind):
     ]
     i, j = _windows.weighed(*windows)
     order = getattr(_kinds, kind.upper()).order
-    stairs = order.staircase([table], i, j, 1.96)[0]
+    stairs = order.staircase([order.threshold(table, 1.96)], i, j)[0]
     observed, (length, across) = (
         buehler.rank(kind, x1, n1, x2, n2, 1.96),
         (i.length[0, 0], j.length[0, 0]),
@@ -94,7 +95,7 @@ def test_the_quick_g_is_no_less_than_the_lemmas():
 @pytest.mark.parametrize("steps", [1, 5])
 def test_a_path_lies_below_its_line_by_no_more_than_its_sag(kind, v, steps):
     box = _box.edges(3, 7, 0.025), _box.edges(2, 7, 0.025)
-    path = kind.path(_line.nodes([(kind.line(v), box, steps)]), np.full((2, 1, 1), 7), 0.025)
+    path = kind.path(_line.nodes([(kind.line(v), box, steps)]), np.full((2, 1, 1), 7), None)
     share = np.linspace(0, 1, 201)[:, None, None]
     p = expit((1 - share) * path.logits[:, 0, :-1] + share * path.logits[:, 0, 1:])
     values = np.log(p[:, 0] / p[:, 1]) if kind is _kinds.RATIO else p[:, 0] - p[:, 1]

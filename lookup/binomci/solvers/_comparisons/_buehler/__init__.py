@@ -11,7 +11,8 @@ docs/algorithms.md has the proof, and that of each bound.
     _line.py     the bound on P(S) along a line
     _search.py   the search for the last line on which it holds
     _kinds.py    what differs between the three kinds
-    _rules.py    the engine that joins them
+    _engine.py   the bounds for several tables at once
+    _rules.py    the limits
 """
 
 from binomci.solvers._comparisons._buehler._rules import exact_difference as exact_difference

@@ -9,6 +9,9 @@ from binomci.solvers._scalar import quantile_logit
 # The share of the tail t that is spent on the chance that the box misses.
 SHARE = 1 / 200
 
+# x1, n1, x2 and n2. For pairs, x1 and x2 are the discordant counts, and n1 = n2.
+Table: TypeAlias = tuple[int, int, int, int]
+
 
 class Chance(NamedTuple):
     """A probability and its complement, each with its own digits."""
@@ -30,6 +33,12 @@ Box: TypeAlias = tuple[Edges, Edges]
 def level_within_the_box(t: float) -> float:
     """What is left of the tail: the limit is where P(S) reaches this."""
     return t * (1 - SHARE)
+
+
+def box(table: Table, t: float) -> Box:
+    """Return the box of a table at the tail t. It shrinks as t grows."""
+    x1, n1, x2, n2 = table
+    return edges(x1, n1, t), edges(x2, n2, t)
 
 
 def edges(x: int, n: int, t: float) -> Edges:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from binomci._arrays import Floats
 from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search
-from binomci.solvers._comparisons._buehler._order import Table
+from binomci.solvers._comparisons._buehler._box import Table
 
 
 class Kind(NamedTuple):
@@ -15,7 +15,7 @@ class Kind(NamedTuple):
     chance: type[_chance.ChanceOfS]
     has_blocks: bool
     line: Callable[[float], _line.Line]
-    path: Callable[[_line.Nodes, Floats, float], _line.Path]
+    path: Callable[[_line.Nodes, Floats, Floats], _line.Path]
     outlook: Callable[[Table, _box.Box, float], _search.Outlook]
 
 

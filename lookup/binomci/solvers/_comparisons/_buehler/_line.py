@@ -119,7 +119,7 @@ class Path(NamedTuple):
     """For each step, the most by which the path lies below the line."""
 
 
-def difference_path(nodes: Nodes, n: Floats, t: float) -> Path:
+def difference_path(nodes: Nodes, n: Floats, depth: Floats) -> Path:
     """Straight steps between the logits. Each p leaves its chord by a share of its own step."""
     logits = np.log(nodes.p / nodes.q)
     both = _of_both(logits)
@@ -130,20 +130,21 @@ def difference_path(nodes: Nodes, n: Floats, t: float) -> Path:
     return Path(logits, _of_both(n * bulge(logits)), share * step)
 
 
-def ratio_path(nodes: Nodes, n: Floats, t: float) -> Path:
+def ratio_path(nodes: Nodes, n: Floats, depth: Floats) -> Path:
     """The same steps. ln p1 is above its chord, and ln p2 is above its own by at most its G."""
     logits = np.log(nodes.p / nodes.q)
     bulges = bulge(logits)
     return Path(logits, _of_both(n * bulges), bulges[1])
 
 
-def paired_path(nodes: Nodes, n: Floats, t: float) -> Path:
+def paired_path(nodes: Nodes, n: Floats, depth: Floats) -> Path:
     """The line itself, since P(S) is a polynomial in u to which the lemma applies.
 
     A share |v| of the pairs is discordant whatever u is, so only the others count for its degree.
     """
     p, q, pairs, others = nodes.p, nodes.q, n[0], 2 * nodes.width[0]
-    degree = np.minimum(pairs * others + bernstein_reach(pairs * others * (1 - others), t), pairs)
+    reach = bernstein_reach(pairs * others * (1 - others), depth)
+    degree = np.minimum(pairs * others + reach, pairs)
     rise = degree * bulge(np.log(nodes.u / nodes.rest))
     concordant = others * nodes.rest
     logits = np.log(p / (concordant, q[1]))

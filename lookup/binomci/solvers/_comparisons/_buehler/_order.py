@@ -12,16 +12,22 @@ observed rank as r and d = 0. The left side rises with i and falls with j, so S 
 
 from collections.abc import Callable, Sequence
 from math import hypot, sqrt
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers
+from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._windows import Blocks
 from binomci.solvers._scalar import critical_z, wilson_reach
 
-# x1, n1, x2 and n2. For pairs, x1 and x2 are the discordant counts, and n1 = n2.
-Table: TypeAlias = tuple[int, int, int, int]
+
+class Threshold(NamedTuple):
+    """The numbers that define a set S, as the tables where m1 - r m2 - hypot(e1, r e2) >= d."""
+
+    z: float
+    r: float
+    d: float
 
 
 def order_z(t: float) -> float:
@@ -29,12 +35,12 @@ def order_z(t: float) -> float:
     return max(critical_z(2 * t), 0.25)
 
 
-def wilson_distances(i: Any, n1: Any, j: Any, n2: Any, z: float) -> tuple[Any, Any]:
+def wilson_distances(i: Any, n1: Any, j: Any, n2: Any, z: Any) -> tuple[Any, Any]:
     """The distances e1 and e2 for two groups, as floats or as arrays."""
     return wilson_reach(i, n1 - i, n1, z * z), wilson_reach(n2 - j, j, n2, z * z)
 
 
-def poisson_distances(i: Any, n1: Any, j: Any, n2: Any, z: float) -> tuple[Any, Any]:
+def poisson_distances(i: Any, n1: Any, j: Any, n2: Any, z: Any) -> tuple[Any, Any]:
     """For pairs: to the limits (sqrt(count + z^2 / 4) -+ z / 2)^2 / n."""
     return z * ((i + z * z / 4) ** 0.5 - z / 2) / n1, z * ((j + z * z / 4) ** 0.5 + z / 2) / n2
 
@@ -53,22 +59,22 @@ def ratio_rank(m1: float, e1: float, m2: float, e2: float) -> tuple[float, float
 class Order(NamedTuple):
     """How one kind ranks its tables."""
 
-    distances: Callable[[Any, Any, Any, Any, float], tuple[Any, Any]]
+    distances: Callable[[Any, Any, Any, Any, Any], tuple[Any, Any]]
     rank: Callable[[float, float, float, float], tuple[float, float]]
 
-    def threshold(self, table: Table, z: float) -> tuple[float, float]:
-        """The r and the d of S, with d lowered by more than any rounding, so that ties count."""
+    def threshold(self, table: Table, z: float) -> Threshold:
+        """Return the S of a table at z. Its d is lowered by more than rounding, so ties count."""
         x1, n1, x2, n2 = table
         m1, m2, (e1, e2) = x1 / n1, x2 / n2, self.distances(x1, n1, x2, n2, z)
         r, d = self.rank(m1, e1, m2, e2)
-        return r, d - 1e-9 * hypot(e1, r * e2) - 2e-15 * (m1 + r * m2)
+        return Threshold(z, r, d - 1e-9 * hypot(e1, r * e2) - 2e-15 * (m1 + r * m2))
 
-    def staircase(self, tables: Sequence[Table], i: Blocks, j: Blocks, z: float) -> Integers:
-        """For each table and each block of j, the first block of i that has a table in S.
+    def staircase(self, thresholds: Sequence[Threshold], i: Blocks, j: Blocks) -> Integers:
+        """For each set S and each block of j, the first block of i that has a table in S.
 
         If none has, that is the last of the spare columns.
         """
-        r, d = np.array([self.threshold(table, z) for table in tables]).T[..., None]
+        z, r, d = np.array(thresholds).T[..., None]
         # The table of a pair of blocks that ranks highest.
         most, least = i.first + (i.length - 1), j.first
         e1, e2 = self.distances(most, i.n, least, j.n, z)

@@ -1,89 +1,42 @@
-"""The rules for the three kinds, and the engine that they share."""
+"""The lower limits of the three kinds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from math import exp
-from typing import NamedTuple
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers
-from binomci._cancelling import stop_if_cancelled
-from binomci.solvers._comparisons._buehler import _box, _line, _order, _search, _windows
+from binomci.solvers._comparisons._buehler import _box, _engine, _order, _search, _windows
+from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind
-from binomci.solvers._comparisons._buehler._order import Table
 from binomci.solvers._comparisons._formulas import turned
 
-# More than the rounding of P(S), which is largest at the largest sizes.
-_ROUNDING = 1 + 1e-5
-# Tables are solved together up to so many blocks, at which their weights still fit the cache.
-_CELLS_AT_ONCE = 3000
 
-
-class _Problem(NamedTuple):
-    table: Table
-    box: _box.Box
-    first: _windows.Window
-    second: _windows.Window
-
-
-def _problem(kind: Kind, table: Table, t: float, z: float) -> _Problem:
-    stop_if_cancelled()
-    x1, n1, x2, n2 = table
-    one, two = _box.edges(x1, n1, t), _box.edges(x2, n2, t)
-    longest = _windows.longest_block(z) if kind.has_blocks else 0.0
-    first, second = (
-        _windows.window(x1, n1, one, t, longest),
-        _windows.window(x2, n2, two, t, longest),
-    )
-    return _Problem(table, (one, two), first, second)
-
-
-def _solve(kind: Kind, problems: Sequence[_Problem], t: float, z: float) -> list[float]:
-    """The limits of some tables, whose searches take their steps together."""
-    tables, boxes, firsts, seconds = zip(*problems, strict=True)
-    i, j = _windows.weighed(firsts, seconds)
-    n = np.array((i.n, j.n))
-    chance = kind.chance(i, j, kind.order.staircase(tables, i, j, z))
-    factor = np.array([[p.first.allowance * p.second.allowance * _ROUNDING] for p in problems])
-    # The four ends of the windows, and for pairs the degree of the lemma.
-    neglected = 5 * _windows.NEGLECTED * t
-
-    level = _box.level_within_the_box(t)
-    searches = [
-        _search.Search(kind.outlook(p.table, p.box, z), level, p.first.cells + p.second.cells)
-        for p in problems
-    ]
-    while wanted := [(row, v) for row, search in enumerate(searches) for v in search.values]:
-        stop_if_cancelled()
-        rows = np.array([row for row, _ in wanted])
-        nodes = _line.nodes([(kind.line(v), boxes[row], searches[row].steps) for row, v in wanted])
-        path = kind.path(nodes, n.take(rows, axis=1), t)
-        at_nodes = chance(rows, path.logits) * factor.take(rows, axis=0) + neglected
-        bounds = _line.bounds(path, at_nodes)
+def _solve(kind: Kind, problems: Sequence[_engine.Problem], t: float, z: float) -> list[float]:
+    """Return the limits of some tables, whose searches take their steps together."""
+    engine, level = _engine.Engine(kind, problems), _box.level_within_the_box(t)
+    searches = [_search.Search(kind.outlook(p.table, p.box, z), level, p.cells) for p in problems]
+    while segments := [
+        _engine.Segment(row, value, problems[row].box, search.steps)
+        for row, search in enumerate(searches)
+        for value in search.values
+    ]:
+        bounds = engine.bounds(segments)
         for search in searches:
             if search.values:
                 search.learn([next(bounds) for _ in search.values])
     return [search.limit for search in searches]
 
 
-def _batches(problems: list[_Problem]) -> Iterator[list[_Problem]]:
-    """Tables with windows of like sizes, since each takes as long as the widest of its batch."""
-    batch: list[_Problem] = []
-    first = second = 0
-    for problem in sorted(problems, key=lambda p: (int(p.first.cells**0.5), p.second.cells)):
-        first, second = max(first, problem.first.cells), max(second, problem.second.cells)
-        if batch and (len(batch) + 1) * (first + second) > _CELLS_AT_ONCE:
-            yield batch
-            batch, first, second = [], problem.first.cells, problem.second.cells
-        batch.append(problem)
-    if batch:
-        yield batch
-
-
 def _lower_limits(kind: Kind, tables: set[Table], alpha: float) -> dict[Table, float]:
     t = alpha / 2
     z, limits = _order.order_z(t), dict[Table, float]()
-    for batch in _batches([_problem(kind, table, t, z) for table in tables]):
+    problems = [
+        _engine.problem(kind, table, kind.order.threshold(table, z), t, _windows.longest_block(z))
+        for table in tables
+    ]
+    for places in _engine.batches(problems):
+        batch = [problems[place] for place in places]
         limits.update(zip((p.table for p in batch), _solve(kind, batch, t, z), strict=True))
     return limits
 

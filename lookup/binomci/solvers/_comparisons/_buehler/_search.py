@@ -9,9 +9,9 @@ from math import ceil, floor, frexp, hypot, inf, ldexp, log, sqrt, ulp
 from statistics import NormalDist
 from typing import NamedTuple
 
-from binomci.solvers._comparisons._buehler._box import Box
+from binomci.solvers._comparisons._buehler._box import Box, Table
 from binomci.solvers._comparisons._buehler._line import Bound
-from binomci.solvers._comparisons._buehler._order import Table, ratio_rank, wilson_distances
+from binomci.solvers._comparisons._buehler._order import ratio_rank, wilson_distances
 
 # How far the limit may be from where P(S) reaches the level, as a share of the interval's length.
 _PRECISION = 0.0009

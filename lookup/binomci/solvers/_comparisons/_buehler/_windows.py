@@ -29,9 +29,13 @@ class Window(NamedTuple):
     """The most by which a block's chance exceeds its weight, as a factor."""
 
 
-def bernstein_reach(variance: Any, t: float) -> Any:
-    """A binomial count lies so far above its mean, or below, with at most the neglected chance."""
-    depth = -log(t * NEGLECTED)
+def neglected_depth(t: float) -> float:
+    """Return the L for which exp(-L) is the chance that is neglected in one tail."""
+    return -log(t * NEGLECTED)
+
+
+def bernstein_reach(variance: Any, depth: Any) -> Any:
+    """A binomial count lies so far above its mean, or below, with a chance under exp(-depth)."""
     return (2 * depth * variance) ** 0.5 + depth / 3
 
 
@@ -42,9 +46,9 @@ def longest_block(z: float) -> float:
 
 def window(x: int, n: int, edges: Edges, t: float, longest: float) -> Window:
     """The counts of n trials that are not neglected at some p of the box."""
-    low, high = edges
-    first = max(int(n * low.p - bernstein_reach(n * low.p * low.q, t)), 0)
-    last = min(ceil(n * high.p + bernstein_reach(n * high.p * high.q, t)), n)
+    (low, high), depth = edges, neglected_depth(t)
+    first = max(int(n * low.p - bernstein_reach(n * low.p * low.q, depth)), 0)
+    last = min(ceil(n * high.p + bernstein_reach(n * high.p * high.q, depth)), n)
     least_deviation = sqrt(first * (n - last) / (first + n - last + 1))
     length = 1 + min((last - first) // _CELLS, int(longest * least_deviation))
     if length == 1:
@@ -53,7 +57,7 @@ def window(x: int, n: int, edges: Edges, t: float, longest: float) -> Window:
     # These bound the curvature of the logarithm of a probability, its slope wherever it is not
     # neglected, and its third derivative summed over the window.
     bend = 1 / first + 1 / (n - first - cells * length)
-    slope = bend * (bernstein_reach(n * high.p * low.q, t) + length + 1)
+    slope = bend * (bernstein_reach(n * high.p * low.q, depth) + length + 1)
     twist = cells * length * bend * bend
     allowance = exp(length * length * (slope * slope + bend + twist) / 24)
     return Window(n, first, length, cells, (x - first) // length, allowance)
