@@ -56,3 +56,9 @@ def summed_procedure(method, n, alpha):
 def defined_interval(kind, x1, n1, x2, n2, alpha, points):
     """The interval of `exact`, from buehler.py."""
     return [float(limit) for limit in buehler.interval(kind, x1, n1, x2, n2, alpha, points)]
+
+
+@recorded
+def defined_p_value(kind, x1, n1, x2, n2, null, t, is_excluded, points):
+    """The one-sided p-value of `exact`, from buehler.py."""
+    return float(buehler.lower_p_value(kind, x1, n1, x2, n2, null, t, is_excluded, points))

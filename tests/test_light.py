@@ -42,6 +42,7 @@ for kind in ("difference", "ratio", "odds-ratio"):
     assert binomci.contrast([8], 9, 1, 7, kind=kind, method="score").p_value < 0.05
     for name in binomci.methods("stratified-" + kind):
         assert binomci.stratified_contrast([18, 8], 20, [3, 2], 20, kind=kind, method=name).low > 0
+assert 0.0103 < binomci.paired_contrast(14, 4, 80, method="exact", alpha=0.05).p_value / 2 < 0.0105
 assert abs(binomci.contrast(3, 3, 0, 3, kind="odds-ratio").p_value - 2 / 20) < 1e-12
 assert binomci.population_interval(2, 12, 30, alpha=0.2) == (3, 10)
 assert abs(binomci.anytime_interval([0], 1).high[0] - 0.975) < 1e-12

@@ -112,7 +112,8 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
     request, null = hypothesis
     method, alpha, side = request
     announce_if_slow(request, counts, solver := solver_of(method), tested=True)
-    return *solve_rows(method, alpha, counts, side), solver.p_values(request, counts, null)
+    limits = solve_rows(method, alpha, counts, side)
+    return *limits, solver.p_values(request, counts, null, limits)
 
 
 def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float]:

@@ -48,8 +48,8 @@ class Solver(ABC):
         """The limits of a table's rows, for a range of n."""
         return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
 
-    def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
-        """Those that go with the limits, if the method is a comparison that has a test."""
+    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
+        """Return the p-values that go with these limits, if the method has a test."""
         raise TypeError(f"{request.method.name} has no p-value")
 
     def exceeds(self, request: Request, counts: Columns, null: float) -> Mask:
@@ -141,12 +141,16 @@ class Comparison(Solver):
         if not (self._p_value and self.distinct_rows):
             return super().exceeds(request, counts, null)
         # A dear limit is a root of its p-value.
-        shares = self.p_values(request._replace(side="lower"), counts, null) / (request.alpha / 2)
+        shares = self._by_rule(request._replace(side="lower"), counts, null) / (request.alpha / 2)
         above, tied = shares < 1, np.abs(shares - 1) < ROUNDING_TIE
         above[tied] = super().exceeds(request, [column[tied] for column in counts], null)
         return above
 
-    def p_values(self, request: Request, counts: Columns, null: float) -> Floats:
+    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
+        return self._by_rule(request, counts, null)
+
+    def _by_rule(self, request: Request, counts: Columns, null: float) -> Floats:
+        """Return the p-values of the method's rule, which does not depend on the level."""
         method, _, side = request
         kind, rule, values = KINDS[method.kind], self._p_value, np.empty(len(counts[0]))
         assert rule

@@ -6,6 +6,7 @@ from binomci._methods._hypotheses import farther_with_a_test as farther_with_a_t
 from binomci._methods._hypotheses import resolve_hypothesis as resolve_hypothesis
 from binomci._methods._hypotheses import resolve_null as resolve_null
 from binomci._methods._hypotheses import two_group_kind as two_group_kind
+from binomci._methods._levels import LEAST_EXACT_P_VALUE as LEAST_EXACT_P_VALUE
 from binomci._methods._levels import is_a_key as is_a_key
 from binomci._methods._levels import resolve_alpha as resolve_alpha
 from binomci._methods._listing import recommended as recommended

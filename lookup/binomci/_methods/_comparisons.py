@@ -33,7 +33,6 @@ _buehler = _family(
     max_n=10**12,
     _cost=100,
     _has_dips=True,
-    _untested="its order of the tables depends on the level",
 )
 _sweep = _family(
     "shortest",

@@ -10,6 +10,8 @@ from binomci._words import shown
 MIN_ALPHA = 1e-12
 MAX_ALPHA = 0.5
 DEFAULT_ALPHA = 0.05
+# The one-sided p-value of `exact` goes down to the least tail that its limits can have.
+LEAST_EXACT_P_VALUE = MIN_ALPHA / 2
 
 
 def resolve_alpha(confidence_level: object = None, alpha: object = None) -> float:

@@ -15,7 +15,7 @@ from proving import keeps_level
 
 KINDS = ("difference", "ratio", "odds-ratio", "paired-difference")
 METHODS = [method for kind in KINDS for method in binomci.methods(kind).values()]
-TESTED = [method for method in METHODS if method.name not in ("short-exact", "exact")]
+TESTED = [method for method in METHODS if method.name != "short-exact"]
 # Their intervals span the gaps in the accepted values, and their p-values do not.
 HULLS = "chan-zhang", "agresti-min"
 
@@ -109,7 +109,8 @@ def test_the_p_value_agrees_with_the_interval(method, side):
         assert counts.T[wrong].tolist() == []
 
 
-@each([method for method in TESTED if method.name not in HULLS])
+# The p-value of exact belongs to one level, and test_exact_p_values.py has its form of this test.
+@each([method for method in TESTED if method.name not in (*HULLS, "exact")])
 @pytest.mark.parametrize("alpha", [0.05, 1e-9])
 def test_the_p_value_at_a_limit_is_alpha(method, alpha):
     for n in (20, 10**5 + 3, min(method.max_n, 10**12)):

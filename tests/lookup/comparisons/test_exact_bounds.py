@@ -9,17 +9,17 @@ from scipy.stats import beta, binom
 import binomci
 import buehler
 from binomci._arrays import quietly
-from binomci.solvers._comparisons._buehler import _box, _kinds, _line, _rules, _search, _windows
+from binomci.solvers._comparisons._buehler import _box, _kinds, _limits, _line, _search, _windows
 from binomci.solvers._comparisons._designs import bulge
 
 TABLES = [(3, 7, 2, 7), (1, 2, 0, 2), (20, 60, 31, 60), (2, 400, 5, 400), (38, 40, 1, 40)]
 
 
 def lower_limit(kind, table, t):
-    x1, n1, x2, n2 = np.array(table)[:, None]
-    rule = getattr(_rules, f"exact_{kind.replace('-', '_')}")
-    with quietly():
-        return rule(*((x1, x2, n1) if kind == "paired-difference" else (x1, n1, x2, n2)), 2 * t)[0]
+    x1, n1, x2, n2 = np.array(table)[:, None]  # arrays, which no cache answers
+    counts = (x1, x2, n1) if kind == "paired-difference" else (x1, n1, x2, n2)
+    function = getattr(binomci, kind.replace("-", "_"))
+    return function(*counts, method="exact", alpha=t, side="lower").low[0]
 
 
 @pytest.mark.parametrize("t", [0.5, 0.025, 5e-13])
@@ -114,7 +114,7 @@ def test_a_limit_is_a_value_whose_bound_held_less_its_sag():
 @pytest.mark.parametrize("kind", ["difference", "ratio", "paired-difference"])
 @pytest.mark.parametrize("steps", [1, 3])
 def test_a_limit_holds_however_few_the_nodes(kind, steps, monkeypatch):
-    for name in ("_FIRST_STEPS", "_MAX_STEPS"):
+    for name in ("FIRST_STEPS", "MAX_STEPS"):
         monkeypatch.setattr(_search, name, steps)
     for table in TABLES:
         assert lower_limit(kind, table, 0.1) <= buehler.lower_limit(kind, *table, 0.1, 61), table
@@ -131,13 +131,13 @@ def test_a_limit_holds_however_long_the_blocks(kind, table, monkeypatch):
 
 
 def test_repeated_rows_are_solved_once(monkeypatch):
-    solved, solve = [], _rules._solve
+    solved, solve = [], _limits._solve
 
     def counted(kind, problems, *level):
         solved.extend(problem.table for problem in problems)
         return solve(kind, problems, *level)
 
-    monkeypatch.setattr(_rules, "_solve", counted)
+    monkeypatch.setattr(_limits, "_solve", counted)
     for size in (100, 20_000):
         solved.clear()
         binomci.ratio(np.arange(size) % 3 + 1, 70, 5, 80, method="exact")

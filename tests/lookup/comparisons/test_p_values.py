@@ -279,7 +279,7 @@ def test_a_p_value_falls_smoothly_to_0_and_is_never_negative(kind, null):
 
 @pytest.mark.parametrize("kind", ["ratio", "odds-ratio"])
 def test_data_that_say_nothing(kind):
-    for method in set(binomci.methods(kind)) - {"exact"}:
+    for method in binomci.methods(kind):
         for null in (1, 0.5, 7):
             found = binomci.contrast(0, 9, 0, 30, kind=kind, method=method, null=null)
             assert (found.low, found.high, found.p_value) == (0, np.inf, 1), method

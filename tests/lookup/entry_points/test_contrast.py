@@ -71,14 +71,13 @@ def test_containers_and_empty_groups():
     assert_allclose(frame.to_numpy().T, expected)
 
 
-@pytest.mark.parametrize("method", ["short-exact", "exact"])
 @pytest.mark.parametrize("side", ["two-sided", "lower"])
-def test_the_two_methods_without_a_p_value_say_why(method, side):
+def test_the_method_without_a_p_value_says_why(side):
     for call, counts in ((contrast, (3, 9, 1, 9)), (paired_contrast, (3, 1, 9))):
         with pytest.raises(
-            ValueError, match=f"^{method} has no p-value: .* not nested.*Use melded"
+            ValueError, match=r"^short-exact has no p-value: .* not nested.*Use melded"
         ):
-            call(*counts, method=method, side=side)
+            call(*counts, method="short-exact", side=side)
     assert contrast(3, 9, 1, 9, kind="odds-ratio", method="exact").method == "conditional"
 
 

@@ -93,8 +93,7 @@ class Engine:
         self._kind, self._n = kind, np.array((i.n, j.n))
         self._chance = kind.chance(i, j, kind.order.staircase(thresholds, i, j))
         allowances = [own.first.allowance * own.second.allowance * _ROUNDING for own in problems]
-        # Five tails are neglected: the four ends of the windows, and for pairs the lemma's degree.
-        neglected = [5 * _windows.NEGLECTED * t for t in tails]
+        neglected = [_windows.ALL_NEGLECTED * t for t in tails]
         depths = [_windows.neglected_depth(t) for t in tails]
         self._constants = np.array((allowances, neglected, depths))[..., None]
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from binomci._arrays import Floats
-from binomci.solvers._comparisons._buehler import _box, _chance, _line, _order, _search
+from binomci.solvers._comparisons._buehler import _box, _chance, _line, _null, _order, _search
 from binomci.solvers._comparisons._buehler._box import Table
 
 
@@ -17,6 +17,18 @@ class Kind(NamedTuple):
     line: Callable[[float], _line.Line]
     path: Callable[[_line.Nodes, Floats, Floats], _line.Path]
     outlook: Callable[[Table, _box.Box, float], _search.Outlook]
+    null: type[_null.Null]
+    ranks_lowest: Callable[[Table], bool]
+    """Whether a table's estimate is the least possible, so that S holds every table."""
+
+
+def _difference_is_minus_one(table: Table) -> bool:
+    x1, _, x2, n2 = table
+    return x1 == 0 and x2 == n2
+
+
+def _ratio_is_zero(table: Table) -> bool:
+    return table[0] == 0
 
 
 DIFFERENCE = Kind(
@@ -26,6 +38,8 @@ DIFFERENCE = Kind(
     line=_line.difference_line,
     path=_line.difference_path,
     outlook=_search.difference_outlook,
+    null=_null.NullDifference,
+    ranks_lowest=_difference_is_minus_one,
 )
 RATIO = Kind(
     order=_order.Order(_order.wilson_distances, _order.ratio_rank),
@@ -34,6 +48,8 @@ RATIO = Kind(
     line=_line.ratio_line,
     path=_line.ratio_path,
     outlook=_search.ratio_outlook,
+    null=_null.NullRatio,
+    ranks_lowest=_ratio_is_zero,
 )
 PAIRED = Kind(
     order=_order.Order(_order.poisson_distances, _order.difference_rank),
@@ -42,4 +58,6 @@ PAIRED = Kind(
     line=_line.paired_line,
     path=_line.paired_path,
     outlook=_search.paired_outlook,
+    null=_null.NullDifference,
+    ranks_lowest=_difference_is_minus_one,
 )

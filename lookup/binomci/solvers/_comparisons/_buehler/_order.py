@@ -19,7 +19,12 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._windows import Blocks
-from binomci.solvers._scalar import critical_z, wilson_reach
+from binomci.solvers._scalar import critical_z, last_true, wilson_reach
+
+# The range of z. At 0 the ranks of whole diagonals would tie.
+LEAST_Z, GREATEST_Z = 0.25, 40.0
+# A table's statistic is found to within this. Tables that are so little below it count as ties.
+_STATISTIC_STEP = 2.0**-27
 
 
 class Threshold(NamedTuple):
@@ -31,8 +36,8 @@ class Threshold(NamedTuple):
 
 
 def order_z(t: float) -> float:
-    """The z of the order. At 0 the ranks of whole diagonals would tie."""
-    return max(critical_z(2 * t), 0.25)
+    """Return the z of the order that gives the limit at the tail t."""
+    return max(critical_z(2 * t), LEAST_Z)
 
 
 def wilson_distances(i: Any, n1: Any, j: Any, n2: Any, z: Any) -> tuple[Any, Any]:
@@ -56,6 +61,11 @@ def ratio_rank(m1: float, e1: float, m2: float, e2: float) -> tuple[float, float
     return constant / (m1 * m2 + sqrt((m2 * e1) ** 2 + constant * e2 * e2)), 0.0
 
 
+def _rounding(m1: float, r: float, m2: float) -> float:
+    """Return more than the rounding error of m1 - r m2."""
+    return 2e-15 * (m1 + r * m2)
+
+
 class Order(NamedTuple):
     """How one kind ranks its tables."""
 
@@ -67,7 +77,46 @@ class Order(NamedTuple):
         x1, n1, x2, n2 = table
         m1, m2, (e1, e2) = x1 / n1, x2 / n2, self.distances(x1, n1, x2, n2, z)
         r, d = self.rank(m1, e1, m2, e2)
-        return Threshold(z, r, d - 1e-9 * hypot(e1, r * e2) - 2e-15 * (m1 + r * m2))
+        return Threshold(z, r, d - 1e-9 * hypot(e1, r * e2) - _rounding(m1, r, m2))
+
+    def statistic(self, table: Table, r: float, d: float) -> float:
+        """Return Z, the z at which a table's rank falls to a null value, but at most `GREATEST_Z`.
+
+        The null value is given as its r and d. The result errs downward, and is 0 if the estimate
+        is not above the null value.
+        """
+        x1, n1, x2, n2 = table
+        gap = x1 / n1 - r * (x2 / n2) - d - _rounding(x1 / n1, r, x2 / n2)
+        if gap <= 0:
+            return 0.0
+
+        def reach(z: float) -> float:
+            e1, e2 = self.distances(x1, n1, x2, n2, z)
+            return hypot(e1, r * e2)
+
+        # The reach rises almost in proportion to z, so a few secant steps give a close guess.
+        before, z, reach_before = 0.0, 2.0, 0.0
+        for _ in range(8):
+            if abs(z - before) < _STATISTIC_STEP or (own := reach(z)) == reach_before:
+                break
+            secant = z + (gap - own) * (z - before) / (own - reach_before)
+            before, z, reach_before = z, min(max(secant, z / 4), GREATEST_Z), own
+        steps, guess = int(GREATEST_Z / _STATISTIC_STEP) + 1, int(z / _STATISTIC_STEP)
+        last = last_true(lambda k: reach(k * _STATISTIC_STEP) <= gap, steps, guess)
+        return last * _STATISTIC_STEP
+
+    def threshold_by_statistic(
+        self, table: Table, statistic: float, r: float, d: float
+    ) -> Threshold:
+        """Return the S of the tables whose statistic for a null value is at least this table's.
+
+        Those are the tables whose rank at z = `statistic` is at least the null value. Tables whose
+        statistic is above `GREATEST_Z` are ordered by their rank at that z.
+        """
+        if statistic == GREATEST_Z:
+            return self.threshold(table, GREATEST_Z)
+        x1, n1, x2, n2 = table
+        return Threshold(statistic, r, d - _rounding(x1 / n1, r, x2 / n2))
 
     def staircase(self, thresholds: Sequence[Threshold], i: Blocks, j: Blocks) -> Integers:
         """For each set S and each block of j, the first block of i that has a table in S.

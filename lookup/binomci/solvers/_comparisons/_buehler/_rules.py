@@ -1,72 +1,106 @@
-"""The lower limits of the three kinds."""
+"""The solvers of the three kinds: from columns of counts to limits and p-values."""
 
-from collections.abc import Sequence
+from collections.abc import Callable
 from math import exp
+from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
-from binomci.solvers._comparisons._buehler import _box, _engine, _order, _search, _windows
+from binomci._arrays import Columns, Floats, Integers, Limits, Mask, blocks
+from binomci._kinds import KINDS
+from binomci._methods import Request
+from binomci._solver import Comparison
+from binomci._threads import for_each
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind
+from binomci.solvers._comparisons._buehler._limits import lower_limits
+from binomci.solvers._comparisons._buehler._p_values import Question, lower_p_values
 from binomci.solvers._comparisons._formulas import turned
 
 
-def _solve(kind: Kind, problems: Sequence[_engine.Problem], t: float, z: float) -> list[float]:
-    """Return the limits of some tables, whose searches take their steps together."""
-    engine, level = _engine.Engine(kind, problems), _box.level_within_the_box(t)
-    searches = [_search.Search(kind.outlook(p.table, p.box, z), level, p.cells) for p in problems]
-    while segments := [
-        _engine.Segment(row, value, problems[row].box, search.steps)
-        for row, search in enumerate(searches)
-        for value in search.values
-    ]:
-        bounds = engine.bounds(segments)
-        for search in searches:
-            if search.values:
-                search.learn([next(bounds) for _ in search.values])
-    return [search.limit for search in searches]
+class _Exact(Comparison):
+    """The solver of `exact` for one kind.
+
+    Parameters
+    ----------
+    kind : Kind
+    tables : callable
+        From the columns of counts to the tables that are solved for them.
+    finished : callable
+        From the value v that a search proved to the limit that is returned.
+    """
+
+    def __init__(
+        self,
+        kind: Kind,
+        tables: Callable[..., list[Table]],
+        finished: Callable[[float | None], float],
+    ) -> None:
+        super().__init__(self._lower_limits, distinct_rows=True)
+        self._kind, self._tables, self._finished = kind, tables, finished
+
+    def _lower_limits(self, *counts_and_alpha: Any) -> Floats:
+        *counts, alpha = counts_and_alpha
+        tables = self._tables(*counts)
+        limits = lower_limits(self._kind, set(tables), alpha / 2)
+        return np.array([self._finished(limits.get(table)) for table in tables])
+
+    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
+        p_values = np.empty(len(counts[0]))
+
+        def test(part: slice) -> None:
+            own, (low, high) = [c[part] for c in counts], (limit[part] for limit in limits)
+            p_values[part] = self._test(request, own, null, low, high)
+
+        for_each(test, blocks(p_values.size, self.rows_at_once), threads=1)
+        return p_values
+
+    def _test(
+        self, request: Request, counts: Columns, null: float, low: Floats, high: Floats
+    ) -> Floats:
+        """Return the p-values of some rows. Both sides are solved together, which saves time."""
+        kind, sides = KINDS[request.method.kind], []
+        if request.side != "upper":
+            sides.append(self._questions(counts, null, low > null))
+        if request.side != "lower":
+            reflected = float(kind.reflect(null))
+            sides.append(self._questions(kind.design.swap(*counts), reflected, high < null))
+        # A two-sided p-value is 1 unless a side is below 1/2.
+        found = lower_p_values(self._kind, set().union(*sides), request.alpha / 2, 1 / len(sides))
+        smaller = np.min([[found[question] for question in side] for side in sides], axis=0)
+        p_values: Floats = np.minimum(len(sides) * smaller, 1.0)
+        return p_values
+
+    def _questions(self, counts: Columns, null: float, is_excluded: Mask) -> list[Question]:
+        verdicts = zip(self._tables(*counts), is_excluded.tolist(), strict=True)
+        return [Question(table, null, verdict) for table, verdict in verdicts]
 
 
-def _lower_limits(kind: Kind, tables: set[Table], alpha: float) -> dict[Table, float]:
-    t = alpha / 2
-    z, limits = _order.order_z(t), dict[Table, float]()
-    problems = [
-        _engine.problem(kind, table, kind.order.threshold(table, z), t, _windows.longest_block(z))
-        for table in tables
-    ]
-    for places in _engine.batches(problems):
-        batch = [problems[place] for place in places]
-        limits.update(zip((p.table for p in batch), _solve(kind, batch, t, z), strict=True))
-    return limits
-
-
-def _rows(*columns: Integers) -> list[Table]:
+def _tables(*columns: Integers) -> list[Table]:
     return list(zip(*(column.tolist() for column in columns), strict=True))
 
 
-def _differences(kind: Kind, tables: list[Table], alpha: float) -> Floats:
-    # If the estimate is -1, so is the limit.
-    limits = _lower_limits(kind, {own for own in tables if own[0] or own[2] < own[3]}, alpha)
-    return np.array([limits.get(table, -1.0) for table in tables])
+def _tables_in_one_form(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> list[Table]:
+    """Swapping both the groups and the outcomes keeps a difference.
+
+    One of the two forms serves for both, so that they agree to the bit.
+    """
+    return _tables(*turned((n1 > n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2))
 
 
-def exact_difference(
-    x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float
-) -> Floats:
-    """For two groups. One form of each table serves for both, so that they agree to the bit."""
-    counts = turned((n1 > n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2)
-    return _differences(DIFFERENCE, _rows(*counts), alpha)
+def _tables_of_pairs(first_only: Integers, second_only: Integers, n: Integers) -> list[Table]:
+    return _tables(first_only, n, second_only, n)
 
 
-def exact_paired_difference(b: Integers, c: Integers, n: Integers, alpha: float) -> Floats:
-    """For pairs."""
-    return _differences(PAIRED, _rows(b, n, c, n), alpha)
+def _difference(value: float | None) -> float:
+    return -1.0 if value is None else value
 
 
-def exact_ratio(x1: Integers, n1: Integers, x2: Integers, n2: Integers, alpha: float) -> Floats:
-    """The limit is 0 if the first group has no success."""
-    tables = _rows(x1, n1, x2, n2)
-    logs = _lower_limits(RATIO, {table for table in tables if table[0]}, alpha)
+def _ratio(logarithm: float | None) -> float:
     # A few doubles lower, for the rounding of the exponential and of the caller's reciprocal.
-    return np.array([exp(logs[table]) * (1 - 2**-50) if table[0] else 0.0 for table in tables])
+    return 0.0 if logarithm is None else exp(logarithm) * (1 - 2**-50)
+
+
+exact_difference = _Exact(DIFFERENCE, _tables_in_one_form, _difference)
+exact_ratio = _Exact(RATIO, _tables, _ratio)
+exact_paired_difference = _Exact(PAIRED, _tables_of_pairs, _difference)

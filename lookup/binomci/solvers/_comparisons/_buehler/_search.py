@@ -19,10 +19,15 @@ _PRECISION = 0.0009
 _BETWEEN_NODES, _SHORT = 0.45, 0.3
 # The first two lines have few nodes, and show where to look and how many nodes that will take.
 # Wide windows need fewer still, since P(S) then hardly changes along a line.
-_FIRST_STEPS, _FIRST_STEPS_IF_WIDE, _WIDE = 11, 3, 1000
-_MAX_STEPS, _MAX_LINES = 2047, 60
+FIRST_STEPS, _FIRST_STEPS_IF_WIDE, _WIDE = 11, 3, 1000
+MAX_STEPS, MAX_LINES = 2047, 60
 
 _NORMAL = NormalDist()
+
+
+def first_steps(cells: int) -> int:
+    """Return the steps of a search's first lines, for windows of so many blocks."""
+    return FIRST_STEPS if cells < _WIDE else _FIRST_STEPS_IF_WIDE
 
 
 class Outlook(NamedTuple):
@@ -106,7 +111,7 @@ class Search:
         # Discreteness puts the limit below the guess, by a few counts in the length of a window.
         self._apart = 6 * outlook.error / min(cells, 400)
         self.values = [self._inside(outlook.guess - times * self._apart) for times in (1, 2)]
-        self.steps = _FIRST_STEPS if cells < _WIDE else _FIRST_STEPS_IF_WIDE
+        self.steps = first_steps(cells)
 
     def learn(self, bounds: Sequence[Bound]) -> None:
         """Take a bound for each of the values, and choose the next."""
@@ -124,12 +129,12 @@ class Search:
         beyond, tolerance = self._too_high, self._tolerance
         if holds:
             beyond = min(crossing, beyond)
-            tolerance = max(tolerance, enough) if self.steps == _MAX_STEPS else tolerance
-        if beyond - self.limit <= tolerance or len(self._quantiles) == _MAX_LINES:
+            tolerance = max(tolerance, enough) if self.steps == MAX_STEPS else tolerance
+        if beyond - self.limit <= tolerance or len(self._quantiles) == MAX_LINES:
             self.values = []
             return
         needed = self.steps * sqrt(enough / self._tolerance)
-        steps = ceil(min(max(needed, self.steps / 2, _FIRST_STEPS), _MAX_STEPS)) | 1
+        steps = ceil(min(max(needed, self.steps / 2, FIRST_STEPS), MAX_STEPS)) | 1
         lost *= (self.steps / steps) ** 2
         self.values, self.steps = [self._inside(crossing - lost - _SHORT * self._tolerance)], steps
 

@@ -11,6 +11,8 @@ from binomci.solvers._comparisons._buehler._box import Edges
 
 # Each of the tails that are cut off holds at most this share of t.
 NEGLECTED = 1 / 40_000
+# There are five such tails: the four ends of the windows, and for pairs the degree of the lemma.
+ALL_NEGLECTED = 5 * NEGLECTED
 # A wider window is cut into about so many blocks, or more if those would be too long.
 _CELLS = 2000
 
