@@ -64,6 +64,12 @@ for call in refused:
         sys.exit(call() or "no error")
     except ModuleNotFoundError as error:
         assert "'scipy' extra" in str(error), error
+for call, counts in (binomci.contrast, (8, 9, 1, 7)), (binomci.paired_contrast, (9, 0, 20)):
+    try:
+        call(*counts)
+    except ModuleNotFoundError as error:
+        advised = str(error).split('Use method="')[1].split('"')[0]
+    assert advised == "exact" and call(*counts, method=advised).p_value < 0.05
 print(json.dumps(limits))
 """
 

@@ -8,7 +8,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
 from binomci._kinds import KINDS
-from binomci._methods import Method, Request, find_method, row_seconds
+from binomci._methods import Method, Request, contrast_factor, find_method, row_seconds
 from binomci._solver import Solver
 from binomci._words import in_time_units
 
@@ -58,7 +58,10 @@ def announce_if_slow(
     """Warn before the rows of a comparison are solved, and perhaps `tested`, if that takes long."""
     method, alpha, _ = request
     kind = KINDS[method.kind]
-    if not kind.parameter or (seconds := _seconds(request, counts, solver)) <= _LONG_SECONDS:
+    if (
+        not kind.parameter
+        or (seconds := _seconds(request, counts, solver, tested)) <= _LONG_SECONDS
+    ):
         return
     if tested:
         warn_of_a_slow_test(method, seconds)
@@ -81,13 +84,13 @@ def announce_if_slow(
 
 
 def warn_of_a_slow_test(method: Method, seconds: float) -> None:
-    """Warn of a long wait where a p-value is wanted, so that `exact` and tables are no remedy."""
+    """Warn of a long wait for p-values or for a plan, for which tables are no remedy."""
     if seconds <= _LONG_SECONDS:
         return
     kind = KINDS[method.kind]
     remedy = f'method="{kind.quickest}" is far quicker, but is approximate'
     if method._slow:
-        remedy = f'method="{kind.tested}" is quicker, and {remedy}'
+        remedy = f'method="{kind.quick}" is quicker and guarantees the level, and {remedy}'
     elif row_seconds(method.name, method.kind) is None:
         remedy = "that time is due to the size of the groups, and no other method is quicker"
     _warn_of_a_wait(method, seconds, remedy)
@@ -101,7 +104,9 @@ def _warn_of_a_wait(method: Method, seconds: float, remedy: str) -> None:
     )
 
 
-def _seconds(request: Request, counts: Sequence[Integers], solver: Solver | None = None) -> float:
+def _seconds(
+    request: Request, counts: Sequence[Integers], solver: Solver | None = None, tested: bool = False
+) -> float:
     method, alpha, side = request
     of_a_limit = row_seconds(method.name, method.kind)
     if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not method._slow):
@@ -118,6 +123,8 @@ def _seconds(request: Request, counts: Sequence[Integers], solver: Solver | None
     else:
         size = 5.0 * np.maximum(np.minimum(x1, n1 - x1), np.minimum(x2, n2 - x2))
     seconds = of_a_limit(size) * (2 if side == "two-sided" else 1)
+    if tested:
+        seconds *= contrast_factor(method.name)
     if seconds.sum() > _LONG_SECONDS:  # unless rows repeat
         seconds = seconds.ravel()[_distinct_tables(counts)]
     return float(seconds.sum())

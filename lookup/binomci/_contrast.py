@@ -6,6 +6,7 @@ from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic
 
+from binomci._methods import p_value_in_words
 from binomci._procedure import Interval
 from binomci._words import format_interval, format_outward, percent
 
@@ -26,7 +27,8 @@ class Contrast(Generic[_Value]):
     Attributes
     ----------
     estimate, low, high, p_value : float, numpy.ndarray or pandas.Series
-        In the form of the counts that were given. A ratio of 0 to 0 has the estimate NaN.
+        In the form of the counts that were given. A ratio of 0 to 0 has the estimate NaN. The
+        p-value of ``exact`` stops at 1e-12, or at 5e-13 for one side, which means "at most that".
     null : float
         The value that was tested.
     method : str
@@ -90,4 +92,5 @@ class Contrast(Generic[_Value]):
             limits = f"{level} interval {texts[0]} to {texts[1]}, p-value"
         else:
             limits = f"{level} {self.side} bound {texts[self.side == 'upper']}, one-sided p-value"
-        return f"estimate {centre}, {limits} {p_value:.4g} {tested}"
+        p_text = p_value_in_words(p_value, self.method, self.side, digits=4)
+        return f"estimate {centre}, {limits} {p_text} {tested}"

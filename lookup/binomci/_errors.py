@@ -43,16 +43,20 @@ def warn_the_caller(message: str, category: type[Warning]) -> None:
 
 
 @contextmanager
-def needing_scipy(purpose: str) -> Iterator[None]:
-    """Say what to install if an import in the block finds no SciPy, as in binomci-lookup."""
+def needing_scipy(purpose: str, without_it: str = "") -> Iterator[None]:
+    """Say what to install if an import in the block finds no SciPy, as in binomci-lookup.
+
+    `without_it` is a sentence on what serves instead, if something does.
+    """
     try:
         with importing():
             yield
     except ModuleNotFoundError as error:
         if (error.name or "scipy").partition(".")[0] != "scipy":
             raise
+        remedies = f". {without_it}. Or install SciPy" if without_it else "; install it"
         raise ModuleNotFoundError(
-            f"{purpose} needs SciPy, which the 'scipy' extra of binomci-lookup adds; "
-            "install it with: pip install './lookup[scipy]' in a checkout, or pip install scipy",
+            f"{purpose} needs SciPy, which the 'scipy' extra of binomci-lookup adds{remedies} "
+            "with: pip install './lookup[scipy]' in a checkout, or pip install scipy",
             name="scipy",
         ) from None

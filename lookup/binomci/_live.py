@@ -26,7 +26,8 @@ def solver_of(method: Method) -> Solver:
     if of_one_proportion and method._scalar and not _has_accurate_scipy():
         scalar = imported("_scalar", name)
         return Formula(lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T)
-    with needing_scipy(f"computing {method.name} live"):
+    without_scipy = "" if of_one_proportion else _advice_without_scipy(method)
+    with needing_scipy(f"computing {method.name} live", without_scipy):
         found = imported(module, name)
     if isinstance(found, Solver):
         return found
@@ -34,6 +35,14 @@ def solver_of(method: Method) -> Solver:
         return Formula(found)
     rules = found if isinstance(found, Rules) else Rules(found)
     return Comparison(*rules, distinct_rows=cost_per_row(method.name, method.kind) > 1)
+
+
+def _advice_without_scipy(method: Method) -> str:
+    if not (guaranteed := KINDS[method.kind].quick):
+        return ""
+    return (
+        f'Use method="{guaranteed}", which needs no SciPy, guarantees its level and has a p-value'
+    )
 
 
 @cache
@@ -77,10 +86,8 @@ def solve_rows(
     announce: bool = False,
 ) -> Limits:
     """The limits for flat arrays of valid counts. With `announce`, a long wait is warned of."""
-    request, solver, repeats = Request(method, alpha, side), solver_of(method), None
-    if solver.distinct_rows and counts[0].ndim == 1 and counts[0].size > BLOCK // 4:
-        distinct, repeats = np.unique(counts, axis=1, return_inverse=True)
-        counts = list(distinct)
+    request, solver = Request(method, alpha, side), solver_of(method)
+    counts, repeats = _without_repeats(solver, counts)
     if announce:
         announce_if_slow(request, counts, solver)
     if method.randomized:
@@ -88,7 +95,18 @@ def solve_rows(
         counts = *counts, generator(rng).integers(first, last, counts[0].size, endpoint=True)
     low, high = solver.rows(request, counts, threads)
     KINDS[method.kind].keep_one_side(side, low, high)
-    return (low, high) if repeats is None else (low[repeats.ravel()], high[repeats.ravel()])
+    return (low, high) if repeats is None else (low[repeats], high[repeats])
+
+
+def _without_repeats(solver: Solver, counts: Columns) -> tuple[Columns, Integers | None]:
+    """Return the distinct rows, and where each given row is among them.
+
+    If a search for repeats would not pay, return the counts as they are, and None.
+    """
+    if not (solver.distinct_rows and counts[0].ndim == 1 and counts[0].size > BLOCK // 4):
+        return counts, None
+    distinct, places = np.unique(counts, axis=1, return_inverse=True)
+    return list(distinct), places.ravel()
 
 
 @lru_cache(maxsize=4096)
@@ -112,8 +130,12 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
     request, null = hypothesis
     method, alpha, side = request
     announce_if_slow(request, counts, solver := solver_of(method), tested=True)
-    limits = solve_rows(method, alpha, counts, side)
-    return *limits, solver.p_values(request, counts, null, limits)
+    counts, repeats = _without_repeats(solver, counts)
+    low, high = solve_rows(method, alpha, counts, side)
+    p_values = solver.p_values(request, counts, null, (low, high))
+    if repeats is None:
+        return low, high, p_values
+    return low[repeats], high[repeats], p_values[repeats]
 
 
 def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float]:

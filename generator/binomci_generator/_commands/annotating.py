@@ -6,7 +6,10 @@ from typing import IO, Annotated, Any
 from typer import Argument, Option
 
 from binomci_generator._commands import options
-from binomci_generator._commands.sentences import note_the_null_value
+from binomci_generator._commands.sentences import (
+    note_the_default_with_a_p_value,
+    note_the_null_value,
+)
 from binomci_generator._commands.terminal import progress_bar
 
 _File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
@@ -118,6 +121,8 @@ def annotate(
             progress=progress,
             **options.level_options(level, alpha),
         )
+    if null is not None and method is None:
+        _note_the_default_test(kind, "--method")
     note_the_null_value(kind, null)
 
 
@@ -226,4 +231,18 @@ def tally(
             progress=progress,
             **options.level_options(level, alpha),
         )
+    if null is not None and against_method is None and not strata:
+        compared = "paired-difference" if pairs is not None else kind
+        _note_the_default_test(compared, "--against-method", method)
     note_the_null_value(kind, null)
+
+
+def _note_the_default_test(kind: str | None, option: str, tally_method: str | None = None) -> None:
+    """Say so if a p-value changed the comparison's default. `tally_method` may name another."""
+    from binomci._kinds import find_kind
+    from binomci_generator._annotate._clashes import both_methods
+
+    compared = find_kind(kind or "difference")
+    is_named = tally_method is not None and both_methods(tally_method, compared)[1] is not None
+    if compared.auto and not is_named:
+        note_the_default_with_a_p_value(compared, option)

@@ -9,7 +9,11 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import count, fraction, level_options
 from binomci_generator._commands.results import AT_ALL_LOOKS, Printing, about_the_tails, no_interval
-from binomci_generator._commands.sentences import comparison_in_words, note_the_null_value
+from binomci_generator._commands.sentences import (
+    comparison_in_words,
+    note_the_default_with_a_p_value,
+    note_the_null_value,
+)
 from binomci_generator._commands.terminal import note, working
 
 _First = Annotated[str, Argument(metavar="X1/N1", help="Successes and trials of the first group.")]
@@ -187,10 +191,22 @@ def _test(
     record = _record(method, counts, asked, found.estimate, found.interval)
     if null is not None:
         record |= {"null": found.null, "p_value": found.p_value}
-    if not (explain or printing.as_json or method.name == asked["method"]):
+    if (usual := _usual_method(kind, counts, asked)) and usual != method.name:
+        note_the_default_with_a_p_value(KINDS[kind], usual=usual, size=max(counts))
+    elif not (explain or printing.as_json or method.name == asked["method"]):
         note(f"Method: {method.name}{strata}.")
     note_the_null_value(kind, null)
     _show(record, method, printing, explain, about_the_tails(method, asked["side"]))
+
+
+def _usual_method(kind: str, counts: tuple[Any, ...], asked: dict[str, Any]) -> str | None:
+    """Return the default for the interval alone, if no method was named and the sizes choose it."""
+    from binomci._kinds import KINDS
+    from binomci._methods import resolve_choice
+
+    if asked["method"] is not None or not KINDS[kind].auto:
+        return None
+    return resolve_choice(kind, **asked | {"method": "auto"}).at(max(counts)).method.name
 
 
 def _interval_alone(method: Any, counts: tuple[Any, ...], asked: dict[str, Any]) -> dict[str, Any]:

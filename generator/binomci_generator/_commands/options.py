@@ -232,7 +232,8 @@ Null = Annotated[
         metavar="VALUE",
         help=(
             "Also give the p-value for this true value: for no effect, 0 for a difference and 1 "
-            "for a ratio. It is not a significance threshold. The default test is Fisher's, or for "
+            "for a ratio. It is not a significance threshold. The method named exact gives a "
+            "p-value and an interval with a proved guarantee. The default test is Fisher's, or for "
             "pairs the exact McNemar test. With strata it is Cochran-Mantel-Haenszel's, or for an "
             "odds ratio the exact conditional test."
         ),

@@ -84,4 +84,7 @@ class Printing(NamedTuple):
             return
         print(explanation or " ".join(self.limits(record["low"], record["high"], keeps_level)))
         if "p_value" in record:
-            print(f"p-value {record['p_value']:.10g}")
+            from binomci._methods import p_value_in_words
+
+            tested = record["p_value"], record["method"], record["side"]
+            print("p-value", p_value_in_words(*tested, digits=10))

@@ -55,12 +55,37 @@ def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
     if method.strict:
         return f"at least {level}"
     if keeps_level(method):
-        return belief(method, level)
+        return belief(method, level) + _on_a_proof(record, kind)
     if kind.design.stratified:
         return f"{_APPROXIMATE}With strata only the default of `binomci odds-ratio` has a guarantee"
-    if "null" in record:
-        return f"{_APPROXIMATE}For an exact test, give --method {kind.tested}"
     return f"{_APPROXIMATE}For a guarantee, give --method exact"
+
+
+def _on_a_proof(record: dict[str, Any], kind: Any) -> str:
+    size = max(record[name] for name in kind.design.counts)
+    return ". For a proved guarantee, give --method exact" if _exact_reaches(kind, size) else ""
+
+
+def _exact_reaches(kind: Any, size: float) -> bool:
+    from binomci._methods import find_method
+
+    return not size > find_method("exact", kind.name).max_n
+
+
+def note_the_default_with_a_p_value(
+    kind: Any, option: str = "--method", usual: str = "", size: float = 0
+) -> None:
+    """Say that asking for a p-value chose the method of the interval too, and advise `exact`.
+
+    `option` is the one that names a comparison's method. If there is one comparison, `usual` is
+    the method that it would have had with no p-value, and `size` is that of its larger group.
+    """
+    in_place_of = f" in place of {usual}" if usual else ""
+    advice = f" For an interval and a p-value with a proved guarantee, give {option} exact."
+    note(
+        f"Method: {kind.tested}{in_place_of}, for the interval too, because a p-value was asked "
+        f"for.{advice if _exact_reaches(kind, size) else ''}"
+    )
 
 
 def note_the_null_value(kind: str | None, null: float | None) -> None:

@@ -56,8 +56,9 @@ def contrast(
     null : float, optional
         The value to test; no effect by default. For non-inferiority give the margin, with `side`.
     method : str, optional
-        A name or alias from ``binomci.methods(kind)``, other than ``short-exact`` and ``exact``,
-        which have no p-value. The default gives Fisher's test at no effect: ``melded``, or
+        ``exact`` is recommended: it guarantees both the interval and the p-value, and needs no
+        SciPy. Any name or alias from ``binomci.methods(kind)`` is accepted, except ``short-exact``,
+        which has no p-value. The default gives Fisher's test at no effect: ``melded``, or
         ``conditional`` for an odds ratio. "barnard" and "farrington-manning" are aliases too.
     confidence_level, alpha : float, optional
         The level, or one minus it; 95% if neither is given.
@@ -76,6 +77,14 @@ def contrast(
     SlowCallWarning
         Before a call that should take over five seconds.
 
+    Notes
+    -----
+    The p-value of ``exact`` is valid at every threshold: if the null hypothesis is true, it is at
+    most t with a chance of at most t. It is made to agree with the interval at the stated level, so
+    choose the level before seeing the data. A p-value above alpha changes a little with the level,
+    and a significant one can equal alpha. The least is 1e-12, or 5e-13 for one side, which means
+    "at most that".
+
     References
     ----------
     Every method's record in `binomci.methods` has its ``citation``.
@@ -92,9 +101,11 @@ def contrast(
 
     Is a rate of 88% less than 10 points worse than one of 90%?
 
-    >>> found = binomci.contrast(176, 200, 180, 200, null=-0.1, side="lower", alpha=0.025)
-    >>> found.low > -0.1, round(found.p_value, 4)
-    (True, 0.009)
+    >>> found = binomci.contrast(
+    ...     176, 200, 180, 200, null=-0.1, side="lower", alpha=0.025, method="exact"
+    ... )
+    >>> found.low > -0.1, round(found.p_value, 3)
+    (True, 0.007)
     """
     compared = two_group_kind(kind, for_pairs="for pairs use paired_contrast")
     hypothesis = resolve_hypothesis(compared, null, method, confidence_level, alpha, side)
@@ -129,8 +140,9 @@ def paired_contrast(
     null : float, default 0
         The difference to test.
     method : str, default "melded"
-        A name or alias from ``binomci.methods("paired-difference")``, other than ``short-exact``
-        and ``exact``. At 0, ``melded`` gives the exact McNemar test, and "mcnemar" names it.
+        ``exact`` is recommended: it guarantees both the interval and the p-value, and needs no
+        SciPy. Any name or alias from ``binomci.methods("paired-difference")`` is accepted, except
+        ``short-exact``. At 0, ``melded`` gives the exact McNemar test, and "mcnemar" names it.
         ``tango`` gives McNemar's chi-square, with no continuity correction.
     confidence_level, alpha, side, keep_labels
         As for `binomci.contrast`.

@@ -35,7 +35,10 @@ class Kind(NamedTuple):
     one_sided: str = ""
     """The method that gives the bound of a strict one whose tails are unequal."""
     quick: str = ""
-    """The method to advise that keeps its level, and takes milliseconds."""
+    """The method to advise that keeps its level, and takes milliseconds.
+
+    For a comparison it has a p-value too.
+    """
     quickest: str = ""
     """The approximate one to advise where that is too slow."""
     farther: tuple[str, ...] = ()

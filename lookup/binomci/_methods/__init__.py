@@ -3,6 +3,7 @@
 from binomci._methods._hypotheses import ROUNDING_TIE as ROUNDING_TIE
 from binomci._methods._hypotheses import Hypothesis as Hypothesis
 from binomci._methods._hypotheses import farther_with_a_test as farther_with_a_test
+from binomci._methods._hypotheses import p_value_in_words as p_value_in_words
 from binomci._methods._hypotheses import resolve_hypothesis as resolve_hypothesis
 from binomci._methods._hypotheses import resolve_null as resolve_null
 from binomci._methods._hypotheses import two_group_kind as two_group_kind
@@ -26,6 +27,7 @@ from binomci._methods._registry import methods as methods
 from binomci._methods._registry import resolve_choice as resolve_choice
 from binomci._methods._registry import resolve_request as resolve_request
 from binomci._methods._registry import solver_name as solver_name
+from binomci._methods._times import contrast_factor as contrast_factor
 from binomci._methods._times import row_seconds as row_seconds
 from binomci._methods._times import verdict_seconds as verdict_seconds
 from binomci._methods._whole import MAX_NOISE as MAX_NOISE

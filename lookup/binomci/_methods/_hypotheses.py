@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci._kinds import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, RATIO, Kind
-from binomci._methods._registry import Request, find_method, is_auto, methods, resolve_request
+from binomci._methods._levels import LEAST_EXACT_P_VALUE
+from binomci._methods._registry import Request, find_method, is_auto, resolve_request
 from binomci._words import as_name, shown
 
 # A p-value within this share of alpha may be on either side of it by rounding alone.
@@ -61,20 +62,28 @@ def resolve_hypothesis(
     """Check the options of a call that gives a p-value."""
     if is_auto(method, kind.name):
         raise ValueError(
-            "auto is the default for an interval alone; for a p-value leave the method out, which "
-            f"gives {kind.tested}, or name {find_method(kind.quickest, kind.name).name}"
+            f"auto is the default for an interval alone. For a p-value, name {kind.quick}, which "
+            f"guarantees its level; or leave the method out, which gives {kind.tested}"
         )
     record = find_method(kind.tested if method is None else method, kind.name)
     if record._untested:
         raise ValueError(
             f"{record.name} has no p-value: {record._untested}, so its intervals are not nested, "
-            f"and no p-value could agree with them all. Use {kind.tested} for the interval and the "
-            "test"
+            f"and no p-value could agree with them all. Use {kind.quick}, which guarantees its "
+            "level too, for both the interval and the p-value"
         )
     request = resolve_request(record.name, confidence_level, alpha, side, kind.name)
     return Hypothesis(request, resolve_null(kind, null))
 
 
 def farther_with_a_test(kind: Kind) -> tuple[str, ...]:
-    """The methods to advise for a larger n, where a p-value is wanted."""
-    return kind.tested, *(name for name in kind.farther if not methods(kind.name)[name]._untested)
+    """Return the methods to advise for a larger n where a p-value is wanted, the best first."""
+    guaranteed = [find_method(kind.quick, kind.name).name] if kind.quick else []
+    return *guaranteed, kind.tested, *kind.farther
+
+
+def p_value_in_words(p_value: float, method: str, side: str, digits: int) -> str:
+    """Return a p-value as text. The least one that `exact` gives is written as an upper bound."""
+    least = LEAST_EXACT_P_VALUE * (2 if side == "two-sided" else 1)
+    is_a_bound = method == "exact" and p_value <= least
+    return f"{'at most ' * is_a_bound}{p_value:.{digits}g}"

@@ -6,7 +6,7 @@ from binomci._kinds import KINDS
 from binomci._locks import importing
 from binomci._methods._record import Method
 
-_EACH_SIDE = "A guarantee on each side, at any size"
+_EACH_SIDE = "The first choice: a guarantee on each side, with a p-value and plans"
 _FISHER = "To agree with Fisher's test; the default with a p-value"
 _DEFAULT = "The default"
 
@@ -22,16 +22,16 @@ _RECOMMENDED = {
         "wilson": "A formula to check by hand",
     },
     "difference": {
-        "short-exact": "The default up to 50 in each group",
         "exact": _EACH_SIDE,
+        "short-exact": "The default up to 50 in each group",
         "miettinen-nurminen": "The default for larger groups",
         "melded": _FISHER,
     },
     "ratio": {"exact": _EACH_SIDE, "miettinen-nurminen": _DEFAULT, "melded": _FISHER},
     "odds-ratio": {"conditional": _DEFAULT},
     "paired-difference": {
+        "exact": _EACH_SIDE,
         "short-exact": "The default up to 100 pairs",
-        "exact": "A guarantee on each side",
         "tango": "The default for more pairs",
         "melded": "To agree with the exact McNemar test; the default with a p-value",
     },

@@ -37,3 +37,8 @@ def verdict_seconds(name: str, kind: str, n: float, at_no_effect: bool) -> float
 def row_seconds(name: str, kind: str) -> Callable[[Any], Any] | None:
     """From n to the time of one core for one limit; None if that is a few microseconds."""
     return _ROW_OF_KIND.get((name, kind), _ROW.get(name))
+
+
+def contrast_factor(name: str) -> float:
+    """Return how many times as long an interval takes with its p-value as it does alone."""
+    return 2.2 if name == "exact" else 1.0

@@ -194,7 +194,7 @@ def group_sizes(
     most = min(record.max_n, MAX_PLANNED_N)
     guess, reach = _guess(search), search.last_size(most)
     another_reaches = most < MAX_PLANNED_N and guess <= search.last_size(MAX_PLANNED_N)
-    other = f", or use {study.kind.tested}" if another_reaches else ""
+    other = f", or use {study.kind.quick}" if another_reaches else ""
     refusal = beyond_reach(f"power={shown(search.target)}", most, record, other)
     _check_certain_cells(study)
     if guess > 4 * reach or not reach or _is_beyond_the_score(search, guess, reach):

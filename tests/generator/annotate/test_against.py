@@ -245,7 +245,7 @@ def test_describe_without_a_baseline():
         ({"outcome": None, "scores": "y", "strata": "t"}, "not in strata"),
         ({"strata": "arm"}, "both name 'arm'"),
         ({"strata": "t", "against_method": "exact"}, "no stratified form"),
-        ({"against_method": "exact", "null": 0}, "exact has no p-value"),
+        ({"against_method": "short-exact", "null": 0}, "short-exact has no p-value"),
     ],
 )
 def test_refusals(options, message):

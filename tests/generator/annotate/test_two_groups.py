@@ -118,7 +118,7 @@ def test_the_second_group_is_checked_like_the_first(caplog):
         ({"kind": "ratio", "percent": True}, "leave out --percent"),
         ({"kind": "ratio", "null": 0}, "no effect is 1"),
         ({"method": "lco"}, "unknown method 'lco' of kind difference"),
-        ({"method": "exact", "null": 0}, "exact has no p-value"),
+        ({"method": "short-exact", "null": 0}, "short-exact has no p-value"),
     ],
 )
 def test_refusals(options, message):

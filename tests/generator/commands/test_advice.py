@@ -47,7 +47,7 @@ def planned(method, **options):
         (partial(binomci.odds_ratio, 1, HUGE, 1, 9), "conditional mid-p"),
         (partial(binomci.paired_difference, 1, 1, 2000), "short-exact"),
         (partial(binomci.paired_difference, 1, 1, HUGE), "short-exact melded"),
-        (partial(binomci.contrast, 1, 9, 1, 9), "exact short-exact auto"),
+        (partial(binomci.contrast, 1, 9, 1, 9), "short-exact auto"),
         (partial(binomci.contrast, 1, 2000, 1, 9), "chan-zhang"),
         (partial(binomci.contrast, 1, HUGE, 1, 9), "melded barnard"),
         (partial(binomci.contrast, 1, HUGE, 1, 9, kind="ratio"), "melded"),

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+import binomci
 from running import binomci as run
 
 ROWS = "a,n,b,m\n500,5000,500,5000\n"
@@ -80,3 +81,71 @@ def test_repeated_looks_are_not_given_up_for_a_p_value(command):
 def test_strata_warn_of_few_events_in_the_commands_words(command, text, remedy):
     said = run(*command.split(), "--side", "lower", "--alpha", 0.001, input=text).stderr
     assert re.search(f"Warning: an interval excludes 0 .*conditional odds ratio.*{remedy}", said)
+
+
+ARMS = "arm,task,y,k\nnew,1,1,14\nnew,2,0,6\nold,1,0,13\nold,2,1,7\n"
+TASKS = "arm,task,y\n" + "".join(f"new,{k},{int(k < 9)}\nold,{k},{int(k > 7)}\n" for k in range(10))
+GROUPS = binomci.contrast(14, 20, 7, 20, method="exact")
+
+
+@pytest.mark.parametrize(
+    ("command", "text", "expected"),
+    [
+        ("difference 14/20 7/20 --null 0", "", GROUPS),
+        ("difference 14/20 7/20 --null 0 --explain", "", GROUPS),
+        (
+            "ratio 14/20 7/20 --null 1",
+            "",
+            binomci.contrast(14, 20, 7, 20, kind="ratio", method="exact"),
+        ),
+        (
+            "paired-difference 8 1 10 --null 0",
+            "",
+            binomci.paired_contrast(8, 1, 10, method="exact"),
+        ),
+        (f"{ANNOTATE} --null 0", "a,n,b,m\n14,20,7,20\n", GROUPS),
+        (f"{TALLY} --null 0", ARMS, GROUPS),
+        (f"{TALLY} --null 0 --method exact", ARMS, GROUPS),  # which is for the proportions
+        (
+            "tally --outcome y --by arm --against old --pairs task --null 0",
+            TASKS,
+            binomci.paired_contrast(8, 1, 10, method="exact"),
+        ),
+    ],
+)
+def test_a_p_value_that_changes_the_method_leads_to_exact(command, text, expected):
+    said = run(*command.split(), input=text).stderr
+    advice = re.search(r"Method: melded.* because a p-value was asked for.* give (.*)\.", said)
+    assert advice[1].endswith("method exact")
+    followed = run(*command.split(), *advice[1].split(), input=text)
+    assert p_value(followed) == expected.p_value
+    assert "because a p-value" not in followed.stderr
+
+
+@pytest.mark.parametrize(
+    ("command", "text"),
+    [
+        ("difference 14/20 7/20 --null 0 --method fisher", ""),
+        ("difference 14/20 7/20 3/9 1/9 --null 0", ""),
+        ("odds-ratio 14/20 7/20 --null 1", ""),
+        ("paired-difference 8 1 10 --null 0 --side lower", ""),  # melded, with or without
+        (f"{ANNOTATE} --null 1 --kind odds-ratio", ROWS),
+        (f"{TALLY} --null 0 --method score", TRIALS),
+        (f"{TALLY} --null 0 --strata site", TRIALS),
+        (TALLY, TRIALS),
+    ],
+)
+def test_no_change_of_method_is_claimed_where_there_is_none(command, text):
+    assert "because a p-value" not in run(*command.split(), input=text).stderr
+
+
+@pytest.mark.parametrize(("n", "is_advised"), [(10**7, True), (10**7 + 1, False)])
+def test_exact_is_advised_only_where_it_reaches(n, is_advised):
+    done = run("paired-difference", 8, 1, n, "--null", 0, "--explain")
+    assert "Method: melded in place of tango" in done.stderr
+    assert ["--method exact" in text for text in (done.stderr, done.stdout)] == [is_advised] * 2
+
+
+def test_the_least_p_value_of_exact_is_printed_as_a_bound():
+    done = run("ratio", "900/1000", "100/1000", "--null", 1, "--method", "exact")
+    assert done.stdout.endswith("\np-value at most 1e-12\n")

@@ -103,7 +103,7 @@ def test_the_advice_of_an_explanation_works(kind, null):
         (f"ratio {STRATA} --anytime", "--anytime cannot go with several strata"),
         ("ratio 3/9 1/9 --anytime --p-value 1", "--anytime cannot go with --p-value"),
         ("ratio 3/9 1/9 --p-value 0", "--p-value 0 is not a ratio"),
-        ("difference 3/9 1/9 --p-value 0 --method exact", "Use melded"),
+        ("difference 3/9 1/9 --p-value 0 --method short-exact", "Use exact"),
         ("sample-size --p1 0.5", "--p1 P --p2 P"),
         ("sample-size --p1 0.5 --p2 0.4 --above 0.3", "--p1 P --p2 P"),
         ("sample-size --above 0.9 --power 0.9", "--above B --p P"),

@@ -14,6 +14,7 @@ from scipy.stats.contingency import odds_ratio
 
 import binomci
 from binomci import contrast, paired_contrast
+from binomci.solvers._comparisons._buehler import _rules
 
 NAMES = "estimate", "low", "high", "p_value"
 
@@ -75,7 +76,7 @@ def test_containers_and_empty_groups():
 def test_the_method_without_a_p_value_says_why(side):
     for call, counts in ((contrast, (3, 9, 1, 9)), (paired_contrast, (3, 1, 9))):
         with pytest.raises(
-            ValueError, match=r"^short-exact has no p-value: .* not nested.*Use melded"
+            ValueError, match=r"^short-exact has no p-value: .* not nested.*Use exact,"
         ):
             call(*counts, method="short-exact", side=side)
     assert contrast(3, 9, 1, 9, kind="odds-ratio", method="exact").method == "conditional"
@@ -93,7 +94,7 @@ def test_the_method_without_a_p_value_says_why(side):
         ({"null": "0"}, "null must be one number"),
         ({"kind": "risk"}, "kind='risk' is not one of difference, ratio, odds-ratio$"),
         ({"kind": "paired-difference"}, "use paired_contrast"),
-        ({"method": "auto"}, "leave the method out"),
+        ({"method": "auto"}, "name exact, .* or leave the method out"),
         ({"side": "greater"}, "side='greater'"),
     ],
 )
@@ -114,4 +115,40 @@ def test_a_slow_call_is_led_to_methods_that_have_a_p_value(monkeypatch):
     with pytest.warns(binomci.SlowCallWarning) as caught:
         contrast(3, 9, 1, 9, method="barnard")
     (warning,) = caught
-    assert re.findall('method="(.+?)"', str(warning.message)) == ["melded", "score"]
+    assert re.findall('method="(.+?)"', str(warning.message)) == ["exact", "score"]
+
+
+def test_the_least_p_value_of_exact_prints_as_a_bound():
+    counts = 900, 1000, 100, 1000
+    assert "p-value at most 1e-12 for" in str(contrast(*counts, method="exact"))
+    assert "p-value at most 5e-13 for" in str(contrast(*counts, method="exact", side="lower"))
+    assert "at most" not in str(contrast(*counts))
+    assert "at most" not in str(contrast(*counts, method="exact", null=0.72))
+
+
+def test_many_repeated_rows_are_tested_once(monkeypatch):
+    expected = contrast([1, 2, 3], 70, 9, 80, method="exact").p_value
+    asked, solve = [], _rules.lower_p_values
+
+    def counted(kind, questions, *others):
+        asked.extend(questions)
+        return solve(kind, questions, *others)
+
+    monkeypatch.setattr(_rules, "lower_p_values", counted)
+    rows = np.arange(20_000) % 3
+    assert (contrast(rows + 1, 70, 9, 80, method="exact").p_value == expected[rows]).all()
+    assert len(asked) == 6
+
+
+@pytest.mark.parametrize(
+    ("call", "counts", "method", "advised"),
+    [
+        (contrast, (3, 2000, 1, 9), "barnard", "exact"),
+        (contrast, (3, 10**10, 1, 9), None, "exact"),
+        (paired_contrast, (3, 1, 10**8), "exact", "melded"),
+    ],
+)
+def test_a_size_beyond_a_method_is_led_to_the_best_that_reaches_it(call, counts, method, advised):
+    with pytest.raises(ValueError, match=f"; {advised} reaches that n$"):
+        call(*counts, method=method)
+    assert 0 < call(*counts, method=advised).p_value <= 1

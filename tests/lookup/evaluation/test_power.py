@@ -162,7 +162,7 @@ def test_no_size_is_passed_over_in_larger_groups(p, options):
         ((0.4, 0.5), {"side": "lower"}, "is below null=0, .* give side='upper'"),
         ((0.4, 0.5), {"side": "upper", "null": 0.5, "kind": "odds-ratio"}, "odds ratio is above"),
         ((0.5, 0.500001), {}, "more than 1000000000 trials"),
-        ((0.5, 0.55), {"method": "chan-zhang"}, "more than 1000 trials.*use melded"),
+        ((0.5, 0.55), {"method": "chan-zhang"}, "more than 1000 trials.*use exact"),
         ((0.5, 0), {"method": "katz", "kind": "ratio"}, "katz gives no limit.*use miettinen"),
         ((0.5, 0.500001), {"method": "chan-zhang"}, "more than 1000 trials.*relax the goal$"),
         ((0.3, 0.2), {"power": 1 - 1e-14}, "nearer to 1 than .* at most power=0.9999999999999$"),
