@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from binomci._kinds import DIFFERENCE, Kind
 from binomci._words import shown
-from binomci.evaluation._power import Study
+from binomci.evaluation._study import Study
 
 # When a study needs each one-sided bound.
 _WHAT_IS_BETTER = {

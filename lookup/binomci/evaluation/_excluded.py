@@ -1,8 +1,4 @@
-"""The tables whose lower limit is above a null value, among those that are likely.
-
-A count is kept as its distance from one end: as x, or as x - n. If that is the end of the rare
-outcome, what a method makes of a table changes little while n grows.
-"""
+"""The tables whose lower limit is above a null value, among those that are likely."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, Self
@@ -14,42 +10,11 @@ from binomci._entry_points import default_tables
 from binomci._live import solver_of
 from binomci._methods import Method, Request
 from binomci.evaluation._dips import edges_and_holes
-from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._likely import Window
 from binomci.solvers._numerics._search import first_true
 from binomci.solvers._scalar import critical_z
 
-# The chance that is left out at each end of each group's counts.
-_NEGLECTED = 1e-14
 _NO_HOLES: Integers = np.empty((2, 0), np.intp)
-
-
-class Window(NamedTuple):
-    """The counts of one group that are likely at some size of a range."""
-
-    p: float
-    end: int
-    """0 if places are counted from no success, and 1 if from n."""
-    places: Integers
-
-    @classmethod
-    def over(cls, p: float, end: int, *sizes: int) -> "Window":
-        """For these sizes, and those between them."""
-        bounds = []
-        for n in set(sizes):
-            x = Binomial(n).likely(p, p)
-            chances = Binomial(n).mass(x, p)
-            kept = (chances.cumsum() > _NEGLECTED) & (chances[::-1].cumsum()[::-1] > _NEGLECTED)
-            bounds += [*(x[kept][[0, -1]] - end * n)]
-        return cls(p, end, np.arange(min(bounds), max(bounds) + 1))
-
-    def counts(self, n: int) -> Integers:
-        """The successes at one size. A place that cannot occur there has the nearest that can."""
-        counts: Integers = (self.places + self.end * n).clip(0, n)
-        return counts
-
-    def chances(self, n: int) -> Floats:
-        """Those of the places at one size."""
-        return Binomial(n).mass(self.places + self.end * n, self.p)
 
 
 class Excluded(Protocol):
