@@ -15,13 +15,13 @@ value by about three times those amounts.
 """
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
 from binomci._kinds import DIFFERENCE
 from binomci._methods import Request
+from binomci.evaluation._likely import Grid
 from binomci.solvers._scalar import critical_z
 
 # A cell with fewer trials than this is small.
@@ -35,32 +35,31 @@ _CLEARANCE_WITH_A_SMALL_CELL, _CLEARANCE = 0.02, 0.002
 def edges_and_holes(
     request: Request,
     null: float,
-    tables: tuple[Integers, int, Integers, int],
-    lower_limits: Callable[[Integers, Integers], Floats],
+    grid: Grid,
+    lower_limits: Callable[[tuple[Integers, ...]], Floats],
     edges: Integers,
 ) -> tuple[Integers, Integers]:
     """Return the first excluded row of each column, and the later tables that are not excluded.
 
-    `tables` holds x1 for each row, n1, x2 for each column, and n2. `lower_limits` takes arrays of
-    rows and columns. `edges` has, for each column, a row at which the verdict turns to "excluded".
-    The holes are returned as an array of their rows above an array of their columns.
+    `lower_limits` takes the counts of some tables. `edges` has, for each column, a row at which the
+    verdict turns to "excluded". The holes are returned as an array of their rows above an array of
+    their columns.
     """
-    x1, n1, x2, n2 = tables
-    first_excluded = edges.copy()
+    x1, first_excluded = grid.first, edges.copy()
     included: list[Integers] = [np.empty((2, 0), np.intp)]
     for step, start in ((1, edges), (-1, edges - 1)):
         columns = np.flatnonzero((start >= 0) & (start < x1.size))
         rows = start[columns]
         last_change = x1[rows]
         while rows.size:
-            limits = lower_limits(rows, columns)
+            limits = lower_limits(counts := grid.counts(rows, columns))
             is_excluded = limits > null
             np.minimum.at(first_excluded, columns[is_excluded], rows[is_excluded])
             included.append(np.array((rows, columns))[:, ~is_excluded])
             is_out_of_order = is_excluded != (step == 1)
             last_change = np.where(is_out_of_order, x1[rows] + step, last_change)
             agreeing = (x1[rows] - last_change) * step
-            is_done = _is_clear(request, null, (x1[rows], n1, x2[columns], n2), limits, agreeing)
+            is_done = _is_clear(request, null, counts, limits, agreeing)
             going = ~is_done & (rows + step >= 0) & (rows + step < x1.size)
             rows, columns, last_change = rows[going] + step, columns[going], last_change[going]
     holes = np.hstack(included)
@@ -73,7 +72,7 @@ def extra_rows(request: Request, deviation: float) -> float:
 
 
 def _is_clear(
-    request: Request, null: float, counts: tuple[Any, ...], limits: Floats, agreeing: Integers
+    request: Request, null: float, counts: tuple[Integers, ...], limits: Floats, agreeing: Integers
 ) -> Mask:
     """Return where no table further from the edge can have another verdict.
 

@@ -10,24 +10,23 @@ from binomci._entry_points import default_tables
 from binomci._live import solver_of
 from binomci._methods import Method, Request
 from binomci.evaluation._dips import edges_and_holes
-from binomci.evaluation._likely import Window
+from binomci.evaluation._likely import Grid, Moves
 from binomci.solvers._numerics._search import first_true
-from binomci.solvers._scalar import critical_z
 
 _NO_HOLES: Integers = np.empty((2, 0), np.intp)
 
 
 class Excluded(Protocol):
-    """A set of tables, with a row for each place of the first group's window."""
+    """A set of places in a grid of tables."""
 
-    def chance(self, first: Floats, second: Floats) -> float:
-        """From the chances of both windows."""
+    def chance(self, grid: Grid) -> float:
+        """Return the chance of these places at the size of the grid."""
 
     def joined(self, other: Self) -> Self:
-        """With the tables of another such set."""
+        """Return the set with the tables of another such set added."""
 
-    def widened(self) -> Self:
-        """With those that have one success fewer in the first group, or one more in the second."""
+    def widened(self, moves: Moves) -> Self:
+        """Return the set with every table added from which one of the moves leads into it."""
 
 
 class _Staircase(NamedTuple):
@@ -38,17 +37,19 @@ class _Staircase(NamedTuple):
     holes: Integers = _NO_HOLES
     """An array of their rows above one of their columns. Joining and widening fill them."""
 
-    def chance(self, first: Floats, second: Floats) -> float:
-        tails = np.append(first[::-1].cumsum()[::-1], 0.0)
-        return float(tails[self.edges] @ second - first[self.holes[0]] @ second[self.holes[1]])
+    def chance(self, grid: Grid) -> float:
+        return grid.chance_from(self.edges) - grid.chance_at(*self.holes)
 
     def joined(self, other: "_Staircase") -> "_Staircase":
         return _Staircase(np.minimum(self.edges, other.edges), self.rows)
 
-    def widened(self) -> "_Staircase":
-        edges = np.maximum(self.edges - (self.edges < self.rows), 0)
-        edges[1:] = np.minimum(edges[1:], self.edges[:-1])
-        return _Staircase(edges, self.rows)
+    def widened(self, moves: Moves) -> "_Staircase":
+        edges = self.edges.copy()
+        for rows, columns in moves:
+            start, end = _moved(columns, edges.size)
+            reached = self.edges[end]
+            edges[start] = np.minimum(edges[start], reached - rows * (reached < self.rows))
+        return _Staircase(np.maximum(edges, 0), self.rows)
 
 
 class _AnyTables(NamedTuple):
@@ -56,24 +57,23 @@ class _AnyTables(NamedTuple):
 
     marked: Mask
 
-    def chance(self, first: Floats, second: Floats) -> float:
-        return float(np.einsum("ij,j->i", self.marked, second) @ first)
+    def chance(self, grid: Grid) -> float:
+        return grid.chance_of(self.marked)
 
     def joined(self, other: "_AnyTables") -> "_AnyTables":
         return _AnyTables(self.marked | other.marked)
 
-    def widened(self) -> "_AnyTables":
+    def widened(self, moves: Moves) -> "_AnyTables":
         marked = self.marked.copy()
-        marked[:-1] |= self.marked[1:]
-        marked[:, 1:] |= self.marked[:, :-1]
+        for move in moves:
+            start, end = zip(*map(_moved, move, marked.shape), strict=True)
+            marked[start] |= self.marked[end]
         return _AnyTables(marked)
 
 
-def is_irregular(request: Request, window: Window, *sizes: int) -> bool:
-    """Whether the lower limit may fall as the first count rises, at one of these sizes."""
-    rim = critical_z(request.alpha) ** 2 / 2 + 1
-    ends = ((window.counts(n)[[0, -1]], n) for n in sizes)
-    return not request.method._monotone and any(min(x[0], n - x[1]) <= rim for x, n in ends)
+def _moved(step: int, size: int) -> tuple[slice, slice]:
+    """Return the places along one axis from which a step can be taken, and those it leads to."""
+    return slice(max(-step, 0), size - max(step, 0)), slice(max(step, 0), size - max(-step, 0))
 
 
 def tabled_n(method: Method, alpha: float) -> int:
@@ -81,39 +81,38 @@ def tabled_n(method: Method, alpha: float) -> int:
     return default_tables._lookups[method.kind].store.reach(method.name, alpha)
 
 
-def excluded(
-    request: Request, null: float, x1: Integers, n1: int, x2: Integers, n2: int, irregular: bool
-) -> Excluded:
-    """Among all pairs of these counts. Unless the method is `irregular`, only an edge is sought."""
-    solved: dict[tuple[int, int], float] = {}
+def excluded(request: Request, null: float, grid: Grid, is_irregular: bool) -> Excluded:
+    """Return the tables of a grid that exclude the null value.
 
-    def counts(rows: Any, columns: Any) -> tuple[Integers, ...]:
-        first, second = x1[rows.astype(np.intp)], x2[columns]
-        return first, np.full(first.size, n1), second, np.full(first.size, n2)
+    Unless the method's limits are irregular there, only the edge of those tables is sought.
+    """
+    solved: dict[tuple[int, ...], float] = {}
 
-    def lower_limits(rows: Any, columns: Any) -> Floats:
-        """Read them from a table if there is one, and solve none twice."""
-        places = list(zip(rows.tolist(), columns.tolist(), strict=True))
-        new = [i for i, place in enumerate(places) if place not in solved]
+    def lower_limits(counts: tuple[Integers, ...]) -> Floats:
+        """Read the limits from a table if there is one, and solve none twice."""
+        tables = list(zip(*(column.tolist() for column in counts), strict=True))
+        new = [i for i, table in enumerate(tables) if table not in solved]
         lookup = default_tables._lookups[request.method.kind]
-        low, _ = lookup.rows(request._replace(side="lower"), counts(rows[new], columns[new]))
-        solved.update(zip((places[i] for i in new), low.tolist(), strict=True))
-        return np.array([solved[place] for place in places])
+        low, _ = lookup.rows(request._replace(side="lower"), [column[new] for column in counts])
+        solved.update(zip((tables[i] for i in new), low.tolist(), strict=True))
+        return np.array([solved[table] for table in tables])
 
     def is_excluded(rows: Any, columns: Any) -> Mask:
+        counts = grid.counts(rows.astype(np.intp), columns)
         if request.method._untested or request.method._has_dips:
-            return lower_limits(rows, columns) > null
-        return solver_of(request.method).exceeds(request, counts(rows, columns), null)
+            return lower_limits(counts) > null
+        return solver_of(request.method).exceeds(request, counts, null)
 
-    if not irregular:
-        edges: Integers = _edges(is_excluded, x1.size, x2.size).astype(np.intp)
+    height, width = grid.shape
+    if not is_irregular:
+        edges: Integers = _edges(is_excluded, height, width).astype(np.intp)
         holes = _NO_HOLES
         if request.method._has_dips:
-            edges, holes = edges_and_holes(request, null, (x1, n1, x2, n2), lower_limits, edges)
-        return _Staircase(edges, x1.size, holes)
-    marked = np.empty((x1.size, x2.size), bool)
-    for part in blocks(x1.size, max(BLOCK // x2.size, 1)):
-        rows, columns = np.meshgrid(np.arange(x1.size)[part], np.arange(x2.size), indexing="ij")
+            edges, holes = edges_and_holes(request, null, grid, lower_limits, edges)
+        return _Staircase(edges, height, holes)
+    marked = np.empty(grid.shape, bool)
+    for part in blocks(height, max(BLOCK // width, 1)):
+        rows, columns = np.meshgrid(np.arange(height)[part], np.arange(width), indexing="ij")
         marked[part] = is_excluded(rows.ravel(), columns.ravel()).reshape(rows.shape)
     return _AnyTables(marked)
 

@@ -1,4 +1,4 @@
-"""The first sizes of two groups at which the power reaches a target.
+"""The first size of a study at which the power reaches a target.
 
 Power zigzags with the size, since the excluded tables change by whole counts. Two ceilings spare
 the search most sizes. Both rest on how the methods behave, and are no proof.
@@ -11,63 +11,95 @@ With few events an approximate method can lose power as the groups grow, so thos
 any case.
 """
 
-from fractions import Fraction
-from functools import partial
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
 from math import ceil, sqrt
 from statistics import NormalDist
-from typing import NamedTuple
+from typing import Any
 
-from binomci._methods import cost_per_row, keeps_level, resolve_choice
-from binomci.evaluation._effects import distance_from_null
-from binomci.evaluation._searches import (
-    first_within,
+from binomci._advice import warn_of_a_slow_test
+from binomci._methods import (
+    cost_per_row,
+    farther_with_a_test,
+    find_method,
+    keeps_level,
+    resolve_choice,
 )
-from binomci.evaluation._study import Outcomes, Sizes, Study
+from binomci._words import shown
+from binomci.evaluation._effects import distance_from_null
+from binomci.evaluation._likely import Sizes
+from binomci.evaluation._searches import (
+    MAX_PLANNED_N,
+    beyond_reach,
+    crossing,
+    first_within,
+    fraction,
+)
+from binomci.evaluation._study import Outcomes, Study
 from binomci.solvers._scalar import critical_z
 
+# About so many powers make one search.
+_POWERS = 30
+# The sum for a power leaves out a chance of nearly 1e-13, so it may never reach a higher target.
+_HIGHEST_POWER = 1 - 1e-13
 
-class Search(NamedTuple):
-    """A size is that of the first group."""
+
+def target_power(value: Any) -> float:
+    """Return the power that a user asks for, or raise if no computed power could reach it."""
+    if (target := fraction("power", value, 0.8)) > _HIGHEST_POWER:
+        raise ValueError(
+            f"power={shown(target)} is nearer to 1 than a power can be computed; ask for at "
+            f"most power={shown(_HIGHEST_POWER)}"
+        )
+    return target
+
+
+@dataclass(frozen=True)
+class Search(ABC):
+    """The search for one study. A size n is that of the first group, or the number of pairs."""
 
     study: Study
     target: float
-    allocation: Fraction
 
+    @abstractmethod
     def sizes(self, n: int) -> Sizes:
-        return n, ceil(n * self.allocation)
+        """Return the sizes of the study at the size n."""
+
+    @abstractmethod
+    def rare_rates(self) -> list[float]:
+        """Return how much the rarer outcome of each count grows, on average, for each step of n."""
+
+    @abstractmethod
+    def variance(self) -> float:
+        """Return n times the variance of the estimated distance from the null value."""
 
     def last_size(self, most: int) -> int:
-        """The last at which neither group is above `most`."""
-        return min(most, int(most / self.allocation))
+        """Return the last n at which no group is above `most`."""
+        return most
 
     def corners(self, first: int, last: int) -> list[Sizes]:
-        """The sizes that enclose a range, in which the second group is rounded up by 0 to 1."""
-        ends = [self.sizes(first), self.sizes(last)]
-        if self.allocation.denominator == 1 or ends[0][1] == ends[1][1]:
-            return ends
-        return [(n1, max(n2 + step, 1)) for n1, n2 in ends for step in (-1, 1)]
+        """Return the sizes that enclose a range of n."""
+        return [self.sizes(first), self.sizes(last)]
+
+    def stride(self, n: int) -> float:
+        """Return the length of a range from n over which no count moves by a standard deviation."""
+        return min([n / 4, *(sqrt(n * rate + 1) / rate for rate in self.rare_rates())])
+
+    def powers(self, guess: int) -> float:
+        """Return about how many powers the search will compute, if its answer is near `guess`."""
+        return _POWERS
 
     def is_possible_by(self, n: int) -> bool:
-        """The first ceiling."""
+        """Return whether the first ceiling reaches the target at n."""
         sizes = [self.sizes(n)]
         return Outcomes(self.study, sizes).chance(sizes, widened=True) >= self.target
 
-    def rare_rates(self) -> list[float]:
-        """How much each group's rarer outcome grows, on average, from one size to the next."""
-        rates = (min(p, 1 - p) for p in (self.study.p1, self.study.p2))
-        return [
-            rate * share
-            for rate, share in zip(rates, (1, float(self.allocation)), strict=True)
-            if rate
-        ]
-
     def first_between(self, fails: int, last: int) -> int | None:
-        """In ranges over which the counts move by a standard deviation."""
+        """Return the first n after `fails`, up to `last`, that reaches the target, if any does."""
         while fails < last:
-            strides = (sqrt(fails * rate + 1) / rate for rate in self.rare_rates())
             # The exact searches and the sweep change their verdicts too often to pass over a size.
             is_erratic = self.study.choice.at(max(self.sizes(fails + 1))).method._slow
-            stop = min(fails + 1 + (0 if is_erratic else int(min([fails / 4, *strides]))), last)
+            stop = min(fails + 1 + (0 if is_erratic else int(self.stride(fails))), last)
             if found := self._first_in_range(fails, stop):
                 return found
             fails = stop
@@ -87,19 +119,46 @@ class Search(NamedTuple):
         return first_within(reaches, may_reach, fails, last)
 
 
-def normal_guess(search: Search) -> float:
-    """The size by the normal approximation."""
+def first_size(search: Search) -> tuple[Sizes, float]:
+    """Return the first sizes that reach the target, and the power there."""
+    study, method = search.study, search.study.choice.large.method
+    most = min(method.max_n, MAX_PLANNED_N)
+    guess, reach = _normal_guess(search), search.last_size(most)
+    goal = f"power={shown(search.target)}"
+    refusal = beyond_reach(goal, most, method, _another_method(search, guess, most))
+    if guess > 4 * reach or not reach or _is_beyond_the_score(search, guess, reach):
+        raise refusal
+    guess = min(ceil(guess), reach)
+    warn_of_a_slow_test(method, search.powers(guess) * study.seconds(search.sizes(guess)))
+    if (possible := crossing(search.is_possible_by, 1, guess, reach)) is None:
+        raise refusal
+    n = search.first_between(0, _misleading_sizes(search, possible))
+    if (n := n or search.first_between(possible - 1, reach)) is None:
+        raise refusal
+    # The search's own sum reached the target. It had wider windows, so it left out less than this.
+    return search.sizes(n), max(study.power(search.sizes(n)), search.target)
+
+
+def _normal_guess(search: Search) -> float:
+    """Return the size by the normal approximation."""
     kind, choice, null, p1, p2 = search.study
-    gap = partial(distance_from_null, kind, null)
-    effect = gap(p1, p2)
-    variance = (gap(1, p2) - gap(0, p2)) ** 2 * p1 * (1 - p1)
-    variance += (gap(p1, 1) - gap(p1, 0)) ** 2 * p2 * (1 - p2) / search.allocation
+    effect = distance_from_null(kind, null, p1, p2)
     z = max(critical_z(choice.large.alpha) + NormalDist().inv_cdf(search.target), 0)
-    return max(variance * z * z / effect / effect, 1.0)
+    return max(search.variance() * z * z / effect / effect, 1.0)
 
 
-def misleading_sizes(search: Search, possible: int) -> int:
-    """The sizes before the first ceiling that must be tried all the same.
+def _another_method(search: Search, guess: float, most: int) -> str:
+    """Return the advice to use a method that goes further than `most`, if one goes far enough."""
+    kind = search.study.kind
+    for name in farther_with_a_test(kind):
+        its_most = min(find_method(name, kind.name).max_n, MAX_PLANNED_N)
+        if most < its_most and guess <= search.last_size(its_most):
+            return f", or use {name}"
+    return ""
+
+
+def _misleading_sizes(search: Search, possible: int) -> int:
+    """Return how many sizes before the first ceiling must be tried all the same.
 
     With few events an approximate method claims too much, so its power can fall as groups grow.
     """
@@ -111,12 +170,12 @@ def misleading_sizes(search: Search, possible: int) -> int:
     return 0 if keeps_level(method) or is_bounded else int(min(few, possible - 1))
 
 
-def is_beyond_the_score(search: Search, guess: float, reach: int) -> bool:
-    """Whether even the score fails, so that a dear method need not be tried at its limit."""
+def _is_beyond_the_score(search: Search, guess: float, reach: int) -> bool:
+    """Return whether even the score fails, so that a slow method need not be tried at its limit."""
     kind, choice, *_ = search.study
     method, _, side = choice.large
     if guess < reach / 2 or (cost_per_row(method.name, kind.name) == 1 and not method._slow):
         return False
     score = resolve_choice(kind.name, "score", None, choice.large.stated_alpha, side)
-    quick = search._replace(study=search.study._replace(choice=score))
+    quick = replace(search, study=search.study._replace(choice=score))
     return not quick.is_possible_by(reach + reach // 8)

@@ -1,34 +1,21 @@
 """The public function for the sizes of two independent groups."""
 
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from math import ceil, inf
 from numbers import Real
 from typing import Any, NamedTuple
 
-from binomci._advice import warn_of_a_slow_test
 from binomci._arrays import quietly
 from binomci._live import solve_one
-from binomci._methods import Side, find_method
+from binomci._methods import Side, find_method, two_group_kind
 from binomci._words import shown
-from binomci.evaluation._effects import check_effect
-from binomci.evaluation._first_size import (
-    Search,
-    is_beyond_the_score,
-    misleading_sizes,
-    normal_guess,
-)
-from binomci.evaluation._searches import (
-    MAX_PLANNED_N,
-    beyond_reach,
-    crossing,
-    fraction,
-)
+from binomci.evaluation._effects import check_effect, distance_from_null
+from binomci.evaluation._first_size import Search, first_size, target_power
+from binomci.evaluation._likely import Sizes
+from binomci.evaluation._searches import fraction
 from binomci.evaluation._study import Study, resolve_study
-
-# About so many powers make one search.
-_POWERS = 30
-# The sum for a power leaves out a chance of nearly 1e-13, so it may never reach a higher target.
-_HIGHEST_POWER = 1 - 1e-13
 
 
 class GroupSizes(NamedTuple):
@@ -44,6 +31,35 @@ class GroupSizes(NamedTuple):
     n1: int
     n2: int
     power: float
+
+
+@dataclass(frozen=True)
+class _SearchForGroups(Search):
+    allocation: Fraction
+
+    def sizes(self, n: int) -> Sizes:
+        return n, ceil(n * self.allocation)
+
+    def rare_rates(self) -> list[float]:
+        rates = (min(p, 1 - p) for p in (self.study.p1, self.study.p2))
+        shares = 1, float(self.allocation)
+        return [rate * share for rate, share in zip(rates, shares, strict=True) if rate]
+
+    def variance(self) -> float:
+        kind, _, null, p1, p2 = self.study
+        gap = partial(distance_from_null, kind, null)
+        first = (gap(1, p2) - gap(0, p2)) ** 2 * p1 * (1 - p1)
+        return first + (gap(p1, 1) - gap(p1, 0)) ** 2 * p2 * (1 - p2) / self.allocation
+
+    def last_size(self, most: int) -> int:
+        return min(most, int(most / self.allocation))
+
+    def corners(self, first: int, last: int) -> list[Sizes]:
+        """Return the sizes that enclose a range, in which n2 is rounded up by 0 to 1."""
+        ends = super().corners(first, last)
+        if self.allocation.denominator == 1 or ends[0][1] == ends[1][1]:
+            return ends
+        return [(n1, max(n2 + step, 1)) for n1, n2 in ends for step in (-1, 1)]
 
 
 @quietly()
@@ -108,36 +124,17 @@ def group_sizes(
     >>> n1, n2, round(reached, 4)
     (69, 138, 0.8009)
     """
+    compared = two_group_kind(kind, for_pairs="power is computed for independent groups only")
     study = Study(
-        *resolve_study(kind, null, method, confidence_level, alpha, side),
+        *resolve_study(compared, null, method, confidence_level, alpha, side),
         fraction("p1", p1, 0.2, closed=True),
         fraction("p2", p2, 0.2, closed=True),
     )
-    search = Search(study, fraction("power", power, 0.8), _allocation(allocation))
-    if search.target > _HIGHEST_POWER:
-        raise ValueError(
-            f"power={shown(search.target)} is nearer to 1 than a power can be computed; ask for at "
-            f"most power={shown(_HIGHEST_POWER)}"
-        )
+    search = _SearchForGroups(study, target_power(power), _allocation(allocation))
     check_effect(study)
-    record = study.choice.large.method
-    most = min(record.max_n, MAX_PLANNED_N)
-    guess, reach = normal_guess(search), search.last_size(most)
-    another_reaches = most < MAX_PLANNED_N and guess <= search.last_size(MAX_PLANNED_N)
-    other = f", or use {study.kind.quick}" if another_reaches else ""
-    refusal = beyond_reach(f"power={shown(search.target)}", most, record, other)
     _check_certain_cells(study)
-    if guess > 4 * reach or not reach or is_beyond_the_score(search, guess, reach):
-        raise refusal
-    guess = min(ceil(guess), reach)
-    warn_of_a_slow_test(record, _POWERS * study.seconds(search.sizes(guess)))
-    if (possible := crossing(search.is_possible_by, 1, guess, reach)) is None:
-        raise refusal
-    n = search.first_between(0, misleading_sizes(search, possible))
-    if (n := n or search.first_between(possible - 1, reach)) is None:
-        raise refusal
-    # The search's own sum reached the target. It had wider windows, so it left out less than this.
-    return GroupSizes(*search.sizes(n), max(study.power(search.sizes(n)), search.target))
+    (n1, n2), reached = first_size(search)
+    return GroupSizes(n1, n2, reached)
 
 
 def _allocation(value: Any) -> Fraction:

@@ -12,10 +12,12 @@ from binomci._kinds import Design
 from binomci._methods import (
     Side,
     check_n,
+    two_group_kind,
     whole_number,
 )
+from binomci.evaluation._likely import Sizes
 from binomci.evaluation._searches import MAX_PLANNED_N, fraction
-from binomci.evaluation._study import Sizes, Study, resolve_study
+from binomci.evaluation._study import Study, resolve_study
 
 _DESIGN = Design(("p1", "p2", "n1", "n2"), ())
 
@@ -76,7 +78,8 @@ def power(
     >>> power(0.7, 0.5, [50, 100], [50, 100]).round(3)
     array([0.463, 0.792])
     """
-    options = resolve_study(kind, null, method, confidence_level, alpha, side)
+    compared = two_group_kind(kind, for_pairs="power is computed for independent groups only")
+    options = resolve_study(compared, null, method, confidence_level, alpha, side)
     largest = options[1].large.method
 
     def checked(p1: float, p2: float, n1: float, n2: float) -> tuple[Study, Sizes]:

@@ -7,23 +7,14 @@ edge of the excluded tables is sought. For `exact`, the tables next to that edge
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import sqrt
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
-from binomci._arrays import Floats
 from binomci._kinds import Kind
 from binomci._live import solver_of
-from binomci._methods import (
-    Choice,
-    resolve_choice,
-    resolve_null,
-    two_group_kind,
-    verdict_seconds,
-)
+from binomci._methods import Choice, resolve_choice, resolve_null, verdict_seconds
 from binomci.evaluation._dips import extra_rows
-from binomci.evaluation._excluded import Excluded, excluded, is_irregular, tabled_n
-from binomci.evaluation._likely import Window
-
-Sizes: TypeAlias = tuple[int, int]
+from binomci.evaluation._excluded import Excluded, excluded, tabled_n
+from binomci.evaluation._likely import Grid, LikelyTables, Sizes, TwoGroups
 
 
 class Study(NamedTuple):
@@ -35,29 +26,39 @@ class Study(NamedTuple):
     p1: float
     p2: float
 
-    def sides(self) -> Iterator[tuple[tuple[int, int], float]]:
-        """The order of the groups and the null value, for each lower limit that can exclude."""
+    @property
+    def likely_tables(self) -> type[LikelyTables]:
+        """The class that lays out the tables of this way of sampling."""
+        return TwoGroups
+
+    def sides(self) -> Iterator[tuple[bool, float]]:
+        """Yield, for each lower limit that can exclude, whether it swaps groups and its null."""
         if self.choice.large.side != "upper":
-            yield (0, 1), self.null
+            yield False, self.null
         if self.choice.large.side != "lower":
-            yield (1, 0), float(self.kind.reflect(self.null))
+            yield True, float(self.kind.reflect(self.null))
 
     def power(self, sizes: Sizes) -> float:
-        """At these sizes."""
+        """Return the power at these sizes."""
         return Outcomes(self, [sizes]).chance([sizes])
 
     def seconds(self, sizes: Sizes) -> float:
-        """About how long the power takes."""
+        """Return about how long the power at these sizes takes to compute."""
         method, alpha, _ = request = self.choice.at(max(sizes))
-        variances = [n * p * (1 - p) for n, p in zip(sizes, (self.p1, self.p2), strict=True)]
-        size = sqrt(sizes[0] * sizes[1]) if method._slow else 6 * max(variances)
+        n1, n2, p1, p2 = sizes[0], sizes[-1], self.p1, self.p2
+        variance = max(n1 * p1 * (1 - p1), n2 * p2 * (1 - p2))
+        size = sqrt(n1 * n2) if method._slow else 6 * variance
         if method._untested and max(sizes) <= tabled_n(method, alpha):
             return 0.0
         if (solver := solver_of(method)).whole:
             tables = solver.unsolved_rows(alpha, max(sizes), min(sizes))
         else:  # a few in each column
-            rows = 3 + method._has_dips * extra_rows(request, sqrt(max(variances)))
-            tables = sum(15 * rows * sqrt(variances[j] + 1) for (_, j), _ in self.sides())
+            rows = 3 + method._has_dips * extra_rows(request, sqrt(variance))
+            variances = (
+                self.likely_tables.column_variance(p1, p2, sizes, is_swapped)
+                for is_swapped, _ in self.sides()
+            )
+            tables = sum(15 * rows * sqrt(own + 1) for own in variances)
         at_no_effect = self.null == self.kind.no_effect
         return tables * verdict_seconds(method.name, method.kind, size, at_no_effect)
 
@@ -66,50 +67,39 @@ class Outcomes:
     """The tables that are likely at some neighbouring sizes, and those that each size excludes."""
 
     def __init__(self, study: Study, extremes: Sequence[Sizes]) -> None:
-        self._study, self._sizes = study, [*zip(*extremes, strict=True)]
-        # Like proportions are counted from the same end, even if they lie on both sides of 1/2.
-        are_alike, mean = abs(study.p1 - study.p2) <= 0.5, (study.p1 + study.p2) / 2
-        self._windows = [
-            Window.over(p, round(mean if are_alike else p), min(own), max(own))
-            for p, own in zip((study.p1, study.p2), self._sizes, strict=True)
-        ]
-        self._known: dict[Sizes, tuple[list[Floats], list[Excluded]]] = {}
+        self._study, self._likely = study, study.likely_tables(study.p1, study.p2, extremes)
+        self._known: dict[tuple[Sizes, bool], tuple[Grid, Excluded]] = {}
 
     def chance(self, corners: Sequence[Sizes], widened: bool = False) -> float:
-        """The power at one pair of sizes.
+        """Return the power at one size.
 
-        For several, it is the greatest chance at any of them of all tables that any excludes.
+        For several, return the greatest chance at any of them of all tables that any excludes.
         """
-        chances, sets = zip(*map(self._at, corners), strict=True)
         total = 0.0
-        for ((i, j), _), own in zip(self._study.sides(), zip(*sets, strict=True), strict=True):
-            tables = reduce(lambda one, other: one.joined(other), own)
-            tables = tables.widened() if widened else tables
-            total += max(tables.chance(both[i], both[j]) for both in chances)
+        for side in self._study.sides():
+            grids, sets = zip(*(self._at(sizes, *side) for sizes in corners), strict=True)
+            tables = reduce(lambda one, other: one.joined(other), sets)
+            tables = tables.widened(self._likely.moves) if widened else tables
+            total += max(tables.chance(grid) for grid in grids)
         return min(total, 1.0)
 
-    def _at(self, sizes: Sizes) -> tuple[list[Floats], list[Excluded]]:
-        if sizes not in self._known:
-            request, sets = self._study.choice.at(max(sizes)), []
-            for (i, j), null in self._study.sides():
-                irregular = is_irregular(request, self._windows[i], *self._sizes[i])
-                x1, x2 = self._windows[i].counts(sizes[i]), self._windows[j].counts(sizes[j])
-                sets.append(excluded(request, null, x1, sizes[i], x2, sizes[j], irregular))
-            chances = [window.chances(n) for window, n in zip(self._windows, sizes, strict=True)]
-            self._known[sizes] = chances, sets
-        return self._known[sizes]
+    def _at(self, sizes: Sizes, is_swapped: bool, null: float) -> tuple[Grid, Excluded]:
+        if (key := (sizes, is_swapped)) not in self._known:
+            request, grid = self._study.choice.at(max(sizes)), self._likely.grid(*key)
+            is_irregular = self._likely.is_irregular(request, is_swapped)
+            self._known[key] = grid, excluded(request, null, grid, is_irregular)
+        return self._known[key]
 
 
 def resolve_study(
-    kind: object,
+    kind: Kind,
     null: object,
     method: object,
     confidence_level: object,
     alpha: object,
     side: object,
 ) -> tuple[Kind, Choice, float]:
-    """The first three fields of a `Study`, from the options of a call."""
-    compared = two_group_kind(kind, for_pairs="power is computed for independent groups only")
-    name = compared.tested if method is None else method
-    choice = resolve_choice(compared.name, name, confidence_level, alpha, side)
-    return compared, choice, resolve_null(compared, null)
+    """Return the first three fields of a `Study`, from the options of a call."""
+    name = kind.tested if method is None else method
+    choice = resolve_choice(kind.name, name, confidence_level, alpha, side)
+    return kind, choice, resolve_null(kind, null)
