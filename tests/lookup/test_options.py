@@ -19,7 +19,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from binomci._solver import Solver
-from binomci.evaluation import power
+from binomci.evaluation import paired_power, power
 
 pytestmark = pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 
@@ -77,6 +77,11 @@ CASES = {
         partial(power, method="wald"),
         ([0.7, 0.6], [0.4, 0.3], [7, 30], [6, 25]),
         [*LEVEL, {"method": "newcombe"}, {"null": 0.125}, *KINDS],
+    ),
+    "paired_power": Case(
+        partial(paired_power, method="wald"),
+        ([0.4, 0.3], [0.1, 0.2], [9, 30]),
+        [*LEVEL, {"method": "tango"}, {"null": 0.125}],
     ),
     "interval_from_outcomes": Case(
         binomci.interval_from_outcomes, ([1, 0, 1, 1, 0, 1],), SOLVING, True
@@ -220,8 +225,9 @@ def test_workers_reach_the_solver(name, monkeypatch):
 
 
 def test_no_entry_point_and_no_option_is_left_out():
-    public = {name: getattr(binomci, name) for name in binomci.__all__} | {"power": power}
-    first_arguments = {"x", "x1", "first_only", "outcomes", "scores", "first", "p1"}
+    public = {name: getattr(binomci, name) for name in binomci.__all__}
+    public |= {"power": power, "paired_power": paired_power}
+    first_arguments = {"x", "x1", "first_only", "outcomes", "scores", "first", "p1", "p_first_only"}
     for name, function in public.items():
         signature = inspect.signature(function).parameters if inspect.isroutine(function) else {}
         if next(iter(signature), None) not in first_arguments:

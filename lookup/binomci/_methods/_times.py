@@ -23,10 +23,17 @@ _ROW_OF_KIND: dict[tuple[str, str], Callable[[Any], Any]] = {
     ("conditional", "stratified-odds-ratio"): lambda n: 6e-4 + 2e-6 * n**0.5,  # for each stratum
     ("mid-p", "odds-ratio"): _ROW["conditional"],
 }
+# The seconds to tell whether one limit for pairs is above no effect, and above another null value.
+_VERDICT_OF_PAIRS = {
+    "melded": (3e-6, 2e-4),
+    **dict.fromkeys(("tango", "bonett-price", "wald"), (2e-6, 2e-6)),
+}
 
 
 def verdict_seconds(name: str, kind: str, n: float, at_no_effect: bool) -> float:
     """The time that it takes to tell whether one limit is above a null value."""
+    if kind == "paired-difference" and name in _VERDICT_OF_PAIRS:
+        return _VERDICT_OF_PAIRS[name][0 if at_no_effect else 1]
     if name == "melded" and at_no_effect:
         return 3e-5  # which is Fisher's test
     of_a_limit = row_seconds(name, kind)

@@ -15,8 +15,9 @@ with _needing_scipy("binomci.evaluation"):
         geometric_mean_length,
         integrated_absolute_error,
     )
+    from binomci.evaluation._paired_size import PairedSize, paired_size
     from binomci.evaluation._poisson import poisson_interval, poisson_limit
-    from binomci.evaluation._power import power
+    from binomci.evaluation._power import paired_power, power
     from binomci.evaluation._report import explain
     from binomci.evaluation._sample_size import (
         sample_size,
@@ -48,6 +49,7 @@ __all__ = [
     "FullDifferenceSummary",
     "FullSummary",
     "GroupSizes",
+    "PairedSize",
     "Sides",
     "Summary",
     "Violation",
@@ -67,6 +69,8 @@ __all__ = [
     "monotonicity_violations_in_n",
     "monotonicity_violations_in_x",
     "nesting_violations",
+    "paired_power",
+    "paired_size",
     "plan_to_demonstrate",
     "poisson_interval",
     "poisson_limit",

@@ -12,6 +12,9 @@ on 700,000 tables, with groups of up to 10^9 and tails from 1e-12 to 0.5. They a
 
 So the tables on both sides of the edge are solved one by one, until the limit is clear of the null
 value by about three times those amounts.
+
+For pairs, a step along a column turns a discordant pair to the other side. No dip was seen there in
+45,000 tables of up to 10^7 pairs, but the same check is made.
 """
 
 from collections.abc import Callable
@@ -19,7 +22,7 @@ from collections.abc import Callable
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._kinds import DIFFERENCE
+from binomci._kinds import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
 from binomci._methods import Request
 from binomci.evaluation._likely import Grid
 from binomci.solvers._scalar import critical_z
@@ -71,6 +74,38 @@ def extra_rows(request: Request, deviation: float) -> float:
     return 3 * _CLEARANCE * critical_z(request.alpha) * deviation
 
 
+def z_standard_errors(request: Request, counts: tuple[Integers, ...]) -> Floats:
+    """Return z standard errors of each table's difference, or of the logarithm of its ratio."""
+    kind, z = KINDS[request.method.kind], max(critical_z(request.alpha), 0.25)
+    (x1, n1), (x2, n2) = kind.design.by_group(counts)
+    # Agresti and Coull's rates, whose standard errors are never 0.
+    p1, p2 = ((x + (z * z + 1) / 2) / (n + z * z + 1) for x, n in ((x1, n1), (x2, n2)))
+    if kind is PAIRED_DIFFERENCE:
+        variance = (p1 + p2 - (p1 - p2) ** 2) / n1
+    elif kind is DIFFERENCE:
+        variance = p1 * (1 - p1) / n1 + p2 * (1 - p2) / n2
+    else:
+        variance = (1 - p1) / (p1 * n1) + (1 - p2) / (p2 * n2)
+    errors: Floats = z * np.sqrt(variance)
+    return errors
+
+
+def clearance(request: Request, counts: tuple[Integers, ...]) -> Floats:
+    """Return the distance from the null value, in z standard errors, that no dip can cross."""
+    is_small = _has_a_small_cell(request, counts)
+    return np.where(is_small, _CLEARANCE_WITH_A_SMALL_CELL, _CLEARANCE)
+
+
+def _has_a_small_cell(request: Request, counts: tuple[Integers, ...]) -> Mask:
+    kind = KINDS[request.method.kind]
+    cells = [*kind.design.cells(*counts)]
+    if kind is PAIRED_DIFFERENCE:
+        first_only, second_only, n = counts
+        cells.append(n - first_only - second_only)
+    is_small: Mask = np.min(cells, axis=0) < _SMALL_CELL
+    return is_small
+
+
 def _is_clear(
     request: Request, null: float, counts: tuple[Integers, ...], limits: Floats, agreeing: Integers
 ) -> Mask:
@@ -78,16 +113,7 @@ def _is_clear(
 
     `agreeing` is the number of counts before this one that had the verdict of their side.
     """
-    x1, n1, x2, n2 = counts
-    z = max(critical_z(request.alpha), 0.25)
-    # Agresti and Coull's rates, whose standard errors are never 0.
-    p1, p2 = ((x + (z * z + 1) / 2) / (n + z * z + 1) for x, n in ((x1, n1), (x2, n2)))
-    if request.method.kind == DIFFERENCE.name:
-        gap, variance = limits - null, p1 * (1 - p1) / n1 + p2 * (1 - p2) / n2
-    else:
-        gap, variance = np.log(limits / null), (1 - p1) / (p1 * n1) + (1 - p2) / (p2 * n2)
-    is_small = np.min((x1, n1 - x1, x2, n2 - x2), axis=0) < _SMALL_CELL
-    clearance = np.where(is_small, _CLEARANCE_WITH_A_SMALL_CELL, _CLEARANCE)
-    is_far = np.abs(gap) > clearance * z * np.sqrt(variance)
-    is_clear: Mask = is_far & (agreeing >= _FURTHER_COUNTS * is_small)
+    gap = np.log(limits / null) if request.method.kind == RATIO.name else limits - null
+    is_far = np.abs(gap) > clearance(request, counts) * z_standard_errors(request, counts)
+    is_clear: Mask = is_far & (agreeing >= _FURTHER_COUNTS * _has_a_small_cell(request, counts))
     return is_clear

@@ -2,10 +2,11 @@
 
 from fractions import Fraction
 
-from binomci._kinds import DIFFERENCE, Kind
+from binomci._kinds import DIFFERENCE, PAIRED_DIFFERENCE, Kind
 from binomci._words import shown
 from binomci.evaluation._study import Study
 
+_DIFFERENCES = DIFFERENCE, PAIRED_DIFFERENCE
 # When a study needs each one-sided bound.
 _WHAT_IS_BETTER = {
     "lower": "a higher proportion is better",
@@ -16,7 +17,9 @@ _WHAT_IS_BETTER = {
 def distance_from_null(kind: Kind, null: float, p1: float, p2: float) -> float:
     """Return a number with the sign of the true value minus the null. It is linear in p1 and p2."""
     assert kind.quotient
-    top, bottom = kind.quotient(Fraction(repr(p1)), 1, Fraction(repr(p2)), 1)
+    first, second = Fraction(repr(p1)), Fraction(repr(p2))
+    counts = (first, second, 1) if kind is PAIRED_DIFFERENCE else (first, 1, second, 1)
+    top, bottom = kind.quotient(*counts)
     return float(top - Fraction(repr(null)) * bottom)
 
 
@@ -32,7 +35,8 @@ def check_effect(study: Study) -> None:
         fault = f"is {direction} null={shown(null)}, so no size lets the {side} bound exclude it"
     else:
         fault = f"does not differ from null={shown(null)}, so no size gives power to exclude it"
-    sentences = [f"with p1={shown(p1)} and p2={shown(p2)} the {name} {fault}"]
+    first, second = ("p_first_only", "p_second_only") if kind is PAIRED_DIFFERENCE else ("p1", "p2")
+    sentences = [f"with {first}={shown(p1)} and {second}={shown(p2)} the {name} {fault}"]
 
     # Protocols write a margin without its sign, so that is the likeliest mistake.
     opposite = float(kind.reflect(null))
@@ -57,7 +61,7 @@ def _can_be_shown(effect: float, side: str) -> bool:
 
 def _advice_on_the_margin(kind: Kind, null: float, opposite: float, side: str) -> str:
     direction = "below" if side == "lower" else "above"
-    if kind is DIFFERENCE:
+    if kind in _DIFFERENCES:
         margin = f"by less than {shown(abs(null))}"
     else:
         margin = f"by less than a factor of {max(null, opposite):.15g}"
@@ -68,7 +72,7 @@ def _advice_on_the_margin(kind: Kind, null: float, opposite: float, side: str) -
 
 
 def _advice_on_a_missing_margin(kind: Kind, side: str) -> str:
-    margins = (-0.1, 0.1) if kind is DIFFERENCE else (0.8, 1.25)
+    margins = (-0.1, 0.1) if kind in _DIFFERENCES else (0.8, 1.25)
     examples = {
         bound: f"null={margin} with side={bound!r} if {better}"
         for (bound, better), margin in zip(_WHAT_IS_BETTER.items(), margins, strict=True)

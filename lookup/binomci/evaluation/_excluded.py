@@ -1,7 +1,7 @@
 """The tables whose lower limit is above a null value, among those that are likely."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from binomci._methods import Method, Request
 from binomci.evaluation._dips import edges_and_holes
 from binomci.evaluation._likely import Grid, Moves
 from binomci.solvers._numerics._search import first_true
+
+# From a request, a null value and counts to lower limits, or to numbers on their side of the null.
+LowerLimits: TypeAlias = Callable[[Request, float, tuple[Integers, ...]], Floats]
 
 _NO_HOLES: Integers = np.empty((2, 0), np.intp)
 
@@ -81,19 +84,27 @@ def tabled_n(method: Method, alpha: float) -> int:
     return default_tables._lookups[method.kind].store.reach(method.name, alpha)
 
 
-def excluded(request: Request, null: float, grid: Grid, is_irregular: bool) -> Excluded:
+def solved_limits(request: Request, null: float, counts: tuple[Integers, ...]) -> Floats:
+    """Return the lower limits of some tables, from a stored table if there is one."""
+    lookup = default_tables._lookups[request.method.kind]
+    return lookup.rows(request._replace(side="lower"), counts)[0]
+
+
+def excluded(
+    request: Request, null: float, grid: Grid, is_irregular: bool, limits: LowerLimits
+) -> Excluded:
     """Return the tables of a grid that exclude the null value.
 
     Unless the method's limits are irregular there, only the edge of those tables is sought.
+    `limits` is used for the methods whose verdict can only be read from their limit.
     """
     solved: dict[tuple[int, ...], float] = {}
 
     def lower_limits(counts: tuple[Integers, ...]) -> Floats:
-        """Read the limits from a table if there is one, and solve none twice."""
+        """Return the limits, and solve none twice."""
         tables = list(zip(*(column.tolist() for column in counts), strict=True))
         new = [i for i, table in enumerate(tables) if table not in solved]
-        lookup = default_tables._lookups[request.method.kind]
-        low, _ = lookup.rows(request._replace(side="lower"), [column[new] for column in counts])
+        low = limits(request, null, tuple(column[new] for column in counts))
         solved.update(zip((tables[i] for i in new), low.tolist(), strict=True))
         return np.array([solved[table] for table in tables])
 

@@ -39,9 +39,10 @@ from binomci.evaluation._study import Outcomes, Study
 from binomci.solvers._scalar import critical_z
 
 # About so many powers make one search.
-_POWERS = 30
+POWERS = 30
 # The sum for a power leaves out a chance of nearly 1e-13, so it may never reach a higher target.
-_HIGHEST_POWER = 1 - 1e-13
+_LEFT_OUT = 1e-13
+_HIGHEST_POWER = 1 - _LEFT_OUT
 
 
 def target_power(value: Any) -> float:
@@ -85,14 +86,18 @@ class Search(ABC):
         """Return the length of a range from n over which no count moves by a standard deviation."""
         return min([n / 4, *(sqrt(n * rate + 1) / rate for rate in self.rare_rates())])
 
-    def powers(self, guess: int) -> float:
-        """Return about how many powers the search will compute, if its answer is near `guess`."""
-        return _POWERS
+    def outcomes(self, extremes: list[Sizes]) -> Outcomes:
+        """Return the outcomes of a range of sizes, which these enclose."""
+        return Outcomes(self.study, extremes)
+
+    def seconds(self, guess: int) -> float:
+        """Return about how long the search will take, if its answer is near `guess`."""
+        return POWERS * self.study.seconds(self.sizes(guess))
 
     def is_possible_by(self, n: int) -> bool:
         """Return whether the first ceiling reaches the target at n."""
         sizes = [self.sizes(n)]
-        return Outcomes(self.study, sizes).chance(sizes, widened=True) >= self.target
+        return self.outcomes(sizes).chance(sizes, widened=True) >= self.target
 
     def first_between(self, fails: int, last: int) -> int | None:
         """Return the first n after `fails`, up to `last`, that reaches the target, if any does."""
@@ -107,7 +112,7 @@ class Search(ABC):
 
     def _first_in_range(self, fails: int, last: int) -> int | None:
         ends = self.corners(max(fails, 1), last) if last - fails > 1 else [self.sizes(last)]
-        outcomes = Outcomes(self.study, ends)
+        outcomes = self.outcomes(ends)
 
         def reaches(n: int) -> bool:
             return outcomes.chance([self.sizes(n)]) >= self.target
@@ -129,14 +134,17 @@ def first_size(search: Search) -> tuple[Sizes, float]:
     if guess > 4 * reach or not reach or _is_beyond_the_score(search, guess, reach):
         raise refusal
     guess = min(ceil(guess), reach)
-    warn_of_a_slow_test(method, search.powers(guess) * study.seconds(search.sizes(guess)))
+    warn_of_a_slow_test(method, search.seconds(guess))
     if (possible := crossing(search.is_possible_by, 1, guess, reach)) is None:
         raise refusal
-    n = search.first_between(0, _misleading_sizes(search, possible))
-    if (n := n or search.first_between(possible - 1, reach)) is None:
-        raise refusal
-    # The search's own sum reached the target. It had wider windows, so it left out less than this.
-    return search.sizes(n), max(study.power(search.sizes(n)), search.target)
+    n = search.first_between(0, misleading_sizes(search, possible))
+    n = n or search.first_between(possible - 1, reach)
+    while n is not None:
+        # The search's own sum had wider windows, so it may have left out less than this one.
+        if (power := study.power(search.sizes(n))) >= search.target - _LEFT_OUT:
+            return search.sizes(n), max(power, search.target)
+        n = search.first_between(n, reach)
+    raise refusal
 
 
 def _normal_guess(search: Search) -> float:
@@ -157,7 +165,7 @@ def _another_method(search: Search, guess: float, most: int) -> str:
     return ""
 
 
-def _misleading_sizes(search: Search, possible: int) -> int:
+def misleading_sizes(search: Search, possible: int) -> int:
     """Return how many sizes before the first ceiling must be tried all the same.
 
     With few events an approximate method claims too much, so its power can fall as groups grow.

@@ -124,7 +124,7 @@ def group_sizes(
     >>> n1, n2, round(reached, 4)
     (69, 138, 0.8009)
     """
-    compared = two_group_kind(kind, for_pairs="power is computed for independent groups only")
+    compared = two_group_kind(kind, for_pairs="for pairs use paired_size")
     study = Study(
         *resolve_study(compared, null, method, confidence_level, alpha, side),
         fraction("p1", p1, 0.2, closed=True),

@@ -14,6 +14,7 @@ import numpy as np
 from binomci._arrays import Floats, Integers, Mask
 from binomci._methods import Request
 from binomci.evaluation._outcomes import Binomial
+from binomci.solvers._numerics._binomial import at_least, mass
 from binomci.solvers._scalar import critical_z
 
 # The trials of each group, or the number of pairs alone.
@@ -140,3 +141,65 @@ class _GridOfGroups(Grid):
 
     def chance_of(self, marked: Mask) -> float:
         return float(np.einsum("ij,j->i", marked, self._of_columns) @ self._of_rows)
+
+
+class Pairs(LikelyTables):
+    """Matched pairs. A column has one number of discordant pairs, and a row one first count.
+
+    From row to row a discordant pair changes sides. So if nearly all pairs are discordant, the
+    likely tables still fill whole columns.
+    """
+
+    # A discordant pair changes sides; the first gains one; the second loses one.
+    moves = (1, 0), (1, 1), (0, -1)
+
+    def __init__(self, p1: float, p2: float, extremes: Sequence[Sizes]) -> None:
+        self._sizes = [n for (n,) in extremes]
+        *self._windows, self._discordant = (
+            Window.over(p, 0, min(self._sizes), max(self._sizes)) for p in (p1, p2, min(p1 + p2, 1))
+        )
+
+    def grid(self, sizes: Sizes, is_swapped: bool) -> Grid:
+        first, second = reversed(self._windows) if is_swapped else self._windows
+        return _GridOfPairs(first, second.p, self._discordant, *sizes)
+
+    def is_irregular(self, request: Request, is_swapped: bool) -> bool:
+        # Wald's lower limit falls along a column only where n + first - second is below z^2.
+        fewest = 2 * self._windows[is_swapped].places[0] - self._discordant.places[-1]
+        rim = critical_z(request.alpha) ** 2 + 1
+        return not request.method._monotone and min(self._sizes) + fewest <= rim
+
+    @staticmethod
+    def column_variance(p1: float, p2: float, sizes: Sizes, is_swapped: bool) -> float:
+        return sizes[0] * (p1 + p2) * max(1 - p1 - p2, 0)
+
+
+class _GridOfPairs(Grid):
+    """Given the number of discordant pairs, the first count is binomial among them."""
+
+    def __init__(self, first: Window, p_second: float, discordant: Window, n: int) -> None:
+        self.first, self._discordant, self._n = first.places, discordant.counts(n), n
+        self.shape = self.first.size, self._discordant.size
+        self._of_columns = discordant.chances(n)
+        total = first.p + p_second
+        # The chances that a discordant pair favours the first and the second.
+        self._shares = np.array([[first.p], [p_second]]) / total if total else np.full((2, 1), 0.5)
+
+    def counts(self, rows: Integers, columns: Integers) -> tuple[Integers, ...]:
+        # A place that cannot occur has the nearest table of its column that can.
+        discordant = self._discordant[columns]
+        first = np.minimum(self.first[rows], discordant)
+        return first, discordant - first, np.full(rows.size, self._n)
+
+    def chance_from(self, edges: Integers) -> float:
+        least = self.first[0] + edges
+        tails, _ = at_least(np.maximum(least, 1.0), self._discordant, *self._shares)
+        tails = np.where(least > 0, tails, 1.0) * (edges < self.first.size)
+        return float(tails @ self._of_columns)
+
+    def chance_at(self, rows: Integers, columns: Integers) -> float:
+        masses = mass(self.first[rows], self._discordant[columns], self._shares[0])
+        return float(masses @ self._of_columns[columns])
+
+    def chance_of(self, marked: Mask) -> float:
+        return self.chance_at(*np.nonzero(marked))

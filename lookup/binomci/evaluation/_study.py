@@ -7,14 +7,19 @@ edge of the excluded tables is sought. For `exact`, the tables next to that edge
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import sqrt
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from binomci._kinds import Kind
+from binomci._kinds import PAIRED_DIFFERENCE, Kind
 from binomci._live import solver_of
 from binomci._methods import Choice, resolve_choice, resolve_null, verdict_seconds
+from binomci._words import shown
 from binomci.evaluation._dips import extra_rows
-from binomci.evaluation._excluded import Excluded, excluded, tabled_n
-from binomci.evaluation._likely import Grid, LikelyTables, Sizes, TwoGroups
+from binomci.evaluation._excluded import Excluded, LowerLimits, excluded, solved_limits, tabled_n
+from binomci.evaluation._likely import Grid, LikelyTables, Pairs, Sizes, TwoGroups
+from binomci.evaluation._searches import fraction
+
+# Two chances that were meant to add up to 1 may pass it by so much.
+_ROUNDING = 1e-15
 
 
 class Study(NamedTuple):
@@ -25,11 +30,12 @@ class Study(NamedTuple):
     null: float
     p1: float
     p2: float
+    """With p1, the true proportions, or for pairs the chances of the two discordant results."""
 
     @property
     def likely_tables(self) -> type[LikelyTables]:
         """The class that lays out the tables of this way of sampling."""
-        return TwoGroups
+        return Pairs if self.kind is PAIRED_DIFFERENCE else TwoGroups
 
     def sides(self) -> Iterator[tuple[bool, float]]:
         """Yield, for each lower limit that can exclude, whether it swaps groups and its null."""
@@ -66,8 +72,11 @@ class Study(NamedTuple):
 class Outcomes:
     """The tables that are likely at some neighbouring sizes, and those that each size excludes."""
 
-    def __init__(self, study: Study, extremes: Sequence[Sizes]) -> None:
-        self._study, self._likely = study, study.likely_tables(study.p1, study.p2, extremes)
+    def __init__(
+        self, study: Study, extremes: Sequence[Sizes], limits: LowerLimits = solved_limits
+    ) -> None:
+        self._study, self._limits = study, limits
+        self._likely = study.likely_tables(study.p1, study.p2, extremes)
         self._known: dict[tuple[Sizes, bool], tuple[Grid, Excluded]] = {}
 
     def chance(self, corners: Sequence[Sizes], widened: bool = False) -> float:
@@ -87,7 +96,7 @@ class Outcomes:
         if (key := (sizes, is_swapped)) not in self._known:
             request, grid = self._study.choice.at(max(sizes)), self._likely.grid(*key)
             is_irregular = self._likely.is_irregular(request, is_swapped)
-            self._known[key] = grid, excluded(request, null, grid, is_irregular)
+            self._known[key] = grid, excluded(request, null, grid, is_irregular, self._limits)
         return self._known[key]
 
 
@@ -103,3 +112,16 @@ def resolve_study(
     name = kind.tested if method is None else method
     choice = resolve_choice(kind.name, name, confidence_level, alpha, side)
     return kind, choice, resolve_null(kind, null)
+
+
+def discordant_chances(p_first_only: Any, p_second_only: Any) -> tuple[float, float]:
+    """Return the chances of the two discordant results, or raise if they are not possible."""
+    first = fraction("p_first_only", p_first_only, 0.15, closed=True)
+    second = fraction("p_second_only", p_second_only, 0.05, closed=True)
+    if first + second > 1 + _ROUNDING:
+        raise ValueError(
+            f"p_first_only={shown(first)} and p_second_only={shown(second)} add up to more than 1. "
+            "They are the chances that a pair succeeds on one side only, so take from each side's "
+            "rate of success the chance that both succeed"
+        )
+    return first, second

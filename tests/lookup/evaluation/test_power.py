@@ -170,7 +170,7 @@ def test_no_size_is_passed_over_in_larger_groups(p, options):
         ((0.7, 0.5), {"power": 80}, "power=80 must be between 0 and 1, such as 0.8"),
         ((70, 50), {}, "p1=70 must be between"),
         ((0.7, 0.5), {"allocation": 0}, "allocation=0 is not from"),
-        ((0.7, 0.5), {"kind": "paired-difference"}, "independent groups only"),
+        ((0.7, 0.5), {"kind": "paired-difference"}, "for pairs use paired_size"),
     ],
 )
 def test_targets_that_are_refused(p, options, words):
