@@ -17,6 +17,8 @@ _PARAMETERS = {
     "scores": "",
     "bound": "above",
     "rng": "seed",
+    "p_first_only": "first-only",
+    "p_second_only": "second-only",
 }
 _PHRASES = {
     ", max_n=": ", which is ",
@@ -32,6 +34,7 @@ _PHRASES = {
         "their column to `binomci tally --strata`"
     ),
     "call binomci.interval with rng": "use `binomci interval --seed`",
+    "use paired_size": "give --first-only and --second-only in place of --p1, --p2 and --kind",
     "use interval() for": "use `binomci interval` for",
     "put NaN there or leave it empty": "leave it out or empty",
 }

@@ -12,7 +12,7 @@ from binomci_generator._commands.terminal import note, working
 _USAGE = (
     "give --width W [--p P]; or --above B [--failures K] [--population N]; or --above B --p P "
     "[--power W]; or for two groups --p1 P --p2 P [--power W] [--kind K] [--null V] "
-    "[--allocation A]"
+    "[--allocation A]; or for matched pairs --first-only P --second-only P [--power W] [--null V]"
 )
 
 
@@ -34,8 +34,23 @@ def sample_size(
     ] = None,
     p1: Annotated[float | None, _number("--p1", "Or compare two groups: the first's p.")] = None,
     p2: Annotated[float | None, _number("--p2", "The second's.")] = None,
+    p_first_only: Annotated[
+        float | None,
+        _number(
+            "--first-only", "Or compare matched pairs: the chance that only the first succeeds."
+        ),
+    ] = None,
+    p_second_only: Annotated[
+        float | None,
+        _number("--second-only", "The chance that only the second of a pair succeeds."),
+    ] = None,
     power: Annotated[
-        float | None, _number("--power", "For two groups, or --above with --p.  [default: 80%]")
+        float | None,
+        _number(
+            "--power",
+            "The chance of showing the effect: for two groups, for pairs, or for --above with "
+            "--p.  [default: 80%]",
+        ),
     ] = None,
     kind: Annotated[
         str | None, Option(metavar="K", help="difference (default), ratio or odds-ratio.")
@@ -46,7 +61,11 @@ def sample_size(
     ] = None,
     method: Annotated[
         str | None,
-        Option(metavar="NAME", help="[default: lco; for two groups, the default with a p-value]"),
+        Option(
+            metavar="NAME",
+            help="The method that the analysis will use. For a comparison, exact is recommended.  "
+            "[default: lco; for a comparison, the default with a p-value]",
+        ),
     ] = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
@@ -55,9 +74,10 @@ def sample_size(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Print the number of trials that a study needs, in one group or in two."""
+    """Print the number of trials that a study needs, in one group, in two, or in pairs."""
     goals = {"width": width, "above": above, "p": p, "failures": failures}
     goals |= {"population": population, "p1": p1, "p2": p2, "power": power}
+    goals |= {"p_first_only": p_first_only, "p_second_only": p_second_only}
     given: dict[str, Any] = goals | {"kind": kind, "null": null, "allocation": allocation}
     given = {name: value for name, value in given.items() if value is not None}
     search = next(
@@ -107,14 +127,29 @@ def _for_a_bound(given: Any, method: str | None, side: str | None, level: Any) -
 
 def _for_two_groups(given: Any, method: str | None, side: str | None, level: Any) -> dict[str, Any]:
     from binomci import evaluation
+
+    asked = {"method": method, "side": side or "two-sided", **level}
+    found = evaluation.group_sizes(**given, **asked)
+    name = _name_at(max(found.n1, found.n2), given.get("kind", "difference"), asked)
+    return found._asdict() | {"method": name}
+
+
+def _for_pairs(given: Any, method: str | None, side: str | None, level: Any) -> dict[str, Any]:
+    from binomci import evaluation
+
+    asked = {"method": method, "side": side or "two-sided", **level}
+    found = evaluation.paired_size(**given, **asked)
+    return found._asdict() | {"method": _name_at(found.n, "paired-difference", asked)}
+
+
+def _name_at(size: int, kind: str, asked: dict[str, Any]) -> str:
+    """Return the name of the method that answers a comparison of this size."""
     from binomci._kinds import find_kind
     from binomci._methods import resolve_choice
 
-    asked = {"side": side or "two-sided", **level}
-    found = evaluation.group_sizes(**given, method=method, **asked)
-    kind = find_kind(given.get("kind", "difference"))
-    choice = resolve_choice(kind.name, method or kind.tested, **asked)
-    return found._asdict() | {"method": choice.at(max(found.n1, found.n2)).method.name}
+    compared = find_kind(kind)
+    choice = resolve_choice(compared.name, **asked | {"method": asked["method"] or compared.tested})
+    return choice.at(size).method.name
 
 
 # Each search, the options that it needs, and the others that it takes.
@@ -123,4 +158,5 @@ _SEARCHES = (
     (_for_a_bound, {"above"}, {"failures", "population"}),
     (_for_a_bound, {"above", "p"}, {"power"}),
     (_for_two_groups, {"p1", "p2"}, {"power", "kind", "null", "allocation"}),
+    (_for_pairs, {"p_first_only", "p_second_only"}, {"power", "null"}),
 )

@@ -109,6 +109,14 @@ def test_the_advice_of_an_explanation_works(kind, null):
         ("sample-size --above 0.9 --power 0.9", "--above B --p P"),
         ("sample-size --above 0.9 --p 0.95 --failures 1", "--above B --p P"),
         ("sample-size --above 0.9 --p 0.8", "--p 0.8 is not above --above 0.9"),
+        ("sample-size --first-only 0.2", "--first-only P --second-only P"),
+        ("sample-size --first-only 0.2 --p2 0.1", "--first-only P --second-only P"),
+        ("sample-size --first-only 0.2 --second-only 0.1 --allocation 2", "--first-only P"),
+        (
+            "sample-size --first-only 0.8 --second-only 0.7",
+            "--first-only 0.8 and --second-only 0.7 add",
+        ),
+        ("sample-size --p1 0.5 --p2 0.4 --kind paired-difference", "give --first-only and"),
         ("sample-size --p1 0.5 --p2 0.5", "does not differ from --null 0"),
         ("sample-size --p1 0.4 --p2 0.5 --side lower", "give --side 'upper'"),
         ("sample-size --p1 0.4 --p2 0.5 --power 80", "--power 80.0 must be between 0 and 1"),
@@ -116,6 +124,16 @@ def test_the_advice_of_an_explanation_works(kind, null):
 )
 def test_mistakes(command, words):
     assert words in said(command, fails=True).stderr
+
+
+def test_a_plan_for_pairs():
+    options = {"power": 0.9, "null": -0.1, "method": "exact", "side": "lower", "alpha": 0.1}
+    n, power = evaluation.paired_size(0.3, 0.1, **options)
+    command = "sample-size --first-only 30% --second-only 0.1"
+    asked = " ".join(f"--{name} {value}" for name, value in options.items())
+    assert said(f"{command} {asked}").stdout == f"{n}\npower {power:.10g}\nmethod exact\n"
+    by_default = evaluation.paired_size(0.3, 0.1)._asdict() | {"method": "melded"}
+    assert json.loads(said(f"{command} --json").stdout) == by_default
 
 
 def test_a_plan_for_two_groups():
