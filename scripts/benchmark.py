@@ -2,7 +2,7 @@
 
 Usage: python scripts/benchmark.py [speed] [live] [light] [cores] [memory] [scale] [optimisers]
                                    [cliffs] [groups] [proved] [lengths] [exact] [sampling] [sql]
-                                   [trials]
+                                   [trials] [tests] [plans]
 Each run is paired with one of its peer, because a shared machine's speed drifts. Times and ratios
 are medians, with the range of the ratios in brackets. Memory needs Linux.
 """
@@ -30,7 +30,7 @@ import binomci
 import binomci_generator
 from benchmark_sampling import exact, groups, lengths, proved, sampling
 from benchmark_sql import sql
-from benchmark_trials import trials
+from benchmark_trials import plans, tests, trials
 from racing import HEADER, RNG, Rows, counts, duration, one_by_one, race, seconds
 
 ROOT = Path(__file__).parent.parent
@@ -271,7 +271,7 @@ ONE_PROPORTION = speed, live, cliffs, light, cores, memory, scale, optimisers
 
 def main(names: list[str]) -> None:
     """Print the tables that are asked for, or all."""
-    others = groups, proved, lengths, exact, sampling, sql, trials
+    others = groups, proved, lengths, exact, sampling, sql, trials, tests, plans
     parts = {part.__name__: part for part in (*ONE_PROPORTION, *others)}
     if unknown := set(names) - set(parts):
         sys.exit(f"unknown part {unknown.pop()!r}; choose from {', '.join(parts)}")

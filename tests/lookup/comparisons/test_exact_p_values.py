@@ -109,6 +109,34 @@ def test_blocks_add_little(kind, table, null):
     assert 0 <= excess_over_the_definition(kind, table, null, 0.025, 15) <= 0.03
 
 
+def random_case_with_blocks(rng, kind):
+    """The first count has a variance of 10^4 to 10^6, and the second any up to that."""
+    variances = 10 ** rng.uniform(4, 6), 10 ** rng.uniform(rng.choice([0, 4]), 6)
+    rates = 10 ** rng.uniform(-5, -0.1, 2)
+    n1, n2 = (int(v / p / (1 - p)) + 1 for v, p in zip(variances, rates, strict=True))
+    x1, x2 = rng.binomial((n1, n2), rates).tolist()
+    alpha = max(stats.norm.sf(rng.uniform(0, 7)), 1e-12)
+    return (x1, n1, x2, n2), contrast(kind, x1, n1, x2, n2, "score", alpha=alpha, side="lower").low
+
+
+@pytest.mark.lengthy
+@pytest.mark.parametrize(
+    ("make", "kinds", "tables", "points", "most"),
+    [(random_case, KINDS, 3000, 101, 0.011), (random_case_with_blocks, KINDS[:2], 300, 15, 0.03)],
+)
+def test_the_p_value_in_many_random_tables(make, kinds, tables, points, most, capsys):
+    """This gives the figures of docs/algorithms.md."""
+    rng, excesses = np.random.default_rng(0), []
+    for kind in kinds * (tables // len(kinds)):
+        table, null = make(rng, kind)
+        found = contrast(kind, *table, null=null, alpha=0.025, side="lower")
+        expected = buehler.lower_p_value(kind, *table, null, 0.025, found.low > null, points)
+        excesses.append(found.p_value / expected - 1)
+    with capsys.disabled():
+        print(f"\n{make.__name__}: median {np.median(excesses):.2%}, most {max(excesses):.2%}")
+    assert 0 <= min(excesses) <= max(excesses) <= most
+
+
 @pytest.mark.parametrize("kind", ["difference", "ratio"])
 @pytest.mark.parametrize("z", [0.5, 2.5, 6.5])
 def test_the_largest_groups_give_the_normal_tail(kind, z):
