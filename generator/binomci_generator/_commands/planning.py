@@ -14,6 +14,7 @@ _USAGE = (
     "[--power W]; or for two groups --p1 P --p2 P [--power W] [--kind K] [--null V] "
     "[--allocation A]; or for matched pairs --first-only P --second-only P [--power W] [--null V]"
 )
+_OPTIONS = {"p_first_only": "--first-only", "p_second_only": "--second-only"}
 
 
 def _number(name: str, words: str) -> Any:
@@ -84,7 +85,11 @@ def sample_size(
         (own for own, needs, takes in _SEARCHES if needs <= set(given) <= needs | takes), None
     )
     if search is None or (search is _for_a_width and side not in (None, "two-sided")):
-        raise ValueError(_USAGE)
+        named = [_OPTIONS.get(name, f"--{name}") for name in given] + ["--side"] * (
+            side is not None
+        )
+        fault = f"no search takes just {', '.join(named)}; " if named else ""
+        raise ValueError(fault + _USAGE)
     with working("Searching"):
         found = search(given, method, side, level_options(level, alpha))
     if as_json:

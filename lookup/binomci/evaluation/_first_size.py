@@ -39,7 +39,7 @@ from binomci.evaluation._study import Outcomes, Study
 from binomci.solvers._scalar import critical_z
 
 # About so many powers make one search.
-POWERS = 30
+_POWERS = 30
 # The sum for a power leaves out a chance of nearly 1e-13, so it may never reach a higher target.
 _LEFT_OUT = 1e-13
 _HIGHEST_POWER = 1 - _LEFT_OUT
@@ -92,7 +92,7 @@ class Search(ABC):
 
     def seconds(self, guess: int) -> float:
         """Return about how long the search will take, if its answer is near `guess`."""
-        return POWERS * self.study.seconds(self.sizes(guess))
+        return _POWERS * self.study.seconds(self.sizes(guess))
 
     def is_possible_by(self, n: int) -> bool:
         """Return whether the first ceiling reaches the target at n."""

@@ -1,7 +1,7 @@
 """The public function for the number of matched pairs."""
 
 from dataclasses import dataclass, field
-from math import sqrt
+from math import log2, sqrt
 from typing import NamedTuple
 
 from binomci._arrays import quietly
@@ -9,7 +9,6 @@ from binomci._kinds import PAIRED_DIFFERENCE
 from binomci._methods import Side
 from binomci.evaluation._effects import check_effect
 from binomci.evaluation._first_size import (
-    POWERS,
     Search,
     first_size,
     misleading_sizes,
@@ -21,6 +20,8 @@ from binomci.evaluation._study import Outcomes, Study, discordant_chances, resol
 
 # The time that a power takes however few its tables are.
 _LEAST_SECONDS = 0.01
+# A search by `exact` that carries its limits from size to size takes as long as so many powers.
+_POWERS_WITH_NEARBY_LIMITS = 3.5
 
 
 class PairedSize(NamedTuple):
@@ -66,14 +67,14 @@ class _SearchForPairs(Search):
 
     def seconds(self, guess: int) -> float:
         _, _, null, first, second = self.study
-        of_a_power, stride = self.study.seconds((guess,)) + _LEAST_SECONDS, self.stride(guess)
-        if self._is_exact and stride:
-            # Most limits are carried from size to size, but fewer if most pairs are discordant.
-            return (3 + 8 * (first + second)) * of_a_power
         # The first ceiling gains two counts, so it reaches the target about so many sizes early.
-        early = 4 / abs(first - second - null)
-        sizes = min(early + misleading_sizes(self, guess), guess)
-        return (POWERS + sizes / (1 + stride)) * of_a_power
+        early = min(4 / abs(first - second - null) + misleading_sizes(self, guess), guess - 1)
+        stride = self.stride(guess - int(early))
+        if self._is_exact and stride:
+            powers = _POWERS_WITH_NEARBY_LIMITS
+        else:  # two bisections, and the ranges between them
+            powers = 2 * log2(guess + 1) + early / (1 + stride)
+        return powers * (self.study.seconds((guess,)) + _LEAST_SECONDS)
 
     @property
     def _is_exact(self) -> bool:

@@ -7,6 +7,7 @@ edge of the excluded tables is sought. For `exact`, the tables next to that edge
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import sqrt
+from numbers import Real
 from typing import Any, NamedTuple
 
 from binomci._kinds import PAIRED_DIFFERENCE, Kind
@@ -65,6 +66,8 @@ class Study(NamedTuple):
                 for is_swapped, _ in self.sides()
             )
             tables = sum(15 * rows * sqrt(own + 1) for own in variances)
+        if self.kind is PAIRED_DIFFERENCE and method.name == "exact":
+            tables *= 1 + 2 * (p1 + p2)  # a limit needs more nodes if more pairs are discordant
         at_no_effect = self.null == self.kind.no_effect
         return tables * verdict_seconds(method.name, method.kind, size, at_no_effect)
 
@@ -116,6 +119,12 @@ def resolve_study(
 
 def discordant_chances(p_first_only: Any, p_second_only: Any) -> tuple[float, float]:
     """Return the chances of the two discordant results, or raise if they are not possible."""
+    for name, value in (("p_first_only", p_first_only), ("p_second_only", p_second_only)):
+        if isinstance(value, Real) and float(value) > 1:
+            raise ValueError(
+                f"{name}={shown(value)} must be between 0 and 1, such as 0.15. It is a chance, so "
+                "divide a count by the number of pairs, or a percentage by 100"
+            )
     first = fraction("p_first_only", p_first_only, 0.15, closed=True)
     second = fraction("p_second_only", p_second_only, 0.05, closed=True)
     if first + second > 1 + _ROUNDING:

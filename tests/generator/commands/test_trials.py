@@ -110,7 +110,7 @@ def test_the_advice_of_an_explanation_works(kind, null):
         ("sample-size --above 0.9 --p 0.95 --failures 1", "--above B --p P"),
         ("sample-size --above 0.9 --p 0.8", "--p 0.8 is not above --above 0.9"),
         ("sample-size --first-only 0.2", "--first-only P --second-only P"),
-        ("sample-size --first-only 0.2 --p2 0.1", "--first-only P --second-only P"),
+        ("sample-size --first-only 0.2 --p2 0.1", "no search takes just --p2, --first-only; give"),
         ("sample-size --first-only 0.2 --second-only 0.1 --allocation 2", "--first-only P"),
         (
             "sample-size --first-only 0.8 --second-only 0.7",

@@ -166,7 +166,7 @@ def test_a_size_that_only_seemed_to_reach_the_target_is_not_returned(monkeypatch
         ((0.1, 0.2), {"side": "lower"}, "is below null=0, .* give side='upper'"),
         ((0.1, 0.1), {"side": "lower", "null": 0.05}, "non-inferiority .* give null=-0.05"),
         ((0.8, 0.7), {}, "add up to more than 1.* the chance that both succeed"),
-        ((15, 5), {}, "p_first_only=15 must be between 0 and 1"),
+        ((15, 5), {}, "p_first_only=15 must be between 0 and 1.* divide a count by"),
         ((0.2, 0.1), {"power": 80}, "power=80 must be between 0 and 1"),
         ((0.1, 0.100001), {}, "more than 1000000000 trials.*relax the goal$"),
         ((0.1, 0.09), {"method": "short-exact"}, "more than 300 trials.*use exact$"),
