@@ -58,6 +58,7 @@ def test_power_is_the_plain_sum(method, side, n, alpha):
         pytest.param("exact", 250, 0.05, marks=pytest.mark.lengthy),
     ],
 )
+@pytest.mark.filterwarnings("ignore::binomci.SlowCallWarning")
 def test_power_where_only_a_window_is_summed(method, n, alpha):
     cases = [((0.3, 0.2), -0.02), ((0.01, 0.06), 0), ((0.6, 0.39), 0.1), ((0.004, 0.98), -0.99)]
     for p, null in cases:
