@@ -132,7 +132,7 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
     announce_if_slow(request, counts, solver := solver_of(method), tested=True)
     counts, repeats = _without_repeats(solver, counts)
     low, high = solve_rows(method, alpha, counts, side)
-    p_values = solver.p_values(request, counts, null, (low, high))
+    p_values = solver.p_values(request, counts, null, (low > null, high < null))
     if repeats is None:
         return low, high, p_values
     return low[repeats], high[repeats], p_values[repeats]

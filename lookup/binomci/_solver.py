@@ -1,7 +1,7 @@
 """What can be asked of a solver, and the classes that make one from a plain function."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import ceil
 from typing import Any, NamedTuple
 
@@ -48,8 +48,14 @@ class Solver(ABC):
         """The limits of a table's rows, for a range of n."""
         return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
 
-    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
-        """Return the p-values that go with these limits, if the method has a test."""
+    def p_values(
+        self, request: Request, counts: Columns, null: float, excluded: Sequence[Mask] = ()
+    ) -> Floats:
+        """Return the p-values that go with the limits, if the method has a test.
+
+        `excluded` marks the rows whose lower limit excludes the null value, and those whose upper
+        limit does. Only a method whose p-value depends on its limits needs that.
+        """
         raise TypeError(f"{request.method.name} has no p-value")
 
     def exceeds(self, request: Request, counts: Columns, null: float) -> Mask:
@@ -120,6 +126,15 @@ class Rules(NamedTuple):
     """Of the counts, alpha and a null value: whether the limit is above it, if p cannot tell."""
 
 
+class TestedSide(NamedTuple):
+    """One side of a test, in the form of a lower side."""
+
+    counts: Columns
+    null: Any
+    is_excluded: Mask | None
+    """Which rows have a limit that excludes the null value on this side, if that is known."""
+
+
 class Comparison(Solver):
     """A solver from the `Rules` of a comparison."""
 
@@ -141,30 +156,33 @@ class Comparison(Solver):
         if not (self._p_value and self.distinct_rows):
             return super().exceeds(request, counts, null)
         # A dear limit is a root of its p-value.
-        shares = self._by_rule(request._replace(side="lower"), counts, null) / (request.alpha / 2)
+        shares = self.p_values(request._replace(side="lower"), counts, null) / (request.alpha / 2)
         above, tied = shares < 1, np.abs(shares - 1) < ROUNDING_TIE
         above[tied] = super().exceeds(request, [column[tied] for column in counts], null)
         return above
 
-    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
-        return self._by_rule(request, counts, null)
-
-    def _by_rule(self, request: Request, counts: Columns, null: float) -> Floats:
-        """Return the p-values of the method's rule, which does not depend on the level."""
+    def p_values(
+        self, request: Request, counts: Columns, null: float, excluded: Sequence[Mask] = ()
+    ) -> Floats:
         method, _, side = request
-        kind, rule, values = KINDS[method.kind], self._p_value, np.empty(len(counts[0]))
-        assert rule
+        kind, values = KINDS[method.kind], np.empty(len(counts[0]))
 
         def test(part: slice) -> None:
-            own, tails = [column[part] for column in counts], []
+            own, sides = [column[part] for column in counts], []
+            lower, upper = [marks[part] for marks in excluded] or (None, None)
             if side != "upper":
-                tails.append(rule(*own, null))
+                sides.append(TestedSide(own, null, lower))
             if side != "lower" and method.equal_tailed:
-                tails.append(rule(*kind.design.swap(*own), kind.reflect(null)))
-            values[part] = np.minimum(len(tails) * np.min(tails, axis=0), 1.0)
+                sides.append(TestedSide(kind.design.swap(*own), kind.reflect(null), upper))
+            values[part] = np.minimum(len(sides) * np.min(self._tails(request, sides), axis=0), 1.0)
 
         for_each(test, blocks(values.size, self.rows_at_once), threads=1)
         return values
+
+    def _tails(self, request: Request, sides: Sequence[TestedSide]) -> list[Floats]:
+        """Return the one-sided p-values of each side."""
+        assert self._p_value
+        return [self._p_value(*counts, null) for counts, null, _ in sides]
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         method, alpha, side = request

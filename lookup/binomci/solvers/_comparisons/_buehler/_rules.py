@@ -1,16 +1,14 @@
 """The solvers of the three kinds: from columns of counts to limits and p-values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from math import exp
 from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Columns, Floats, Integers, Limits, Mask, blocks
-from binomci._kinds import KINDS
+from binomci._arrays import Floats, Integers
 from binomci._methods import Request
-from binomci._solver import Comparison
-from binomci._threads import for_each
+from binomci._solver import Comparison, TestedSide
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind
 from binomci.solvers._comparisons._buehler._limits import lower_limits
@@ -45,35 +43,17 @@ class _Exact(Comparison):
         limits = lower_limits(self._kind, set(tables), alpha / 2)
         return np.array([self._finished(limits.get(table)) for table in tables])
 
-    def p_values(self, request: Request, counts: Columns, null: float, limits: Limits) -> Floats:
-        p_values = np.empty(len(counts[0]))
-
-        def test(part: slice) -> None:
-            own, (low, high) = [c[part] for c in counts], (limit[part] for limit in limits)
-            p_values[part] = self._test(request, own, null, low, high)
-
-        for_each(test, blocks(p_values.size, self.rows_at_once), threads=1)
-        return p_values
-
-    def _test(
-        self, request: Request, counts: Columns, null: float, low: Floats, high: Floats
-    ) -> Floats:
-        """Return the p-values of some rows. Both sides are solved together, which saves time."""
-        kind, sides = KINDS[request.method.kind], []
-        if request.side != "upper":
-            sides.append(self._questions(counts, null, low > null))
-        if request.side != "lower":
-            reflected = float(kind.reflect(null))
-            sides.append(self._questions(kind.design.swap(*counts), reflected, high < null))
+    def _tails(self, request: Request, sides: Sequence[TestedSide]) -> list[Floats]:
+        """Return the one-sided p-values. Both sides are solved together, which saves time."""
+        asked = [self._questions(side) for side in sides]
         # A two-sided p-value is 1 unless a side is below 1/2.
-        found = lower_p_values(self._kind, set().union(*sides), request.alpha / 2, 1 / len(sides))
-        smaller = np.min([[found[question] for question in side] for side in sides], axis=0)
-        p_values: Floats = np.minimum(len(sides) * smaller, 1.0)
-        return p_values
+        found = lower_p_values(self._kind, set().union(*asked), request.alpha / 2, 1 / len(sides))
+        return [np.array([found[question] for question in questions]) for questions in asked]
 
-    def _questions(self, counts: Columns, null: float, is_excluded: Mask) -> list[Question]:
-        verdicts = zip(self._tables(*counts), is_excluded.tolist(), strict=True)
-        return [Question(table, null, verdict) for table, verdict in verdicts]
+    def _questions(self, side: TestedSide) -> list[Question]:
+        assert side.is_excluded is not None
+        verdicts = zip(self._tables(*side.counts), side.is_excluded.tolist(), strict=True)
+        return [Question(table, float(side.null), verdict) for table, verdict in verdicts]
 
 
 def _tables(*columns: Integers) -> list[Table]:
