@@ -93,9 +93,15 @@ def solve_rows(
     if method.randomized:
         first, last = solver.draws(counts[-1])
         counts = *counts, generator(rng).integers(first, last, counts[0].size, endpoint=True)
-    low, high = solver.rows(request, counts, threads)
-    KINDS[method.kind].keep_one_side(side, low, high)
+    low, high = _wanted_limits(solver, request, counts, threads)
     return (low, high) if repeats is None else (low[repeats], high[repeats])
+
+
+def _wanted_limits(solver: Solver, request: Request, counts: Columns, threads: int = 1) -> Limits:
+    """Return the limits of every row. A side that was not asked for is at the end of its range."""
+    low, high = solver.rows(request, counts, threads)
+    KINDS[request.method.kind].keep_one_side(request.side, low, high)
+    return low, high
 
 
 def _without_repeats(solver: Solver, counts: Columns) -> tuple[Columns, Integers | None]:
@@ -128,10 +134,9 @@ def _scalar_solver(method: Method) -> Any:
 def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floats, Floats]:
     """The limits and the p-values of a comparison, for flat arrays of valid counts."""
     request, null = hypothesis
-    method, alpha, side = request
-    announce_if_slow(request, counts, solver := solver_of(method), tested=True)
+    announce_if_slow(request, counts, solver := solver_of(request.method), tested=True)
     counts, repeats = _without_repeats(solver, counts)
-    low, high = solve_rows(method, alpha, counts, side)
+    low, high = _wanted_limits(solver, request, counts)
     p_values = solver.p_values(request, counts, null, (low > null, high < null))
     if repeats is None:
         return low, high, p_values
