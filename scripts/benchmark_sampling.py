@@ -41,6 +41,13 @@ def tables(size: int, least: float, greatest: float, spread: str) -> tuple[Any, 
     return *counts(size, least, greatest, spread), *counts(size, least, greatest, spread)
 
 
+def with_an_effect(size: int, least: float, greatest: float, errors: float = 0) -> tuple[Any, ...]:
+    """Return random tables. The second rate is 0.2, and the first so many standard errors more."""
+    n1, n2 = np.rint(np.exp(RNG.uniform(np.log(least), np.log(greatest), (2, size)))).astype(int)
+    effect = errors * np.sqrt(0.16 / n1 + 0.16 / n2)
+    return RNG.binomial(n1, 0.2 + effect), n1, RNG.binomial(n2, 0.2), n2
+
+
 def singly(call: Callable[..., object], make: Callable[[], Any]) -> Work:
     """Scalar calls on counts that are new in each of five runs."""
     runs = [np.transpose(make()).tolist() for _ in range(5)]
@@ -140,18 +147,15 @@ def proved() -> Rows:
     difference, ratio = (partial(f, method="exact") for f in (binomci.difference, binomci.ratio))
     difference(1, 2, 1, 3), binomci.difference(1, 2, 1, 3, method="chan-zhang")  # the imports
 
-    def sized(size: int, least: float, greatest: float) -> Any:
-        n = np.rint(np.exp(RNG.uniform(np.log(least), np.log(greatest), (2, size)))).astype(int)
-        x = RNG.binomial(n, 0.2)
-        return x[0], n[0], x[1], n[1]
-
     def fisher(x1: int, n1: int, x2: int, n2: int) -> object:
         return stats.fisher_exact([[x1, n1 - x1], [x2, n2 - x2]])
 
     def pairs(x1: int, n1: int, x2: int, n2: int) -> object:
         return binomci.paired_difference(x1, x2 * n1 // n2, n1, method="exact")
 
-    small, hundred, large = (partial(sized, 100, *n) for n in ((100, 1e3), (100, 100), (1e6, 1e12)))
+    small, hundred, large = (
+        partial(with_an_effect, 100, *n) for n in ((100, 1e3), (100, 100), (1e6, 1e12))
+    )
     for label, call, make, peer, peers in (
         ("A difference, 100 to 1,000 in each group", difference, small, "", small),
         ("A ratio, the same", ratio, small, "", small),
@@ -167,7 +171,7 @@ def proved() -> Rows:
         return binomci.difference([x1], *others, method=method)
 
     label, ours = "A difference, 100 in each group", singly(partial(anew, "exact"), hundred)
-    theirs = singly(partial(anew, "chan-zhang"), partial(sized, 10, 100, 100))
+    theirs = singly(partial(anew, "chan-zhang"), partial(with_an_effect, 10, 100, 100))
     yield race(label, ours, "`chan-zhang`", theirs, (100, 10))
     if rscript := shutil.which("Rscript"):
         said = subprocess.run([rscript, "-e", R_EXACT_ALONE], capture_output=True, text=True)

@@ -2,16 +2,14 @@
 
 import warnings
 from functools import partial
-from typing import Any
 
-import numpy as np
 from scipy import stats
 from statsmodels.stats import proportion
 
 import binomci
-from benchmark_sampling import answered_by_statsmodels, singly, tables
+from benchmark_sampling import answered_by_statsmodels, singly, tables, with_an_effect
 from binomci.solvers._comparisons._buehler import _box
-from racing import HEADER, RNG, Rows, race
+from racing import HEADER, Rows, race
 
 
 def statsmodels_score(*counts: int, compare: str, value: float) -> object:
@@ -64,13 +62,6 @@ def trials() -> Rows:
     yield race(label, at_its_answer, "`group_sizes(0.05, 0.055)` by the score", plan, runs=15)
 
 
-def _with_an_effect(size: int, least: float, greatest: float, errors: float) -> tuple[Any, ...]:
-    """Return random tables. The second rate is 0.2, and the first so many standard errors more."""
-    n1, n2 = np.rint(np.exp(RNG.uniform(np.log(least), np.log(greatest), (2, size)))).astype(int)
-    effect = errors * np.sqrt(0.16 / n1 + 0.16 / n2)
-    return RNG.binomial(n1, 0.2 + effect), n1, RNG.binomial(n2, 0.2), n2
-
-
 def _boschloo(x1: int, n1: int, x2: int, n2: int) -> object:
     return stats.boschloo_exact([[x1, x2], [n1 - x1, n2 - x2]])
 
@@ -82,7 +73,7 @@ def tests() -> Rows:
     contrast(1, 2, 1, 3)  # the imports
     for span, least, most in (("100 to 1,000", 100, 1e3), ("10⁶ to 10¹²", 1e6, 1e12)):
         for errors in (0, 3, 6):
-            make = partial(_with_an_effect, 100, least, most, errors)
+            make = partial(with_an_effect, 100, least, most, errors)
             label = f"{span} in each group, {errors} standard errors apart"
             ours, theirs = singly(contrast, make), singly(alone, make)
             yield race(label, ours, "Its interval alone", theirs, (100, 100))
@@ -92,8 +83,8 @@ def tests() -> Rows:
         _box._lower_limit.cache_clear()
         return contrast(*counts)
 
-    ours = singly(anew, partial(_with_an_effect, 100, 300, 300, 0))
-    theirs = singly(_boschloo, partial(_with_an_effect, 4, 300, 300, 0))
+    ours = singly(anew, partial(with_an_effect, 100, 300, 300, 0))
+    theirs = singly(_boschloo, partial(with_an_effect, 4, 300, 300, 0))
     yield race("300 in each group", ours, "SciPy `boschloo_exact`", theirs, (100, 4))
 
 

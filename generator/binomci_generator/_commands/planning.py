@@ -14,7 +14,6 @@ _USAGE = (
     "[--power W]; or for two groups --p1 P --p2 P [--power W] [--kind K] [--null V] "
     "[--allocation A]; or for matched pairs --first-only P --second-only P [--power W] [--null V]"
 )
-_OPTIONS = {"p_first_only": "--first-only", "p_second_only": "--second-only"}
 
 
 def _number(name: str, words: str) -> Any:
@@ -35,13 +34,13 @@ def sample_size(
     ] = None,
     p1: Annotated[float | None, _number("--p1", "Or compare two groups: the first's p.")] = None,
     p2: Annotated[float | None, _number("--p2", "The second's.")] = None,
-    p_first_only: Annotated[
+    first_only: Annotated[
         float | None,
         _number(
             "--first-only", "Or compare matched pairs: the chance that only the first succeeds."
         ),
     ] = None,
-    p_second_only: Annotated[
+    second_only: Annotated[
         float | None,
         _number("--second-only", "The chance that only the second of a pair succeeds."),
     ] = None,
@@ -78,16 +77,14 @@ def sample_size(
     """Print the number of trials that a study needs, in one group, in two, or in pairs."""
     goals = {"width": width, "above": above, "p": p, "failures": failures}
     goals |= {"population": population, "p1": p1, "p2": p2, "power": power}
-    goals |= {"p_first_only": p_first_only, "p_second_only": p_second_only}
+    goals |= {"first-only": first_only, "second-only": second_only}
     given: dict[str, Any] = goals | {"kind": kind, "null": null, "allocation": allocation}
     given = {name: value for name, value in given.items() if value is not None}
     search = next(
         (own for own, needs, takes in _SEARCHES if needs <= set(given) <= needs | takes), None
     )
     if search is None or (search is _for_a_width and side not in (None, "two-sided")):
-        named = [_OPTIONS.get(name, f"--{name}") for name in given] + ["--side"] * (
-            side is not None
-        )
+        named = [f"--{name}" for name in given] + ["--side"] * (side is not None)
         fault = f"no search takes just {', '.join(named)}; " if named else ""
         raise ValueError(fault + _USAGE)
     with working("Searching"):
@@ -143,7 +140,8 @@ def _for_pairs(given: Any, method: str | None, side: str | None, level: Any) -> 
     from binomci import evaluation
 
     asked = {"method": method, "side": side or "two-sided", **level}
-    found = evaluation.paired_size(**given, **asked)
+    chances = given.pop("first-only"), given.pop("second-only")
+    found = evaluation.paired_size(*chances, **given, **asked)
     return found._asdict() | {"method": _name_at(found.n, "paired-difference", asked)}
 
 
@@ -163,5 +161,5 @@ _SEARCHES = (
     (_for_a_bound, {"above"}, {"failures", "population"}),
     (_for_a_bound, {"above", "p"}, {"power"}),
     (_for_two_groups, {"p1", "p2"}, {"power", "kind", "null", "allocation"}),
-    (_for_pairs, {"p_first_only", "p_second_only"}, {"power", "null"}),
+    (_for_pairs, {"first-only", "second-only"}, {"power", "null"}),
 )

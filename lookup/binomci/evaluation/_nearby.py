@@ -17,6 +17,7 @@ from binomci._arrays import Floats, Integers
 from binomci._methods import Request
 from binomci.evaluation._dips import clearance, z_standard_errors
 from binomci.evaluation._excluded import solved_limits
+from binomci.solvers._comparisons._buehler._box import SHARE
 from binomci.solvers._scalar import critical_z
 
 # With fewer concordant pairs than this, a verdict or a power can zigzag from one size to the next.
@@ -30,7 +31,7 @@ _DRIFT = 0.2
 
 def spare_concordant_pairs(request: Request, first_only: Any, second_only: Any, n: Any) -> Any:
     """Return about how many pairs are concordant at the point of a table's box that has fewest."""
-    z = critical_z(request.alpha / 800)
+    z = critical_z(request.alpha * SHARE / 4)
     deviations = sum(np.sqrt(count * (1 - count / n)) for count in (first_only, second_only))
     return n - first_only - second_only - z * deviations - z * z
 

@@ -10,12 +10,18 @@ from binomci._methods import Method
 MAX_PLANNED_N = 10**9
 
 
-def fraction(name: str, value: Any, example: float, closed: bool = False) -> float:
-    """A number between 0 and 1, which may be one of them if the range is `closed`."""
+def fraction(
+    name: str, value: Any, example: float, closed: bool = False, if_above: str = ""
+) -> float:
+    """Return a number between 0 and 1, which may be one of them if the range is `closed`.
+
+    `if_above` ends the error for a number above 1.
+    """
     if not isinstance(value, Real):
         raise TypeError(f"{name} must be one number, such as {example}; got {value!r}")
     if not (0 < float(value) < 1 or (closed and value in (0, 1))):
-        raise ValueError(f"{name}={value} must be between 0 and 1, such as {example}")
+        advice = if_above if float(value) > 1 else ""
+        raise ValueError(f"{name}={value} must be between 0 and 1, such as {example}{advice}")
     return float(value)
 
 

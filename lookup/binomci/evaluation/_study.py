@@ -7,7 +7,6 @@ edge of the excluded tables is sought. For `exact`, the tables next to that edge
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from math import sqrt
-from numbers import Real
 from typing import Any, NamedTuple
 
 from binomci._kinds import PAIRED_DIFFERENCE, Kind
@@ -119,14 +118,9 @@ def resolve_study(
 
 def discordant_chances(p_first_only: Any, p_second_only: Any) -> tuple[float, float]:
     """Return the chances of the two discordant results, or raise if they are not possible."""
-    for name, value in (("p_first_only", p_first_only), ("p_second_only", p_second_only)):
-        if isinstance(value, Real) and float(value) > 1:
-            raise ValueError(
-                f"{name}={shown(value)} must be between 0 and 1, such as 0.15. It is a chance, so "
-                "divide a count by the number of pairs, or a percentage by 100"
-            )
-    first = fraction("p_first_only", p_first_only, 0.15, closed=True)
-    second = fraction("p_second_only", p_second_only, 0.05, closed=True)
+    advice = ". It is a chance, so divide a count by the number of pairs, or a percentage by 100"
+    first = fraction("p_first_only", p_first_only, 0.15, closed=True, if_above=advice)
+    second = fraction("p_second_only", p_second_only, 0.05, closed=True, if_above=advice)
     if first + second > 1 + _ROUNDING:
         raise ValueError(
             f"p_first_only={shown(first)} and p_second_only={shown(second)} add up to more than 1. "

@@ -218,8 +218,8 @@ def test_the_score_fails_that_test(kind):
 @pytest.mark.parametrize("steps", [1, 3])
 def test_it_is_never_too_small_however_few_the_nodes(kind, steps, monkeypatch):
     monkeypatch.setattr(_search, "FIRST_STEPS", steps)
-    for name in ("FIRST_STEPS", "MAX_STEPS"):
-        monkeypatch.setattr(_p_value_search, name, steps)
+    for module in (_search, _p_value_search):
+        monkeypatch.setattr(module, "MAX_STEPS", steps)
     for x1, x2, n in (3, 2, 7), (1, 0, 2), (31, 20, 60), (9, 2, 400), (38, 1, 40):
         for margin in (-0.3, 0, 0.004):
             table, null = (x1, n, x2, n), margin + (kind == "ratio")

@@ -7,17 +7,17 @@ that is to the definition's p-value and how soon it is found, and not whether it
 
 from collections.abc import Sequence
 from decimal import ROUND_CEILING, Context
-from math import ceil, exp, log, nextafter, sqrt
+from math import exp, log, nextafter, sqrt
 
 from binomci.solvers._comparisons._buehler import _box
 from binomci.solvers._comparisons._buehler._engine import Problem
 from binomci.solvers._comparisons._buehler._line import Bound
 from binomci.solvers._comparisons._buehler._null import Null
 from binomci.solvers._comparisons._buehler._search import (
-    FIRST_STEPS,
     MAX_LINES,
     MAX_STEPS,
     first_steps,
+    next_steps,
 )
 from binomci.solvers._comparisons._buehler._windows import ALL_NEGLECTED
 
@@ -118,8 +118,7 @@ class PValueSearch:
         crossing, slope = self._crossing()
         # If P(S) is far below the least p-value, that is proved with few nodes.
         allowed = max(_BETWEEN_NODES * (1 - slope), (log(self._least) - crossing) / 4)
-        needed_steps = max(self._steps * sqrt(lost / allowed), self._steps / 2, FIRST_STEPS)
-        steps = ceil(min(needed_steps, MAX_STEPS)) | 1
+        steps = next_steps(self._steps, lost / allowed)
         shrinking, self._steps = (self._steps / steps) ** 2, steps
         self._lift = _LIFT * sag * shrinking
         if len(self._tried) >= _SECANT_STEPS and len(self._tried) % 2:

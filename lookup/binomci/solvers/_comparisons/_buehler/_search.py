@@ -30,6 +30,14 @@ def first_steps(cells: int) -> int:
     return FIRST_STEPS if cells < _WIDE else _FIRST_STEPS_IF_WIDE
 
 
+def next_steps(steps: int, excess: float) -> int:
+    """Return the odd number of steps to try after allowances that were `excess` times too large.
+
+    The allowances between nodes fall with the square of the steps.
+    """
+    return ceil(min(max(steps * sqrt(excess), steps / 2, FIRST_STEPS), MAX_STEPS)) | 1
+
+
 class Outlook(NamedTuple):
     """What the box and the normal approximation say before the search."""
 
@@ -133,8 +141,7 @@ class Search:
         if beyond - self.limit <= tolerance or len(self._quantiles) == MAX_LINES:
             self.values = []
             return
-        needed = self.steps * sqrt(enough / self._tolerance)
-        steps = ceil(min(max(needed, self.steps / 2, FIRST_STEPS), MAX_STEPS)) | 1
+        steps = next_steps(self.steps, enough / self._tolerance)
         lost *= (self.steps / steps) ** 2
         self.values, self.steps = [self._inside(crossing - lost - _SHORT * self._tolerance)], steps
 
