@@ -81,9 +81,9 @@ def contrast(
     -----
     The p-value of ``exact`` is valid at every threshold: if the null hypothesis is true, it is at
     most t with a chance of at most t. It is made to agree with the interval at the stated level, so
-    choose the level before seeing the data. A p-value above alpha changes a little with the level,
-    and a significant one can equal alpha. The least is 1e-12, or 5e-13 for one side, which means
-    "at most that".
+    choose the level before seeing the data. A p-value above alpha changes with the level, by little
+    near alpha and by more far above it. A significant one can equal alpha. The least is 1e-12, or
+    5e-13 for one side, which means "at most that".
 
     References
     ----------

@@ -36,7 +36,7 @@ class Window(NamedTuple):
 
     @classmethod
     def over(cls, p: float, end: int, *sizes: int) -> "Window":
-        """For these sizes, and those between them."""
+        """Return the window that serves groups of these sizes, and of all sizes between them."""
         bounds = []
         for n in set(sizes):
             x = Binomial(n).likely(p, p)
@@ -51,7 +51,7 @@ class Window(NamedTuple):
         return counts
 
     def chances(self, n: int) -> Floats:
-        """Those of the places at one size."""
+        """Return the binomial chance of each place of the window, for a group of n trials."""
         return Binomial(n).mass(self.places + self.end * n, self.p)
 
 

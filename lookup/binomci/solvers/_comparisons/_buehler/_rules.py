@@ -61,9 +61,10 @@ def _tables(*columns: Integers) -> list[Table]:
 
 
 def _tables_in_one_form(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> list[Table]:
-    """Swapping both the groups and the outcomes keeps a difference.
+    """Return the tables of a difference, each in one of its two equivalent forms.
 
-    One of the two forms serves for both, so that they agree to the bit.
+    Swapping both the groups and the outcomes keeps a difference. One form serves for both, so that
+    they agree to the bit.
     """
     return _tables(*turned((n1 > n2) | ((n1 == n2) & (x1 + x2 > n1)), x1, n1, x2, n2))
 
