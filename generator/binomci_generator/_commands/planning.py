@@ -140,8 +140,8 @@ def _for_pairs(given: Any, method: str | None, side: str | None, level: Any) -> 
     from binomci import evaluation
 
     asked = {"method": method, "side": side or "two-sided", **level}
-    chances = given.pop("first-only"), given.pop("second-only")
-    found = evaluation.paired_size(*chances, **given, **asked)
+    first_only, second_only = given.pop("first-only"), given.pop("second-only")
+    found = evaluation.paired_size(first_only, second_only, **given, **asked)
     return found._asdict() | {"method": _name_at(found.n, "paired-difference", asked)}
 
 
