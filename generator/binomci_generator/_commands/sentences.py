@@ -55,21 +55,24 @@ def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
     if method.strict:
         return f"at least {level}"
     if keeps_level(method):
-        return belief(method, level) + _on_a_proof(record, kind)
+        proof = ". For a proved guarantee, give --method exact"
+        return belief(method, level) + proof * _reaches("exact", kind, _size(record, kind))
     if kind.design.stratified:
         return f"{_APPROXIMATE}With strata only the default of `binomci odds-ratio` has a guarantee"
+    size = _size(record, kind)
+    if not _reaches("exact", kind, size) and _reaches(kind.tested, kind, size):
+        return f"{_APPROXIMATE}For an exact test, give --method {kind.tested}"
     return f"{_APPROXIMATE}For a guarantee, give --method exact"
 
 
-def _on_a_proof(record: dict[str, Any], kind: Any) -> str:
-    size = max(record[name] for name in kind.design.counts)
-    return ". For a proved guarantee, give --method exact" if _exact_reaches(kind, size) else ""
+def _size(record: dict[str, Any], kind: Any) -> Any:
+    return max(record[name] for name in kind.design.counts)
 
 
-def _exact_reaches(kind: Any, size: float) -> bool:
+def _reaches(method: str, kind: Any, size: float) -> bool:
     from binomci._methods import find_method
 
-    return not size > find_method("exact", kind.name).max_n
+    return not size > find_method(method, kind.name).max_n
 
 
 def note_the_default_with_a_p_value(
@@ -84,7 +87,7 @@ def note_the_default_with_a_p_value(
     advice = f" For an interval and a p-value with a proved guarantee, give {option} exact."
     note(
         f"Method: {kind.tested}{in_place_of}, for the interval too, because a p-value was asked "
-        f"for.{advice if _exact_reaches(kind, size) else ''}"
+        f"for.{advice if _reaches('exact', kind, size) else ''}"
     )
 
 

@@ -146,6 +146,13 @@ def test_exact_is_advised_only_where_it_reaches(n, is_advised):
     assert ["--method exact" in text for text in (done.stderr, done.stdout)] == [is_advised] * 2
 
 
+@pytest.mark.parametrize(("n", "advised"), [(10**7, "exact"), (10**7 + 1, "melded")])
+def test_an_approximate_method_advises_one_that_reaches_the_size(n, advised):
+    command = "paired-difference", 8, 1, n, "--null", 0, "--explain", "--method"
+    assert re.findall(r"give --method (\w+)", run(*command, "tango").stdout) == [advised]
+    assert f"(method: {advised})" in run(*command, advised).stdout
+
+
 def test_the_least_p_value_of_exact_is_printed_as_a_bound():
     done = run("ratio", "900/1000", "100/1000", "--null", 1, "--method", "exact")
     assert done.stdout.endswith("\np-value at most 1e-12\n")
