@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import binomci
-from binomci._methods import recommended
+from binomci._methods._listing import recommended
 
 _INTRODUCTION = """\
 # All methods

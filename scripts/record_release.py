@@ -21,7 +21,7 @@ import pyarrow as pa
 
 import binomci
 import binomci_generator
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 
 MODULES = ("binomci", "binomci.evaluation", "binomci.plot", "binomci_generator")
 CALLS = (

@@ -3,7 +3,7 @@
 import numpy as np
 
 import binomci
-from binomci._kinds import KINDS, LAYOUTS
+from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci_generator._verify._checkers import CHECKERS
 
 

@@ -11,9 +11,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._live import solve_rows
-from binomci._storage import read_manifest, shipped_folder
+from binomci._storage._manifest import read_manifest, shipped_folder
 from binomci_generator import generate
 from expected import ROOT
 from running import PROGRAMS, contents, lengthy, not_under_wine, require_git_history

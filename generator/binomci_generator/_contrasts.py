@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 import binomci
-from binomci._kinds import PAIRED_DIFFERENCE, Kind
+from binomci._kinds._catalogue import PAIRED_DIFFERENCE
+from binomci._kinds._record import Kind
 
 
 def contrast_of(kind: Kind, counts: Sequence[Any], **options: Any) -> binomci.Contrast:

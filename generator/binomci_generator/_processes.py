@@ -12,7 +12,7 @@ from typing import Any
 
 from joblib import Parallel, cpu_count, parallel_config
 
-from binomci._methods import whole_number
+from binomci._methods._whole import whole_number
 from binomci_generator._signals import starting_processes
 
 _pool_in_use = threading.Lock()

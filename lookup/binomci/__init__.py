@@ -35,10 +35,11 @@ from binomci._errors import (
     SlowCallWarning,
 )
 from binomci._locks import importing as _importing
-from binomci._methods import Method, methods
+from binomci._methods._record import Method
+from binomci._methods._registry import methods
 from binomci._minimize import minimize_rmse
 from binomci._procedure import Interval, Procedure, linear_combination, mixture
-from binomci._sql import register
+from binomci._sql._register import register
 from binomci._wald import hybrid, randomized_wald
 
 if _typing_module.TYPE_CHECKING:

@@ -6,9 +6,10 @@ from decimal import Decimal
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic
 
-from binomci._methods import p_value_in_words
+from binomci._methods._hypotheses import p_value_in_words
 from binomci._procedure import Interval
-from binomci._words import format_interval, format_outward, percent
+from binomci._words._decimals import format_interval, format_outward
+from binomci._words._phrases import percent
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar

@@ -9,9 +9,12 @@ import numpy as np
 from binomci._advice import announce_if_slow
 from binomci._arrays import BLOCK, Columns, Floats, Integers, Limits, generator, quietly, row_by_row
 from binomci._errors import needing_scipy
-from binomci._kinds import KINDS, ONE_GROUP
+from binomci._kinds._catalogue import KINDS
+from binomci._kinds._designs import ONE_GROUP
 from binomci._locks import importing
-from binomci._methods import Hypothesis, Method, Request, check_n, cost_per_row, solver_name
+from binomci._methods._hypotheses import Hypothesis
+from binomci._methods._record import Method
+from binomci._methods._registry import Request, check_n, cost_per_row, solver_name
 from binomci._solver import Comparison, Formula, Rules, Solver
 
 MAX_PROCEDURE_N = 10**7

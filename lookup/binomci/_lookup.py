@@ -10,10 +10,14 @@ import numpy as np
 from binomci._advice import check_row, check_rows
 from binomci._arrays import Columns, Floats, Limits
 from binomci._errors import OutOfRangeError
-from binomci._kinds import LAYOUTS, PROPORTION, Kind
+from binomci._kinds._catalogue import LAYOUTS, PROPORTION
+from binomci._kinds._record import Kind
 from binomci._live import solve_one, solve_rows
-from binomci._methods import Choice, Method, Options, Request, is_a_key
-from binomci._storage import Store, unpack_pair
+from binomci._methods._levels import is_a_key
+from binomci._methods._record import Method
+from binomci._methods._registry import Choice, Options, Request
+from binomci._storage._loaded import unpack_pair
+from binomci._storage._store import Store
 
 Live: TypeAlias = bool | Literal["quick"]
 _OneRow: TypeAlias = Callable[..., tuple[float, float]]

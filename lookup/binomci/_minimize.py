@@ -7,7 +7,8 @@ import numpy as np
 
 from binomci._arrays import Floats, quietly
 from binomci._errors import needing_scipy
-from binomci._methods import check_n, resolve_request, whole_number
+from binomci._methods._registry import check_n, resolve_request
+from binomci._methods._whole import whole_number
 from binomci._procedure import Procedure
 
 _MAX_SMOOTHNESS = 5

@@ -10,11 +10,15 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from binomci._arrays import Floats, generator
-from binomci._counts import as_array, expressions, is_expression, join, read_counts
+from binomci._counts._checks import read_counts
+from binomci._counts._containers import as_array, join
+from binomci._counts._polars import expressions, is_expression
 from binomci._errors import needing_scipy
-from binomci._kinds import Group
-from binomci._methods import find_method, resolve_alpha, whole_number
-from binomci._words import (
+from binomci._kinds._designs import Group
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import find_method
+from binomci._methods._whole import whole_number
+from binomci._words._decimals import (
     format_outward,
     is_outward,
     is_past_rounding,

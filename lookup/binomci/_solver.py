@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci._arrays import BLOCK, Columns, Floats, Limits, Mask, blocks
-from binomci._kinds import KINDS, LAYOUTS
-from binomci._methods import ROUNDING_TIE, Request
+from binomci._kinds._catalogue import KINDS, LAYOUTS
+from binomci._methods._hypotheses import ROUNDING_TIE
+from binomci._methods._registry import Request
 from binomci._threads import for_each
 
 # Less work than so many rows of LCO does not pay for a thread.

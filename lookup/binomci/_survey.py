@@ -6,7 +6,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci._locks import importing
-from binomci._methods import Request, resolve_request
+from binomci._methods._registry import Request, resolve_request
 
 
 def is_gaffke(method: object, weighted: bool) -> bool:

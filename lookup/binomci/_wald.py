@@ -6,7 +6,8 @@ from binomci._arrays import quietly
 from binomci._entry_points import procedure
 from binomci._live import MAX_RANDOMIZED_LIMITS
 from binomci._locks import importing
-from binomci._methods import resolve_alpha, whole_number
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._whole import whole_number
 from binomci._procedure import Procedure
 
 

@@ -9,7 +9,7 @@ import scipy.special
 from numpy.testing import assert_array_equal
 
 import binomci
-from binomci._kinds import KINDS, LAYOUTS
+from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._live import solver_of
 from running import needs_posix, python
 

@@ -9,9 +9,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci import difference_from_scores
-from binomci._kinds import DIFFERENCE
-from binomci._methods import find_method
-from binomci._storage import Floats, Integers
+from binomci._arrays import Floats, Integers
+from binomci._kinds._catalogue import DIFFERENCE
+from binomci._methods._registry import find_method
 from binomci_generator._annotate._comparison import Comparison, limit_columns
 from binomci_generator._annotate._description import method_names
 from binomci_generator._annotate._formats._source import NewColumn

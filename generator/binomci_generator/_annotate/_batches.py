@@ -6,7 +6,7 @@ from functools import partial, reduce
 
 import numpy as np
 
-from binomci._counts import impossible_rows
+from binomci._counts._checks import impossible_rows
 from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._forms import CountReader, Rows
 from binomci_generator._annotate._limits import Analysis

@@ -3,10 +3,12 @@
 from collections.abc import Container, Mapping
 from typing import Any
 
-from binomci._kinds import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, STRATIFIED, Kind
-from binomci._methods import has_method, methods, two_group_kind
+from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, STRATIFIED
+from binomci._kinds._record import Kind
+from binomci._methods._hypotheses import two_group_kind
+from binomci._methods._registry import has_method, methods
 from binomci._survey import is_gaffke
-from binomci._words import as_name
+from binomci._words._phrases import as_name
 
 # Comparisons have methods of these names too, but `method` means the proportions' alone.
 _FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"

@@ -10,9 +10,10 @@ import numpy as np
 
 import binomci
 from binomci import ApproximationWarning, Method, SlowCallWarning
-from binomci._kinds import Kind
-from binomci._methods import resolve_choice, resolve_hypothesis
-from binomci._storage import Floats
+from binomci._arrays import Floats
+from binomci._kinds._record import Kind
+from binomci._methods._hypotheses import resolve_hypothesis
+from binomci._methods._registry import resolve_choice
 from binomci_generator._annotate._formats._source import NewColumn
 from binomci_generator._annotate._results import Results
 from binomci_generator._contrasts import contrast_of

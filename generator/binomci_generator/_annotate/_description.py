@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from binomci import Method
-from binomci._methods import resolve_alpha
-from binomci._storage import Mask
+from binomci._arrays import Mask
+from binomci._methods._levels import resolve_alpha
 from binomci_generator._annotate._formats._source import NewColumn
 
 

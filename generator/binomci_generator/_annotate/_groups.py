@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._storage import Floats, Integers
+from binomci._arrays import Floats, Integers
 from binomci._survey import cluster_sums, survey_counts, trial_sums
 from binomci_generator._annotate._trials import Trials
 

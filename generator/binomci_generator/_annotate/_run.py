@@ -9,7 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from binomci._methods import two_group_kind
+from binomci._methods._hypotheses import two_group_kind
 from binomci_generator._annotate._batches import solved_batches
 from binomci_generator._annotate._clashes import NULL_FOR_ONE_GROUP
 from binomci_generator._annotate._comparison import Comparison, advising_once

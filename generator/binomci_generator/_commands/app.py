@@ -28,7 +28,7 @@ app = typer.Typer(
 def _print_version(wanted: bool) -> None:
     if wanted:
         from binomci import __version__
-        from binomci._storage import FORMAT_VERSION
+        from binomci._storage._manifest import FORMAT_VERSION
 
         print(f"binomci {__version__}, table formats up to version {FORMAT_VERSION}")
         raise typer.Exit

@@ -37,7 +37,7 @@ def methods(
 ) -> None:
     """List the methods, with the recommended ones first."""
     import binomci
-    from binomci._methods import recommended
+    from binomci._methods._listing import recommended
 
     records = binomci.methods(kind).values()
     if as_json:
@@ -72,7 +72,7 @@ def compare(
 ) -> None:
     """Compare methods by length and coverage at N trials, or for two groups."""
     from binomci import evaluation
-    from binomci._methods import resolve_alpha
+    from binomci._methods._levels import resolve_alpha
 
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")
@@ -135,7 +135,7 @@ def plot(
 ) -> None:
     """Draw coverage, intervals, errors or widths, at N trials or against n."""
     from binomci import plot
-    from binomci._storage import path_to_write
+    from binomci._storage._urls import path_to_write
     from binomci_generator._atomic import replacing
 
     if (extension := path_to_write(out).suffix.lower()) not in (".png", ".svg", ".pdf"):

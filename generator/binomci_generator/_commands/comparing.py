@@ -148,7 +148,7 @@ def _strata(texts: list[str]) -> tuple[list[Any], ...]:
 def _compare(
     kind: str, counts: tuple[Any, ...], asked: dict[str, Any], printing: Printing, explain: bool
 ) -> None:
-    from binomci._methods import resolve_choice
+    from binomci._methods._registry import resolve_choice
 
     choice = resolve_choice(kind, **asked)
     method = choice.at(max(counts)).method
@@ -181,7 +181,7 @@ def _test(
 ) -> None:
     """A contrast. Strata are one too if no p-value is wanted."""
     import binomci
-    from binomci._kinds import KINDS
+    from binomci._kinds._catalogue import KINDS
     from binomci_generator._contrasts import contrast_of
 
     with working("Computing"):
@@ -201,8 +201,8 @@ def _test(
 
 def _usual_method(kind: str, counts: tuple[Any, ...], asked: dict[str, Any]) -> str | None:
     """Return the default for the interval alone, if no method was named and the sizes choose it."""
-    from binomci._kinds import KINDS
-    from binomci._methods import resolve_choice
+    from binomci._kinds._catalogue import KINDS
+    from binomci._methods._registry import resolve_choice
 
     if asked["method"] is not None or not KINDS[kind].auto:
         return None
@@ -211,7 +211,7 @@ def _usual_method(kind: str, counts: tuple[Any, ...], asked: dict[str, Any]) -> 
 
 def _interval_alone(method: Any, counts: tuple[Any, ...], asked: dict[str, Any]) -> dict[str, Any]:
     import binomci
-    from binomci._kinds import KINDS
+    from binomci._kinds._catalogue import KINDS
 
     kind = KINDS[method.kind]
     with working("Computing"):
@@ -224,8 +224,8 @@ def _record(
     method: Any, counts: tuple[Any, ...], asked: dict[str, Any], estimate: float, limits: Any
 ) -> dict[str, Any]:
     """The results, with all that they were made from."""
-    from binomci._kinds import KINDS
-    from binomci._methods import resolve_alpha
+    from binomci._kinds._catalogue import KINDS
+    from binomci._methods._levels import resolve_alpha
 
     alpha = resolve_alpha(asked["confidence_level"], asked["alpha"])
     return {
@@ -246,8 +246,8 @@ def _show(
     """`last` ends the explanation."""
     import numpy as np
 
-    from binomci._kinds import KINDS
-    from binomci._methods import keeps_level
+    from binomci._kinds._catalogue import KINDS
+    from binomci._methods._registry import keeps_level
 
     if record["low"] != record["low"]:
         counts = np.ravel([record[name] for name in KINDS[method.kind].design.counts])

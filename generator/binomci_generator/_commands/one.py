@@ -62,8 +62,9 @@ def interval(
     as_json: options.Json = False,
 ) -> None:
     """Print the interval for X successes in N trials."""
-    from binomci._methods import keeps_level, resolve_alpha
-    from binomci._words import claim
+    from binomci._methods._levels import resolve_alpha
+    from binomci._methods._registry import keeps_level
+    from binomci._words._phrases import claim
 
     given: dict[str, Any] = {
         "X": x,
@@ -117,7 +118,7 @@ def _ordinary(
     rounding: str | None,
 ) -> tuple[dict[str, Any], str]:
     import binomci
-    from binomci._methods import find_method
+    from binomci._methods._registry import find_method
 
     chosen = find_method(method or ("lco" if p is None else "sterne"))
     asked = {"method": chosen.name, **asked}
@@ -145,7 +146,7 @@ def _of_a_population(
     x: Any, n: Any, size: int, method: str, asked: Any
 ) -> tuple[dict[str, Any], str]:
     import binomci
-    from binomci._methods import resolve_request
+    from binomci._methods._registry import resolve_request
 
     limits = binomci.population_interval(x, n, size, method=method, **asked)
     chosen = resolve_request(method, None, None, asked["side"], "population").method
@@ -168,8 +169,8 @@ def _at_any_time(x: Any, n: Any, planned: int | None, asked: Any) -> tuple[dict[
 
 def _of_scores(text: str, asked: Any) -> tuple[dict[str, Any], str]:
     import binomci
-    from binomci._methods import belief
-    from binomci._words import percent
+    from binomci._methods._registry import belief
+    from binomci._words._phrases import percent
 
     # In a column of scores a comma may be a decimal mark, and must not part one in two.
     cells = sys.stdin.read().split() if text == "-" else re.findall(r"[^,\s]+", text)

@@ -279,6 +279,6 @@ def level_options(level: str | None, alpha: float | None) -> dict[str, Any]:
 
 def all_alphas(levels: list[str] | None, alphas: list[float] | None) -> list[float]:
     """The values of alpha from repeated --level and --alpha options."""
-    from binomci._methods import resolve_alpha
+    from binomci._methods._levels import resolve_alpha
 
     return [*(resolve_alpha(_confidence_level(text)) for text in levels or ()), *(alphas or ())]

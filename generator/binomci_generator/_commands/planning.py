@@ -102,7 +102,7 @@ def sample_size(
 
 def _name(method: str, side: str, kind: str = "proportion") -> str:
     """That of the method that answers."""
-    from binomci._methods import resolve_request
+    from binomci._methods._registry import resolve_request
 
     return resolve_request(method, None, None, side, kind).method.name
 
@@ -147,8 +147,8 @@ def _for_pairs(given: Any, method: str | None, side: str | None, level: Any) -> 
 
 def _name_at(size: int, kind: str, asked: dict[str, Any]) -> str:
     """Return the name of the method that answers a comparison of this size."""
-    from binomci._kinds import find_kind
-    from binomci._methods import resolve_choice
+    from binomci._kinds._catalogue import find_kind
+    from binomci._methods._registry import resolve_choice
 
     compared = find_kind(kind)
     choice = resolve_choice(compared.name, **asked | {"method": asked["method"] or compared.tested})

@@ -54,7 +54,7 @@ class Printing(NamedTuple):
         from decimal import Decimal
 
         from binomci import Interval
-        from binomci._words import format_interval, format_outward, is_outward
+        from binomci._words._decimals import format_interval, format_outward, is_outward
 
         outward = is_outward(self.rounding, keeps_level)
         if low != low:
@@ -84,7 +84,7 @@ class Printing(NamedTuple):
             return
         print(explanation or " ".join(self.limits(record["low"], record["high"], keeps_level)))
         if "p_value" in record:
-            from binomci._methods import p_value_in_words
+            from binomci._methods._hypotheses import p_value_in_words
 
             tested = record["p_value"], record["method"], record["side"]
             print("p-value", p_value_in_words(*tested, digits=10))

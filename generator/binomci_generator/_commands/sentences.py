@@ -15,9 +15,9 @@ _APPROXIMATE = (
 
 def comparison_in_words(record: dict[str, Any], method: Any, printing: Printing) -> str:
     """What was found, what it says of the null value, and how far the method can be trusted."""
-    from binomci._kinds import KINDS
-    from binomci._methods import keeps_level
-    from binomci._words import claim
+    from binomci._kinds._catalogue import KINDS
+    from binomci._methods._registry import keeps_level
+    from binomci._words._phrases import claim
 
     kind = KINDS[method.kind]
     if kind.design.stratified:
@@ -48,8 +48,8 @@ def _verdict(record: dict[str, Any], kind: Any) -> str:
 
 
 def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
-    from binomci._methods import belief, keeps_level
-    from binomci._words import percent
+    from binomci._methods._registry import belief, keeps_level
+    from binomci._words._phrases import percent
 
     level = percent(record["alpha"])
     if method.strict:
@@ -70,7 +70,7 @@ def _size(record: dict[str, Any], kind: Any) -> Any:
 
 
 def _reaches(method: str, kind: Any, size: float) -> bool:
-    from binomci._methods import find_method
+    from binomci._methods._registry import find_method
 
     return not size > find_method(method, kind.name).max_n
 
@@ -98,7 +98,7 @@ def note_the_null_value(kind: str | None, null: float | None) -> None:
     """
     if null is None:
         return
-    from binomci._kinds import KINDS, find_kind
+    from binomci._kinds._catalogue import KINDS, find_kind
 
     compared = find_kind(kind or "difference")
     if compared.design.stratified:

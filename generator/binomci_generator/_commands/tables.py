@@ -62,8 +62,8 @@ def generate(
     larger, and goes up to 20, and for pairs to 50. A difference is then by short-exact, and a ratio
     or an odds ratio by exact.
     """
-    from binomci._storage import Piece
-    from binomci._words import in_time_units
+    from binomci._storage._paths import Piece
+    from binomci._words._phrases import in_time_units
     from binomci_generator import GenerationError, generate
     from binomci_generator._generate._time import expected_seconds
 

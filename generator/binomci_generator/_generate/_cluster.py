@@ -17,7 +17,7 @@ from typing import Any
 
 from distributed import Client, KilledWorker
 
-from binomci._storage import Piece
+from binomci._storage._paths import Piece
 from binomci_generator._generate._folder import write_piece
 from binomci_generator._generate._workers import Done, GenerationError, solve_remotely, versions
 

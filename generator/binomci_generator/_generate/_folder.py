@@ -9,17 +9,17 @@ from functools import partial
 from pathlib import Path
 
 from binomci import DamagedTableError, methods
-from binomci._storage import (
+from binomci._storage._manifest import (
     FORMAT,
     FORMAT_VERSION,
     MANIFEST,
     Entry,
-    Piece,
-    decode_limits,
     encode_manifest,
     in_order,
     read_manifest,
 )
+from binomci._storage._paths import Piece
+from binomci._storage._reader import decode_limits
 from binomci_generator._atomic import intended_name, when_closed, write_file
 from binomci_generator._generate._plan import plan
 from binomci_generator._generate._request import Extents

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from binomci import methods
-from binomci._kinds import LAYOUTS
-from binomci._methods import cost_per_row
-from binomci._storage import Piece
+from binomci._kinds._catalogue import LAYOUTS
+from binomci._methods._registry import cost_per_row
+from binomci._storage._paths import Piece
 from binomci_generator._generate._request import Extents
 
 # A piece ends with the first n that brings it to this many LCO rows' worth of work. Changing

@@ -6,8 +6,10 @@ from numbers import Real
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from binomci._kinds import LAYOUTS, find_tabled_kind
-from binomci._methods import Method, check_n, resolve_request, whole_number
+from binomci._kinds._catalogue import LAYOUTS, find_tabled_kind
+from binomci._methods._record import Method
+from binomci._methods._registry import check_n, resolve_request
+from binomci._methods._whole import whole_number
 from binomci_generator._byte_order import marked_encoding
 
 # The largest n of each (method, alpha).

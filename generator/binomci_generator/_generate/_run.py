@@ -11,10 +11,13 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
-from binomci._kinds import LAYOUTS, find_tabled_kind
-from binomci._methods import find_method
+from binomci._kinds._catalogue import LAYOUTS, find_tabled_kind
+from binomci._methods._registry import find_method
 from binomci._pickles import name_publicly
-from binomci._storage import Entry, Piece, path_to_read, path_to_write, read_limits
+from binomci._storage._manifest import Entry
+from binomci._storage._paths import Piece
+from binomci._storage._reader import read_limits
+from binomci._storage._urls import path_to_read, path_to_write
 from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved

@@ -1,8 +1,9 @@
 """How long pieces take to solve, going by the machine of docs/performance.md."""
 
-from binomci._kinds import LAYOUTS
-from binomci._methods import cost_per_row, row_seconds
-from binomci._storage import Piece
+from binomci._kinds._catalogue import LAYOUTS
+from binomci._methods._registry import cost_per_row
+from binomci._methods._times import row_seconds
+from binomci._storage._paths import Piece
 
 _LCO_ROW = 1e-6
 

@@ -7,8 +7,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._kinds import KINDS, LAYOUTS, STEPS
-from binomci._storage import Floats, Piece
+from binomci._arrays import Floats
+from binomci._kinds._catalogue import KINDS, LAYOUTS
+from binomci._kinds._layouts import STEPS
+from binomci._storage._paths import Piece
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {

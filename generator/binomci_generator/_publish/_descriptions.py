@@ -9,8 +9,9 @@ from string import Template
 from typing import NamedTuple
 
 from binomci import Method, methods
-from binomci._kinds import LAYOUTS
-from binomci._words import is_outward, percent
+from binomci._kinds._catalogue import LAYOUTS
+from binomci._words._decimals import is_outward
+from binomci._words._phrases import percent
 
 _COLUMNS = LAYOUTS["proportion"].columns
 _MEANINGS = {

@@ -8,8 +8,8 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from binomci._methods import whole_number
-from binomci._storage import path_to_write
+from binomci._methods._whole import whole_number
+from binomci._storage._urls import path_to_write
 from binomci_generator._atomic import gzipped, replacing
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN

@@ -6,9 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from binomci._methods import Method, keeps_level, whole_number
-from binomci._storage import Floats, Limits
-from binomci._words import (
+from binomci._arrays import Floats, Limits
+from binomci._methods._record import Method
+from binomci._methods._registry import keeps_level
+from binomci._methods._whole import whole_number
+from binomci._words._decimals import (
     check_rounding,
     is_outward,
     is_past_rounding,

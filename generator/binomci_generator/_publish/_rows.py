@@ -6,9 +6,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from binomci._kinds import KINDS, LAYOUTS
-from binomci._methods import find_method
-from binomci._storage import Floats
+from binomci._arrays import Floats
+from binomci._kinds._catalogue import KINDS, LAYOUTS
+from binomci._methods._registry import find_method
 from binomci_generator._generate._request import Extents
 from binomci_generator._generate._writer import array, repeated
 from binomci_generator._publish._rounding import Rounding

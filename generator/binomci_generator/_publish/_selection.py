@@ -4,17 +4,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from binomci._kinds import KINDS, LAYOUTS, find_tabled_kind
+from binomci._kinds._catalogue import KINDS, LAYOUTS, find_tabled_kind
 from binomci._live import solve_procedures
-from binomci._methods import cost_per_row, find_method, resolve_request
-from binomci._storage import (
-    MANIFEST,
-    Folders,
-    path_to_read,
-    read_manifest,
-    shipped_folder,
-    shipped_folders,
-)
+from binomci._methods._registry import cost_per_row, find_method, resolve_request
+from binomci._storage._folders import Folders
+from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder, shipped_folders
+from binomci._storage._urls import path_to_read
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import (
     DEFAULT_ALPHAS,

@@ -9,10 +9,12 @@ from pathlib import Path
 
 import numpy as np
 
-from binomci._kinds import LAYOUTS, PROPORTION, Kind, find_tabled_kind
-from binomci._methods import find_method
-from binomci._storage import path_to_read, path_to_write, shipped_folder
-from binomci._words import check_rounding
+from binomci._kinds._catalogue import LAYOUTS, PROPORTION, find_tabled_kind
+from binomci._kinds._record import Kind
+from binomci._methods._registry import find_method
+from binomci._storage._manifest import shipped_folder
+from binomci._storage._urls import path_to_read, path_to_write
+from binomci._words._decimals import check_rounding
 from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods

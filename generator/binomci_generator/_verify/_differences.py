@@ -6,8 +6,8 @@ from functools import lru_cache
 import numpy as np
 
 from binomci import Method
-from binomci._kinds import LAYOUTS
-from binomci._storage import Floats, Mask
+from binomci._arrays import Floats, Mask
+from binomci._kinds._catalogue import LAYOUTS
 from binomci_generator._verify._level import SIDES, Chance, binomial, too_many_misses
 
 

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import errstate
 
 from binomci import Method
+from binomci._arrays import Floats, Integers, Mask
 from binomci._betainc import betainc
-from binomci._storage import Floats, Integers, Mask
 from binomci_generator._verify._probabilities import cusp, log_choose, miss, peak, run_after, slack
 
 Complaints: TypeAlias = Iterator[tuple[int, str]]

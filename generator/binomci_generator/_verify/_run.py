@@ -10,17 +10,11 @@ from typing import NamedTuple
 from joblib import delayed
 
 from binomci import DamagedTableError, FormatVersionError, methods
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._pickles import name_publicly
-from binomci._storage import (
-    MANIFEST,
-    Entry,
-    in_order,
-    path_to_read,
-    read_limits,
-    read_manifest,
-    shipped_folder,
-)
+from binomci._storage._manifest import MANIFEST, Entry, in_order, read_manifest, shipped_folder
+from binomci._storage._reader import read_limits
+from binomci._storage._urls import path_to_read
 from binomci_generator._processes import local_results, worker_count
 
 _PROBLEMS_PER_FILE = 5

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from binomci._arrays import Floats, Mask
 from binomci._counts._containers import Numbers, as_numbers, join_all, position
-from binomci._kinds import Group
-from binomci._methods import MAX_NOISE, Method, check_n
-from binomci._words import listed, shown
+from binomci._kinds._designs import Group
+from binomci._methods._record import Method
+from binomci._methods._registry import check_n
+from binomci._methods._whole import MAX_NOISE
+from binomci._words._phrases import listed, shown
 
 _Named: TypeAlias = dict[str, NDArray[Any]]
 # The rows that are wrong in one way, the count to blame, and what is wrong with it in a row.

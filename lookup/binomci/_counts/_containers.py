@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats
 from binomci._counts import _arrow, _dask, _labels, _masked, _pandas, _polars, _xarray
 from binomci._counts._joined import Joined, is_a
-from binomci._methods import rounding_noise
-from binomci._words import listed
+from binomci._methods._whole import rounding_noise
+from binomci._words._phrases import listed
 
 _LIBRARIES = _pandas, _xarray, _polars, _arrow, _masked
 _PLAIN = int, float, list, tuple, np.ndarray

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from binomci._counts._containers import as_array
-from binomci._kinds import Kind
-from binomci._words import listed, shown
+from binomci._kinds._record import Kind
+from binomci._words._phrases import listed, shown
 
 
 class _Required:

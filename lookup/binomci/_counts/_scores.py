@@ -10,7 +10,7 @@ from binomci._counts import _dask, _labels
 from binomci._counts._containers import align, as_array, as_numbers, position
 from binomci._counts._joined import Joined
 from binomci._errors import warn_the_caller
-from binomci._words import shown
+from binomci._words._phrases import shown
 
 _BOTH = "first and second"
 

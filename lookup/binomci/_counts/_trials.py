@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from binomci._arrays import Floats, Integers, Mask
 from binomci._counts import _dask, _labels, _pandas
 from binomci._counts._containers import align, as_array, as_labels, as_numbers, is_missing, position
-from binomci._words import shown
+from binomci._words._phrases import shown
 
 _PARTIAL_CREDIT = "is partial credit; give one score for each task to interval_from_scores"
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from binomci._contrast import Contrast
 from binomci._entry_points import _tables
 from binomci._entry_points._tables import Holding as Holding
-from binomci._methods import Side
+from binomci._methods._registry import Side
 from binomci._procedure import Array, Interval, Scalar
 
 _Many: TypeAlias = Scalar | Array

@@ -10,19 +10,19 @@ import numpy as np
 from binomci._advice import check_rows
 from binomci._arrays import Floats, Integers
 from binomci._contrast import Contrast
-from binomci._counts import REQUIRED, check_complete
+from binomci._counts._incomplete import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
-from binomci._kinds import KINDS, PAIRED_DIFFERENCE, STRATIFIED, Design
+from binomci._kinds._catalogue import KINDS, PAIRED_DIFFERENCE, STRATIFIED
+from binomci._kinds._designs import Design
 from binomci._live import contrast_one, contrast_rows
-from binomci._methods import (
+from binomci._methods._hypotheses import (
     ROUNDING_TIE,
     Hypothesis,
-    Side,
     farther_with_a_test,
-    keeps_level,
     resolve_hypothesis,
     two_group_kind,
 )
+from binomci._methods._registry import Side, keeps_level
 
 _NAMES = "estimate", "low", "high", "p_value"
 

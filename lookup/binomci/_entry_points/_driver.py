@@ -5,15 +5,12 @@ from functools import partial
 from typing import Any
 
 from binomci._arrays import Floats
-from binomci._counts import (
-    by_strata,
-    expressions,
-    is_expression,
-    join_beside_expressions,
-    read_counts,
-)
-from binomci._kinds import Design
-from binomci._methods import Method
+from binomci._counts._checks import read_counts
+from binomci._counts._containers import join_beside_expressions
+from binomci._counts._polars import expressions, is_expression
+from binomci._counts._strata import by_strata
+from binomci._kinds._designs import Design
+from binomci._methods._record import Method
 from binomci._procedure import Interval
 
 

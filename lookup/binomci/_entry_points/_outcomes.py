@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import quietly
-from binomci._counts import is_expression, read_trials
+from binomci._counts._polars import is_expression
+from binomci._counts._trials import read_trials
 from binomci._entry_points._driver import aggregated, check_not_randomized
 from binomci._entry_points._scores import interval_from_scores
 from binomci._entry_points._tables import interval
 from binomci._errors import warn_the_caller
-from binomci._methods import Side, find_method
+from binomci._methods._registry import Side, find_method
 from binomci._procedure import Interval
 from binomci._survey import cluster_sums, is_gaffke, survey_counts, survey_request
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, row_by_row
 from binomci._entry_points._driver import answer
-from binomci._kinds import Design, Group
+from binomci._kinds._designs import Design, Group
 from binomci._live import imported
-from binomci._methods import Method, Side, find_method, has_method, resolve_request
-from binomci._words import shown
+from binomci._methods._record import Method
+from binomci._methods._registry import Side, find_method, has_method, resolve_request
+from binomci._words._phrases import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
 _GROUP = Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",))

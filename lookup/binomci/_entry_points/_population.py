@@ -5,9 +5,9 @@ from typing import Any
 
 from binomci._arrays import Integers, Limits, row_by_row
 from binomci._entry_points._driver import answer
-from binomci._kinds import POPULATION
+from binomci._kinds._catalogue import POPULATION
 from binomci._live import imported
-from binomci._methods import Side, resolve_request, solver_name
+from binomci._methods._registry import Side, resolve_request, solver_name
 from binomci._procedure import Interval
 
 

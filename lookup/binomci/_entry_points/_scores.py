@@ -6,10 +6,12 @@ from functools import partial
 from typing import Any
 
 from binomci._arrays import Floats, quietly
-from binomci._counts import is_expression, read_score_differences, read_scores
+from binomci._counts._polars import is_expression
+from binomci._counts._scores import read_score_differences, read_scores
 from binomci._entry_points._driver import aggregated
 from binomci._live import imported
-from binomci._methods import Side, check_side, find_method, resolve_alpha, solver_name
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import Side, check_side, find_method, solver_name
 from binomci._procedure import Interval
 
 

@@ -16,7 +16,7 @@ from binomci._kinds._designs import (
     WITHOUT_REPLACEMENT,
 )
 from binomci._kinds._record import Auto, Kind
-from binomci._words import as_name
+from binomci._words._phrases import as_name
 
 
 def _negated(limits: Floats) -> Floats:

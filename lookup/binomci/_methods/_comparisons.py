@@ -28,7 +28,7 @@ _unconditional = _family(
 )
 _buehler = _family(
     "unconditional",
-    "_buehler",
+    "_buehler._rules",
     strict=True,
     max_n=10**12,
     _cost=100,

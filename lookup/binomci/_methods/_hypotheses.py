@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._kinds import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, RATIO, Kind
+from binomci._kinds._catalogue import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, RATIO
+from binomci._kinds._record import Kind
 from binomci._methods._levels import LEAST_EXACT_P_VALUE
 from binomci._methods._registry import Request, find_method, is_auto, resolve_request
-from binomci._words import as_name, shown
+from binomci._words._phrases import as_name, shown
 
 # A p-value within this share of alpha may be on either side of it by rounding alone.
 ROUNDING_TIE = 1e-7

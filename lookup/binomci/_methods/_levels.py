@@ -5,7 +5,7 @@ from numbers import Real
 
 import numpy as np
 
-from binomci._words import shown
+from binomci._words._phrases import shown
 
 MIN_ALPHA = 1e-12
 MAX_ALPHA = 0.5

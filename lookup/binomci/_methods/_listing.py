@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 from binomci._locks import importing
 from binomci._methods._record import Method
 

@@ -4,14 +4,15 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
-from binomci._kinds import KINDS, Auto, find_kind
+from binomci._kinds._catalogue import KINDS, find_kind
+from binomci._kinds._record import Auto
 from binomci._locks import importing
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._listing import Listing
 from binomci._methods._record import Method
-from binomci._words import as_name, shown
+from binomci._words._phrases import as_name, shown
 
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
 SIDES = get_args(Side)

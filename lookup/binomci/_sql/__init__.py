@@ -1,3 +1,1 @@
 """The lookup as SQL functions, in DuckDB and in sqlite3. Neither library is imported."""
-
-from binomci._sql._register import register as register

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from binomci._arrays import Floats
-from binomci._counts import arrow_column, as_array
+from binomci._counts._arrow import arrow_column
+from binomci._counts._containers import as_array
 from binomci._entry_points import difference, interval
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 from binomci._procedure import Interval
 from binomci._sql._gathering import Gathering
 

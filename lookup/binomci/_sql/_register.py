@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from binomci._counts import is_a
-from binomci._methods import Side, check_side, has_method, resolve_choice
+from binomci._counts._joined import is_a
+from binomci._methods._registry import Side, check_side, has_method, resolve_choice
 from binomci._procedure import Interval
 from binomci._sql import _duckdb, _sqlite
 from binomci._sql._functions import OFFERED, Function, Registration

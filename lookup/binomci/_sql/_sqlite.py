@@ -10,7 +10,7 @@ from typing import Any
 from binomci._errors import warn_the_caller
 from binomci._locks import importing
 from binomci._sql._functions import Function, by_row
-from binomci._words import listed
+from binomci._words._phrases import listed
 
 # What `pragma_table_xinfo` calls a generated column that is computed each time it is read.
 _VIRTUAL = 2

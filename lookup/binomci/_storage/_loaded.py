@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Limits, Mask, blocks
-from binomci._kinds import Layout
+from binomci._kinds._layouts import Layout
 from binomci._storage._folders import Source
 
 # The first rows, up to n = 2048 for one proportion, share one array, so that a lookup is one index.

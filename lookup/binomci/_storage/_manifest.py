@@ -8,7 +8,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
 from binomci._errors import DamagedTableError, FormatVersionError
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._locks import importing
 
 FORMAT = "binomci-tables"

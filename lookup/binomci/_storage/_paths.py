@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._storage._manifest import Entry
 
 _NAMED_KINDS = [kind for kind, layout in LAYOUTS.items() if layout.version > 1]

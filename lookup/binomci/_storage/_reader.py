@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from binomci._arrays import BLOCK, Floats, Mask
 from binomci._errors import DamagedTableError
-from binomci._kinds import KINDS, LAYOUTS, STEPS
+from binomci._kinds._catalogue import KINDS, LAYOUTS
+from binomci._kinds._layouts import STEPS
 from binomci._locks import importing
 from binomci._storage._manifest import Entry, read_file, unreadable
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from binomci._arrays import Floats, Integers
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._locks import Lock
 from binomci._storage._folders import Folders
 from binomci._storage._loaded import LoadedRows

@@ -9,13 +9,9 @@ import numpy as np
 
 from binomci._arrays import Integers, Mask, quietly
 from binomci._live import solve_rows
-from binomci._methods import Request, Side, resolve_request
-from binomci._words import shown
-from binomci.evaluation._sample_size import (
-    check_lower_side,
-    for_the_other_outcome,
-    reaches_bound,
-)
+from binomci._methods._registry import Request, Side, resolve_request
+from binomci._words._phrases import shown
+from binomci.evaluation._sample_size import check_lower_side, for_the_other_outcome, reaches_bound
 from binomci.evaluation._searches import (
     MAX_PLANNED_N,
     beyond_reach,
@@ -24,7 +20,8 @@ from binomci.evaluation._searches import (
     fraction,
     walk_down,
 )
-from binomci.solvers._scalar import critical_z, last_true, p_value
+from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._scalar._p_values import last_true, p_value
 
 # A method whose limits fall somewhere as x rises does so within so many failures.
 _IRREGULAR = 32

@@ -8,8 +8,9 @@ from numpy.polynomial.legendre import leggauss
 
 from binomci._arrays import Floats, blocks, quietly
 from binomci._entry_points import default_tables
-from binomci._methods import methods as catalogue
-from binomci._methods import resolve_choice, whole_number
+from binomci._methods._registry import methods as catalogue
+from binomci._methods._registry import resolve_choice
+from binomci._methods._whole import whole_number
 from binomci.solvers._numerics._special import betainc, gammaln
 
 _MAX_N = 200

@@ -22,10 +22,10 @@ from collections.abc import Callable
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._kinds import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
-from binomci._methods import Request
+from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
+from binomci._methods._registry import Request
 from binomci.evaluation._likely import Grid
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # A cell with fewer trials than this is small.
 _SMALL_CELL = 30

@@ -2,8 +2,9 @@
 
 from fractions import Fraction
 
-from binomci._kinds import DIFFERENCE, PAIRED_DIFFERENCE, Kind
-from binomci._words import shown
+from binomci._kinds._catalogue import DIFFERENCE, PAIRED_DIFFERENCE
+from binomci._kinds._record import Kind
+from binomci._words._phrases import shown
 from binomci.evaluation._study import Study
 
 _DIFFERENCES = DIFFERENCE, PAIRED_DIFFERENCE

@@ -8,7 +8,8 @@ import numpy as np
 from binomci._arrays import BLOCK, Floats, Integers, Mask, blocks
 from binomci._entry_points import default_tables
 from binomci._live import solver_of
-from binomci._methods import Method, Request
+from binomci._methods._record import Method
+from binomci._methods._registry import Request
 from binomci.evaluation._dips import edges_and_holes
 from binomci.evaluation._likely import Grid, Moves
 from binomci.solvers._numerics._search import first_true

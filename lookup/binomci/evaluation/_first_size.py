@@ -18,14 +18,9 @@ from statistics import NormalDist
 from typing import Any
 
 from binomci._advice import warn_of_a_slow_test
-from binomci._methods import (
-    cost_per_row,
-    farther_with_a_test,
-    find_method,
-    keeps_level,
-    resolve_choice,
-)
-from binomci._words import shown
+from binomci._methods._hypotheses import farther_with_a_test
+from binomci._methods._registry import cost_per_row, find_method, keeps_level, resolve_choice
+from binomci._words._phrases import shown
 from binomci.evaluation._effects import distance_from_null
 from binomci.evaluation._likely import Sizes
 from binomci.evaluation._searches import (
@@ -36,7 +31,7 @@ from binomci.evaluation._searches import (
     fraction,
 )
 from binomci.evaluation._study import Outcomes, Study
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # About so many powers make one search.
 _POWERS = 30

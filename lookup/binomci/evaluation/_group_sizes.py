@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 
 from binomci._arrays import quietly
 from binomci._live import solve_one
-from binomci._methods import Side, find_method, two_group_kind
-from binomci._words import shown
+from binomci._methods._hypotheses import two_group_kind
+from binomci._methods._registry import Side, find_method
+from binomci._words._phrases import shown
 from binomci.evaluation._effects import check_effect, distance_from_null
 from binomci.evaluation._first_size import Search, first_size, target_power
 from binomci.evaluation._likely import Sizes

@@ -12,10 +12,10 @@ from typing import NamedTuple, Protocol, TypeAlias
 import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
-from binomci._methods import Request
+from binomci._methods._registry import Request
 from binomci.evaluation._outcomes import Binomial
 from binomci.solvers._numerics._binomial import at_least, mass
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # The trials of each group, or the number of pairs alone.
 Sizes: TypeAlias = tuple[int, ...]

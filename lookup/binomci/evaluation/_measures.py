@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import quietly
-from binomci._methods import whole_number
+from binomci._methods._whole import whole_number
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._summary import (
     ProcedureLike,

@@ -14,11 +14,11 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers
-from binomci._methods import Request
+from binomci._methods._registry import Request
 from binomci.evaluation._dips import clearance, z_standard_errors
 from binomci.evaluation._excluded import solved_limits
 from binomci.solvers._comparisons._buehler._box import SHARE
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # With fewer concordant pairs than this, a verdict or a power can zigzag from one size to the next.
 FEW_CONCORDANT = 25

@@ -5,15 +5,10 @@ from math import log2, sqrt
 from typing import NamedTuple
 
 from binomci._arrays import quietly
-from binomci._kinds import PAIRED_DIFFERENCE
-from binomci._methods import Side
+from binomci._kinds._catalogue import PAIRED_DIFFERENCE
+from binomci._methods._registry import Side
 from binomci.evaluation._effects import check_effect
-from binomci.evaluation._first_size import (
-    Search,
-    first_size,
-    misleading_sizes,
-    target_power,
-)
+from binomci.evaluation._first_size import Search, first_size, misleading_sizes, target_power
 from binomci.evaluation._likely import Sizes
 from binomci.evaluation._nearby import FEW_CONCORDANT, NearbyLimits, spare_concordant_pairs
 from binomci.evaluation._study import Outcomes, Study, discordant_chances, resolve_study

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats, Limits, quietly
-from binomci._counts import read_counts
-from binomci._kinds import Group
-from binomci._methods import find_method, resolve_request
+from binomci._counts._checks import read_counts
+from binomci._kinds._designs import Group
+from binomci._methods._registry import find_method, resolve_request
 from binomci._procedure import Interval
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson
@@ -17,7 +17,7 @@ from binomci.solvers._approximate._likelihood import poisson_likelihood_limits
 from binomci.solvers._approximate._normal import around
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._numerics._special import gammainccinv, gammaincinv
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 _MAX_COUNT = 10**5
 

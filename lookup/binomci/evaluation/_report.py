@@ -9,9 +9,11 @@ import numpy as np
 from binomci._arrays import quietly
 from binomci._entry_points import interval, procedure
 from binomci._live import check_procedure_n, solve_every_draw
-from binomci._methods import Request, Side, find_method, resolve_request, whole_number
+from binomci._methods._registry import Request, Side, find_method, resolve_request
+from binomci._methods._whole import whole_number
 from binomci._procedure import Procedure
-from binomci._words import claim, format_interval, is_outward, percent
+from binomci._words._decimals import format_interval, is_outward
+from binomci._words._phrases import claim, percent
 from binomci.evaluation._measures import full_summary
 from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, summarize
 

@@ -12,12 +12,13 @@ import numpy as np
 from binomci._arrays import Floats, Mask, quietly
 from binomci._entry_points import population_interval
 from binomci._live import solve_every_draw
-from binomci._methods import Request, Side, check_n, resolve_request, whole_number
-from binomci._words import listed, shown
+from binomci._methods._registry import Request, Side, check_n, resolve_request
+from binomci._methods._whole import whole_number
+from binomci._words._phrases import listed, shown
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down
 from binomci.evaluation._sides import coverage_by_size, limits_at
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
 _MAX_SEARCHED_N = 10**7

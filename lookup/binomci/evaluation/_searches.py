@@ -4,7 +4,7 @@ from collections.abc import Callable
 from numbers import Real
 from typing import Any
 
-from binomci._methods import Method
+from binomci._methods._record import Method
 
 # The trials of a group, up to which power is computed.
 MAX_PLANNED_N = 10**9

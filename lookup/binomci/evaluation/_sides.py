@@ -13,7 +13,8 @@ from binomci._arrays import Floats, Limits, blocks, quietly
 from binomci._entry_points import interval
 from binomci._entry_points import procedure as look_up
 from binomci._live import solve_every_draw
-from binomci._methods import Request, check_n, resolve_request, whole_number
+from binomci._methods._registry import Request, check_n, resolve_request
+from binomci._methods._whole import whole_number
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like

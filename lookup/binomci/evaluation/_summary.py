@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
 from binomci._arrays import Floats, blocks, quietly
-from binomci._methods import resolve_alpha
+from binomci._methods._levels import resolve_alpha
 from binomci._procedure import Procedure
 from binomci.evaluation._misses import Intervals
 from binomci.solvers._numerics._search import bisect

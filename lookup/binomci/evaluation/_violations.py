@@ -10,7 +10,9 @@ import numpy as np
 from binomci._arrays import Floats
 from binomci._entry_points import procedure
 from binomci._live import check_procedure_n
-from binomci._methods import find_method, resolve_alpha, whole_number
+from binomci._methods._levels import resolve_alpha
+from binomci._methods._registry import find_method
+from binomci._methods._whole import whole_number
 from binomci._procedure import Procedure
 
 # A table and a live answer may differ by this much.

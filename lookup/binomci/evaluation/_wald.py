@@ -8,7 +8,7 @@ from numpy.polynomial import legendre
 
 from binomci._arrays import Floats, Limits, blocks, quietly
 from binomci._entry_points import procedure
-from binomci._methods import whole_number
+from binomci._methods._whole import whole_number
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes, Poisson
 from binomci.evaluation._poisson import limits_of_mean

@@ -10,8 +10,9 @@ from matplotlib.axes import Axes
 
 from binomci._arrays import Integers, quietly
 from binomci._entry_points import interval, procedure
-from binomci._methods import Request, check_n, resolve_request, whole_number
-from binomci._words import percent
+from binomci._methods._registry import Request, check_n, resolve_request
+from binomci._methods._whole import whole_number
+from binomci._words._phrases import percent
 from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._sides import coverage_by_size
 from binomci.evaluation._summary import probabilities

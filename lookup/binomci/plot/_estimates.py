@@ -10,11 +10,12 @@ from matplotlib import cbook
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from binomci._counts import Counts, as_array, join, read_counts
+from binomci._counts._checks import Counts, read_counts
+from binomci._counts._containers import as_array, join
 from binomci._entry_points import difference, interval
-from binomci._kinds import DIFFERENCE
-from binomci._methods import Request, Side, resolve_choice, resolve_request
-from binomci._words import percent
+from binomci._kinds._catalogue import DIFFERENCE
+from binomci._methods._registry import Request, Side, resolve_choice, resolve_request
+from binomci._words._phrases import percent
 from binomci.plot._axes import prepared, whole_ticks
 
 _MARKS = "Dots are estimates, and bars are"

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from binomci._entry_points import procedure
-from binomci._methods import resolve_request, whole_number
+from binomci._methods._registry import resolve_request
+from binomci._methods._whole import whole_number
 from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
 from binomci.plot._panels import (
     check_size,

@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 
 from binomci._arrays import quietly
 from binomci._procedure import Procedure
-from binomci._words import percent
+from binomci._words._phrases import percent
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import expectations, log_spread
 from binomci.evaluation._summary import ProcedureLike, as_procedure

@@ -9,7 +9,7 @@ import pytest
 
 import binomci
 from binomci import evaluation
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 from binomci_generator import generate, tally
 from running import binomci as run
 

@@ -10,7 +10,7 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from running import (
     LARGE_OPTIONS,
     binomci,

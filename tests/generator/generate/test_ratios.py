@@ -15,7 +15,8 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import binomci
-from binomci._storage import Piece, decode_limits
+from binomci._storage._paths import Piece
+from binomci._storage._reader import decode_limits
 from binomci_generator import export, generate, verify
 from binomci_generator._generate._writer import encode
 from expected import ROOT

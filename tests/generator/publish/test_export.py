@@ -12,7 +12,7 @@ from scipy.stats import beta
 
 import binomci
 import slow
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 from binomci_generator import export, generate
 from expected import rows
 from running import binomci as run

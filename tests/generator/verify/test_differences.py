@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 import binomci
-from binomci._kinds import KINDS, LAYOUTS
+from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci_generator import generate, verify
 from proving import keeps_level, shortfall
 from running import binomci as run

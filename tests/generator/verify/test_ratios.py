@@ -6,7 +6,7 @@ import pytest
 from scipy.stats import nchypergeom_fisher
 
 import binomci
-from binomci._kinds import LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci_generator import generate, verify
 from binomci_generator._verify._checkers import CHECKERS
 from proving import shortfall

@@ -11,7 +11,7 @@ from numpy.testing import assert_array_equal
 
 import binomci
 from binomci import interval
-from binomci._kinds import KINDS
+from binomci._kinds._catalogue import KINDS
 
 
 @pytest.mark.parametrize(

@@ -11,7 +11,7 @@ import pytest
 from scipy import special, stats
 
 import binomci
-from binomci._methods import resolve_request
+from binomci._methods._registry import resolve_request
 from binomci.evaluation import _nearby, paired_power, paired_size
 from running import lengthy
 

@@ -8,7 +8,8 @@ import binomci
 import slow
 from binomci._live import solve_one, solve_rows
 from binomci.solvers._numerics._acceptance import guess_run_start
-from binomci.solvers._scalar import critical_z, run_lengths
+from binomci.solvers._scalar._lco import run_lengths
+from binomci.solvers._scalar._logits import critical_z
 from binomci.solvers._shortest._lco import _gives_out, _search, lco
 from expected import rows
 from recorded import summed_limit

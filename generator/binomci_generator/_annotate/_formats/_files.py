@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import IO, Any, TypeAlias
 from weakref import WeakSet
 
-from binomci._storage import path_to_read, path_to_write
+from binomci._storage._urls import path_to_read, path_to_write
 from binomci_generator._annotate._formats._convert import WRITERS
 from binomci_generator._annotate._formats._json import JsonArraySource, JsonLinesSource
 from binomci_generator._annotate._formats._parquet import ParquetSource

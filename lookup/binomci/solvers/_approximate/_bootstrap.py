@@ -12,7 +12,8 @@ from binomci.solvers._numerics._binomial import at_most, mass
 from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import exp, log, ndtr, ndtri, xlog1py
-from binomci.solvers._scalar import TIE, critical_z
+from binomci.solvers._scalar._lco import TIE
+from binomci.solvers._scalar._logits import critical_z
 
 # Noise of standard deviation 1/2 reaches no farther than this, even at alpha = 1e-12.
 _REACH = np.arange(-8.0, 9.0)[:, None]

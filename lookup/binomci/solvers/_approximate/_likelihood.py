@@ -8,7 +8,7 @@ from binomci.solvers._exact._tails import clopper_pearson_where, root_logit
 from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import exp, expm1, log, log1p
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 # A limit whose logit is this far below the estimate's is 0 as a double.
 _FARTHEST = 700.0

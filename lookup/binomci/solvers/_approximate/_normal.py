@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Limits, row_by_row
-from binomci.solvers._scalar import clopper_pearson, critical_z, gamma_quantile
+from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._scalar._quantiles import clopper_pearson, gamma_quantile
 
 
 def around(centre: Floats, half_width: Any) -> Limits:

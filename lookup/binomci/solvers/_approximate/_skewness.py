@@ -5,7 +5,7 @@ import numpy as np
 from binomci._arrays import Floats, Limits
 from binomci.solvers._approximate._normal import around, standard_error
 from binomci.solvers._exact._tails import clopper_pearson_where
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 
 def _eta(z: float) -> float:

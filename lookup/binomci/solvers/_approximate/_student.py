@@ -9,7 +9,7 @@ from binomci.solvers._approximate._normal import around, on_edge, standard_error
 from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._special import betaln, exp, stdtr, stdtrit, xlog1py
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 _OFFSETS = np.arange(-100.0, 101.0)
 

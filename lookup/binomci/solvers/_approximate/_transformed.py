@@ -9,7 +9,7 @@ from binomci.solvers._approximate._normal import on_edge, standard_error
 from binomci.solvers._exact._tails import clopper_pearson_where
 from binomci.solvers._numerics._binomial import log_ratio
 from binomci.solvers._numerics._special import arctan2, exp, expit, log1p, ndtr, ndtri
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 
 def angle(x: Floats, n: Floats, added: float = 0.0, moved: float = 0.0) -> Floats:

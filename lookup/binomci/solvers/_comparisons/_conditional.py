@@ -12,8 +12,8 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, row_by_row
 from binomci._solver import Rules
-from binomci.solvers._scalar import critical_z, parabolic_root
 from binomci.solvers._scalar._hypergeometric import at_least
+from binomci.solvers._scalar._logits import critical_z, parabolic_root
 from binomci.solvers._scalar._score_odds_ratio import likeliest_cell
 
 # The successes and failures of the first group, and those of the second.

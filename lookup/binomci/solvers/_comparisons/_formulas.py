@@ -6,7 +6,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers, Mask
 from binomci.solvers._comparisons._normal import Spread, log_normal, normal, reaching
-from binomci.solvers._scalar import wilson_reach
+from binomci.solvers._scalar._score import wilson_reach
 
 
 def estimate(x1: Integers, n1: Integers, x2: Integers, n2: Integers) -> Floats:

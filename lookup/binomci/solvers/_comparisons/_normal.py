@@ -8,7 +8,7 @@ import numpy as np
 from binomci._arrays import Floats
 from binomci._solver import Rules
 from binomci.solvers._numerics._search import bisect
-from binomci.solvers._scalar import critical_z, normal_tail
+from binomci.solvers._scalar._logits import critical_z, normal_tail
 
 # The normal tail beyond this is less than any double.
 _FARTHEST = 39.0

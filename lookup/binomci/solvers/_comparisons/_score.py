@@ -11,14 +11,10 @@ from binomci.solvers._comparisons._formulas import estimate, paired_variance
 from binomci.solvers._comparisons._normal import standardized, tails
 from binomci.solvers._comparisons._score_tests import of_difference, of_odds_ratio, of_ratio
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._scalar import (
-    SETTLED,
-    critical_z,
-    odds_ratio_step,
-    ratio_step,
-    spread,
-    wilson_reach,
-)
+from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._scalar._score import SETTLED, spread, wilson_reach
+from binomci.solvers._scalar._score_odds_ratio import odds_ratio_step
+from binomci.solvers._scalar._score_ratio import ratio_step
 
 
 def widening(n1: Integers, n2: Integers) -> Floats:

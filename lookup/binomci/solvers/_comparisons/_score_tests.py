@@ -9,7 +9,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Integers
 from binomci.solvers._comparisons._formulas import estimate, rate_variance
-from binomci.solvers._scalar import SETTLED, multiplier_alone, spread
+from binomci.solvers._scalar._score import SETTLED, multiplier_alone, spread
 
 
 def of_difference(x1: Any, n1: Any, x2: Any, n2: Any, d: Any) -> tuple[Floats, Floats]:

@@ -19,7 +19,7 @@ from binomci.solvers._numerics._binomial import at_least, at_most, cusp, log_rat
 from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import expit, log, xlog1py
-from binomci.solvers._scalar import TIE
+from binomci.solvers._scalar._lco import TIE
 
 _BreakPoint: TypeAlias = Callable[[Floats, Floats, Floats], Floats]
 

@@ -16,7 +16,7 @@ from binomci.solvers._numerics._binomial import at_least
 from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import expit, expm1, log
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 
 def _quick_clopper_pearson(x: Floats, y: Floats, alpha: float) -> Floats:

@@ -10,7 +10,7 @@ from binomci.solvers._numerics._beta import quantile_logit
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import expit, log
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 
 def miss(l: Floats, u: Floats, n: Floats, t: Floats) -> tuple[Floats, Floats]:

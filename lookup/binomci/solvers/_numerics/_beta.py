@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, row_by_row
-from binomci.solvers import _scalar
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import (
     betainc,
@@ -23,6 +22,7 @@ from binomci.solvers._numerics._special import (
     ndtri,
     xlogy,
 )
+from binomci.solvers._scalar import _quantiles as floats
 
 # Beyond this, rounding a p near 1 loses more than `beta_tail` can restore.
 MAX_BETAINC_N = 10**9
@@ -144,10 +144,10 @@ def quantile_logit(probability: Any, a: Floats, b: Floats) -> Floats:
     """
     t, left, right = quantile_bracket(probability, a, b)
     probability = np.broadcast_to(probability, t.shape)
-    rows = left > _scalar.UNDERFLOW
+    rows = left > floats.UNDERFLOW
     t[~rows] = -np.inf
     if (huge := a + b > MAX_BETAINC_N + 1).any():
-        t[huge] = row_by_row(_scalar.quantile_logit, probability[huge], a[huge], b[huge])
+        t[huge] = row_by_row(floats.quantile_logit, probability[huge], a[huge], b[huge])
         rows &= ~huge
     t[rows] = find_root(_excess, *(v[rows] for v in (t, left, right, probability, a, b)))
     return t

@@ -12,12 +12,12 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up, quietly
-from binomci._kinds import LAYOUTS, PROPORTION
+from binomci._kinds._catalogue import LAYOUTS, PROPORTION
 from binomci._locks import solved_once
-from binomci._methods import Request
+from binomci._methods._registry import Request
 from binomci._solver import OneProportion
 from binomci.solvers._numerics._special import expit
-from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
+from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 
 
 def limits_from_logits(t: Floats) -> Limits:

@@ -10,7 +10,7 @@ import numpy as np
 
 from binomci._arrays import Floats, Mask
 from binomci._cancelling import stop_if_cancelled
-from binomci.solvers._scalar import RESIDUAL
+from binomci.solvers._scalar._logits import RESIDUAL
 
 _MAX_ITERATIONS = 200
 # A few doubles, as a share of 1 + |t|.

@@ -14,7 +14,7 @@ from binomci.solvers._numerics._search import bisect
 from binomci.solvers._numerics._special import expit, gammaln, logit, xlogy
 from binomci.solvers._rmse._squared_error import run_miss, smoothness_index, squared_error
 from binomci.solvers._rmse._unsmoothed import rmse_unsmoothed
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 _ALL_PATHS_UP_TO = 15
 # Two steps at the ends of adjoining windows are equal. This keeps rounding from reversing them.

@@ -3,8 +3,8 @@
 import numpy as np
 
 from binomci._arrays import Floats, Limits, blocks, complement_down, complement_up
-from binomci.solvers._scalar import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 from binomci.solvers._scalar import _anytime as rule
+from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 
 
 def stirling(z: Floats) -> tuple[Floats, Floats]:

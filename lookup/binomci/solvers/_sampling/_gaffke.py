@@ -13,7 +13,7 @@ import numpy as np
 
 from binomci._arrays import Floats, blocks
 from binomci.solvers._numerics._search import find_root
-from binomci.solvers._scalar import critical_z, parabolic_root
+from binomci.solvers._scalar._logits import critical_z, parabolic_root
 
 _STEP, _STEPS, _STEPS_AT_ONCE = 0.05, 500, 50
 # Among many scores, those with |s c| below this are summed as a power series of so many terms.

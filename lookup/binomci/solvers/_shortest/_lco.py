@@ -22,7 +22,8 @@ from binomci.solvers._numerics._binomial import cusp
 from binomci.solvers._numerics._logit_solvers import LimitByLimit
 from binomci.solvers._numerics._search import find_root, first_true
 from binomci.solvers._numerics._special import betainc, betaln, exp, expit, expm1, log, log_expit
-from binomci.solvers._scalar import TIE, critical_z, lco_logit, run_lengths
+from binomci.solvers._scalar._lco import TIE, lco_logit, run_lengths
+from binomci.solvers._scalar._logits import critical_z
 
 # A root lies on a curve that is flat next to its peak, and the flatter the larger the variance.
 # There the error of `betainc` moves it by about 1e-16 sqrt(variance / share), where share is

@@ -22,9 +22,3 @@ proofs, and that of each bound.
 
     _rules.py           the three solvers, which take columns of counts
 """
-
-from binomci.solvers._comparisons._buehler._rules import exact_difference as exact_difference
-from binomci.solvers._comparisons._buehler._rules import (
-    exact_paired_difference as exact_paired_difference,
-)
-from binomci.solvers._comparisons._buehler._rules import exact_ratio as exact_ratio

@@ -4,7 +4,7 @@ from functools import lru_cache
 from math import exp
 from typing import NamedTuple, TypeAlias
 
-from binomci.solvers._scalar import quantile_logit
+from binomci.solvers._scalar._quantiles import quantile_logit
 
 # The share of the tail t that is spent on the chance that the box misses.
 SHARE = 1 / 200

@@ -19,7 +19,9 @@ import numpy as np
 from binomci._arrays import Floats, Integers
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._windows import Blocks
-from binomci.solvers._scalar import critical_z, last_true, wilson_reach
+from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._scalar._p_values import last_true
+from binomci.solvers._scalar._score import wilson_reach
 
 # The range of z. At 0 the ranks of whole diagonals would tie.
 LEAST_Z, GREATEST_Z = 0.25, 40.0

@@ -14,12 +14,12 @@ docs/algorithms.md proves that the result is valid at every threshold.
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from binomci._methods import LEAST_EXACT_P_VALUE
+from binomci._methods._levels import LEAST_EXACT_P_VALUE
 from binomci.solvers._comparisons._buehler import _engine, _order
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import Kind
 from binomci.solvers._comparisons._buehler._p_value_search import PValueSearch, rounded_up
-from binomci.solvers._scalar import normal_tail
+from binomci.solvers._scalar._logits import normal_tail
 
 # The first t to try is this share of the normal approximation's p-value. Its windows serve for
 # every larger t, and a smaller one needs new windows.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays import Floats, Integers
-from binomci._methods import Request
+from binomci._methods._registry import Request
 from binomci._solver import Comparison, TestedSide
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind

@@ -26,7 +26,7 @@ from binomci.solvers._comparisons._conditional import (
     log_weights,
     reach,
 )
-from binomci.solvers._scalar import critical_z, parabolic_root
+from binomci.solvers._scalar._logits import critical_z, parabolic_root
 
 # More than the error of the root, so that the doubles keep the level.
 _MARGIN = 1e-12

@@ -19,7 +19,7 @@ from binomci.solvers._comparisons._score import widening
 from binomci.solvers._comparisons._score_tests import of_difference, of_ratio
 from binomci.solvers._comparisons._strata._weights import Strata
 from binomci.solvers._numerics._search import bisect
-from binomci.solvers._scalar import critical_z
+from binomci.solvers._scalar._logits import critical_z
 
 _SCANNED = 48
 
