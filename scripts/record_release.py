@@ -304,6 +304,8 @@ def main(folder: Path) -> None:
     methods = [method for kind in KINDS for method in binomci.methods(kind).values()]
     solved = [call for method in methods if method.kind in COUNTS for call in _calls_of(method)]
     tested = [call for method in methods for call in _contrasts_of(method)]
+    public = [f"{module}.{name}" for module in MODULES for name in import_module(module).__all__]
+    pickled = *PICKLED, *(name for name in public if inspect.isroutine(evaluate(name)))
     interface = {
         "version": {"binomci": binomci.__version__},
         "names": names(),
@@ -311,7 +313,7 @@ def main(folder: Path) -> None:
         "methods": {f"{method.kind} {method.name}": list(method.aliases) for method in methods},
         "limits": {call: numbers(call) for call in (*solved, *tested, *OTHER_NUMBERS, *PLANS)},
         "results": {call: result_type(call) for call in CALLS},
-        "pickles": {made: pickle.dumps(evaluate(made)).hex() for made in PICKLED},
+        "pickles": {made: pickle.dumps(evaluate(made)).hex() for made in pickled},
     }
     folder.mkdir(parents=True, exist_ok=True)
     for part, entries in interface.items():

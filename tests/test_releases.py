@@ -160,8 +160,13 @@ def private_modules(value):
 
 def test_old_pickles_load_in_a_process_that_has_imported_nothing():
     first = dict(recorded(RELEASES[0], "pickles"))
-    for made in ("binomci.methods()['wilson']", "binomci_generator.GenerationError('lost')"):
+    packages = {
+        "binomci.methods()['wilson']": "binomci",
+        "binomci.OutOfRangeError('no table')": "binomci",
+        "binomci.evaluation.coverage": "binomci.evaluation",
+        "binomci.plot.side_by_side": "binomci.plot",
+        "binomci_generator.GenerationError('lost')": "binomci_generator",
+    }
+    for made, package in packages.items():
         loaded = f"pickle.loads(bytes.fromhex({first[made]!r}))"
-        assert (
-            python(f"import pickle; print(type({loaded}).__module__)") == f"{made.split('.')[0]}\n"
-        )
+        assert python(f"import pickle; print({loaded}.__module__)") == f"{package}\n"

@@ -3,7 +3,8 @@
 import importlib as _importlib
 import typing as _typing_module
 
-from binomci import _pickles
+from binomci._compatibility._former_modules import forward_former_modules as _forward_former_modules
+from binomci._compatibility._public_names import name_publicly as _name_publicly
 from binomci._contrast import Contrast
 from binomci._entry_points import (
     Holding,
@@ -88,8 +89,8 @@ __all__ = [
 ]
 
 for _name in __all__:
-    _pickles.name_publicly(__name__, globals()[_name])
-_pickles.forward_former_modules()
+    _name_publicly(__name__, globals()[_name])
+_forward_former_modules(__name__)
 
 
 # Hidden from type checkers, which would take any misspelt name for one of these.

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from joblib import Parallel, delayed
 
+from binomci._compatibility._public_names import name_publicly
 from binomci._kinds._catalogue import LAYOUTS, find_tabled_kind
 from binomci._methods._registry import find_method
-from binomci._pickles import name_publicly
 from binomci._storage._manifest import Entry
 from binomci._storage._paths import Piece
 from binomci._storage._reader import read_limits

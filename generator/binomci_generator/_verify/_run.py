@@ -10,8 +10,8 @@ from typing import NamedTuple
 from joblib import delayed
 
 from binomci import DamagedTableError, FormatVersionError, methods
+from binomci._compatibility._public_names import name_publicly
 from binomci._kinds._catalogue import LAYOUTS
-from binomci._pickles import name_publicly
 from binomci._storage._manifest import MANIFEST, Entry, in_order, read_manifest, shipped_folder
 from binomci._storage._reader import read_limits
 from binomci._storage._urls import path_to_read

@@ -57,7 +57,8 @@ class _Results:
     It is no closure, so that the expressions can be pickled.
     """
 
-    def __init__(self, solve: Callable[..., Any], parts: int) -> None:
+    # The pickles of version 0.2 do not give the number of parts.
+    def __init__(self, solve: Callable[..., Any], parts: int = 2) -> None:
         self._solve, self._parts, self._lock = solve, parts, Lock()
         # Counts, their result, and the number of its parts that have been asked for.
         self._unclaimed: list[tuple[Any, Any, int]] = []

@@ -3,8 +3,9 @@
 import importlib as _importlib
 import typing as _typing
 
+from binomci._compatibility._former_modules import forward_former_modules as _forward_former_modules
+from binomci._compatibility._public_names import name_publicly as _name_publicly
 from binomci._locks import importing as _importing
-from binomci._pickles import name_publicly as _name_publicly
 
 try:
     with _importing():
@@ -30,11 +31,12 @@ __all__ = [
 
 _name_publicly(__name__, differences)
 _name_publicly(__name__, proportions)
+_forward_former_modules(__name__)
 
 if _typing.TYPE_CHECKING:
     from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
     from binomci.plot._figure import side_by_side
-    from binomci.plot._panels import coverage, expected_width, ladder, one_sided_errors, steps
+    from binomci.plot._procedures import coverage, expected_width, ladder, one_sided_errors, steps
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,7 +17,7 @@ from binomci.evaluation._measures import FullSummary, full_summary
 from binomci.evaluation._sides import coverage_by_size
 from binomci.evaluation._summary import probabilities
 from binomci.plot._axes import BLUE, VERMILION, add_curve, add_legend, prepared, whole_ticks
-from binomci.plot._panels import check_size
+from binomci.plot._procedures import check_size
 
 _MAX_SIZES = 10_000
 _MAX_MEASURED_TRIALS = 10**6

@@ -11,7 +11,7 @@ from binomci._entry_points import procedure
 from binomci._methods._registry import resolve_request
 from binomci._methods._whole import whole_number
 from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
-from binomci.plot._panels import (
+from binomci.plot._procedures import (
     check_size,
     coverage,
     expected_width,

@@ -1,0 +1,1 @@
+"""Keeping the pickles of every release loadable, although private modules move."""
