@@ -18,7 +18,7 @@ from packaging.version import Version
 
 import binomci
 import record_release as current
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from binomci_generator import generate, verify
 from expected import ROOT
 from running import binomci as run

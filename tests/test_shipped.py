@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 from binomci._kinds._catalogue import LAYOUTS
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from binomci._storage._manifest import read_manifest, shipped_folder
 from binomci_generator import generate
 from expected import ROOT

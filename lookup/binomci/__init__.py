@@ -5,7 +5,7 @@ import typing as _typing_module
 
 from binomci._compatibility._former_modules import forward_former_modules as _forward_former_modules
 from binomci._compatibility._public_names import name_publicly as _name_publicly
-from binomci._contrast import Contrast
+from binomci._concurrency._locks import importing as _importing
 from binomci._entry_points import (
     Holding,
     Tables,
@@ -27,7 +27,9 @@ from binomci._entry_points import (
     ratio,
     stratified_contrast,
 )
-from binomci._errors import (
+from binomci._entry_points._minimize import minimize_rmse
+from binomci._entry_points._wald import hybrid, randomized_wald
+from binomci._errors._classes import (
     ApproximationWarning,
     DamagedTableError,
     DamagedTableWarning,
@@ -35,13 +37,13 @@ from binomci._errors import (
     OutOfRangeError,
     SlowCallWarning,
 )
-from binomci._locks import importing as _importing
 from binomci._methods._record import Method
 from binomci._methods._registry import methods
-from binomci._minimize import minimize_rmse
-from binomci._procedure import Interval, Procedure, linear_combination, mixture
+from binomci._results._combinations import linear_combination, mixture
+from binomci._results._contrast import Contrast
+from binomci._results._interval import Interval
+from binomci._results._procedure import Procedure
 from binomci._sql._register import register
-from binomci._wald import hybrid, randomized_wald
 
 if _typing_module.TYPE_CHECKING:
     from binomci import evaluation as evaluation

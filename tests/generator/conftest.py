@@ -4,7 +4,7 @@ from binomci_generator import generate
 from running import LARGE, contents, with_path
 
 _FAULTY_SOLVER = """
-import os, binomci._live as live
+import os, binomci._routing._live as live
 solve = live.solve_procedures
 def faulty(method, alpha, n_min, n_max):
     if alpha == 0.07 and n_min > 1:

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import binomci_generator
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from slow import outcomes
 
 

@@ -18,8 +18,8 @@ from astropy.utils.masked import Masked
 from numpy.testing import assert_allclose
 
 import binomci
-from binomci._solver import Solver
 from binomci.evaluation import paired_power, power
+from binomci.solvers._solver import Solver
 
 pytestmark = pytest.mark.filterwarnings("ignore::binomci.ApproximationWarning")
 

@@ -10,7 +10,7 @@ from numpy.testing import assert_array_equal
 
 import binomci
 from binomci._kinds._catalogue import KINDS, LAYOUTS
-from binomci._live import solver_of
+from binomci._routing._live import solver_of
 from running import needs_posix, python
 
 METHODS = [method for kind in LAYOUTS for method in binomci.methods(kind).values()]
@@ -27,7 +27,7 @@ def random_counts(kind, size, largest):
 
 @pytest.mark.parametrize("method", METHODS, ids=lambda m: f"{m.kind}-{m.name}")
 def test_every_method_gives_the_same_doubles(method, monkeypatch):
-    monkeypatch.setattr("binomci._solver._LEAST_WORK", 1)
+    monkeypatch.setattr("binomci.solvers._solver._LEAST_WORK", 1)
     counts = random_counts(method.kind, 20, 2 if method._slow else 10**5)
     options = {"method": method.name, "alpha": 0.07, **({"rng": 1} if method.randomized else {})}
     solve = binomci.interval if len(counts) == 2 else getattr(binomci, KINDS[method.kind].function)
@@ -65,7 +65,7 @@ def test_after_ctrl_c_each_thread_stops_at_its_next_step(method, step):
     module, _, name = f"binomci.solvers._comparisons.{step}".rpartition(".")
     code = f"""
 import signal, threading, numpy as np, binomci, {module} as module
-from binomci._cancelling import cancellation
+from binomci._concurrency._cancelling import cancellation
 work, steps, together = module.{name}, [], threading.Barrier(2)
 def step(*arguments):
     steps.append(None)

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci import difference_from_scores
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import find_method
 from binomci_generator._annotate._comparison import Comparison, limit_columns

@@ -7,7 +7,7 @@ from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, STRA
 from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import has_method, methods
-from binomci._survey import is_gaffke
+from binomci._methods._surveys import is_gaffke
 from binomci._words._phrases import as_name
 
 # Comparisons have methods of these names too, but `method` means the proportions' alone.

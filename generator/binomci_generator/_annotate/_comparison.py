@@ -10,7 +10,7 @@ import numpy as np
 
 import binomci
 from binomci import ApproximationWarning, Method, SlowCallWarning
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import resolve_hypothesis
 from binomci._methods._registry import resolve_choice

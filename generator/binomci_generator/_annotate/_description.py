@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from binomci import Method
-from binomci._arrays import Mask
+from binomci._arrays._types import Mask
 from binomci._methods._levels import resolve_alpha
 from binomci_generator._annotate._formats._source import NewColumn
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci import Method
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci_generator._annotate._formats._source import Batch, Source, nullable
 from binomci_generator._annotate._numerals import (
     MISSING,

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from binomci import Method, interval
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci._methods._registry import resolve_request
 from binomci_generator._annotate._comparison import Comparison
 from binomci_generator._annotate._formats._source import NewColumn

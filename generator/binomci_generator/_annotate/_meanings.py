@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci_generator._annotate._numerals import MISSING, meanings
 
 UNDERSTOOD = "0/1, true/false, yes/no, y/n, pass/fail and positive/negative"

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci_generator._annotate._values import as_list
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}

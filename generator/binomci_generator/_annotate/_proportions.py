@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from binomci import interval, interval_from_scores
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._methods._registry import check_n, find_method, resolve_request
-from binomci._survey import is_gaffke, survey_request
+from binomci._methods._surveys import is_gaffke, survey_request
 from binomci_generator._annotate._formats._source import NewColumn
 from binomci_generator._annotate._groups import Groups
 from binomci_generator._publish._rounding import Rounding

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci_generator._annotate._values import as_list
 
 # A column with this many decimals somewhere was not rounded, so its 0.5 is exact.

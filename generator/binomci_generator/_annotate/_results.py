@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 from binomci import Method
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci_generator._annotate._formats._header import folded
 from binomci_generator._annotate._formats._source import NewColumn, Source
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci._methods._whole import MAX_NOISE, rounding_noise
 from binomci_generator._annotate._formats._header import is_position
 from binomci_generator._annotate._formats._source import Batch, Reading, Source

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Mask
+from binomci._arrays._types import Mask
 from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._meanings import Seen, label, spelling
 from binomci_generator._annotate._numerals import meanings

@@ -10,8 +10,8 @@ from typing import TypeAlias
 from joblib import delayed
 
 from binomci._compatibility._public_names import name_publicly
-from binomci._live import solve_procedures
 from binomci._methods._registry import find_method
+from binomci._routing._live import solve_procedures
 from binomci._storage._manifest import Entry
 from binomci._storage._paths import Piece
 from binomci_generator._generate._folder import Folder, write_piece

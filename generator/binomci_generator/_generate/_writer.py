@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._kinds._layouts import STEPS
 from binomci._storage._paths import Piece

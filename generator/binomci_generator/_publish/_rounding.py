@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci._methods._record import Method
 from binomci._methods._registry import keeps_level
 from binomci._methods._whole import whole_number

@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._methods._registry import find_method
 from binomci_generator._generate._request import Extents

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from binomci._kinds._catalogue import KINDS, LAYOUTS, find_tabled_kind
-from binomci._live import solve_procedures
 from binomci._methods._registry import cost_per_row, find_method, resolve_request
+from binomci._routing._live import solve_procedures
 from binomci._storage._folders import Folders
 from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder, shipped_folders
 from binomci._storage._urls import path_to_read

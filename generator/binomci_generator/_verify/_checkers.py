@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from binomci import Method
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._kinds._catalogue import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE, PROPORTION, RATIO
 from binomci_generator._verify import _differences, _proportions, _ratios
 

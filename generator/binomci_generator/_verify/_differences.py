@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from binomci import Method
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci._kinds._catalogue import LAYOUTS
 from binomci_generator._verify._level import SIDES, Chance, binomial, too_many_misses
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.special import gammaln
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 
 # From the set of tables of each cell, the cells' edges and places u: the probability of each set at
 # its left and at its right edge.

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from binomci import Method
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci_generator._verify._level import SIDES, SLACK, Chance, binomial, too_many_misses
 from binomci_generator._verify._probabilities import log_choose

@@ -6,11 +6,11 @@ from typing import TypeAlias
 import numpy as np
 
 from binomci import Method, methods
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
+from binomci._entry_points._minimize import better_limits
 from binomci._kinds._catalogue import KINDS, LAYOUTS
-from binomci._live import solve_procedures, solve_rows, solver_of
 from binomci._methods._registry import keeps_level
-from binomci._minimize import better_limits
+from binomci._routing._live import solve_procedures, solve_rows, solver_of
 from binomci._storage._manifest import Entry
 from binomci_generator._verify._checkers import CHECKERS
 from binomci_generator._verify._proportions import SMOOTHNESS

@@ -15,7 +15,9 @@ from typing import Any
 _REMOVED = {
     "binomci": (
         "_method",
+        "_minimize",
         "_outcomes",
+        "_procedure",
         "_registry",
         "_sampling",
         "_sampling._anytime",
@@ -25,11 +27,12 @@ _REMOVED = {
         "_sampling._scores",
         "_sampling._two_groups",
         "_tables",
+        "_wald",
     ),
     "binomci.plot": ("_panels",),
 }
 # For each public package, the modules that have become folders.
-_NOW_FOLDERS: dict[str, tuple[str, ...]] = {}
+_NOW_FOLDERS = {"binomci": ("_errors",)}
 
 
 def forward_former_modules(package: str) -> None:

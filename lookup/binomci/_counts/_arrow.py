@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
+from binomci._concurrency._locks import importing
 from binomci._counts._joined import Joined, is_a
-from binomci._locks import importing
 
 _FLOATS = {"double": "f8", "float": "f4", "halffloat": "f2"}
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci._counts._containers import Numbers, as_numbers, join_all, position
 from binomci._kinds._designs import Group
 from binomci._methods._record import Method

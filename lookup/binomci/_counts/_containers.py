@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts import _arrow, _dask, _labels, _masked, _pandas, _polars, _xarray
 from binomci._counts._joined import Joined, is_a
 from binomci._methods._whole import rounding_noise

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 
 
 class Joined(NamedTuple):

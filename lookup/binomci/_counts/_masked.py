@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci._counts._joined import Joined, is_a
 
 _ASTROPY = "astropy.utils.masked"

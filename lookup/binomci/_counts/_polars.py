@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts._joined import Joined, is_a
 
 _EARLIER_FILTER = (

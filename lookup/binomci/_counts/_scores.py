@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts import _dask, _labels
 from binomci._counts._containers import align, as_array, as_numbers, position
 from binomci._counts._joined import Joined
-from binomci._errors import warn_the_caller
+from binomci._errors._warning import warn_the_caller
 from binomci._words._phrases import shown
 
 _BOTH = "first and second"

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts import _pandas, _polars, _xarray
 from binomci._counts._checks import Counts
 

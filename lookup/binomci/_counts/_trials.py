@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci._counts import _dask, _labels, _pandas
 from binomci._counts._containers import align, as_array, as_labels, as_numbers, is_missing, position
 from binomci._words._phrases import shown

@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts._joined import Joined, is_a
 
 

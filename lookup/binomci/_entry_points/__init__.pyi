@@ -8,11 +8,12 @@ from typing import Any, Literal, Protocol, TypeAlias, TypedDict, TypeVar, Unpack
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._contrast import Contrast
 from binomci._entry_points import _tables
 from binomci._entry_points._tables import Holding as Holding
 from binomci._methods._registry import Side
-from binomci._procedure import Array, Interval, Scalar
+from binomci._results._contrast import Contrast
+from binomci._results._interval import Interval
+from binomci._results._procedure import Array, Scalar
 
 _Many: TypeAlias = Scalar | Array
 _Strata: TypeAlias = Scalar | Sequence[Scalar]

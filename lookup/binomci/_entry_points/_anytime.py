@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Integers, Limits, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Integers, Limits
 from binomci._counts._incomplete import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
 from binomci._kinds._catalogue import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO
 from binomci._kinds._record import Kind
-from binomci._live import imported
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import Side, check_side, find_method, solver_name
 from binomci._methods._whole import whole_number
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
+from binomci._routing._live import imported
 
 _ROBBINS = find_method("robbins", "anytime")
 

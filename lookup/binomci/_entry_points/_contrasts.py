@@ -7,14 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from binomci._advice import check_rows
-from binomci._arrays import Floats, Integers
-from binomci._contrast import Contrast
+from binomci._arrays._types import Floats, Integers
 from binomci._counts._incomplete import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
 from binomci._kinds._catalogue import KINDS, PAIRED_DIFFERENCE, STRATIFIED
 from binomci._kinds._designs import Design
-from binomci._live import contrast_one, contrast_rows
 from binomci._methods._hypotheses import (
     ROUNDING_TIE,
     Hypothesis,
@@ -23,6 +20,9 @@ from binomci._methods._hypotheses import (
     two_group_kind,
 )
 from binomci._methods._registry import Side, keeps_level
+from binomci._results._contrast import Contrast
+from binomci._routing._live import contrast_one, contrast_rows
+from binomci._routing._warnings import check_rows
 
 _NAMES = "estimate", "low", "high", "p_value"
 

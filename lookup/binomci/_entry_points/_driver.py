@@ -4,14 +4,14 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts._checks import read_counts
 from binomci._counts._containers import join_beside_expressions
 from binomci._counts._polars import expressions, is_expression
 from binomci._counts._strata import by_strata
 from binomci._kinds._designs import Design
 from binomci._methods._record import Method
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
 
 
 def answer(

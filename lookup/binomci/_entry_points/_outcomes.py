@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import quietly
+from binomci._arrays._floating_point import quietly
+from binomci._concurrency._locks import importing
 from binomci._counts._polars import is_expression
 from binomci._counts._trials import read_trials
 from binomci._entry_points._driver import aggregated, check_not_randomized
 from binomci._entry_points._scores import interval_from_scores
 from binomci._entry_points._tables import interval
-from binomci._errors import warn_the_caller
+from binomci._errors._warning import warn_the_caller
 from binomci._methods._registry import Side, find_method
-from binomci._procedure import Interval
-from binomci._survey import cluster_sums, is_gaffke, survey_counts, survey_request
+from binomci._methods._surveys import is_gaffke, survey_request
+from binomci._results._interval import Interval
 
 
 @quietly()
@@ -110,6 +111,9 @@ def interval_from_outcomes(
             "the outcomes form one cluster, which says nothing of the variance between clusters; "
             "give at least two clusters, or with weights alone two trials"
         )
+    with importing():
+        from binomci.solvers._scalar._survey import cluster_sums, survey_counts
+
     # Weights of any scale must neither overflow nor vanish when they are squared.
     shares = trials.weights / trials.weights.max()
     s, f = (np.bincount(trials.clusters, shares * rows) for rows in (trials.passed, ~trials.passed))

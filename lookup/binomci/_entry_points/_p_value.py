@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, row_by_row
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats, Integers
 from binomci._entry_points._driver import answer
 from binomci._kinds._designs import Design, Group
-from binomci._live import imported
 from binomci._methods._record import Method
 from binomci._methods._registry import Side, find_method, has_method, resolve_request
+from binomci._routing._live import imported
 from binomci._words._phrases import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")

@@ -3,12 +3,13 @@
 from functools import partial
 from typing import Any
 
-from binomci._arrays import Integers, Limits, row_by_row
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Integers, Limits
 from binomci._entry_points._driver import answer
 from binomci._kinds._catalogue import POPULATION
-from binomci._live import imported
 from binomci._methods._registry import Side, resolve_request, solver_name
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
+from binomci._routing._live import imported
 
 
 def population_interval(

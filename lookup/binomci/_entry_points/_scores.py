@@ -5,14 +5,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from binomci._arrays import Floats, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats
 from binomci._counts._polars import is_expression
 from binomci._counts._scores import read_score_differences, read_scores
 from binomci._entry_points._driver import aggregated
-from binomci._live import imported
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import Side, check_side, find_method, solver_name
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
+from binomci._routing._live import imported
 
 
 @quietly()

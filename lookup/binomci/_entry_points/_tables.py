@@ -8,21 +8,22 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from binomci._concurrency._locks import importing
+from binomci._concurrency._threads import thread_count
 from binomci._counts._incomplete import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
-from binomci._errors import OutOfRangeError
+from binomci._errors._classes import OutOfRangeError
 from binomci._kinds._catalogue import KINDS, LAYOUTS, find_tabled_kind
-from binomci._live import check_procedure_n, solve_every_draw, solve_procedures
-from binomci._locks import importing
-from binomci._lookup import Live, Lookup
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import Options, Side, find_method, resolve_choice, resolve_request
 from binomci._methods._whole import whole_number
-from binomci._procedure import Interval, Procedure
+from binomci._results._interval import Interval
+from binomci._results._procedure import Procedure
+from binomci._routing._live import check_procedure_n, solve_every_draw, solve_procedures
+from binomci._routing._lookup import Live, Lookup
 from binomci._storage._environment import folders_of_the_environment
 from binomci._storage._manifest import shipped_folders
 from binomci._storage._urls import path_to_read
-from binomci._threads import thread_count
 
 _NUMBERS = {int, float, np.float64, *(np.dtype(code).type for code in np.typecodes["AllInteger"])}
 _new_tuple = tuple.__new__

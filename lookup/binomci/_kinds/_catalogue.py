@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._kinds import _layouts
 from binomci._kinds._designs import (
     ONE_GROUP,

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers
 
 # A compact file may give limits that are all multiples of 1 / STEPS as whole numbers.
 STEPS = 2000

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Limits, complement_up
+from binomci._arrays._floating_point import complement_up
+from binomci._arrays._types import Floats, Integers, Limits
 from binomci._kinds._designs import Design
 from binomci._kinds._layouts import Layout
 

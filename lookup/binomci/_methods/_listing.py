@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
+from binomci._concurrency._locks import importing
 from binomci._kinds._catalogue import KINDS
-from binomci._locks import importing
 from binomci._methods._record import Method
 
 _EACH_SIDE = "The first choice: a guarantee on each side, with a p-value and plans"

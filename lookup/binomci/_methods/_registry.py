@@ -4,9 +4,9 @@ from collections.abc import Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
+from binomci._concurrency._locks import importing
 from binomci._kinds._catalogue import KINDS, find_kind
 from binomci._kinds._record import Auto
-from binomci._locks import importing
 from binomci._methods._catalogue import CATALOGUE
 from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha

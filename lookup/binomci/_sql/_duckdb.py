@@ -7,7 +7,7 @@ from importlib import import_module
 from inspect import Parameter, Signature
 from typing import Any
 
-from binomci._locks import Lock, importing
+from binomci._concurrency._locks import Lock, importing
 from binomci._sql._functions import ByBatch, Function, Registration, by_row
 
 # Threads take turns, so that none adds a function between another's check and its addition.

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._counts._arrow import arrow_column
 from binomci._counts._containers import as_array
 from binomci._entry_points import difference, interval
 from binomci._kinds._catalogue import KINDS
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
 from binomci._sql._gathering import Gathering
 
 _Columns: TypeAlias = tuple[Any, ...]

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from binomci._locks import Lock
+from binomci._concurrency._locks import Lock
 
 # So many seconds is the longest wait for other threads. It is several times a batch of LCO.
 _PATIENCE = 0.01

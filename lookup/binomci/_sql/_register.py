@@ -6,7 +6,7 @@ from typing import Any
 
 from binomci._counts._joined import is_a
 from binomci._methods._registry import Side, check_side, has_method, resolve_choice
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
 from binomci._sql import _duckdb, _sqlite
 from binomci._sql._functions import OFFERED, Function, Registration
 

@@ -7,8 +7,8 @@ from contextlib import closing, suppress
 from functools import partial
 from typing import Any
 
-from binomci._errors import warn_the_caller
-from binomci._locks import importing
+from binomci._concurrency._locks import importing
+from binomci._errors._warning import warn_the_caller
 from binomci._sql._functions import Function, by_row
 from binomci._words._phrases import listed
 

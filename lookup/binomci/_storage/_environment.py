@@ -5,7 +5,7 @@ import re
 import warnings
 from pathlib import Path
 
-from binomci._errors import DamagedTableWarning
+from binomci._errors._classes import DamagedTableWarning
 from binomci._storage._urls import path_to_read
 
 # The colon of a URL parts no two folders.

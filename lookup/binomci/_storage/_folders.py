@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from binomci._arrays import Floats
-from binomci._errors import DamagedTableError, DamagedTableWarning
+from binomci._arrays._types import Floats
+from binomci._errors._classes import DamagedTableError, DamagedTableWarning
 from binomci._storage._manifest import Entry, read_manifest
 from binomci._storage._reader import read_limits
 

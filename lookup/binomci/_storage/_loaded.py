@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Limits, Mask, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers, Limits, Mask
 from binomci._kinds._layouts import Layout
 from binomci._storage._folders import Source
 

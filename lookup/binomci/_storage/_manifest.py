@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 from typing import Any, NamedTuple
 
-from binomci._errors import DamagedTableError, FormatVersionError
+from binomci._concurrency._locks import importing
+from binomci._errors._classes import DamagedTableError, FormatVersionError
 from binomci._kinds._catalogue import LAYOUTS
-from binomci._locks import importing
 
 FORMAT = "binomci-tables"
 # The newest version. One proportion is still written in version 1.

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from binomci._arrays import BLOCK, Floats, Mask
-from binomci._errors import DamagedTableError
+from binomci._arrays._rows import BLOCK
+from binomci._arrays._types import Floats, Mask
+from binomci._concurrency._locks import importing
+from binomci._errors._classes import DamagedTableError
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._kinds._layouts import STEPS
-from binomci._locks import importing
 from binomci._storage._manifest import Entry, read_file, unreadable
 
 

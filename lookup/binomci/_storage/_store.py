@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
+from binomci._concurrency._locks import Lock
 from binomci._kinds._catalogue import LAYOUTS
-from binomci._locks import Lock
 from binomci._storage._folders import Folders
 from binomci._storage._loaded import LoadedRows
 from binomci._storage._manifest import Entry, in_order

@@ -1,7 +1,7 @@
 """Exact measures of coverage, length and error, and the sample sizes that follow from them."""
 
 from binomci._compatibility._public_names import name_publicly as _name_publicly
-from binomci._errors import needing_scipy as _needing_scipy
+from binomci._errors._missing_scipy import needing_scipy as _needing_scipy
 
 with _needing_scipy("binomci.evaluation"):
     from binomci.evaluation._demonstration import Demonstration, plan_to_demonstrate

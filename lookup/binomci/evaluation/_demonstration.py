@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Integers, Mask, quietly
-from binomci._live import solve_rows
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Integers, Mask
 from binomci._methods._registry import Request, Side, resolve_request
+from binomci._routing._live import solve_rows
 from binomci._words._phrases import shown
 from binomci.evaluation._sample_size import check_lower_side, for_the_other_outcome, reaches_bound
 from binomci.evaluation._searches import (

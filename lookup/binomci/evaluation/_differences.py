@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial.legendre import leggauss
 
-from binomci._arrays import Floats, blocks, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats
 from binomci._entry_points import default_tables
 from binomci._methods._registry import methods as catalogue
 from binomci._methods._registry import resolve_choice

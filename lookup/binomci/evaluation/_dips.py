@@ -21,7 +21,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
 from binomci._methods._registry import Request
 from binomci.evaluation._likely import Grid

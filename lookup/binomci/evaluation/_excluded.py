@@ -5,11 +5,12 @@ from typing import Any, NamedTuple, Protocol, Self, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Floats, Integers, Mask, blocks
+from binomci._arrays._rows import BLOCK, blocks
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci._entry_points import default_tables
-from binomci._live import solver_of
 from binomci._methods._record import Method
 from binomci._methods._registry import Request
+from binomci._routing._live import solver_of
 from binomci.evaluation._dips import edges_and_holes
 from binomci.evaluation._likely import Grid, Moves
 from binomci.solvers._numerics._search import first_true

@@ -17,9 +17,9 @@ from math import ceil, sqrt
 from statistics import NormalDist
 from typing import Any
 
-from binomci._advice import warn_of_a_slow_test
 from binomci._methods._hypotheses import farther_with_a_test
 from binomci._methods._registry import cost_per_row, find_method, keeps_level, resolve_choice
+from binomci._routing._warnings import warn_of_a_slow_test
 from binomci._words._phrases import shown
 from binomci.evaluation._effects import distance_from_null
 from binomci.evaluation._likely import Sizes

@@ -7,10 +7,10 @@ from math import ceil, inf
 from numbers import Real
 from typing import Any, NamedTuple
 
-from binomci._arrays import quietly
-from binomci._live import solve_one
+from binomci._arrays._floating_point import quietly
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Side, find_method
+from binomci._routing._live import solve_one
 from binomci._words._phrases import shown
 from binomci.evaluation._effects import check_effect, distance_from_null
 from binomci.evaluation._first_size import Search, first_size, target_power

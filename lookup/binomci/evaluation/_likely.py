@@ -11,7 +11,7 @@ from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci._methods._registry import Request
 from binomci.evaluation._outcomes import Binomial
 from binomci.solvers._numerics._binomial import at_least, mass

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from binomci._arrays import quietly
+from binomci._arrays._floating_point import quietly
 from binomci._methods._whole import whole_number
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._summary import (

@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
-from binomci._procedure import Procedure
+from binomci._arrays._types import Floats, Integers
+from binomci._results._procedure import Procedure
 from binomci.evaluation._outcomes import Binomial, Outcomes
 
 _TERMS_AT_ONCE = 8192

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci._methods._registry import Request
 from binomci.evaluation._dips import clearance, z_standard_errors
 from binomci.evaluation._excluded import solved_limits

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from math import log2, sqrt
 from typing import NamedTuple
 
-from binomci._arrays import quietly
+from binomci._arrays._floating_point import quietly
 from binomci._kinds._catalogue import PAIRED_DIFFERENCE
 from binomci._methods._registry import Side
 from binomci.evaluation._effects import check_effect

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from binomci._arrays import Floats, Limits, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats, Limits
 from binomci._counts._checks import read_counts
 from binomci._kinds._designs import Group
 from binomci._methods._registry import find_method, resolve_request
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson
 from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spread

@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from binomci._advice import warn_of_a_slow_test
-from binomci._arrays import Floats, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats
 from binomci._entry_points._driver import answer
 from binomci._kinds._catalogue import PAIRED_DIFFERENCE
 from binomci._kinds._designs import Design
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Choice, Side, check_n
 from binomci._methods._whole import whole_number
+from binomci._routing._warnings import warn_of_a_slow_test
 from binomci.evaluation._likely import Sizes
 from binomci.evaluation._searches import MAX_PLANNED_N, fraction
 from binomci.evaluation._study import Study, discordant_chances, resolve_study

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import quietly
+from binomci._arrays._floating_point import quietly
 from binomci._entry_points import interval, procedure
-from binomci._live import check_procedure_n, solve_every_draw
 from binomci._methods._registry import Request, Side, find_method, resolve_request
 from binomci._methods._whole import whole_number
-from binomci._procedure import Procedure
+from binomci._results._procedure import Procedure
+from binomci._routing._live import check_procedure_n, solve_every_draw
 from binomci._words._decimals import format_interval, is_outward
 from binomci._words._phrases import claim, percent
 from binomci.evaluation._measures import full_summary

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats, Mask
 from binomci._entry_points import population_interval
-from binomci._live import solve_every_draw
 from binomci._methods._registry import Request, Side, check_n, resolve_request
 from binomci._methods._whole import whole_number
+from binomci._routing._live import solve_every_draw
 from binomci._words._phrases import listed, shown
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down

@@ -9,12 +9,14 @@ from numpy.polynomial import hermite_e, legendre
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats, Limits, blocks, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Limits
 from binomci._entry_points import interval
 from binomci._entry_points import procedure as look_up
-from binomci._live import solve_every_draw
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number
+from binomci._routing._live import solve_every_draw
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like

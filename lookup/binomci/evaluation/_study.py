@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 
 from binomci._kinds._catalogue import PAIRED_DIFFERENCE
 from binomci._kinds._record import Kind
-from binomci._live import solver_of
 from binomci._methods._hypotheses import resolve_null
 from binomci._methods._registry import Choice, resolve_choice
 from binomci._methods._times import verdict_seconds
+from binomci._routing._live import solver_of
 from binomci._words._phrases import shown
 from binomci.evaluation._dips import extra_rows
 from binomci.evaluation._excluded import Excluded, LowerLimits, excluded, solved_limits, tabled_n

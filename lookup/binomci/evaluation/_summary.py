@@ -7,9 +7,11 @@ import numpy as np
 from numpy.polynomial import legendre
 from numpy.typing import ArrayLike
 
-from binomci._arrays import Floats, blocks, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats
 from binomci._methods._levels import resolve_alpha
-from binomci._procedure import Procedure
+from binomci._results._procedure import Procedure
 from binomci.evaluation._misses import Intervals
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._rmse._squared_error import smoothness_index

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci._entry_points import procedure
-from binomci._live import check_procedure_n
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import find_method
 from binomci._methods._whole import whole_number
-from binomci._procedure import Procedure
+from binomci._results._procedure import Procedure
+from binomci._routing._live import check_procedure_n
 
 # A table and a live answer may differ by this much.
 _ROUNDING = 1e-12

@@ -6,7 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from binomci._arrays import Floats, Limits, blocks, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Limits
 from binomci._entry_points import procedure
 from binomci._methods._whole import whole_number
 from binomci.evaluation._misses import Intervals

@@ -5,7 +5,7 @@ import typing as _typing
 
 from binomci._compatibility._former_modules import forward_former_modules as _forward_former_modules
 from binomci._compatibility._public_names import name_publicly as _name_publicly
-from binomci._locks import importing as _importing
+from binomci._concurrency._locks import importing as _importing
 
 try:
     with _importing():

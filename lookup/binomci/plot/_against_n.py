@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from binomci._arrays import Integers, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Integers
 from binomci._entry_points import interval, procedure
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number

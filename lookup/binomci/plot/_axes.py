@@ -5,8 +5,8 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from binomci._arrays import Floats, Integers
-from binomci._locks import importing
+from binomci._arrays._types import Floats, Integers
+from binomci._concurrency._locks import importing
 
 # From Okabe and Ito's palette, whose colours stay apart for colour-blind readers.
 BLUE, VERMILION = "#0072B2", "#D55E00"

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from binomci._arrays import Floats
-from binomci._procedure import Procedure
+from binomci._arrays._types import Floats
+from binomci._results._procedure import Procedure
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import quadrature

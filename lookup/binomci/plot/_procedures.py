@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from binomci._arrays import quietly
-from binomci._procedure import Procedure
+from binomci._arrays._floating_point import quietly
+from binomci._results._procedure import Procedure
 from binomci._words._phrases import percent
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._sides import expectations, log_spread

@@ -133,7 +133,7 @@ def test_tallys_mistakes(options, words):
 
 
 def test_the_table_that_a_slow_call_advises_answers_it(tmp_path, monkeypatch):
-    monkeypatch.setattr("binomci._advice._LONG_SECONDS", 0)
+    monkeypatch.setattr("binomci._routing._warnings._LONG_SECONDS", 0)
     call = {"x1": [1, 2], "n1": 3, "x2": 0, "n2": 2, "side": "lower", "alpha": 0.015}
     with pytest.warns(binomci.SlowCallWarning) as caught:
         expected = binomci.difference(**call)

@@ -14,7 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import binomci
 from binomci import _kinds
 from binomci._kinds._catalogue import LAYOUTS
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from binomci_generator import export, generate, publish, verify
 from expected import ROOT
 from running import binomci as run

@@ -13,7 +13,7 @@ import pytest
 
 import binomci
 from binomci import ApproximationWarning, OutOfRangeError, SlowCallWarning, Tables
-from binomci._live import solver_of
+from binomci._routing._live import solver_of
 from expected import ROOT
 
 CANARY = 2, 100, 5, 10_000
@@ -137,7 +137,7 @@ def test_what_is_not_solved_again_is_not_counted(monkeypatch):
     with warnings.catch_warnings(action="error"):
         binomci.difference(np.full(3000, 7), 20, 3, 20, method="chan-zhang")
         binomci.difference(1, np.arange(1, 51)[:, None], 1, np.arange(1, 51))  # all in a table
-        monkeypatch.setattr("binomci._advice._LONG_SECONDS", 0.1)
+        monkeypatch.setattr("binomci._routing._warnings._LONG_SECONDS", 0.1)
         with pytest.warns(SlowCallWarning) as caught:
             binomci.difference([1, 2], 3, 1, 4, alpha=0.0123)
         assert [warning.filename for warning in caught] == [__file__]

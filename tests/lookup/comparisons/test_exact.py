@@ -7,7 +7,7 @@ from scipy.stats import binom
 
 import binomci
 import buehler
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from expected import rows
 from proving import keeps_level
 from recorded import defined_interval

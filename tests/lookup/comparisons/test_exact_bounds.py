@@ -8,7 +8,7 @@ from scipy.stats import beta, binom
 
 import binomci
 import buehler
-from binomci._arrays import quietly
+from binomci._arrays._floating_point import quietly
 from binomci.solvers._comparisons._buehler import _box, _kinds, _limits, _line, _search, _windows
 from binomci.solvers._comparisons._designs import bulge
 

@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binom
 
 import binomci
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from binomci.solvers._comparisons import _designs, _sweep
 from expected import rows
 from proving import keeps_level

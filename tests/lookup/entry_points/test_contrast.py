@@ -111,7 +111,7 @@ def test_a_table_is_shown_its_call():
 
 
 def test_a_slow_call_is_led_to_methods_that_have_a_p_value(monkeypatch):
-    monkeypatch.setattr("binomci._advice._LONG_SECONDS", 0)
+    monkeypatch.setattr("binomci._routing._warnings._LONG_SECONDS", 0)
     with pytest.warns(binomci.SlowCallWarning) as caught:
         contrast(3, 9, 1, 9, method="barnard")
     (warning,) = caught

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 import slow
-from binomci._live import solve_one, solve_rows
+from binomci._routing._live import solve_one, solve_rows
 from binomci.solvers._numerics._acceptance import guess_run_start
 from binomci.solvers._scalar._lco import run_lengths
 from binomci.solvers._scalar._logits import critical_z

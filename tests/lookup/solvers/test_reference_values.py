@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import binomci
-from binomci._live import solve_rows
+from binomci._routing._live import solve_rows
 from binomci.solvers._numerics import _search
 from expected import grouped, rows
 

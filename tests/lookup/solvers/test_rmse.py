@@ -6,7 +6,7 @@ from scipy.stats import beta
 
 import binomci
 import slow
-from binomci._live import solve_procedures
+from binomci._routing._live import solve_procedures
 from binomci.evaluation import summarize
 from expected import rows
 from running import lengthy

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 import slow
-from binomci._live import solve_procedures
+from binomci._routing._live import solve_procedures
 
 STRICT = [name for name, method in binomci.methods().items() if method.strict]
 LEVELS = (0.10, 0.05, 0.01)

@@ -14,7 +14,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
-from binomci._live import solve_procedures
+from binomci._routing._live import solve_procedures
 from binomci._storage import _loaded
 from binomci_generator import generate, verify
 from expected import ROOT, rows

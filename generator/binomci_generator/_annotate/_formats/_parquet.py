@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from binomci._arrays import Integers
+from binomci._arrays._types import Integers
 from binomci_generator._annotate._formats._header import locate
 from binomci_generator._annotate._formats._source import (
     Added,

@@ -8,7 +8,7 @@ from typing import IO, Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 import pyarrow as pa
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 
 MAX_LINE, MAX_COLUMNS = 1 << 24, 100_000
 # A batch of text has about this many characters, however they are cut into rows.

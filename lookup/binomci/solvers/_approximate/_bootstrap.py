@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, Mask
+from binomci._arrays._types import Floats, Limits, Mask
 from binomci.solvers._approximate._normal import on_edge
 from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
 from binomci.solvers._numerics._binomial import at_most, mass

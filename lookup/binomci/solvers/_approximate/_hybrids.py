@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._approximate._normal import wald
 from binomci.solvers._exact._tails import clopper_pearson, mid_p
 from binomci.solvers._numerics._logit_solvers import LimitByLimit

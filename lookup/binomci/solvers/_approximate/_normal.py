@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, row_by_row
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._scalar._logits import critical_z
 from binomci.solvers._scalar._quantiles import clopper_pearson, gamma_quantile
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._approximate._normal import around, standard_error
 from binomci.solvers._exact._tails import clopper_pearson_where
 from binomci.solvers._scalar._logits import critical_z

@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
-from binomci._solver import Randomized
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._approximate._normal import around, on_edge, wilson
 from binomci.solvers._approximate._student import critical_t
+from binomci.solvers._solver import Randomized
 
 
 def freedom(x: Floats, n: Floats) -> Floats:

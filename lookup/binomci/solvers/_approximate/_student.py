@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._approximate._normal import around, on_edge, standard_error
 from binomci.solvers._exact._tails import clopper_pearson, clopper_pearson_where
 from binomci.solvers._numerics._binomial import mass

@@ -10,11 +10,12 @@ from typing import TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, row_by_row
-from binomci._solver import Rules
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._scalar._hypergeometric import at_least
 from binomci.solvers._scalar._logits import critical_z, parabolic_root
 from binomci.solvers._scalar._score_odds_ratio import likeliest_cell
+from binomci.solvers._solver import Rules
 
 # The successes and failures of the first group, and those of the second.
 Table: TypeAlias = tuple[int, int, int, int]

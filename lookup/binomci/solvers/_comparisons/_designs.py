@@ -17,7 +17,7 @@ from typing import Protocol, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 
 # The factors of a table's probability: each has a row for each count, and a column for each point.
 Line: TypeAlias = Sequence[Floats]

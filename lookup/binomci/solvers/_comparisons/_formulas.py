@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci.solvers._comparisons._normal import Spread, log_normal, normal, reaching
 from binomci.solvers._scalar._score import wilson_reach
 

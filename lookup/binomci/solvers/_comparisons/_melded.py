@@ -9,14 +9,15 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, blocks, row_by_row
-from binomci._solver import Rules
+from binomci._arrays._rows import blocks, row_by_row
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._conditional import fisher_tail
 from binomci.solvers._comparisons._formulas import turned
 from binomci.solvers._numerics._beta import beta_tail, far_beta_tail, quantile_logit
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import exp, expit, log, ndtri
+from binomci.solvers._solver import Rules
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(12)
 # Standard deviations on the arcsine scale, where no beta variable has heavy tails.

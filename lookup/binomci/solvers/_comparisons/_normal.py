@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats
-from binomci._solver import Rules
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._scalar._logits import critical_z, normal_tail
+from binomci.solvers._solver import Rules
 
 # The normal tail beyond this is less than any double.
 _FARTHEST = 39.0

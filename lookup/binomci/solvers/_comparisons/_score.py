@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask
-from binomci._solver import Rules
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci.solvers._comparisons._formulas import estimate, paired_variance
 from binomci.solvers._comparisons._normal import standardized, tails
 from binomci.solvers._comparisons._score_tests import of_difference, of_odds_ratio, of_ratio
@@ -15,6 +14,7 @@ from binomci.solvers._scalar._logits import critical_z
 from binomci.solvers._scalar._score import SETTLED, spread, wilson_reach
 from binomci.solvers._scalar._score_odds_ratio import odds_ratio_step
 from binomci.solvers._scalar._score_ratio import ratio_step
+from binomci.solvers._solver import Rules
 
 
 def widening(n1: Integers, n2: Integers) -> Floats:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._formulas import estimate, rate_variance
 from binomci.solvers._scalar._score import SETTLED, multiplier_alone, spread
 

@@ -19,11 +19,11 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
-from binomci._locks import solved_once
-from binomci._solver import Comparison
+from binomci._arrays._types import Floats, Integers
+from binomci._concurrency._locks import solved_once
 from binomci.solvers._comparisons._designs import Design, Independent, Line, Paired, widest_bulge
 from binomci.solvers._comparisons._formulas import turned
+from binomci.solvers._solver import Comparison
 
 CELLS = 2000
 

@@ -19,10 +19,11 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Mask, row_by_row
-from binomci._cancelling import stop_if_cancelled
-from binomci._solver import Rules
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats, Integers, Mask
+from binomci._concurrency._cancelling import stop_if_cancelled
 from binomci.solvers._comparisons._formulas import turned
+from binomci.solvers._solver import Rules
 
 _FIRST_BLOCKS, _BLOCKS = 32, 16
 # Where a part of the line is cut.

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._exact._tails import root_logit
 from binomci.solvers._numerics._beta import quantile_logit, quick_quantile_logit, shortest_logits
 from binomci.solvers._numerics._logit_solvers import LimitByLimit

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci.solvers._exact._tails import clopper_pearson
 from binomci.solvers._numerics._acceptance import guess_run_start, last_acceptable, miss
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp, log_ratio

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._numerics._beta import (
     quantile_bracket,
     quantile_logit,

@@ -5,7 +5,7 @@ Everything is stated for the miss, 1 - A, because alpha may be as small as 1e-12
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._beta import quantile_logit
 from binomci.solvers._numerics._binomial import at_least, at_most, cusp
 from binomci.solvers._numerics._search import find_root

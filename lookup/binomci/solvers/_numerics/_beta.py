@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, row_by_row
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._numerics._special import (
     betainc,

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._beta import beta_tail
 from binomci.solvers._numerics._special import exp, log, log1p, xlog1py, xlogy
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 
 
 class Rows(NamedTuple):

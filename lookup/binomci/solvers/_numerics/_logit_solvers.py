@@ -11,13 +11,15 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Floats, Limits, blocks, complement_down, complement_up, quietly
+from binomci._arrays._floating_point import complement_down, complement_up, quietly
+from binomci._arrays._rows import BLOCK, blocks
+from binomci._arrays._types import Floats, Limits
+from binomci._concurrency._locks import solved_once
 from binomci._kinds._catalogue import LAYOUTS, PROPORTION
-from binomci._locks import solved_once
 from binomci._methods._registry import Request
-from binomci._solver import OneProportion
 from binomci.solvers._numerics._special import expit
 from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN, RELATIVE_MARGIN
+from binomci.solvers._solver import OneProportion
 
 
 def limits_from_logits(t: Floats) -> Limits:

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask
-from binomci._cancelling import stop_if_cancelled
+from binomci._arrays._types import Floats, Mask
+from binomci._concurrency._cancelling import stop_if_cancelled
 from binomci.solvers._scalar._logits import RESIDUAL
 
 _MAX_ITERATIONS = 200

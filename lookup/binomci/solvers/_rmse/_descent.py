@@ -5,7 +5,7 @@ A *start* is the lower limits for x = 0..n, over those for the failures if the w
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._numerics._binomial import mass
 from binomci.solvers._numerics._interior_point import Duals, Rows, newton_step
 from binomci.solvers._rmse._squared_error import Weight, derivatives, squared_error

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._approximate._normal import agresti_coull, wilson
 from binomci.solvers._approximate._transformed import angle
 from binomci.solvers._exact._bayesian import jeffreys

@@ -10,7 +10,7 @@ from random import Random
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._special import exp, expit, log, logit, ndtri
 from binomci.solvers._rmse._descent import COLD, HOT, descend, error, made_smooth

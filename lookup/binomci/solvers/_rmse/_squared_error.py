@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._numerics._beta import beta_tail
 from binomci.solvers._numerics._binomial import at_least, at_most, mass
 from binomci.solvers._numerics._special import betainc

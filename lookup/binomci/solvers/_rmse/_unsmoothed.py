@@ -6,7 +6,8 @@ The best path on a fine grid of p is found first, and its turning points then le
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, Limits, Mask, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers, Limits, Mask
 from binomci.solvers._numerics._binomial import at_least, at_most
 from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._search import bisect

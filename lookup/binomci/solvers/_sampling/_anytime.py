@@ -2,7 +2,9 @@
 
 import numpy as np
 
-from binomci._arrays import Floats, Limits, blocks, complement_down, complement_up
+from binomci._arrays._floating_point import complement_down, complement_up
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Limits
 from binomci.solvers._scalar import _anytime as rule
 from binomci.solvers._scalar._logits import ABSOLUTE_MARGIN, RELATIVE_MARGIN
 

@@ -5,7 +5,8 @@ from math import log
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._sampling._anytime import descend, logits, stirling
 from binomci.solvers._scalar import _anytime_two as rule
 from binomci.solvers._scalar._anytime import MOST_STEPS, fewest_wins, worth

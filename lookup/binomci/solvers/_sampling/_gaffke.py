@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._search import find_root
 from binomci.solvers._scalar._logits import critical_z, parabolic_root
 

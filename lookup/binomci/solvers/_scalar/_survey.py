@@ -4,6 +4,9 @@ from functools import lru_cache
 from math import exp
 from typing import NamedTuple
 
+import numpy as np
+
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._scalar._quantiles import quantile_logit
 
 
@@ -42,3 +45,26 @@ def effective_counts(totals: Totals, alpha: float) -> tuple[float, float]:
         size = weight * weight / squares
     size = min(max(size * _squared_t(n - 1, alpha) / _squared_t(m - 1, alpha), 1.0), float(n))
     return p * size, size
+
+
+def survey_counts(trials: int, clusters: int, sums: Floats, alpha: float) -> tuple[float, float]:
+    """Korn and Graubard's x and n, from a column of `cluster_sums`."""
+    return effective_counts(Totals(trials, clusters, *sums.tolist()), alpha)
+
+
+def cluster_sums(successes: Floats, failures: Floats, groups: Integers, count: int) -> Floats:
+    """A column for each group, from the weight of each cluster's successes and failures.
+
+    The residuals are taken before they are squared. Expanded, they would cancel to rounding noise,
+    which the t quantile of few clusters magnifies.
+    """
+    s, f = (np.bincount(groups, side, count) for side in (successes, failures))
+    residuals = (f[groups] * successes - s[groups] * failures) / (s + f)[groups]
+    squares = (np.bincount(groups, term**2, count) for term in (residuals, successes + failures))
+    return np.array((s, f, *squares))
+
+
+def trial_sums(s: Floats, f: Floats, s_squares: Floats, f_squares: Floats) -> Floats:
+    """The same where each trial is a cluster, from the sums of weights and of their squares."""
+    residuals = (f * f * s_squares + s * s * f_squares) / (s + f) ** 2
+    return np.array((s, f, residuals, s_squares + f_squares))

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from scipy.optimize import brentq
 
-from binomci._arrays import Floats, quietly
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._binomial import at_least, at_most
 from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._numerics._special import betainc, expit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._shortest._curve import AcceptanceCurve
 from binomci.solvers._shortest._lco import lco

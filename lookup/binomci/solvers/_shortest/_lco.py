@@ -15,7 +15,8 @@ from functools import partial
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask, row_by_row
+from binomci._arrays._rows import row_by_row
+from binomci._arrays._types import Floats, Mask
 from binomci.solvers._numerics._acceptance import miss, peak
 from binomci.solvers._numerics._beta import MAX_BETAINC_N, quantile_logit
 from binomci.solvers._numerics._binomial import cusp

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._exact._tails import clopper_pearson
 from binomci.solvers._numerics._logit_solvers import WholeProcedure
 from binomci.solvers._shortest._curve import AcceptanceCurve

@@ -13,7 +13,8 @@ from typing import Protocol
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers, blocks
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._buehler._windows import Blocks
 
 # Smaller terms are raised to this, since numpy takes ten times as long for one that underflows.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._cancelling import stop_if_cancelled
+from binomci._concurrency._cancelling import stop_if_cancelled
 from binomci.solvers._comparisons._buehler import _box, _line, _order, _windows
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import Kind

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._comparisons._buehler import _box, _chance, _line, _null, _order, _search
 from binomci.solvers._comparisons._buehler._box import Table
 

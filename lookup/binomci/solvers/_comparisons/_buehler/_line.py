@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 from binomci.solvers._comparisons._buehler._box import Box, Chance
 from binomci.solvers._comparisons._buehler._windows import bernstein_reach
 

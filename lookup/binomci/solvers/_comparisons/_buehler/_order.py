@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._windows import Blocks
 from binomci.solvers._scalar._logits import critical_z

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci._methods._registry import Request
-from binomci._solver import Comparison, TestedSide
 from binomci.solvers._comparisons._buehler._box import Table
 from binomci.solvers._comparisons._buehler._kinds import DIFFERENCE, PAIRED, RATIO, Kind
 from binomci.solvers._comparisons._buehler._limits import lower_limits
 from binomci.solvers._comparisons._buehler._p_values import Question, lower_p_values
 from binomci.solvers._comparisons._formulas import turned
+from binomci.solvers._solver import Comparison, TestedSide
 
 
 class _Exact(Comparison):

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import Floats, Mask
+from binomci._arrays._types import Floats, Mask
 from binomci.solvers._comparisons._buehler._box import Edges
 
 # Each of the tails that are cut off holds at most this share of t.

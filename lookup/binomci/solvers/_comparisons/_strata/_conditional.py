@@ -16,8 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.fft import irfft, rfft
 
-from binomci._arrays import Floats, Integers
-from binomci._solver import Rules
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._conditional import (
     BEYOND_DOUBLES,
     NEGLIGIBLE,
@@ -27,6 +26,7 @@ from binomci.solvers._comparisons._conditional import (
     reach,
 )
 from binomci.solvers._scalar._logits import critical_z, parabolic_root
+from binomci.solvers._solver import Rules
 
 # More than the error of the root, so that the doubles keep the level.
 _MARGIN = 1e-12

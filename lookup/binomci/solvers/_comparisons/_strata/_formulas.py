@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
+from binomci._arrays._types import Floats, Integers
 from binomci.solvers._comparisons._formulas import below_wilson, estimate, rate_variance
 from binomci.solvers._comparisons._normal import Spread, log_normal, normal, reaching
 from binomci.solvers._comparisons._strata._weights import Strata

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Floats, Integers, Mask, blocks
-from binomci._solver import Rules
+from binomci._arrays._rows import BLOCK, blocks
+from binomci._arrays._types import Floats, Integers, Mask
 from binomci.solvers._comparisons._formulas import rate_variance
 from binomci.solvers._comparisons._normal import standardized, tails
 from binomci.solvers._comparisons._score import widening
@@ -20,6 +20,7 @@ from binomci.solvers._comparisons._score_tests import of_difference, of_ratio
 from binomci.solvers._comparisons._strata._weights import Strata
 from binomci.solvers._numerics._search import bisect
 from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._solver import Rules
 
 _SCANNED = 48
 

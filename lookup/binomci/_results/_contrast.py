@@ -7,7 +7,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any, Generic
 
 from binomci._methods._hypotheses import p_value_in_words
-from binomci._procedure import Interval
+from binomci._results._interval import Interval
 from binomci._words._decimals import format_interval, format_outward
 from binomci._words._phrases import percent
 

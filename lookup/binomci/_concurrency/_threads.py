@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from numbers import Integral
 from threading import Event
 
-from binomci._arrays import quietly
-from binomci._cancelling import cancellation, stop_if_cancelled
-from binomci._locks import importing
+from binomci._concurrency._cancelling import cancellation, stop_if_cancelled
+from binomci._concurrency._locks import importing
 
 
 def thread_count(workers: object) -> int:
@@ -26,11 +25,10 @@ def thread_count(workers: object) -> int:
 
 
 def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
-    """Do the work of every part `quietly`. Of several errors, that of the first part is raised."""
+    """Do the work of every part. Of several errors, that of the first part is raised."""
     if threads == 1 or len(parts) <= 1:
-        with quietly():
-            for part in parts:
-                work(part)
+        for part in parts:
+            work(part)
         return
     with importing():
         from concurrent.futures import ThreadPoolExecutor
@@ -40,8 +38,7 @@ def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int
     def in_a_thread(part: slice) -> None:
         cancellation.set(cancelled)
         stop_if_cancelled()
-        with quietly():  # each thread has its own error state
-            work(part)
+        work(part)
 
     # The threads end with the call, so none is missing from a process that is forked later.
     with ThreadPoolExecutor(threads, thread_name_prefix="binomci") as pool:

@@ -7,15 +7,15 @@ from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
-from binomci._advice import check_row, check_rows
-from binomci._arrays import Columns, Floats, Limits
-from binomci._errors import OutOfRangeError
+from binomci._arrays._types import Columns, Floats, Limits
+from binomci._errors._classes import OutOfRangeError
 from binomci._kinds._catalogue import LAYOUTS, PROPORTION
 from binomci._kinds._record import Kind
-from binomci._live import solve_one, solve_rows
 from binomci._methods._levels import is_a_key
 from binomci._methods._record import Method
 from binomci._methods._registry import Choice, Options, Request
+from binomci._routing._live import solve_one, solve_rows
+from binomci._routing._warnings import check_row, check_rows
 from binomci._storage._loaded import unpack_pair
 from binomci._storage._store import Store
 

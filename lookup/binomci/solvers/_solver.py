@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays import BLOCK, Columns, Floats, Limits, Mask, blocks
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._rows import BLOCK, blocks
+from binomci._arrays._types import Columns, Floats, Limits, Mask
+from binomci._concurrency._threads import for_each
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._methods._hypotheses import ROUNDING_TIE
 from binomci._methods._registry import Request
-from binomci._threads import for_each
 
 # Less work than so many rows of LCO does not pay for a thread.
 _LEAST_WORK = 4096
@@ -37,6 +39,7 @@ class Solver(ABC):
         size = len(counts[0])
         low, high = np.empty(size), np.empty(size)
 
+        @quietly()  # each thread has its own error state
         def solve(part: slice) -> None:
             self.solve_block(request, [column[part] for column in counts], (low[part], high[part]))
 
@@ -168,6 +171,7 @@ class Comparison(Solver):
         method, _, side = request
         kind, values = KINDS[method.kind], np.empty(len(counts[0]))
 
+        @quietly()
         def test(part: slice) -> None:
             own, sides = [column[part] for column in counts], []
             lower, upper = [marks[part] for marks in excluded] or (None, None)

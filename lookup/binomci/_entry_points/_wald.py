@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from binomci._arrays import quietly
-from binomci._entry_points import procedure
-from binomci._live import MAX_RANDOMIZED_LIMITS
-from binomci._locks import importing
+from binomci._arrays._floating_point import quietly
+from binomci._concurrency._locks import importing
+from binomci._entry_points._tables import procedure
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._whole import whole_number
-from binomci._procedure import Procedure
+from binomci._results._procedure import Procedure
+from binomci._routing._live import MAX_RANDOMIZED_LIMITS
 
 
 @quietly()

@@ -6,16 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from binomci._advice import announce_if_slow
-from binomci._arrays import BLOCK, Columns, Floats, Integers, Limits, generator, quietly, row_by_row
-from binomci._errors import needing_scipy
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._random import generator
+from binomci._arrays._rows import BLOCK, row_by_row
+from binomci._arrays._types import Columns, Floats, Integers, Limits
+from binomci._concurrency._locks import importing
+from binomci._errors._missing_scipy import needing_scipy
 from binomci._kinds._catalogue import KINDS
 from binomci._kinds._designs import ONE_GROUP
-from binomci._locks import importing
 from binomci._methods._hypotheses import Hypothesis
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, check_n, cost_per_row, solver_name
-from binomci._solver import Comparison, Formula, Rules, Solver
+from binomci._routing._warnings import announce_if_slow
+from binomci.solvers._solver import Comparison, Formula, Rules, Solver
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
@@ -60,7 +63,7 @@ def _has_accurate_scipy() -> bool:
     try:
         with importing():
             recent = np.lib.NumpyVersion(import_module("scipy").__version__) >= "1.17.0"
-            return recent and import_module("binomci._betainc").IS_ACCURATE
+            return recent and import_module("binomci.solvers._numerics._betainc").IS_ACCURATE
     except ModuleNotFoundError:
         return False
 

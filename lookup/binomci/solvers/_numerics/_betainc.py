@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from binomci._arrays import Floats
+from binomci._arrays._types import Floats
 
 # Each is a, b, p and the function's value, from sums of binomial terms in mpmath at 50 digits.
 _WITH_FEW = (

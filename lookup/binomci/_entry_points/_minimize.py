@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from binomci._arrays import Floats, quietly
-from binomci._errors import needing_scipy
+from binomci._arrays._floating_point import quietly
+from binomci._arrays._types import Floats
+from binomci._errors._missing_scipy import needing_scipy
 from binomci._methods._registry import check_n, resolve_request
 from binomci._methods._whole import whole_number
-from binomci._procedure import Procedure
+from binomci._results._procedure import Procedure
 
 _MAX_SMOOTHNESS = 5
 _WEIGHT_RANGE = (0.1, 1000)

@@ -5,14 +5,15 @@ from functools import reduce
 
 import numpy as np
 
-from binomci._arrays import Floats, Integers
-from binomci._errors import ApproximationWarning, SlowCallWarning, warn_the_caller
+from binomci._arrays._types import Floats, Integers
+from binomci._errors._classes import ApproximationWarning, SlowCallWarning
+from binomci._errors._warning import warn_the_caller
 from binomci._kinds._catalogue import KINDS
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, find_method
 from binomci._methods._times import contrast_factor, row_seconds
-from binomci._solver import Solver
 from binomci._words._phrases import in_time_units
+from binomci.solvers._solver import Solver
 
 _FEW = 5
 _LONG_SECONDS = 5

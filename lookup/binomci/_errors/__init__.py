@@ -1,0 +1,1 @@
+"""The exceptions and warnings of binomci, and how they reach the caller."""

@@ -1,0 +1,1 @@
+"""Choosing between a table and a solver, and calling the solver."""
