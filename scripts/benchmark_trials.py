@@ -8,7 +8,7 @@ from statsmodels.stats import proportion
 
 import binomci
 from benchmark_sampling import answered_by_statsmodels, singly, tables, with_an_effect
-from binomci.solvers._comparisons._buehler import _box
+from binomci.solvers._two_groups._exact import _box
 from racing import HEADER, Rows, race
 
 

@@ -10,7 +10,7 @@ from scipy.special import logit
 
 import binomci
 from binomci import evaluation
-from binomci.solvers._approximate import _bootstrap, _song_chang, _student
+from binomci.solvers._one_group._approximate import _bootstrap, _song_chang, _student
 from expected import rows
 from running import lengthy
 

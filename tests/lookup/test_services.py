@@ -49,7 +49,7 @@ def work():
         ("scipy/special", 2.5, "binomci.interval([3], 5000)"),
         ("evaluation/_report", 0.3, "binomci.evaluation.compare(3)"),
         ("evaluation/_report", 0.3, "from binomci.evaluation import compare"),
-        ("_scalar/_survey", 0.3, "binomci.interval_from_outcomes([1, 0], clusters=[1, 2])"),
+        ("_one_group/_survey", 0.3, "binomci.interval_from_outcomes([1, 0], clusters=[1, 2])"),
     ],
 )
 def test_a_child_forked_during_an_import_works(file, seconds, work):

@@ -56,13 +56,13 @@ def test_the_threads_work_side_by_side_and_end_with_the_call(monkeypatch):
 @pytest.mark.parametrize(
     ("method", "step"),
     [
-        ("exact", "_buehler._line.nodes"),
+        ("exact", "_exact._line.nodes"),
         ("melded", "_melded._pieces"),
         ("chan-zhang", "_unconditional._masses"),
     ],
 )
 def test_after_ctrl_c_each_thread_stops_at_its_next_step(method, step):
-    module, _, name = f"binomci.solvers._comparisons.{step}".rpartition(".")
+    module, _, name = f"binomci.solvers._two_groups.{step}".rpartition(".")
     code = f"""
 import signal, threading, numpy as np, binomci, {module} as module
 from binomci._concurrency._cancelling import cancellation

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays._types import Floats, Integers
-from binomci.solvers._scalar._survey import cluster_sums, survey_counts, trial_sums
+from binomci.solvers._one_group._survey import cluster_sums, survey_counts, trial_sums
 from binomci_generator._annotate._trials import Trials
 
 

@@ -71,7 +71,9 @@ def anytime_interval(
     weight = 0.0 if planned is None else _weight(planned, value, groups=1)
 
     def one(x: int, n: int) -> tuple[float, float]:
-        low, high = imported("_scalar._anytime", "anytime")(float(x), float(n), value, weight)
+        low, high = imported("_repeated_looks._one_group_floats", "anytime")(
+            float(x), float(n), value, weight
+        )
         return ANYTIME.one_side(side, low, high)
 
     def many(x: Integers, n: Integers) -> Limits:
@@ -185,7 +187,9 @@ def _is_plain(x: Any, n: Any) -> bool:
 def _weight(planned: Any, alpha: float, groups: int) -> float:
     if (trials := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
         raise ValueError(f"planned={trials} is above 10^15, the limit; leave it out")
-    weight: float = imported("_scalar._anytime", "prior_weight")(trials, alpha, groups)
+    weight: float = imported("_repeated_looks._one_group_floats", "prior_weight")(
+        trials, alpha, groups
+    )
     return weight
 
 
@@ -226,7 +230,9 @@ def _compared(
         return kind.from_lower_limits(own, swapped)
 
     def one(*counts: int) -> tuple[float, float]:
-        low, high = limits(imported("_scalar._anytime_two", name), *map(float, counts))
+        low, high = limits(
+            imported("_repeated_looks._two_groups_floats", name), *map(float, counts)
+        )
         return float(low), float(high)
 
     def many(*counts: Integers) -> Limits:

@@ -60,10 +60,10 @@ def minimize_rmse(
     True
     """
     with needing_scipy("minimize_rmse"):
-        from binomci.solvers._numerics._logit_solvers import limits_from_logits
+        from binomci.solvers._numerics._logits_arrays import limits_from_logits
         from binomci.solvers._numerics._special import logit
-        from binomci.solvers._rmse._smooth import least_smooth_error
-        from binomci.solvers._rmse._squared_error import Weight
+        from binomci.solvers._one_group._rmse._smooth import least_smooth_error
+        from binomci.solvers._one_group._rmse._squared_error import Weight
 
     method, alpha, _ = resolve_request("rmse-convex", confidence_level, alpha)
     n = whole_number("n", n, least=1)
@@ -91,7 +91,7 @@ def _in_range(name: str, value: Any, least: float, greatest: float) -> float:
 def better_limits(low: Floats, alpha: float, smoothness: float) -> tuple[int, float] | None:
     """None if these lower limits are a local minimum of the RMSE; else an x, and the gain."""
     with needing_scipy("checking an RMSE optimum"):
-        from binomci.solvers._rmse._smooth import bettered
+        from binomci.solvers._one_group._rmse._smooth import bettered
 
     with quietly():
         return bettered(low, alpha, smoothness)

@@ -112,7 +112,7 @@ def interval_from_outcomes(
             "give at least two clusters, or with weights alone two trials"
         )
     with importing():
-        from binomci.solvers._scalar._survey import cluster_sums, survey_counts
+        from binomci.solvers._one_group._survey import cluster_sums, survey_counts
 
     # Weights of any scale must neither overflow nor vanish when they are squared.
     shares = trials.weights / trials.weights.max()

@@ -62,7 +62,7 @@ def p_value(
     >>> round(binomci.p_value(5, 20, 0.1), 4), round(binomci.p_value(5, 20, 0.1, method="cp"), 4)
     (0.0432, 0.0863)
     """
-    record, solve = _tested(method, side), imported("_scalar._p_values", "p_value")
+    record, solve = _tested(method, side), imported("_one_group._p_values", "p_value")
     plain = type(x) is type(n) is int and type(p) is float
     if plain and 0 <= x <= n and 0 < n <= record.max_n and 0 <= p <= 1:
         return solve(x, n, p, record.name, side)

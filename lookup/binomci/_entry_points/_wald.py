@@ -44,7 +44,7 @@ def randomized_wald(
     0.9293
     """
     with importing():
-        from binomci.solvers._approximate._normal import wald
+        from binomci.solvers._one_group._approximate._normal import wald
 
     n, d = whole_number("n", n, least=1), whole_number("d", d, least=0)
     if d >= n:

@@ -30,23 +30,27 @@ GAFFKES_PROOF = "Vlassis and Thomas, 2026, on the word of L. Abraham's gaffke pa
 
 _shortest = partial(Method, family="shortest")
 _rmse = partial(Method, family="least RMSE")
-_tails = partial(Method, family="exact tails", _module="_exact._tails")
-_inversion = partial(Method, family="inverted test", _module="_exact._inversion", _cost=2)
-_normal = partial(Method, family="normal", _module="_approximate._normal")
-_student = partial(Method, family="Student", _module="_approximate._student")
-_transformed = partial(Method, family="transformed", _module="_approximate._transformed")
-_bayesian = partial(Method, family="Bayesian", _module="_exact._bayesian")
-_bootstrap = partial(Method, family="bootstrap", _module="_approximate._bootstrap", _cost=2)
-_skewness: _Family = partial(Method, family="skewness", _module="_approximate._skewness", **_REAL)
-_likelihood: _Family = partial(
-    Method, family="likelihood", _module="_approximate._likelihood", **_REAL
+_tails = partial(Method, family="exact tails", _module="_one_group._tails_arrays")
+_inversion = partial(Method, family="inverted test", _module="_one_group._inversion", _cost=2)
+_normal = partial(Method, family="normal", _module="_one_group._approximate._normal")
+_student = partial(Method, family="Student", _module="_one_group._approximate._student")
+_transformed = partial(Method, family="transformed", _module="_one_group._approximate._transformed")
+_bayesian = partial(Method, family="Bayesian", _module="_one_group._bayesian_arrays")
+_bootstrap = partial(
+    Method, family="bootstrap", _module="_one_group._approximate._bootstrap", _cost=2
 )
-_hybrid = partial(Method, family="hybrid", _module="_approximate._hybrids")
-_song_chang = partial(Method, family="Song-Chang", _module="_approximate._song_chang")
+_skewness: _Family = partial(
+    Method, family="skewness", _module="_one_group._approximate._skewness", **_REAL
+)
+_likelihood: _Family = partial(
+    Method, family="likelihood", _module="_one_group._approximate._likelihood", **_REAL
+)
+_hybrid = partial(Method, family="hybrid", _module="_one_group._approximate._hybrids")
+_song_chang = partial(Method, family="Song-Chang", _module="_one_group._approximate._song_chang")
 _population = partial(
     Method,
     family="without replacement",
-    _module="_scalar._population",
+    _module="_finite_lots._limits",
     strict=True,
     kind="population",
 )
@@ -54,24 +58,25 @@ _population = partial(
 # fmt: off
 CATALOGUE = (
     _shortest("lco", "Least total length with guaranteed coverage", _SD,
-              _module="_shortest._lco", aliases=("schilling-doi",), max_n=10**15,
+              _module="_one_group._shortest._lco_arrays", aliases=("schilling-doi",), max_n=10**15,
               _scalar=True, **_STRICT),
     _shortest("lco-adjusted", "LCO at the level that makes mean coverage nominal", _SD,
-              _module="_shortest._adjusted", _cost=20, **_WHOLE),
+              _module="_one_group._shortest._adjusted", _cost=20, **_WHOLE),
     _shortest("crow", "Shortest acceptance runs, kept toward the middle", "Crow (1956)",
-              _module="_shortest._crow", strict=True, _cost=20, **_WHOLE),
+              _module="_one_group._shortest._crow", strict=True, _cost=20, **_WHOLE),
     _shortest("blyth-still-casella", "Clopper-Pearson refined from the last limit to the first",
               "Blyth and Still (1983); Casella (1986)",
-              _module="_shortest._refinement", strict=True, _cost=20, **_WHOLE),
+              _module="_one_group._shortest._refinement", strict=True, _cost=20, **_WHOLE),
     _shortest("wang", "Clopper-Pearson refined from the middle outward", "Wang (2014)",
-              _module="_shortest._refinement", strict=True, _cost=20, **_WHOLE),
+              _module="_one_group._shortest._refinement", strict=True, _cost=20, **_WHOLE),
 
     _rmse("rmse", "Coverage near the level, with smooth limits, as published", _FLS,
-          _module="_rmse._published", min_alpha=0.001, max_alpha=0.2, _cost=20, **_WHOLE),
+          _module="_one_group._rmse._published", min_alpha=0.001, max_alpha=0.2, _cost=20,
+          **_WHOLE),
     _rmse("rmse-unsmoothed", "Coverage as near the level as any monotone limits allow", _FLS,
-          _module="_rmse._unsmoothed", _cost=100, **_OPTIMISER),
+          _module="_one_group._rmse._unsmoothed", _cost=100, **_OPTIMISER),
     _rmse("rmse-convex", "Least RMSE found with a smoothness index of at least 1", _FLS,
-          _module="_rmse._smooth", revision=2, _cost=100, **_OPTIMISER),
+          _module="_one_group._rmse._smooth", revision=2, _cost=100, **_OPTIMISER),
 
     _tails("clopper-pearson", "Each exact tail is at most alpha/2", "Clopper and Pearson (1934)",
            aliases=("exact", "beta", "cp"), strict=True, max_n=10**15, _scalar=True, **_REAL),
@@ -177,10 +182,10 @@ CATALOGUE = (
                 aliases=("clopper-pearson", "exact", "cp")),
 
     Method("robbins", "Holds at all looks at once", "Robbins (1970)", "repeated looks",
-           "_sampling._anytime", aliases=("anytime",), strict=True, equal_tailed=False,
-           max_n=10**15, kind="anytime", _called="the anytime interval"),
+           "_repeated_looks._one_group_arrays", aliases=("anytime",), strict=True,
+           equal_tailed=False, max_n=10**15, kind="anytime", _called="the anytime interval"),
     Method("gaffke", "For the mean of scores from 0 to 1; reported proved", "Gaffke (2005)",
-           "bounded scores", "_sampling._gaffke", fractional=True, max_n=10**15, kind="scores",
+           "bounded scores", "_scores._gaffke", fractional=True, max_n=10**15, kind="scores",
            _belief=f"reported proved to keep its level ({GAFFKES_PROOF})"),
 )
 # fmt: on

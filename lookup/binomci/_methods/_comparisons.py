@@ -14,29 +14,36 @@ _Family: TypeAlias = Callable[..., Method]
 
 
 def _family(family: str, module: str, **fields: Any) -> _Family:
-    return partial(Method, family=family, _module=f"_comparisons.{module}", **fields)
+    return partial(Method, family=family, _module=module, **fields)
 
 
-_formula = _family("formula", "_formulas", max_n=10**15, _monotone=False)
-_score = _family("score", "_score", max_n=10**15)
+_formula = _family("formula", "_two_groups._formulas", max_n=10**15, _monotone=False)
+_score = partial(_family, "score", max_n=10**15)
+_score_of_a_difference = _score("_two_groups._score._difference_arrays", _scalar=True)
+_score_of_a_ratio = _score("_two_groups._score._ratio_arrays", _scalar=True)
+_score_of_an_odds_ratio = _score("_two_groups._score._odds_ratio_arrays", _scalar=True)
+_score_of_pairs = _score("_two_groups._score._pairs")
 _melded = _family(
-    "melded", "_melded", _cost=10, _belief="believed, but not proved, to be at least {level}"
+    "melded",
+    "_two_groups._melded",
+    _cost=10,
+    _belief="believed, but not proved, to be at least {level}",
 )
-_conditional = _family("conditional", "_conditional", _cost=2)
+_conditional = _family("conditional", "_two_groups._conditional", _cost=2)
 _unconditional = _family(
-    "unconditional", "_unconditional", strict=True, max_n=1000, _cost=200, _slow=True
+    "unconditional", "_two_groups._unconditional", strict=True, max_n=1000, _cost=200, _slow=True
 )
-_buehler = _family(
+_exact = _family(
     "unconditional",
-    "_buehler._rules",
+    "_two_groups._exact._rules",
     strict=True,
     max_n=10**12,
     _cost=100,
     _has_dips=True,
 )
-_sweep = _family(
+_short_exact = _family(
     "shortest",
-    "_sweep",
+    "_two_groups._short_exact",
     strict=True,
     equal_tailed=False,
     _slow=True,
@@ -51,7 +58,7 @@ _robbins = partial(
     "Holds at all looks at once, by the product of the groups' bets",
     "binomci, from Robbins (1970)",
     "repeated looks",
-    "_sampling._anytime_two",
+    "_repeated_looks._two_groups_arrays",
     aliases=("anytime",),
     strict=True,
     equal_tailed=False,
@@ -65,6 +72,7 @@ _ODDS, _PAIRED = {"kind": "odds-ratio"}, {"kind": "paired-difference"}
 _SHORT = "Short in total, with guaranteed coverage"
 _EXACT = "Guaranteed on each side, at any size, in milliseconds"
 _MN = "Miettinen and Nurminen (1985)"
+_WIDENED_SCORE = "Inverts the score test, with the variance times N / (N - 1)"
 _WEIGHTED_SCORE = "Inverts the weighted score test, which at no effect is Cochran-Mantel-Haenszel's"
 _WEIGHTED_LOG = "Mantel and Haenszel's estimate, normal on the log scale"
 _FM = "farrington-manning", "fm"
@@ -76,8 +84,8 @@ _BY_GAFFKE = (
 
 # fmt: off
 COMPARISONS = (
-    _sweep("short-exact", _SHORT, "binomci", max_n=200, **_DIFFERENCE),
-    _buehler("exact", _EXACT, "binomci", **_DIFFERENCE),
+    _short_exact("short-exact", _SHORT, "binomci", max_n=200, **_DIFFERENCE),
+    _exact("exact", _EXACT, "binomci", **_DIFFERENCE),
     _unconditional("chan-zhang", "Inverts two one-sided exact score tests",
                    "Chan and Zhang (1999)", **_DIFFERENCE),
     _unconditional("agresti-min", "Inverts one two-sided exact score test",
@@ -85,10 +93,10 @@ COMPARISONS = (
                    **_DIFFERENCE),
     _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB,
             aliases=("fisher",), **_DIFFERENCE),
-    _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), _scalar=True, **_DIFFERENCE),
-    _score("mee", "Inverts the score test", "Mee (1984)", aliases=_FM, _scalar=True,
-           **_DIFFERENCE),
+    _score_of_a_difference("miettinen-nurminen", _WIDENED_SCORE, _MN, aliases=("score", "mn"),
+                           **_DIFFERENCE),
+    _score_of_a_difference("mee", "Inverts the score test", "Mee (1984)", aliases=_FM,
+                           **_DIFFERENCE),
     _formula("newcombe", "Joins the groups' Wilson intervals", "Newcombe (1998)",
              aliases=("newcomb",), **_DIFFERENCE),
     _formula("newcombe-cc", "The same with the continuity correction", "Newcombe (1998)",
@@ -101,13 +109,11 @@ COMPARISONS = (
     _formula("hauck-anderson", "Wald with unbiased variances and a smaller correction",
              "Hauck and Anderson (1986)", aliases=("ha",), **_DIFFERENCE),
 
-    _buehler("exact", _EXACT, "binomci", **_RATIO),
+    _exact("exact", _EXACT, "binomci", **_RATIO),
     _melded("melded", "Joins the groups' exact bounds; matches Fisher's test", _FPB,
             aliases=("fisher",), **_RATIO),
-    _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), _scalar=True, **_RATIO),
-    _score("koopman", "Inverts the score test", "Koopman (1984)", aliases=_FM, _scalar=True,
-           **_RATIO),
+    _score_of_a_ratio("miettinen-nurminen", _WIDENED_SCORE, _MN, aliases=("score", "mn"), **_RATIO),
+    _score_of_a_ratio("koopman", "Inverts the score test", "Koopman (1984)", aliases=_FM, **_RATIO),
     _formula("katz", "Normal on the log scale", "Katz, Baptista, Azen and Pike (1978)",
              aliases=("log", "katz.log", "katz-log", "wald"), **_RATIO),
 
@@ -115,17 +121,17 @@ COMPARISONS = (
                  "Cornfield (1956)", aliases=("mle", "fisher", "exact"), strict=True, **_ODDS),
     _conditional("mid-p", "The same tails with half of the observed table", "Lancaster (1961)",
                  aliases=("midp",), **_ODDS),
-    _score("miettinen-nurminen", "Inverts the score test, with the variance times N / (N - 1)",
-           _MN, aliases=("score", "mn"), _monotone=False, _scalar=True, **_ODDS),
+    _score_of_an_odds_ratio("miettinen-nurminen", _WIDENED_SCORE, _MN, aliases=("score", "mn"),
+                            _monotone=False, **_ODDS),
     _formula("woolf", "Normal on the log scale", "Woolf (1955)",
              aliases=("logit", "sample", "wald"), **_ODDS),
 
-    _sweep("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
-    _buehler("exact", _EXACT, "binomci", max_n=10**7, **_PAIRED),
+    _short_exact("short-exact", _SHORT, "binomci", max_n=300, **_PAIRED),
+    _exact("exact", _EXACT, "binomci", max_n=10**7, **_PAIRED),
     _melded("melded", "Joins two exact bounds; matches the exact McNemar test",
             "Fay and Lumbard (2021)", aliases=("mcnemar",), _belief=_BY_GAFFKE, **_PAIRED),
-    _score("tango", "Inverts the score test", "Tango (1998)", aliases=("score",), revision=2,
-           **_PAIRED),
+    _score_of_pairs("tango", "Inverts the score test", "Tango (1998)", aliases=("score",),
+                    revision=2, **_PAIRED),
     _formula("bonett-price", "Wald after adding one pair of each discordant kind",
              "Bonett and Price (2012)", **_PAIRED),
     _formula("wald", "The estimate plus or minus z standard errors", "Textbook", **_PAIRED),
@@ -140,7 +146,7 @@ COMPARISONS = (
                     kind="stratified-ratio"),
     _mantel_haenszel(_WEIGHTED_LOG, "Greenland and Robins (1985)", kind="stratified-ratio"),
     Method("conditional", "Each exact tail, given all strata's margins, is at most alpha/2",
-           "Gart (1970)", "conditional", "_comparisons._strata._conditional",
+           "Gart (1970)", "conditional", "_strata._conditional",
            aliases=("mle", "fisher", "exact"), strict=True, _cost=20, kind="stratified-odds-ratio"),
     _mantel_haenszel(_WEIGHTED_LOG, "Robins, Breslow and Greenland (1986)",
                      kind="stratified-odds-ratio"),

@@ -65,7 +65,8 @@ class Method:
     kind: str = "proportion"
     # Whether one interval can take seconds: it solves a whole procedure, or is an exact search.
     _slow: bool = field(default=False, repr=False)
-    # Whether `solvers._scalar` has it too, for one row in plain floats.
+    # Whether its solver has a twin for one row in plain floats. `_module` then ends in "_arrays",
+    # and the name of the twin's module ends in "_floats".
     _scalar: bool = field(default=False, repr=False)
     # What is said of the coverage of one that is held to keep its {level}, with no proof here.
     _belief: str = field(default="", repr=False)

@@ -151,7 +151,7 @@ class Procedure:
         if self.method != "lco-adjusted":
             return None
         with needing_scipy("adjusted_level"):
-            from binomci.solvers._shortest._adjusted import least_coverage
+            from binomci.solvers._one_group._shortest._adjusted import least_coverage
 
         return least_coverage(self.low, self.high)
 

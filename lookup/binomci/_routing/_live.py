@@ -18,7 +18,9 @@ from binomci._methods._hypotheses import Hypothesis
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, check_n, cost_per_row, solver_name
 from binomci._routing._warnings import announce_if_slow
-from binomci.solvers._solver import Comparison, Formula, Rules, Solver
+from binomci.solvers._one_group._solver import Formula
+from binomci.solvers._solver import Solver
+from binomci.solvers._two_groups._solver import Comparison, Rules
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
@@ -30,7 +32,7 @@ def solver_of(method: Method) -> Solver:
     module, name = solver_name(method)
     of_one_proportion = KINDS[method.kind].design is ONE_GROUP
     if of_one_proportion and method._scalar and not _has_accurate_scipy():
-        scalar = imported("_scalar", name)
+        scalar = _float_twin(method)
         return Formula(lambda x, n, alpha: row_by_row(scalar, x, n, alpha).T)
     without_scipy = "" if of_one_proportion else _advice_without_scipy(method)
     with needing_scipy(f"computing {method.name} live", without_scipy):
@@ -124,8 +126,8 @@ def _without_repeats(solver: Solver, counts: Columns) -> tuple[Columns, Integers
 @lru_cache(maxsize=4096)
 def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[float, float]:
     """The limits for one row of valid counts."""
-    if scalar := _scalar_solver(method):
-        limits: tuple[float, float] = scalar(*counts, alpha)
+    if method._scalar:
+        limits: tuple[float, float] = _float_twin(method)(*counts, alpha)
         return limits if side == "two-sided" else KINDS[method.kind].one_side(side, *limits)
     columns = list(np.array(counts, np.int64 if type(counts[0]) is int else np.float64)[:, None])
     low, high = solve_rows(method, alpha, columns, side, announce=True)
@@ -133,8 +135,10 @@ def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[
 
 
 @cache
-def _scalar_solver(method: Method) -> Any:
-    return imported("_scalar", solver_name(method)[1]) if method._scalar else None
+def _float_twin(method: Method, suffix: str = "") -> Any:
+    """Return the function for one row in plain floats that stands beside a method's solver."""
+    module, name = solver_name(method)
+    return imported(f"{module.removesuffix('_arrays')}_floats", name + suffix)
 
 
 def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floats, Floats]:
@@ -155,12 +159,8 @@ def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, fl
     if not method._scalar:
         low, high, p = contrast_rows(hypothesis, list(np.array(counts, np.int64)[:, None]))
         return low.item(), high.item(), p.item()
-    return *solve_one(method, alpha, side, *counts), _scalar_test(method)(*counts, null, side)
-
-
-@cache
-def _scalar_test(method: Method) -> Any:
-    return imported("_scalar", f"{solver_name(method)[1]}_p_value")
+    p_value = _float_twin(method, "_p_value")(*counts, null, side)
+    return *solve_one(method, alpha, side, *counts), p_value
 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:

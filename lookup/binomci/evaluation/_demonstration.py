@@ -21,8 +21,9 @@ from binomci.evaluation._searches import (
     fraction,
     walk_down,
 )
-from binomci.solvers._scalar._logits import critical_z
-from binomci.solvers._scalar._p_values import last_true, p_value
+from binomci.solvers._numerics._normal import critical_z
+from binomci.solvers._numerics._search_floats import last_true
+from binomci.solvers._one_group._p_values import p_value
 
 # A method whose limits fall somewhere as x rises does so within so many failures.
 _IRREGULAR = 32

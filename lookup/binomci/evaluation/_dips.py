@@ -25,7 +25,7 @@ from binomci._arrays._types import Floats, Integers, Mask
 from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
 from binomci._methods._registry import Request
 from binomci.evaluation._likely import Grid
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._numerics._normal import critical_z
 
 # A cell with fewer trials than this is small.
 _SMALL_CELL = 30

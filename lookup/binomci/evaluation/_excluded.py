@@ -13,7 +13,7 @@ from binomci._methods._registry import Request
 from binomci._routing._live import solver_of
 from binomci.evaluation._dips import edges_and_holes
 from binomci.evaluation._likely import Grid, Moves
-from binomci.solvers._numerics._search import first_true
+from binomci.solvers._numerics._search_arrays import first_true
 
 # From a request, a null value and counts to lower limits, or to numbers on their side of the null.
 LowerLimits: TypeAlias = Callable[[Request, float, tuple[Integers, ...]], Floats]

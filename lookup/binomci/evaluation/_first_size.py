@@ -31,7 +31,7 @@ from binomci.evaluation._searches import (
     fraction,
 )
 from binomci.evaluation._study import Outcomes, Study
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._numerics._normal import critical_z
 
 # About so many powers make one search.
 _POWERS = 30

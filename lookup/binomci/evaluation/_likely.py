@@ -14,8 +14,8 @@ import numpy as np
 from binomci._arrays._types import Floats, Integers, Mask
 from binomci._methods._registry import Request
 from binomci.evaluation._outcomes import Binomial
-from binomci.solvers._numerics._binomial import at_least, mass
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._numerics._binomial_arrays import at_least, mass
+from binomci.solvers._numerics._normal import critical_z
 
 # The trials of each group, or the number of pairs alone.
 Sizes: TypeAlias = tuple[int, ...]

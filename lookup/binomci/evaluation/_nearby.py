@@ -17,8 +17,8 @@ from binomci._arrays._types import Floats, Integers
 from binomci._methods._registry import Request
 from binomci.evaluation._dips import clearance, z_standard_errors
 from binomci.evaluation._excluded import solved_limits
-from binomci.solvers._comparisons._buehler._box import SHARE
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._numerics._normal import critical_z
+from binomci.solvers._two_groups._exact._box import SHARE
 
 # With fewer concordant pairs than this, a verdict or a power can zigzag from one size to the next.
 FEW_CONCORDANT = 25

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from binomci._arrays._types import Floats
-from binomci.solvers._numerics._binomial import at_least, at_most, mass
+from binomci.solvers._numerics._binomial_arrays import at_least, at_most, mass
 from binomci.solvers._numerics._special import (
     exp,
     expit,

@@ -14,11 +14,11 @@ from binomci._results._interval import Interval
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Poisson
 from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spread
-from binomci.solvers._approximate._likelihood import poisson_likelihood_limits
-from binomci.solvers._approximate._normal import around
-from binomci.solvers._numerics._search import bisect
+from binomci.solvers._numerics._normal import critical_z
+from binomci.solvers._numerics._search_arrays import bisect
 from binomci.solvers._numerics._special import gammainccinv, gammaincinv
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._one_group._approximate._likelihood import poisson_likelihood_limits
+from binomci.solvers._one_group._approximate._normal import around
 
 _MAX_COUNT = 10**5
 

@@ -19,7 +19,7 @@ from binomci._words._phrases import listed, shown
 from binomci.evaluation._outcomes import Binomial
 from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down
 from binomci.evaluation._sides import coverage_by_size, limits_at
-from binomci.solvers._scalar._logits import critical_z
+from binomci.solvers._numerics._normal import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.
 _MAX_SEARCHED_N = 10**7

@@ -20,7 +20,7 @@ from binomci._routing._live import solve_every_draw
 from binomci.evaluation._misses import Intervals
 from binomci.evaluation._outcomes import Binomial, Outcomes
 from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like
-from binomci.solvers._numerics._binomial import mass
+from binomci.solvers._numerics._binomial_arrays import mass
 from binomci.solvers._numerics._special import ndtr
 
 # A normal density is cut off this many standard deviations from its mean.

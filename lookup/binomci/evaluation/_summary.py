@@ -13,8 +13,8 @@ from binomci._arrays._types import Floats
 from binomci._methods._levels import resolve_alpha
 from binomci._results._procedure import Procedure
 from binomci.evaluation._misses import Intervals
-from binomci.solvers._numerics._search import bisect
-from binomci.solvers._rmse._squared_error import smoothness_index
+from binomci.solvers._numerics._search_arrays import bisect
+from binomci.solvers._one_group._rmse._squared_error import smoothness_index
 
 ProcedureLike: TypeAlias = Procedure | tuple[ArrayLike, ArrayLike]
 

@@ -1,11 +1,19 @@
-"""The methods, one family a file: plain functions, or the classes of `_solver.py`.
+"""The methods, in a folder for each problem that they solve. Nothing here is public.
 
-Nothing here is public. A function for one proportion receives float64 arrays with 0 <= x <= n and
-n >= 1. Its caller silences floating-point warnings, sets the edges, and clips to [0, 1].
+A solver is a plain function, or an object of one of the classes in the `_solver.py` files. A
+function for one proportion receives float64 arrays with 0 <= x <= n and n >= 1. Its caller silences
+floating-point warnings, sets the edges, and clips to [0, 1].
+
+Some solvers exist twice, because numpy is fast for many rows and slow for one. The file for one row
+ends in `_floats.py`, and its twin for many rows ends in `_arrays.py`. Read the first of the two: it
+derives the method. It needs the standard library alone, and its function has the same name as the
+twin's. A comparison has a function that ends in `_p_value` beside it. Its constants are written as
+floats, because Python is quicker when both operands are floats.
 
 To keep their digits, solvers share these habits:
 
-- Limits are solved as logits, and from the missed probability, since alpha may be 1e-12.
+- Limits are solved as logits t, since expit(t) and expit(-t) give both p and 1 - p to full relative
+  precision. They are solved from the missed probability, since alpha may be 1e-12.
 - The two shared root finders accept a root only after a step from a small residual, or in a narrow
   bracket across which the sign changes; otherwise they raise. A short step is no proof, since the
   slope is huge next to a pole. Plain Newton steps are for convex equations only.

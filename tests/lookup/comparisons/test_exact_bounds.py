@@ -9,8 +9,8 @@ from scipy.stats import beta, binom
 import binomci
 import buehler
 from binomci._arrays._floating_point import quietly
-from binomci.solvers._comparisons._buehler import _box, _kinds, _limits, _line, _search, _windows
-from binomci.solvers._comparisons._designs import bulge
+from binomci.solvers._two_groups._designs import bulge
+from binomci.solvers._two_groups._exact import _box, _kinds, _limits, _line, _search, _windows
 
 TABLES = [(3, 7, 2, 7), (1, 2, 0, 2), (20, 60, 31, 60), (2, 400, 5, 400), (38, 40, 1, 40)]
 

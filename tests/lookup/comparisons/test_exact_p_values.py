@@ -10,7 +10,7 @@ from scipy import stats
 
 import binomci
 import buehler
-from binomci.solvers._comparisons._buehler import (
+from binomci.solvers._two_groups._exact import (
     _engine,
     _kinds,
     _line,
@@ -246,7 +246,7 @@ def test_it_is_never_too_small_however_long_the_blocks(kind, monkeypatch):
     table, null = (1000, 3000, 900, 3000), float(kind == "ratio")
     unblocked = contrast(kind, *table, side="lower").p_value
     monkeypatch.setattr(_windows, "_CELLS", 100)
-    monkeypatch.setattr("binomci.solvers._comparisons._buehler._p_values._BLOCK_TIMES_Z", 0.5)
+    monkeypatch.setattr("binomci.solvers._two_groups._exact._p_values._BLOCK_TIMES_Z", 0.5)
     blocked = contrast(kind, *table, side="lower").p_value
     assert blocked > 1.1 * unblocked > defined_p_value(kind, *table, null, 0.05, True, 41)
 

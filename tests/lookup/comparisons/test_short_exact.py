@@ -7,7 +7,8 @@ from scipy.stats import binom
 
 import binomci
 from binomci._routing._live import solve_rows
-from binomci.solvers._comparisons import _designs, _sweep
+from binomci.solvers._two_groups import _designs
+from binomci.solvers._two_groups import _short_exact as _sweep
 from expected import rows
 from proving import keeps_level
 

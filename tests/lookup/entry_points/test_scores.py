@@ -15,7 +15,7 @@ from binomci import (
     interval_from_scores,
     paired_difference,
 )
-from binomci.solvers._sampling import _gaffke
+from binomci.solvers._scores import _gaffke
 from expected import rows
 
 

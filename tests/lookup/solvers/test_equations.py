@@ -12,8 +12,8 @@ import pytest
 
 import binomci
 import equations
-from binomci.solvers._numerics._search import find_root
-from binomci.solvers._scalar._logits import parabolic_root
+from binomci.solvers._numerics._search_arrays import find_root
+from binomci.solvers._numerics._search_floats import parabolic_root
 from direct_summation import LOWER_LIMITS, at_least, mp
 from recorded import summed_limit
 from running import lengthy

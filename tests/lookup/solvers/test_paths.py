@@ -7,10 +7,10 @@ from numpy.testing import assert_allclose
 import binomci
 import slow
 from binomci._routing._live import solve_one, solve_rows
-from binomci.solvers._numerics._acceptance import guess_run_start
-from binomci.solvers._scalar._lco import run_lengths
-from binomci.solvers._scalar._logits import critical_z
-from binomci.solvers._shortest._lco import _gives_out, _search, lco
+from binomci.solvers._numerics._normal import critical_z
+from binomci.solvers._one_group._acceptance import guess_run_start
+from binomci.solvers._one_group._shortest._lco_arrays import _gives_out, _search, lco
+from binomci.solvers._one_group._shortest._lco_floats import run_lengths
 from expected import rows
 from recorded import summed_limit
 from running import lengthy, python

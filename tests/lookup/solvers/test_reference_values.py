@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 from binomci._routing._live import solve_rows
-from binomci.solvers._numerics import _search
+from binomci.solvers._numerics import _search_arrays as _search
 from expected import grouped, rows
 
 CASES = {

@@ -1,1 +1,1 @@
-"""What the methods share: tails, cusps, searches and the interior-point step."""
+"""What the methods share: distributions, searches and the interior-point step."""

@@ -1,1 +1,0 @@
-"""Roots of binomial and beta tails, and hulls of inverted exact tests."""

@@ -1,0 +1,89 @@
+"""Two watched groups, for arrays. `_two_groups_floats.py` has the formulas and the reasons."""
+
+from functools import partial
+from math import log
+
+import numpy as np
+
+from binomci._arrays._rows import blocks
+from binomci._arrays._types import Floats, Integers
+from binomci.solvers._repeated_looks import _two_groups_floats as rule
+from binomci.solvers._repeated_looks._one_group_arrays import descend, logits, stirling
+from binomci.solvers._repeated_looks._one_group_floats import MOST_STEPS, fewest_wins, worth
+from binomci.solvers._repeated_looks._two_groups_floats import Bet, Scale
+
+
+def _part(bet: Bet, rows: Integers) -> Bet:
+    return Bet._make(own[rows] if isinstance(own, np.ndarray) else own for own in bet)
+
+
+def _at_equal_prices(dear: Bet, cheap: Bet, alpha: float) -> Floats:
+    """The logits of both, as two rows."""
+    size = dear.x.size
+    roots, rows = np.empty((2, size)), np.arange(size)
+    left, before, v = rule.first_odds(dear, cheap, np)
+    right, earlier = np.full(size, rule.GREATEST_ODDS), np.zeros(size)
+    last = np.array(np.broadcast_arrays(np.nan, cheap.t, 0.0, -np.inf))
+    for step in range(MOST_STEPS):
+        if not rows.size:
+            return roots
+        own, (_, t, spent, fall) = -np.log(v), last
+        value, slope = worth(own, dear.x, dear.y, dear.weight, np, stirling)
+        near = t + np.clip((spent - value) / fall, -1, 1)
+        rest = dear.offset + cheap.offset - log(alpha) - value
+        root, found = descend(near, cheap.x, cheap.y, cheap.weight, rest, cheap.settled)
+        last = np.where(found != 0, (own, root, value, found), last)
+        price, other = -slope / dear.rate(v), -found / cheap.rate(np.exp(-last[1]))
+        left, right = np.where(price < other, (v, right), (left, v))
+        share = np.abs(price - other) / (np.abs(price) + other)
+        done = (share <= rule.EQUAL) | (share * (right / left - 1) <= rule.CLOSED)
+        going = np.flatnonzero(~(done | (right <= rule.LEAST_ODDS)))
+        roots[:, rows] = last[:2]
+
+        gap = np.arcsinh((price - other) / cheap.price)
+        rise = gap - earlier if step else np.ones(gap.size)
+        guess = np.where(rise != 0, np.maximum(v - gap * (v - before) / rise, rule.LEAST_ODDS), v)
+        trusted = (left < guess) & (guess < right) & (step < rule.TRUSTED_STEPS or step % 2 == 1)
+        after = np.where(trusted, guess, np.sqrt(left * right))
+        left, right, before, earlier, v = (c[going] for c in (left, right, v, gap, after))
+        rows, last, dear, cheap = (
+            rows[going],
+            last[:, going],
+            _part(dear, going),
+            _part(cheap, going),
+        )
+    raise ArithmeticError(rule.UNSETTLED)
+
+
+def _logits(
+    scale: Scale, x1: Floats, y1: Floats, x2: Floats, y2: Floats, alpha: float, w1: float, w2: float
+) -> Floats:
+    """Those of the lower limits, as a row for each group. The second has its failures first."""
+    t, alone = np.empty((2, x1.size)), (x1 < fewest_wins(w1)) | (x2 < fewest_wins(w2))
+    one, two = (x1[alone], y1[alone], w1), (x2[alone], y2[alone], w2)
+    t[0, alone] = logits(*one, alpha, rule.spare(*two, np, stirling))
+    t[1, alone] = logits(*two, alpha, rule.spare(*one, np, stirling))
+
+    rows = np.flatnonzero(~alone)
+    first = rule.opening(x1[rows], y1[rows], w1, scale.first, alpha, np, stirling)
+    second = rule.opening(x2[rows], y2[rows], w2, scale.second, alpha, np, stirling)
+    is_dearer = first.price >= second.price
+    own, others = np.flatnonzero(is_dearer), np.flatnonzero(~is_dearer)
+    t[:, rows[own]] = _at_equal_prices(_part(first, own), _part(second, own), alpha)
+    t[::-1, rows[others]] = _at_equal_prices(_part(second, others), _part(first, others), alpha)
+    return t
+
+
+def _lower(
+    scale: Scale, x1: Floats, n1: Floats, x2: Floats, n2: Floats, alpha: float, w1: float, w2: float
+) -> Floats:
+    low = np.empty(x1.size)
+    for rows in blocks(x1.size):
+        counts = x1[rows], n1[rows] - x1[rows], n2[rows] - x2[rows], x2[rows]
+        t1, t2 = _logits(scale, *counts, alpha, w1, w2)
+        low[rows] = rule.limit_at(scale, t1, t2, np)
+    return low
+
+
+robbins_anytime_difference = partial(_lower, rule.OF_A_DIFFERENCE)
+robbins_anytime_ratio = partial(_lower, rule.OF_A_RATIO)

@@ -1,0 +1,1 @@
+"""Intervals and p-values that invert a score test, for each kind of comparison."""
