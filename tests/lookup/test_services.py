@@ -47,8 +47,8 @@ def work():
     ("file", "seconds", "work"),
     [
         ("scipy/special", 2.5, "binomci.interval([3], 5000)"),
-        ("evaluation/_report", 0.3, "binomci.evaluation.compare(3)"),
-        ("evaluation/_report", 0.3, "from binomci.evaluation import compare"),
+        ("_measures/_report", 0.3, "binomci.evaluation.compare(3)"),
+        ("_measures/_report", 0.3, "from binomci.evaluation import compare"),
         ("_one_group/_survey", 0.3, "binomci.interval_from_outcomes([1, 0], clusters=[1, 2])"),
     ],
 )

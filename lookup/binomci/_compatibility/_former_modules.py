@@ -29,10 +29,20 @@ _REMOVED = {
         "_tables",
         "_wald",
     ),
+    "binomci.evaluation": (
+        "_differences",
+        "_poisson",
+        "_report",
+        "_sample_size",
+        "_sides",
+        "_summary",
+        "_violations",
+        "_wald",
+    ),
     "binomci.plot": ("_panels",),
 }
 # For each public package, the modules that have become folders.
-_NOW_FOLDERS = {"binomci": ("_errors",)}
+_NOW_FOLDERS = {"binomci": ("_errors",), "binomci.evaluation": ("_measures",)}
 
 
 def forward_former_modules(package: str) -> None:

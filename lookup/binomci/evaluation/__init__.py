@@ -1,13 +1,12 @@
 """Exact measures of coverage, length and error, and the sample sizes that follow from them."""
 
+from binomci._compatibility._former_modules import forward_former_modules as _forward_former_modules
 from binomci._compatibility._public_names import name_publicly as _name_publicly
 from binomci._errors._missing_scipy import needing_scipy as _needing_scipy
 
 with _needing_scipy("binomci.evaluation"):
-    from binomci.evaluation._demonstration import Demonstration, plan_to_demonstrate
-    from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
-    from binomci.evaluation._group_sizes import GroupSizes, group_sizes
-    from binomci.evaluation._measures import (
+    from binomci.evaluation._measures._differences import DifferenceSummary, FullDifferenceSummary
+    from binomci.evaluation._measures._further import (
         FullSummary,
         coverage_variance,
         estimate_bias,
@@ -15,16 +14,9 @@ with _needing_scipy("binomci.evaluation"):
         geometric_mean_length,
         integrated_absolute_error,
     )
-    from binomci.evaluation._paired_size import PairedSize, paired_size
-    from binomci.evaluation._poisson import poisson_interval, poisson_limit
-    from binomci.evaluation._power import paired_power, power
-    from binomci.evaluation._report import explain
-    from binomci.evaluation._sample_size import (
-        sample_size,
-        smallest_n_for_coverage,
-        trials_to_demonstrate,
-    )
-    from binomci.evaluation._sides import (
+    from binomci.evaluation._measures._poisson import poisson_interval, poisson_limit
+    from binomci.evaluation._measures._report import explain
+    from binomci.evaluation._measures._sides import (
         Sides,
         Width,
         conditional,
@@ -33,15 +25,24 @@ with _needing_scipy("binomci.evaluation"):
         relative_half_widths,
         standardized_width,
     )
-    from binomci.evaluation._summary import Summary, coverage, summarize
-    from binomci.evaluation._typed import compare, compare_differences
-    from binomci.evaluation._violations import (
+    from binomci.evaluation._measures._summary import Summary, coverage, summarize
+    from binomci.evaluation._measures._violations import (
         Violation,
         monotonicity_violations_in_n,
         monotonicity_violations_in_x,
         nesting_violations,
     )
-    from binomci.evaluation._wald import wald_rule_of_thumb, wald_threshold
+    from binomci.evaluation._measures._wald import wald_rule_of_thumb, wald_threshold
+    from binomci.evaluation._planning._demonstration import Demonstration, plan_to_demonstrate
+    from binomci.evaluation._planning._group_sizes import GroupSizes, group_sizes
+    from binomci.evaluation._planning._paired_size import PairedSize, paired_size
+    from binomci.evaluation._planning._power import paired_power, power
+    from binomci.evaluation._planning._sample_size import (
+        sample_size,
+        smallest_n_for_coverage,
+        trials_to_demonstrate,
+    )
+    from binomci.evaluation._typed import compare, compare_differences
 
 __all__ = [
     "Demonstration",
@@ -88,3 +89,4 @@ __all__ = [
 
 for _name in __all__:
     _name_publicly(__name__, globals()[_name])
+_forward_former_modules(__name__)

@@ -1,9 +1,9 @@
 from collections.abc import Callable, Iterable
 from typing import Literal, TypeAlias, TypedDict, Unpack, overload
 
-from binomci.evaluation._differences import DifferenceSummary, FullDifferenceSummary
-from binomci.evaluation._measures import FullSummary
-from binomci.evaluation._summary import Summary
+from binomci.evaluation._measures._differences import DifferenceSummary, FullDifferenceSummary
+from binomci.evaluation._measures._further import FullSummary
+from binomci.evaluation._measures._summary import Summary
 
 class _Options(TypedDict, total=False):
     confidence_level: float | None

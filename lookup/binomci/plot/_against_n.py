@@ -14,9 +14,9 @@ from binomci._entry_points import interval, procedure
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._words._phrases import percent
-from binomci.evaluation._measures import FullSummary, full_summary
-from binomci.evaluation._sides import coverage_by_size
-from binomci.evaluation._summary import probabilities
+from binomci.evaluation._measures._further import FullSummary, full_summary
+from binomci.evaluation._measures._sides import coverage_by_size
+from binomci.evaluation._measures._summary import probabilities
 from binomci.plot._axes import BLUE, VERMILION, add_curve, add_legend, prepared, whole_ticks
 from binomci.plot._procedures import check_size
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from binomci._arrays._types import Floats
 from binomci._results._procedure import Procedure
-from binomci.evaluation._misses import Intervals
-from binomci.evaluation._outcomes import Binomial
-from binomci.evaluation._sides import quadrature
+from binomci.evaluation._measures._misses import Intervals
+from binomci.evaluation._measures._outcomes import Binomial
+from binomci.evaluation._measures._sides import quadrature
 
 
 def points_around_jumps(procedure: Procedure, greatest: float = 1.0) -> Floats:

@@ -9,9 +9,9 @@ from matplotlib.collections import LineCollection
 from binomci._arrays._floating_point import quietly
 from binomci._results._procedure import Procedure
 from binomci._words._phrases import percent
-from binomci.evaluation._outcomes import Binomial
-from binomci.evaluation._sides import expectations, log_spread
-from binomci.evaluation._summary import ProcedureLike, as_procedure
+from binomci.evaluation._measures._outcomes import Binomial
+from binomci.evaluation._measures._sides import expectations, log_spread
+from binomci.evaluation._measures._summary import ProcedureLike, as_procedure
 from binomci.plot._axes import BLUE, VERMILION, add_curve, add_legend, prepared, whole_ticks
 from binomci.plot._curves import acceptance_curves, average_errors, errors, points_around_jumps
 

@@ -12,7 +12,8 @@ from scipy import special, stats
 
 import binomci
 from binomci._methods._registry import resolve_request
-from binomci.evaluation import _nearby, paired_power, paired_size
+from binomci.evaluation import paired_power, paired_size
+from binomci.evaluation._planning import _nearby
 from running import lengthy
 
 METHODS = list(binomci.methods("paired-difference"))

@@ -5,7 +5,7 @@ from fractions import Fraction
 from binomci._kinds._catalogue import DIFFERENCE, PAIRED_DIFFERENCE
 from binomci._kinds._record import Kind
 from binomci._words._phrases import shown
-from binomci.evaluation._study import Study
+from binomci.evaluation._planning._study import Study
 
 _DIFFERENCES = DIFFERENCE, PAIRED_DIFFERENCE
 # When a study needs each one-sided bound.

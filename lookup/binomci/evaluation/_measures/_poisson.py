@@ -11,9 +11,9 @@ from binomci._counts._checks import read_counts
 from binomci._kinds._designs import Group
 from binomci._methods._registry import find_method, resolve_request
 from binomci._results._interval import Interval
-from binomci.evaluation._misses import Intervals
-from binomci.evaluation._outcomes import Poisson
-from binomci.evaluation._sides import REACH, Sides, as_sides, averaged, log_spread
+from binomci.evaluation._measures._misses import Intervals
+from binomci.evaluation._measures._outcomes import Poisson
+from binomci.evaluation._measures._sides import REACH, Sides, as_sides, averaged, log_spread
 from binomci.solvers._numerics._normal import critical_z
 from binomci.solvers._numerics._search_arrays import bisect
 from binomci.solvers._numerics._special import gammainccinv, gammaincinv

@@ -16,10 +16,16 @@ from binomci._methods._registry import Choice, resolve_choice
 from binomci._methods._times import verdict_seconds
 from binomci._routing._live import solver_of
 from binomci._words._phrases import shown
-from binomci.evaluation._dips import extra_rows
-from binomci.evaluation._excluded import Excluded, LowerLimits, excluded, solved_limits, tabled_n
-from binomci.evaluation._likely import Grid, LikelyTables, Pairs, Sizes, TwoGroups
-from binomci.evaluation._searches import fraction
+from binomci.evaluation._planning._dips import extra_rows
+from binomci.evaluation._planning._excluded import (
+    Excluded,
+    LowerLimits,
+    excluded,
+    solved_limits,
+    tabled_n,
+)
+from binomci.evaluation._planning._likely import Grid, LikelyTables, Pairs, Sizes, TwoGroups
+from binomci.evaluation._planning._searches import fraction
 
 # Two chances that were meant to add up to 1 may pass it by so much.
 _ROUNDING = 1e-15

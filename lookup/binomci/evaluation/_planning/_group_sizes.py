@@ -12,11 +12,11 @@ from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Side, find_method
 from binomci._routing._live import solve_one
 from binomci._words._phrases import shown
-from binomci.evaluation._effects import check_effect, distance_from_null
-from binomci.evaluation._first_size import Search, first_size, target_power
-from binomci.evaluation._likely import Sizes
-from binomci.evaluation._searches import fraction
-from binomci.evaluation._study import Study, resolve_study
+from binomci.evaluation._planning._effects import check_effect, distance_from_null
+from binomci.evaluation._planning._first_size import Search, first_size, target_power
+from binomci.evaluation._planning._likely import Sizes
+from binomci.evaluation._planning._searches import fraction
+from binomci.evaluation._planning._study import Study, resolve_study
 
 
 class GroupSizes(NamedTuple):

@@ -7,11 +7,20 @@ from typing import NamedTuple
 from binomci._arrays._floating_point import quietly
 from binomci._kinds._catalogue import PAIRED_DIFFERENCE
 from binomci._methods._registry import Side
-from binomci.evaluation._effects import check_effect
-from binomci.evaluation._first_size import Search, first_size, misleading_sizes, target_power
-from binomci.evaluation._likely import Sizes
-from binomci.evaluation._nearby import FEW_CONCORDANT, NearbyLimits, spare_concordant_pairs
-from binomci.evaluation._study import Outcomes, Study, discordant_chances, resolve_study
+from binomci.evaluation._planning._effects import check_effect
+from binomci.evaluation._planning._first_size import (
+    Search,
+    first_size,
+    misleading_sizes,
+    target_power,
+)
+from binomci.evaluation._planning._likely import Sizes
+from binomci.evaluation._planning._nearby import (
+    FEW_CONCORDANT,
+    NearbyLimits,
+    spare_concordant_pairs,
+)
+from binomci.evaluation._planning._study import Outcomes, Study, discordant_chances, resolve_study
 
 # The time that a power takes however few its tables are.
 _LEAST_SECONDS = 0.01

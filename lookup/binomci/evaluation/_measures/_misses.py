@@ -13,7 +13,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci._results._procedure import Procedure
-from binomci.evaluation._outcomes import Binomial, Outcomes
+from binomci.evaluation._measures._outcomes import Binomial, Outcomes
 
 _TERMS_AT_ONCE = 8192
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers, Mask
 from binomci._methods._registry import Request
-from binomci.evaluation._outcomes import Binomial
+from binomci.evaluation._measures._outcomes import Binomial
 from binomci.solvers._numerics._binomial_arrays import at_least, mass
 from binomci.solvers._numerics._normal import critical_z
 

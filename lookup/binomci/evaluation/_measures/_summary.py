@@ -12,7 +12,7 @@ from binomci._arrays._rows import blocks
 from binomci._arrays._types import Floats
 from binomci._methods._levels import resolve_alpha
 from binomci._results._procedure import Procedure
-from binomci.evaluation._misses import Intervals
+from binomci.evaluation._measures._misses import Intervals
 from binomci.solvers._numerics._search_arrays import bisect
 from binomci.solvers._one_group._rmse._squared_error import smoothness_index
 

@@ -21,16 +21,16 @@ from binomci._methods._hypotheses import farther_with_a_test
 from binomci._methods._registry import cost_per_row, find_method, keeps_level, resolve_choice
 from binomci._routing._warnings import warn_of_a_slow_test
 from binomci._words._phrases import shown
-from binomci.evaluation._effects import distance_from_null
-from binomci.evaluation._likely import Sizes
-from binomci.evaluation._searches import (
+from binomci.evaluation._planning._effects import distance_from_null
+from binomci.evaluation._planning._likely import Sizes
+from binomci.evaluation._planning._searches import (
     MAX_PLANNED_N,
     beyond_reach,
     crossing,
     first_within,
     fraction,
 )
-from binomci.evaluation._study import Outcomes, Study
+from binomci.evaluation._planning._study import Outcomes, Study
 from binomci.solvers._numerics._normal import critical_z
 
 # About so many powers make one search.

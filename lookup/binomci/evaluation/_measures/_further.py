@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from binomci._arrays._floating_point import quietly
 from binomci._methods._whole import whole_number
-from binomci.evaluation._misses import Intervals
-from binomci.evaluation._summary import (
+from binomci.evaluation._measures._misses import Intervals
+from binomci.evaluation._measures._summary import (
     ProcedureLike,
     as_procedure,
     measure,

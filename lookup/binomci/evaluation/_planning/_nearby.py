@@ -15,8 +15,8 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci._methods._registry import Request
-from binomci.evaluation._dips import clearance, z_standard_errors
-from binomci.evaluation._excluded import solved_limits
+from binomci.evaluation._planning._dips import clearance, z_standard_errors
+from binomci.evaluation._planning._excluded import solved_limits
 from binomci.solvers._numerics._normal import critical_z
 from binomci.solvers._two_groups._exact._box import SHARE
 

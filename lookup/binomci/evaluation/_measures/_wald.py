@@ -11,10 +11,10 @@ from binomci._arrays._rows import blocks
 from binomci._arrays._types import Floats, Limits
 from binomci._entry_points import procedure
 from binomci._methods._whole import whole_number
-from binomci.evaluation._misses import Intervals
-from binomci.evaluation._outcomes import Binomial, Outcomes, Poisson
-from binomci.evaluation._poisson import limits_of_mean
-from binomci.evaluation._sides import REACH, centre
+from binomci.evaluation._measures._misses import Intervals
+from binomci.evaluation._measures._outcomes import Binomial, Outcomes, Poisson
+from binomci.evaluation._measures._poisson import limits_of_mean
+from binomci.evaluation._measures._sides import REACH, centre
 
 _ALPHA = 0.05
 _MAX_N = 10_000

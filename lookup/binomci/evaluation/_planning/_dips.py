@@ -24,7 +24,7 @@ import numpy as np
 from binomci._arrays._types import Floats, Integers, Mask
 from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, RATIO
 from binomci._methods._registry import Request
-from binomci.evaluation._likely import Grid
+from binomci.evaluation._planning._likely import Grid
 from binomci.solvers._numerics._normal import critical_z
 
 # A cell with fewer trials than this is small.

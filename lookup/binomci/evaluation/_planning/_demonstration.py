@@ -12,8 +12,12 @@ from binomci._arrays._types import Integers, Mask
 from binomci._methods._registry import Request, Side, resolve_request
 from binomci._routing._live import solve_rows
 from binomci._words._phrases import shown
-from binomci.evaluation._sample_size import check_lower_side, for_the_other_outcome, reaches_bound
-from binomci.evaluation._searches import (
+from binomci.evaluation._planning._sample_size import (
+    check_lower_side,
+    for_the_other_outcome,
+    reaches_bound,
+)
+from binomci.evaluation._planning._searches import (
     MAX_PLANNED_N,
     beyond_reach,
     crossing,

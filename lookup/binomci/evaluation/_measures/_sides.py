@@ -17,9 +17,14 @@ from binomci._entry_points import procedure as look_up
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._routing._live import solve_every_draw
-from binomci.evaluation._misses import Intervals
-from binomci.evaluation._outcomes import Binomial, Outcomes
-from binomci.evaluation._summary import ProcedureLike, as_procedure, probabilities, shaped_like
+from binomci.evaluation._measures._misses import Intervals
+from binomci.evaluation._measures._outcomes import Binomial, Outcomes
+from binomci.evaluation._measures._summary import (
+    ProcedureLike,
+    as_procedure,
+    probabilities,
+    shaped_like,
+)
 from binomci.solvers._numerics._binomial_arrays import mass
 from binomci.solvers._numerics._special import ndtr
 

@@ -11,8 +11,8 @@ from binomci._entry_points import default_tables
 from binomci._methods._record import Method
 from binomci._methods._registry import Request
 from binomci._routing._live import solver_of
-from binomci.evaluation._dips import edges_and_holes
-from binomci.evaluation._likely import Grid, Moves
+from binomci.evaluation._planning._dips import edges_and_holes
+from binomci.evaluation._planning._likely import Grid, Moves
 from binomci.solvers._numerics._search_arrays import first_true
 
 # From a request, a null value and counts to lower limits, or to numbers on their side of the null.

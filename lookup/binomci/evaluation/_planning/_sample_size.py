@@ -16,9 +16,9 @@ from binomci._methods._registry import Request, Side, check_n, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._routing._live import solve_every_draw
 from binomci._words._phrases import listed, shown
-from binomci.evaluation._outcomes import Binomial
-from binomci.evaluation._searches import beyond_reach, crossing, fraction, walk_down
-from binomci.evaluation._sides import coverage_by_size, limits_at
+from binomci.evaluation._measures._outcomes import Binomial
+from binomci.evaluation._measures._sides import coverage_by_size, limits_at
+from binomci.evaluation._planning._searches import beyond_reach, crossing, fraction, walk_down
 from binomci.solvers._numerics._normal import critical_z
 
 # The work of one search: beyond this many trials a width takes too long to evaluate.

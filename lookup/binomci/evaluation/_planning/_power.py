@@ -15,9 +15,9 @@ from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Choice, Side, check_n
 from binomci._methods._whole import whole_number
 from binomci._routing._warnings import warn_of_a_slow_test
-from binomci.evaluation._likely import Sizes
-from binomci.evaluation._searches import MAX_PLANNED_N, fraction
-from binomci.evaluation._study import Study, discordant_chances, resolve_study
+from binomci.evaluation._planning._likely import Sizes
+from binomci.evaluation._planning._searches import MAX_PLANNED_N, fraction
+from binomci.evaluation._planning._study import Study, discordant_chances, resolve_study
 
 _TWO_GROUPS = Design(("p1", "p2", "n1", "n2"), ())
 _PAIRS = Design(("p_first_only", "p_second_only", "n"), ())

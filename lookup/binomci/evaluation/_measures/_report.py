@@ -14,8 +14,8 @@ from binomci._results._procedure import Procedure
 from binomci._routing._live import check_procedure_n, solve_every_draw
 from binomci._words._decimals import format_interval, is_outward
 from binomci._words._phrases import claim, percent
-from binomci.evaluation._measures import full_summary
-from binomci.evaluation._summary import MAX_SUMMARY_LIMITS, summarize
+from binomci.evaluation._measures._further import full_summary
+from binomci.evaluation._measures._summary import MAX_SUMMARY_LIMITS, summarize
 
 # The strict default, and the six methods of Schilling and Doi's Table 1.
 _COMPARED = ("lco", "lco-adjusted", "jeffreys", "wilson", "mid-p", "agresti-coull", "wald")

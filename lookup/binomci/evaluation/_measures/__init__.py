@@ -1,0 +1,1 @@
+"""Measures of a procedure: its coverage, its length and its errors."""
