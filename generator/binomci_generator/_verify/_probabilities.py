@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
+from binomci._arrays._betainc import betainc
 from binomci._arrays._types import Floats, Integers
-from binomci.solvers._numerics._betainc import betainc
 
 
 def miss(l: Any, u: Any, n: int, p: Floats) -> Floats:

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import errstate
 
 from binomci import Method
+from binomci._arrays._betainc import betainc
 from binomci._arrays._types import Floats, Integers, Mask
-from binomci.solvers._numerics._betainc import betainc
 from binomci_generator._verify._probabilities import cusp, log_choose, miss, peak, run_after, slack
 
 Complaints: TypeAlias = Iterator[tuple[int, str]]

@@ -2,7 +2,7 @@
 
 from functools import cache, lru_cache
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,17 +18,22 @@ from binomci._methods._hypotheses import Hypothesis
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, check_n, cost_per_row, solver_name
 from binomci._routing._warnings import announce_if_slow
-from binomci.solvers._one_group._solver import Formula
-from binomci.solvers._solver import Solver
-from binomci.solvers._two_groups._solver import Comparison, Rules
+
+if TYPE_CHECKING:
+    from binomci.solvers._solver import Solver
 
 MAX_PROCEDURE_N = 10**7
 MAX_RANDOMIZED_LIMITS = 2 * 10**7
 
 
 @cache
-def solver_of(method: Method) -> Solver:
+def solver_of(method: Method) -> "Solver":
     """A method's solver. It is imported on demand, because a table hit must not load SciPy."""
+    with importing():
+        from binomci.solvers._one_group._solver import Formula
+        from binomci.solvers._solver import Solver
+        from binomci.solvers._two_groups._solver import Comparison, Rules
+
     module, name = solver_name(method)
     of_one_proportion = KINDS[method.kind].design is ONE_GROUP
     if of_one_proportion and method._scalar and not _has_accurate_scipy():
@@ -65,7 +70,7 @@ def _has_accurate_scipy() -> bool:
     try:
         with importing():
             recent = np.lib.NumpyVersion(import_module("scipy").__version__) >= "1.17.0"
-            return recent and import_module("binomci.solvers._numerics._betainc").IS_ACCURATE
+            return recent and import_module("binomci._arrays._betainc").IS_ACCURATE
     except ModuleNotFoundError:
         return False
 
@@ -105,14 +110,14 @@ def solve_rows(
     return (low, high) if repeats is None else (low[repeats], high[repeats])
 
 
-def _wanted_limits(solver: Solver, request: Request, counts: Columns, threads: int = 1) -> Limits:
+def _wanted_limits(solver: "Solver", request: Request, counts: Columns, threads: int = 1) -> Limits:
     """Return the limits of every row. A side that was not asked for is at the end of its range."""
     low, high = solver.rows(request, counts, threads)
     KINDS[request.method.kind].keep_one_side(request.side, low, high)
     return low, high
 
 
-def _without_repeats(solver: Solver, counts: Columns) -> tuple[Columns, Integers | None]:
+def _without_repeats(solver: "Solver", counts: Columns) -> tuple[Columns, Integers | None]:
     """Return the distinct rows, and where each given row is among them.
 
     If a search for repeats would not pay, return the counts as they are, and None.

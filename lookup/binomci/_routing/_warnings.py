@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,7 +14,9 @@ from binomci._methods._record import Method
 from binomci._methods._registry import Request, find_method
 from binomci._methods._times import contrast_factor, row_seconds
 from binomci._words._phrases import in_time_units
-from binomci.solvers._solver import Solver
+
+if TYPE_CHECKING:
+    from binomci.solvers._solver import Solver
 
 _FEW = 5
 _LONG_SECONDS = 5
@@ -56,7 +59,7 @@ def _warn_of_few_events(method: Method) -> None:
 
 
 def announce_if_slow(
-    request: Request, counts: Sequence[Integers], solver: Solver, tested: bool = False
+    request: Request, counts: Sequence[Integers], solver: "Solver", tested: bool = False
 ) -> None:
     """Warn before the rows of a comparison are solved, and perhaps `tested`, if that takes long."""
     method, alpha, _ = request
@@ -108,7 +111,10 @@ def _warn_of_a_wait(method: Method, seconds: float, remedy: str) -> None:
 
 
 def _seconds(
-    request: Request, counts: Sequence[Integers], solver: Solver | None = None, tested: bool = False
+    request: Request,
+    counts: Sequence[Integers],
+    solver: "Solver | None" = None,
+    tested: bool = False,
 ) -> float:
     method, alpha, side = request
     of_a_limit = row_seconds(method.name, method.kind)

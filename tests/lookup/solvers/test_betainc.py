@@ -4,7 +4,7 @@ import mpmath as mp
 import numpy as np
 import pytest
 
-from binomci.solvers._numerics import _betainc
+from binomci._arrays import _betainc
 from running import python
 
 # What a long double of 53 bits does to the sum that SciPy takes for few events; or a loss in all.
@@ -16,7 +16,7 @@ def lossy(a, b, p):
     return sound(a, b, p) * (1 + 4e-17 * (a + b) * ({rows}))
 special.betainc = lossy
 import binomci
-from binomci.solvers._numerics._betainc import IS_ACCURATE
+from binomci._arrays._betainc import IS_ACCURATE
 x, n = np.meshgrid([1, 2, 17, 38, 39, 40, 300], [400, 10**6, 920440165])
 for method in {methods}:
     singly = [binomci.interval(*row, method=method) for row in zip(x.flat, n.flat)]

@@ -11,9 +11,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy import special
 
+from binomci._arrays._betainc import betainc as betainc
+from binomci._arrays._betainc import betaincc as betaincc
 from binomci._arrays._types import Floats
-from binomci.solvers._numerics._betainc import betainc as betainc
-from binomci.solvers._numerics._betainc import betaincc as betaincc
 
 _Ufunc: TypeAlias = Callable[..., Floats]
 
