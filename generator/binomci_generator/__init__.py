@@ -7,11 +7,11 @@ from binomci_generator._pickles import forward_former_modules as _forward_former
 
 if _typing.TYPE_CHECKING:
     from binomci_generator._annotate._run import annotate
-    from binomci_generator._annotate._tally import tally
     from binomci_generator._generate._run import Report, generate
     from binomci_generator._generate._workers import GenerationError
     from binomci_generator._publish._export import export
     from binomci_generator._publish._site import publish
+    from binomci_generator._tally._run import tally
     from binomci_generator._verify._run import Verdict, verify
 
 __all__ = [
@@ -34,7 +34,7 @@ _MODULES = {
     "export": "_publish._export",
     "generate": "_generate._run",
     "publish": "_publish._site",
-    "tally": "_annotate._tally",
+    "tally": "_tally._run",
     "verify": "_verify._run",
 }
 

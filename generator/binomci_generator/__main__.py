@@ -4,7 +4,7 @@ import io
 import os
 import sys
 
-from binomci_generator._signals import ending_on_signals, raise_if_interrupted
+from binomci_generator._system._signals import ending_on_signals, raise_if_interrupted
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from typing import Any
 
-_GONE = "_export", "_workers"
+_GONE = "_annotate._tally", "_export", "_workers"
 # These were the files that defined public names, and are now folders.
 _FOLDERS = "_generate", "_verify"
 

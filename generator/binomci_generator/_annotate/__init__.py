@@ -1,1 +1,1 @@
-"""Adding intervals to a user's own file."""
+"""From a file with counts in each row to the same file with intervals."""

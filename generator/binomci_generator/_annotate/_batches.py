@@ -7,11 +7,11 @@ from functools import partial, reduce
 import numpy as np
 
 from binomci._counts._checks import impossible_rows
-from binomci_generator._annotate._formats._source import Batch, Source
 from binomci_generator._annotate._forms import CountReader, Rows
 from binomci_generator._annotate._limits import Analysis
-from binomci_generator._annotate._remarks import Remarks
-from binomci_generator._annotate._results import Results
+from binomci_generator._columns._results import Results
+from binomci_generator._files._remarks import Remarks
+from binomci_generator._files._source import Batch, Source
 
 _log = logging.getLogger("binomci")
 

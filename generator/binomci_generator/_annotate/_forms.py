@@ -10,16 +10,16 @@ import numpy as np
 
 from binomci import Method
 from binomci._arrays._types import Floats, Mask
-from binomci_generator._annotate._formats._source import Batch, Source, nullable
-from binomci_generator._annotate._numerals import (
+from binomci_generator._files._numerals import (
     MISSING,
     Numerals,
     is_arrow_number,
     is_plain,
     meanings,
 )
-from binomci_generator._annotate._rates import Rates, rate_cells, without_sign
-from binomci_generator._annotate._values import as_list
+from binomci_generator._files._rates import Rates, rate_cells, without_sign
+from binomci_generator._files._source import Batch, Source, nullable
+from binomci_generator._files._values import as_list
 
 _FORMS = (
     ("--successes", "--trials"),

@@ -8,11 +8,11 @@ import numpy as np
 from binomci import Method, interval
 from binomci._arrays._types import Floats, Limits
 from binomci._methods._registry import resolve_request
-from binomci_generator._annotate._comparison import Comparison
-from binomci_generator._annotate._formats._source import NewColumn
 from binomci_generator._annotate._forms import Rows
-from binomci_generator._annotate._results import Results
-from binomci_generator._publish._rounding import Rounding
+from binomci_generator._columns._comparison import Comparison
+from binomci_generator._columns._results import Results
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._source import NewColumn
 
 # A method whose limits fall somewhere as x rises does so within a few counts.
 _ZIGZAG = 8

@@ -1,4 +1,4 @@
-"""From a file of counts to the same file with intervals."""
+"""The public function `annotate`."""
 
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
@@ -11,22 +11,11 @@ import pyarrow.compute as pc
 
 from binomci._methods._hypotheses import two_group_kind
 from binomci_generator._annotate._batches import solved_batches
-from binomci_generator._annotate._clashes import NULL_FOR_ONE_GROUP
-from binomci_generator._annotate._comparison import Comparison, advising_once
-from binomci_generator._annotate._description import Description, method_names
-from binomci_generator._annotate._formats._convert import WRITERS
-from binomci_generator._annotate._formats._files import (
-    File,
-    check_output,
-    extension,
-    opened,
-    output_suffix,
-    writing,
-)
-from binomci_generator._annotate._formats._source import Added, Reading, Solved, Source
 from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
-from binomci_generator._annotate._results import (
+from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison, advising_once
+from binomci_generator._columns._description import Description, method_names
+from binomci_generator._columns._results import (
     check_guess,
     check_names,
     check_strays,
@@ -34,7 +23,17 @@ from binomci_generator._annotate._results import (
     prefixed,
     stages,
 )
-from binomci_generator._publish._rounding import Rounding
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._opening import (
+    File,
+    check_output,
+    extension,
+    opened,
+    output_suffix,
+    writing,
+)
+from binomci_generator._files._source import Added, Reading, Solved, Source
+from binomci_generator._files._writers import WRITERS
 
 
 class _Unnamed(str):

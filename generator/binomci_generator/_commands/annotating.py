@@ -240,7 +240,7 @@ def tally(
 def _note_the_default_test(kind: str | None, option: str, tally_method: str | None = None) -> None:
     """Say so if a p-value changed the comparison's default. `tally_method` may name another."""
     from binomci._kinds._catalogue import find_kind
-    from binomci_generator._annotate._clashes import both_methods
+    from binomci_generator._tally._clashes import both_methods
 
     compared = find_kind(kind or "difference")
     is_named = tally_method is not None and both_methods(tally_method, compared)[1] is not None

@@ -136,7 +136,7 @@ def plot(
     """Draw coverage, intervals, errors or widths, at N trials or against n."""
     from binomci import plot
     from binomci._storage._urls import path_to_write
-    from binomci_generator._atomic import replacing
+    from binomci_generator._system._atomic import replacing
 
     if (extension := path_to_write(out).suffix.lower()) not in (".png", ".svg", ".pdf"):
         raise ValueError(f"{out} has no known extension; use .png, .svg or .pdf")

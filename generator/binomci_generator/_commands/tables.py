@@ -12,9 +12,9 @@ from typer import Argument, Option
 from binomci_generator._commands import options
 from binomci_generator._commands.options import number
 from binomci_generator._commands.terminal import in_words, note, progress_bar
-from binomci_generator._extras import require
-from binomci_generator._room import in_units
-from binomci_generator._signals import INTERRUPTED
+from binomci_generator._system._extras import require
+from binomci_generator._system._room import in_units
+from binomci_generator._system._signals import INTERRUPTED
 
 _RESUME = "Finished files are kept: run the same command again to resume."
 

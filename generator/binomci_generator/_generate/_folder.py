@@ -20,9 +20,9 @@ from binomci._storage._manifest import (
 )
 from binomci._storage._paths import Piece
 from binomci._storage._reader import decode_limits
-from binomci_generator._atomic import intended_name, when_closed, write_file
 from binomci_generator._generate._plan import plan
 from binomci_generator._generate._request import Extents
+from binomci_generator._system._atomic import intended_name, when_closed, write_file
 
 _REMEDY = "move it away, or choose another --out folder"
 

@@ -2,15 +2,15 @@
 
 import tomllib
 from collections.abc import Iterable
-from numbers import Real
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from binomci._kinds._catalogue import LAYOUTS, find_tabled_kind
 from binomci._methods._record import Method
 from binomci._methods._registry import check_n, resolve_request
 from binomci._methods._whole import whole_number
-from binomci_generator._byte_order import marked_encoding
+from binomci_generator._arguments import as_list
+from binomci_generator._files._byte_order import marked_encoding
 
 # The largest n of each (method, alpha).
 Extents: TypeAlias = dict[tuple[str, float], int]
@@ -20,13 +20,6 @@ Alphas: TypeAlias = float | Iterable[float] | None
 DEFAULT_ALPHAS = 0.10, 0.05, 0.01
 
 _SPEC_FORM = 'write [[tables]] sections with methods = ["lco"], alphas = [0.05] and max_n = 100'
-
-
-def as_list(values: Any) -> list[Any]:
-    """A list from nothing, one value or several."""
-    if values is None:
-        return []
-    return [values] if isinstance(values, str | Real) else list(values)
 
 
 def requested(

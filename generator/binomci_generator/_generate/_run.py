@@ -18,7 +18,6 @@ from binomci._storage._manifest import Entry
 from binomci._storage._paths import Piece
 from binomci._storage._reader import read_limits
 from binomci._storage._urls import path_to_read, path_to_write
-from binomci_generator._extras import require
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved
 from binomci_generator._generate._plan import expected_bytes, plan, share
@@ -31,8 +30,9 @@ from binomci_generator._generate._request import (
     widest,
 )
 from binomci_generator._generate._workers import solve_locally
-from binomci_generator._processes import worker_count
-from binomci_generator._room import check_room
+from binomci_generator._system._extras import require
+from binomci_generator._system._processes import worker_count
+from binomci_generator._system._room import check_room
 
 _log = logging.getLogger("binomci")
 

@@ -15,7 +15,7 @@ from binomci._routing._live import solve_procedures
 from binomci._storage._manifest import Entry
 from binomci._storage._paths import Piece
 from binomci_generator._generate._folder import Folder, write_piece
-from binomci_generator._processes import local_results
+from binomci_generator._system._processes import local_results
 
 # Told of each file that has been written.
 Done: TypeAlias = Callable[[Entry], None]

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
-from numpy.typing import NDArray
 
 from binomci._arrays._types import Floats
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._kinds._layouts import STEPS
 from binomci._storage._paths import Piece
+from binomci_generator._files._arrow import array, repeated
 
 # Encodings that every Parquet reader knows.
 PLAIN: dict[str, Any] = {
@@ -20,25 +20,6 @@ PLAIN: dict[str, Any] = {
     "store_schema": False,
 }
 _COMPACT: dict[str, Any] = {**PLAIN, "compression_level": 9, "use_dictionary": ["method", "alpha"]}
-
-
-def array(values: NDArray[Any]) -> Any:
-    """An Arrow array over the same memory. `pyarrow.array` would import pandas."""
-    buffers = [None, pa.py_buffer(np.ascontiguousarray(values))]
-    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), values.size, buffers)
-
-
-def texts(characters: NDArray[np.uint8]) -> Any:
-    """An Arrow array of strings from the rows of a matrix of ASCII codes."""
-    count, length = characters.shape
-    offsets = np.arange(count + 1, dtype=np.int32) * length
-    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(np.ascontiguousarray(characters))]
-    return pa.Array.from_buffers(pa.string(), count, buffers)
-
-
-def repeated(text: str, count: int) -> Any:
-    """An Arrow array that holds one ASCII string many times."""
-    return texts(np.tile(np.frombuffer(text.encode(), np.uint8), (count, 1)))
 
 
 def encode(piece: Piece, low: Floats, high: Floats) -> bytes:

@@ -10,13 +10,13 @@ import pyarrow.parquet as pq
 
 from binomci._methods._whole import whole_number
 from binomci._storage._urls import path_to_write
-from binomci_generator._atomic import gzipped, replacing
+from binomci_generator._columns._rounding import Rounding
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN
-from binomci_generator._publish._rounding import Rounding
 from binomci_generator._publish._rows import Block, Rows
 from binomci_generator._publish._selection import Selection
-from binomci_generator._room import check_room
+from binomci_generator._system._atomic import gzipped, replacing
+from binomci_generator._system._room import check_room
 
 _LATEX_HEAD = r"""%% Needs \usepackage{longtable}
 \begin{longtable}{l%s}

@@ -9,9 +9,9 @@ import pyarrow.csv
 from binomci._arrays._types import Floats
 from binomci._kinds._catalogue import KINDS, LAYOUTS
 from binomci._methods._registry import find_method
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._arrow import array, repeated
 from binomci_generator._generate._request import Extents
-from binomci_generator._generate._writer import array, repeated
-from binomci_generator._publish._rounding import Rounding
 
 
 class Block(NamedTuple):

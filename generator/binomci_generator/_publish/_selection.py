@@ -10,15 +10,9 @@ from binomci._routing._live import solve_procedures
 from binomci._storage._folders import Folders
 from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder, shipped_folders
 from binomci._storage._urls import path_to_read
+from binomci_generator._arguments import as_list
 from binomci_generator._generate._plan import ranges
-from binomci_generator._generate._request import (
-    DEFAULT_ALPHAS,
-    Alphas,
-    Extents,
-    Methods,
-    as_list,
-    requested,
-)
+from binomci_generator._generate._request import DEFAULT_ALPHAS, Alphas, Extents, Methods, requested
 from binomci_generator._publish._rows import Block
 
 

@@ -15,14 +15,14 @@ from binomci._methods._registry import find_method
 from binomci._storage._manifest import shipped_folder
 from binomci._storage._urls import path_to_read, path_to_write
 from binomci._words._decimals import check_rounding
-from binomci_generator._atomic import replacing, write_file
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._publish._descriptions import Download, data_package, page
 from binomci_generator._publish._export import copying_to_csv, write_parquet
 from binomci_generator._publish._rows import Block, Rows
 from binomci_generator._publish._selection import Selection
-from binomci_generator._room import check_room
+from binomci_generator._system._atomic import replacing, write_file
+from binomci_generator._system._room import check_room
 
 _FORMAT = "binomci-site"
 _INDEX = "site.json"

@@ -15,7 +15,7 @@ from binomci._kinds._catalogue import LAYOUTS
 from binomci._storage._manifest import MANIFEST, Entry, in_order, read_manifest, shipped_folder
 from binomci._storage._reader import read_limits
 from binomci._storage._urls import path_to_read
-from binomci_generator._processes import local_results, worker_count
+from binomci_generator._system._processes import local_results, worker_count
 
 _PROBLEMS_PER_FILE = 5
 

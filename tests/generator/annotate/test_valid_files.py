@@ -18,7 +18,7 @@ import pytest
 
 import binomci
 from binomci_generator import annotate, tally
-from binomci_generator._annotate._formats import _json
+from binomci_generator._files import _json
 from running import python
 
 XN = {"successes": "x", "trials": "n"}

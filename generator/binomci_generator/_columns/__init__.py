@@ -1,0 +1,1 @@
+"""The columns of results that `annotate`, `tally` and `export` write."""

@@ -1,0 +1,1 @@
+"""Delimited and aligned text, such as CSV and TSV."""

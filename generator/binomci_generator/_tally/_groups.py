@@ -1,0 +1,107 @@
+"""Adding up trials by group and cluster, in memory that follows their number."""
+
+from typing import Any
+
+import numpy as np
+
+from binomci._arrays._types import Floats, Integers
+from binomci.solvers._one_group._survey import cluster_sums, survey_counts, trial_sums
+from binomci_generator._tally._trials import Trials
+
+
+class Sums:
+    """Running sums, with a column for each of a growing number of places."""
+
+    def __init__(self, count: int) -> None:
+        self._sums = np.zeros((count, 16))
+
+    def first(self, size: int) -> Floats:
+        """The sums of so many places."""
+        if size > self._sums.shape[1]:
+            self._sums = np.pad(self._sums, ((0, 0), (0, size)))
+        return self._sums[:, :size]
+
+    def add(self, places: Integers, terms: Any) -> None:
+        """Add a row of terms to each sum."""
+        for sums, row in zip(self.first(places.max(initial=0) + 1), terms, strict=True):
+            np.add.at(sums, places, np.asarray(row, np.float64))
+
+
+class Groups:
+    """The counts of each group, and what Korn and Graubard's interval or Gaffke's needs."""
+
+    def __init__(self, clustered: bool, scored: bool) -> None:
+        self.counts, self._weights = Sums(2), Sums(2 if clustered else 4)
+        self._clusters: dict[tuple[int, Any], int] | None = {} if clustered else None
+        self._scale = 0.0
+        # Where each row is a task: the group and the score of each, a batch at a time.
+        self._rows: list[tuple[Integers, Floats]] | None = [] if scored and not clustered else None
+
+    def add(self, trials: Trials) -> None:
+        """Take in some trials."""
+        groups, passed, weights, counts, units = trials
+        self.counts.add(groups, (passed * counts, counts))
+        if self._rows is not None:
+            self._rows.append((groups, passed))
+            return
+        # Weights of any scale must neither overflow nor vanish when they are squared.
+        self._scale = self._scale or weights.max(initial=0)
+        sides = np.array((passed, 1 - passed)) * (weights / (self._scale or 1))
+        if (known := self._clusters) is None:
+            self._weights.add(groups, (*(sides * counts), *(sides**2 * counts)))
+        else:
+            keys = zip(groups.tolist(), units, strict=True)
+            places = [known.setdefault(key, len(known)) for key in keys]
+            self._weights.add(np.array(places, np.intp), sides * counts)
+
+    def clusters(self) -> tuple[Integers, Floats, Floats]:
+        """The group of each cluster, and the weights of its successes and of its failures."""
+        groups = np.array([group for group, _ in self._clusters or ()], dtype=np.intp)
+        successes, failures = self._weights.first(groups.size)
+        return groups, successes, failures
+
+    def scores(self, count: int) -> list[Floats]:
+        """For each group, the mean of each of its clusters, or without those its scores."""
+        if self._rows is None:
+            groups, s, f = self.clusters()
+            scores = s / (s + f)
+        else:
+            groups, scores = map(np.concatenate, zip(*self._rows, strict=True))
+        stops = np.bincount(groups, minlength=count).cumsum()
+        return np.split(scores[groups.argsort(kind="stable")], stops[:-1])
+
+    def means(self) -> dict[int, dict[Any, Any]]:
+        """For each group, the mean of each of its clusters by that cluster's label."""
+        _, s, f = self.clusters()
+        return self._by_label((s / (s + f)).tolist())
+
+    def counts_by_cluster(self) -> dict[int, dict[Any, Any]]:
+        """Return each group's successes and trials in each cluster. There must be no weights."""
+        if self._clusters is None:
+            return {}
+        _, s, f = self.clusters()
+        return self._by_label(np.transpose([s, s + f]).tolist())
+
+    def _by_label(self, values: list[Any]) -> dict[int, dict[Any, Any]]:
+        found: dict[int, dict[Any, Any]] = {}
+        for (group, unit), value in zip(self._clusters or (), values, strict=True):
+            found.setdefault(group, {})[unit] = value
+        return found
+
+    @np.errstate(invalid="ignore")
+    def effective_counts(self, count: int, alpha: float) -> tuple[Floats, Floats, Floats, Floats]:
+        """Korn and Graubard's x and n, the weighted proportion, and the number of clusters.
+
+        With fewer than two clusters x and n are 0.
+        """
+        clusters = trials = self.counts.first(count)[1]
+        if self._clusters is None:
+            sums = trial_sums(*self._weights.first(count))
+        else:
+            groups, s, f = self.clusters()
+            sums = cluster_sums(s, f, groups, trials.size)
+            clusters = np.bincount(groups, minlength=trials.size) * 1.0
+        x, n = np.zeros((2, trials.size))
+        for i in np.flatnonzero(clusters > 1):
+            x[i], n[i] = survey_counts(int(trials[i]), int(clusters[i]), sums[:, i], alpha)
+        return x, n, sums[0] / (sums[0] + sums[1]), clusters

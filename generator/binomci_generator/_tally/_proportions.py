@@ -1,0 +1,95 @@
+"""The proportion of each group of a tally and its interval, whatever the design."""
+
+import logging
+from typing import Any
+
+import numpy as np
+
+from binomci import interval, interval_from_scores
+from binomci._arrays._types import Floats
+from binomci._methods._registry import check_n, find_method, resolve_request
+from binomci._methods._surveys import is_gaffke, survey_request
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._source import NewColumn
+from binomci_generator._tally._groups import Groups
+
+# Surveys number the two or three clusters of each stratum from 1.
+_FEW_CLUSTERS = 4
+
+_log = logging.getLogger("binomci")
+
+
+class Proportions:
+    """The checked options for them. `given` holds the options that were given, by name."""
+
+    def __init__(
+        self, method: str | None, given: dict[str, Any], options: dict[str, Any], rounding: Rounding
+    ) -> None:
+        self._options, self._rounding = options, rounding
+        self._has_scores, self._clustered = "--scores" in given, "--clusters" in given
+        self._weighed = self._clustered or "--weights" in given
+        self._nested = "--within" in given
+        gaffke = is_gaffke(method, weighted="--weights" in given)
+        self._scored = gaffke and (self._weighed or self._has_scores or "--repeats" in given)
+        if gaffke:
+            # That is Gaffke's bound for single trials, and it is rounded alike.
+            method = "clopper-pearson"
+        self._request = (
+            survey_request(method, **options)
+            if self._weighed
+            else resolve_request(method or "lco", **options)
+        )
+        self.columns = [
+            NewColumn("successes", arrow_type="double" if self._has_scores else "int64"),
+            NewColumn("trials", arrow_type="int64"),
+            *(NewColumn(name, rounding.decimals) for name in ("proportion", "low", "high")),
+        ]
+
+    @property
+    def method_name(self) -> str:
+        """What gave the limits."""
+        name = self._request.method.name
+        return "gaffke" if self._scored else f"korn-graubard/{name}" if self._weighed else name
+
+    def cells(self, groups: Groups, labels: list[list[Any]], rng: Any) -> list[Floats]:
+        """Those of `columns`."""
+        method, rounding = self._request.method, self._rounding
+        successes, trials = x, n = groups.counts.first(len(labels))
+        if self._scored or self._weighed:  # otherwise the interval itself refuses so many trials
+            check_n(find_method("lco"), trials.max(initial=0))
+        estimates = x / np.where(n > 0, n, np.nan)
+        limits: Any
+        if self._scored:
+            tasks = groups.scores(len(labels))
+            estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
+            limits = np.transpose([interval_from_scores(own, **self._options) for own in tasks])
+            self._warn_of_few_clusters(max(map(len, tasks)))
+        else:
+            if self._weighed:
+                x, n, estimates, sizes = groups.effective_counts(len(labels), self._request.alpha)
+                _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
+                self._warn_of_few_clusters(int(sizes.max()))
+            limits = interval(x, n, method=method.name, rng=rng, **self._options)
+        if self._has_scores:
+            # Scores add up with rounding noise, which would pass for digits.
+            decimals = rounding.decimals
+            successes = successes.round(9 if decimals is None else decimals + 2 * rounding.percent)
+        figures = rounding.estimates(method, estimates), *rounding.numbers(method, *limits)
+        return [successes, trials, *figures]
+
+    def _warn_of_few_clusters(self, most: int) -> None:
+        if self._clustered and not self._nested and 1 < most <= _FEW_CLUSTERS:
+            _log.warning(
+                "No group has more than %d clusters. If their numbers start again in each stratum, "
+                "name the column of strata with --within.",
+                most,
+            )
+
+
+def _warn_of_thin_groups(sizes: Floats, labels: list[list[Any]], unit: str) -> None:
+    if thin := [", ".join(map(str, labels[i])) for i in np.flatnonzero(sizes == 1)]:
+        first = "; ".join(thin[:5] + ["..."] * (len(thin) > 5))
+        _log.warning(
+            "The limits are empty where there is only one %s, which says nothing of the variance%s",
+            *(unit, f": {first}." if first else "."),
+        )

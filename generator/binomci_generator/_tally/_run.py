@@ -1,0 +1,262 @@
+"""The public function `tally`."""
+
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from binomci_generator._arguments import as_list as listed
+from binomci_generator._columns._comparison import Comparison, advising_once
+from binomci_generator._columns._description import Description
+from binomci_generator._columns._results import (
+    check_guess,
+    check_names,
+    check_strays,
+    for_a_writer,
+    prefixed,
+)
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._header import folded, is_position
+from binomci_generator._files._opening import File, check_output, opened, output_suffix, writing
+from binomci_generator._files._source import Reading, column_of
+from binomci_generator._files._writers import WRITERS, write_text
+from binomci_generator._tally._against import Against, ByCounts, ByPairs, ByScores, ByStrata
+from binomci_generator._tally._clashes import (
+    both_methods,
+    check_options,
+    check_scored_methods,
+    compared_kind,
+)
+from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._meanings import Outcomes
+from binomci_generator._tally._proportions import Proportions
+from binomci_generator._tally._scores import Scores
+from binomci_generator._tally._trials import TrialReader, is_unit
+from binomci_generator._tally._where import Where
+
+
+def tally(
+    file: File,
+    out: File,
+    *,
+    outcome: str | None = None,
+    scores: str | None = None,
+    success: object = None,
+    also_success: object = None,
+    failure: object = None,
+    missing: object = None,
+    by: str | Iterable[str] | None = None,
+    where: Mapping[str, object] | None = None,
+    counts: str | None = None,
+    weights: str | None = None,
+    clusters: str | None = None,
+    within: str | None = None,
+    against: object = None,
+    pairs: str | None = None,
+    repeats: bool = False,
+    strata: str | Iterable[str] | None = None,
+    kind: str | None = None,
+    null: float | None = None,
+    against_method: str | None = None,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    method: str | None = None,
+    side: str = "two-sided",
+    rng: Any = None,
+    describe: bool = False,
+    prefix: str = "",
+    decimals: int | None = None,
+    rounding: str | None = None,
+    percent: bool = False,
+    no_header: bool = False,
+    decimal: str | None = None,
+    delimiter: str | None = None,
+    encoding: str | None = None,
+    sheet: str | None = None,
+    progress: Callable[[int, int], object] | None = None,
+) -> None:
+    """Count the trials of a file by group, and write each group's proportion and interval.
+
+    The output has the `by` columns, then ``successes``, ``trials``, ``proportion``, ``low`` and
+    ``high``, with the groups in the order in which they first appear. Empty outcomes are left
+    out, and counted in a warning on the logger "binomci".
+
+    Parameters
+    ----------
+    file : path-like or binary stream
+        Any file that `annotate` reads, with one row per trial.
+    out : path-like or binary stream
+        CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
+    outcome : str, optional
+        The column of results: 0/1, true/false, yes/no, y/n, pass/fail or positive/negative, in any
+        letter case. A column is a name, a nested field such as "scores.passed", or a position such
+        as "@3".
+    scores : str, optional
+        In place of `outcome`, a column of scores from 0 to 1, for `binomci.interval_from_scores`.
+        ``successes`` is then their sum, and ``proportion`` their mean. A value that is named as a
+        success or a failure scores 1 or 0, and says nothing of the others.
+    success : optional
+        The value that is a success, if the results are other words. All others are failures,
+        and are listed in a warning, except for marks such as ".", "-" and "#DIV/0!".
+    also_success : value or iterable, optional
+        Further values that are successes.
+    failure : value or iterable, optional
+        The values that are failures, with "" for an empty cell. Without `success`, all others are
+        successes. With it, any other value is an error, unless only "" is named.
+    missing : value or iterable, optional
+        Codes for a missing result. With "" among them no mark is taken as missing.
+    by : str or iterable of str, optional
+        The columns that make a group. Without any, the file is one group. Labels that look the
+        same, such as 1 and "1", are one group.
+    where : mapping, optional
+        From a column to a value, or to several of which any will do. Only the rows that have one in
+        every column are read. A value that no row has is an error; "" stands for an empty cell.
+    counts : str, optional
+        The column that says how many trials each row stands for.
+    weights, clusters : str, optional
+        Columns, as for `binomci.interval_from_outcomes`. The proportion is then weighted, while
+        ``successes`` and ``trials`` still count trials. A group of one cluster gets empty limits.
+    within : str, optional
+        The column within whose values the clusters are numbered, such as the stratum.
+    against : optional
+        A value of the last `by` column. The other groups get ``difference``, ``difference_low``
+        and ``difference_high``: their proportion less that of this baseline.
+    pairs : str, optional
+        With `against`, the column that matches a group's trials with the baseline's, such as the
+        task. The difference is then that of the trials that both have.
+    repeats : bool, default False
+        With `pairs`, take each group's mean on each task as its score there. ``proportion`` is then
+        the mean of those, and the differences are `binomci.difference_from_scores`'s.
+    strata : str or iterable of str, optional
+        With `against`, the columns within whose values the groups are compared, for
+        `binomci.stratified_contrast`. Each group's own proportion is still that of all its trials.
+    kind : {"difference", "ratio", "odds-ratio"}, optional
+        What `against` gives. The columns are named after it, as in ``odds_ratio_low``.
+    null : float, optional
+        With `against`, also test this value, in the column ``p_value``. The default method is then
+        that of `binomci.contrast`, for the interval too.
+    against_method : str, optional
+        The method of the comparisons, such as "exact". Without it, `method` may name one.
+    confidence_level, alpha, method, side, rng
+        As for `binomci.interval_from_outcomes` and `binomci.interval`. With "gaffke" the
+        proportion is the mean of the clusters' means.
+    describe : bool, default False
+        Add the columns that `annotate` does, and for a comparison its method, as in
+        ``difference_method``, and the number of ``pairs`` or ``strata`` that it rests on.
+    prefix : str, optional
+        Put before the new names.
+    decimals, rounding, percent, no_header, decimal, delimiter, encoding, sheet, progress
+        As for `annotate`.
+
+    Raises
+    ------
+    ValueError
+        For outcomes that are not understood, a bad weight or count, or a missing label.
+    """
+    by, also_success, strata = listed(by), listed(also_success), listed(strata)
+    results = {"--outcome": outcome, "--scores": scores}
+    more = {"--counts": counts, "--weights": weights}
+    more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
+    others = {"--against": against, "--against-method": against_method, "--success": success}
+    others |= {"--kind": kind, "--null": null}
+    lists = {"--by": by, "--also-success": also_success, "--strata": strata, "--repeats": repeats}
+    given = _given(results | more | others | {name: own or None for name, own in lists.items()})
+    check_options(given)
+    if within is not None and folded(within) in map(folded, by):
+        del more["--within"], given["--within"]  # clusters are told apart by their group anyway
+
+    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    digits = Rounding.checked(decimals, rounding, percent)
+    method, baseline = _baseline(given, method, options, digits)
+    proportions = Proportions(method, given, options, digits)
+    description = Description(options, null)
+    new = proportions.columns + (baseline.columns if baseline else [])
+    if describe:
+        new += description.columns + (baseline.description if baseline else [])
+    new = prefixed(prefix, new)
+    names = [column.name for column in new]
+    check_output(out)
+    suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
+
+    named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
+    outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
+    groupings = {f"--by {name}": name for name in by}
+    more |= {f"--strata {name}": name for name in strata}
+    wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
+    columns = _given(results | groupings | more) | wanted.columns
+    evidence = partial(outcomes.evidence, by_position=is_position(columns[outcomes.option]))
+    reading = Reading(
+        columns,
+        evidence,
+        not no_header,
+        delimiter,
+        encoding,
+        sheet,
+        {*groupings, *filter(is_unit, columns), *wanted.columns},
+        outcomes.blank_fails,
+        may_share=lambda _, later: later in wanted.columns,
+    )
+
+    with opened(file, reading) as source:
+        keys = source.titles[1 : 1 + len(groupings)]
+        check_names(keys, names)
+        check_strays(source, kept=False)
+        reader = TrialReader(source, reading, outcomes, decimal)
+        clustered = clusters is not None or repeats or bool(strata)
+        groups = Groups(clustered, scored=scores is not None)
+        for batch in reader.batches(wanted, progress):
+            groups.add(batch)
+            if baseline:
+                baseline.add(batch, reader)
+        if keys:
+            check_guess(source)
+
+    cells: list[Any] = proportions.cells(groups, reader.labels, rng)
+    highs, how_compared = cells[-1], list[Any]()
+    if baseline:
+        with advising_once('method="', 'against_method="'):
+            compared, how_compared = baseline.cells(reader, groups)
+        cells += compared
+    if describe:
+        method = proportions.method_name
+        cells += description.cells([None if empty else method for empty in np.isnan(highs)])
+        cells += how_compared
+    table = [
+        column_of(list(own), source.suffix, suffix) for own in zip(*reader.labels, strict=True)
+    ]
+    table += for_a_writer(new, cells, suffix)
+    with writing(out, suffix) as stream:
+        if suffix in (".csv", ".tsv"):
+            write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
+        else:
+            WRITERS[suffix](stream, keys + names, [table])
+
+
+def _baseline(
+    given: dict[str, Any], method: str | None, options: dict[str, Any], rounding: Rounding
+) -> tuple[str | None, Against | None]:
+    """The method of the proportions, and what compares them if anything does."""
+    against, own = given.get("--against"), given.get("--against-method")
+    kind = compared_kind(given)
+    if "--scores" in given or "--repeats" in given:
+        check_scored_methods(method, own)
+        repeats = "--repeats" in given
+        return "gaffke", None if against is None else ByScores(against, repeats, options, rounding)
+    if against is None:
+        return method, None
+    if own is None and method is not None:
+        method, own = both_methods(method, kind)
+    comparison = Comparison(kind, own, given.get("--null"), options, rounding)
+    design = ByPairs if "--pairs" in given else ByStrata if "--strata" in given else ByCounts
+    return method, design(against, comparison)
+
+
+def _one_or_more(values: object) -> list[Any]:
+    if isinstance(values, Iterable) and not isinstance(values, str | bytes):
+        return list(values)
+    return [values]
+
+
+def _given(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {option: value for option, value in options.items() if value is not None}

@@ -1,0 +1,76 @@
+"""Warning of labels of strata, pairs or clusters that would make a tally wrong.
+
+The output has no row for each of these, so the user cannot see such a label there.
+"""
+
+import logging
+import re
+import shlex
+from collections.abc import Iterable
+
+from binomci_generator._tally._meanings import Seen
+from binomci_generator._tally._where import spellings
+
+# What reports and pivot tables call a row that sums up other rows.
+_TOTAL = re.compile(
+    r"""
+    [\W_]* (
+        (.*\s)? (grand|sub)? [ _-]? totals? (\s.*)?
+        | all (\s[a-z]+s)?
+        | overall | pooled | combined | sum | mean | average
+        | totale | totaal | gesamt | insgesamt | summe
+    ) [\W_]*
+    """,
+    re.IGNORECASE | re.VERBOSE,
+)
+# So many labels fit into a command that the warning shows in full.
+_MOST_IN_A_COMMAND = 6
+
+_log = logging.getLogger("binomci")
+
+
+class UnitLabels:
+    """The labels that have been met in one column of strata, pairs or clusters."""
+
+    def __init__(self, option: str, title: str) -> None:
+        self._option, self._title = option.split()[0], title
+        self._totals, self._others = Seen(), dict[str, None]()
+        # Tasks and clusters may be many, and their identifiers may differ in letter case alone.
+        self._are_strata = self._option in ("--strata", "--within")
+
+    def note(self, labels: Iterable[str]) -> None:
+        """Take in the labels of some trials."""
+        for label in dict.fromkeys(labels):
+            if _TOTAL.fullmatch(label):
+                self._totals.add(label)
+            elif self._are_strata or len(self._others) <= _MOST_IN_A_COMMAND:
+                self._others[label] = None
+
+    def warn(self) -> None:
+        """After the last trial, warn of a total and of two spellings of one stratum."""
+        if self._totals.cells and self._others:
+            _log.warning(
+                "%s has %s, which %s counts like any other label. If such rows sum up the others, "
+                "their trials are counted twice; delete them, or keep only the others with %s.",
+                *(self._title, self._totals, self._option, self._conditions()),
+            )
+        if self._are_strata and (alike := self._alike()):
+            _log.warning(
+                "%s also has %s, which %s does not take for %s; if that is another spelling of one "
+                "stratum, correct it in the file.",
+                *(self._title, Seen(alike), self._option, Seen(alike.values())),
+            )
+
+    def _conditions(self) -> str:
+        if len(self._others) > _MOST_IN_A_COMMAND:
+            return f"--where {shlex.quote(f'{self._title}=VALUE')}, repeated for each"
+        return " ".join(f"--where {shlex.quote(f'{self._title}={own}')}" for own in self._others)
+
+    def _alike(self) -> dict[str, str]:
+        """Return each label that may mean the same as an earlier one, with that earlier one."""
+        first, alike = dict[object, str](), dict[str, str]()
+        for label in self._others:
+            for spelling in spellings(label):
+                if first.setdefault(spelling, label) != label:
+                    alike[label] = first[spelling]
+        return alike
