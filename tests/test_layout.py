@@ -40,3 +40,13 @@ def test_each_name_is_imported_from_the_module_that_defines_it(package):
         if module not in NAMESPACES and name in borrowed[file_of(module)]
     ]
     assert second_hand == []
+
+
+@pytest.mark.parametrize("package", PACKAGES)
+def test_each_folder_of_tests_has_the_name_of_a_folder_of_source(package):
+    source, tests = PACKAGES[package] / package, ROOT / "tests" / PACKAGES[package].name
+    folders = {
+        tuple(part.removeprefix("_") for part in file.parent.relative_to(source).parts)
+        for file in source.rglob("*.py")
+    }
+    assert {file.parent.relative_to(tests).parts for file in tests.rglob("*.py")} <= folders

@@ -1,5 +1,5 @@
 # What type checkers see: the form of a result follows that of the counts. The bodies are checked
-# in their own files, and tests/lookup/test_types.py holds these parameters to theirs.
+# in their own files, and test_types.py holds these parameters to theirs.
 # mypy: disable-error-code="override, overload-overlap"
 
 from collections.abc import Sequence
