@@ -240,10 +240,10 @@ def _calls_of(method: binomci.Method) -> list[str]:
 def _contrasts_of(method: binomci.Method) -> list[str]:
     """Return calls that test with this method: at no effect, and on one side at a margin."""
     kind = KINDS[method.kind]
-    if not kind.tested or method._untested:
+    if not kind.default_with_p_value or method._untested:
         return []
     if kind.design.stratified:
-        call = f"stratified_contrast([5, 2, 0], [7, 9, 4], [1, 1, 2], 6, kind={kind.plain!r}"
+        call = f"stratified_contrast([5, 2, 0], [7, 9, 4], [1, 1, 2], 6, kind={kind.base_kind!r}"
     elif method.kind == "paired-difference":
         call = f"paired_contrast({COUNTS[method.kind][1]}"
     else:

@@ -208,7 +208,7 @@ def _two_groups(
         "pairs need more than each side's total; give each result to `binomci tally --pairs`"
     )
     compared = two_group_kind("difference" if kind is None else kind, for_pairs)
-    if digits.percent and compared.greatest > 1:
+    if digits.percent and compared.is_ratio:
         raise ValueError("a ratio is no percentage; leave out --percent")
     return TwoGroups(Comparison(compared, method, null, options, digits))
 

@@ -42,13 +42,13 @@ class Comparison:
         rounding: Rounding,
     ) -> None:
         self.kind, self.null, self._options = kind, null, options
-        self._rounding = rounding._replace(percent=rounding.percent and kind.greatest == 1)
+        self._rounding = rounding._replace(percent=rounding.percent and not kind.is_ratio)
         # A contrast gets the method as it was given, since only a default warns of few events.
         self._method = method
         if null is not None or kind.design.stratified:
             method = resolve_hypothesis(kind, null, method, **options).request.method.name
         elif method is None:
-            self._method = method = "auto" if kind.auto else kind.tested
+            self._method = method = "auto" if kind.auto else kind.default_with_p_value
         self._choice = resolve_choice(kind.name, method, **options)
         self.columns = limit_columns(_result_name(kind), self._rounding)
         """One for each row of `solve`."""
@@ -73,7 +73,7 @@ class Comparison:
 
     def rounded(self, results: Floats, sizes: Floats) -> Results:
         """The cells of `columns`, each rounded as the method for its size asks."""
-        small, solved = sizes <= self._choice.most, ~np.isnan(results[1])
+        small, solved = sizes <= self._choice.small_up_to, ~np.isnan(results[1])
         parts = (self._choice.small, small & solved), (self._choice.large, ~small & solved)
         methods = [(request.method, rows) for request, rows in parts if rows.any()]
         cells = results.copy()

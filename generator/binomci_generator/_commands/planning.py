@@ -151,7 +151,9 @@ def _name_at(size: int, kind: str, asked: dict[str, Any]) -> str:
     from binomci._methods._registry import resolve_choice
 
     compared = find_kind(kind)
-    choice = resolve_choice(compared.name, **asked | {"method": asked["method"] or compared.tested})
+    choice = resolve_choice(
+        compared.name, **asked | {"method": asked["method"] or compared.default_with_p_value}
+    )
     return choice.at(size).method.name
 
 

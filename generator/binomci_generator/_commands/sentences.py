@@ -60,8 +60,8 @@ def _promise(record: dict[str, Any], method: Any, kind: Any) -> str:
     if kind.design.stratified:
         return f"{_APPROXIMATE}With strata only the default of `binomci odds-ratio` has a guarantee"
     size = _size(record, kind)
-    if not _reaches("exact", kind, size) and _reaches(kind.tested, kind, size):
-        return f"{_APPROXIMATE}For an exact test, give --method {kind.tested}"
+    if not _reaches("exact", kind, size) and _reaches(kind.default_with_p_value, kind, size):
+        return f"{_APPROXIMATE}For an exact test, give --method {kind.default_with_p_value}"
     return f"{_APPROXIMATE}For a guarantee, give --method exact"
 
 
@@ -86,8 +86,8 @@ def note_the_default_with_a_p_value(
     in_place_of = f" in place of {usual}" if usual else ""
     advice = f" For an interval and a p-value with a proved guarantee, give {option} exact."
     note(
-        f"Method: {kind.tested}{in_place_of}, for the interval too, because a p-value was asked "
-        f"for.{advice if _reaches('exact', kind, size) else ''}"
+        f"Method: {kind.default_with_p_value}{in_place_of}, for the interval too, because a "
+        f"p-value was asked for.{advice if _reaches('exact', kind, size) else ''}"
     )
 
 
@@ -102,7 +102,7 @@ def note_the_null_value(kind: str | None, null: float | None) -> None:
 
     compared = find_kind(kind or "difference")
     if compared.design.stratified:
-        compared = KINDS[compared.plain]
+        compared = KINDS[compared.base_kind]
     if null != compared.no_effect:
         note(
             f"The p-value tests the null value {null:.15g} for the "

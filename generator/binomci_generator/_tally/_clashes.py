@@ -130,7 +130,9 @@ def both_methods(method: str, kind: Kind) -> tuple[str | None, str | None]:
     of_proportions = method if has_method(method, "proportion") else None
     if has_method(method, kind.name):
         return of_proportions, method
-    owners = [name for name, own in KINDS.items() if own.tested and has_method(method, name)]
+    owners = [
+        name for name, own in KINDS.items() if own.default_with_p_value and has_method(method, name)
+    ]
     if owners and not of_proportions:
         raise ValueError(
             f"{method} is a method of kind {owners[0]}, and with these options --against gives one "

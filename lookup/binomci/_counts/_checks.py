@@ -71,7 +71,9 @@ def read_counts(
                 raise ValueError(f"{name}={shown(columns[name][row])}{place} {complaint(row)}")
         if not clean:
             filled = (columns[group.n] > 0) & ~np.isnan(columns[group.x])
-            check_n(method, columns[group.n][filled].max(initial=0), group.n, group.farther)
+            check_n(
+                method, columns[group.n][filled].max(initial=0), group.n, group.methods_for_large_n
+            )
             present = filled if present is None else present & filled
     if present is not None:
         columns = {name: column[present] for name, column in columns.items()}

@@ -15,7 +15,7 @@ from binomci._kinds._designs import Design
 from binomci._methods._hypotheses import (
     ROUNDING_TIE,
     Hypothesis,
-    farther_with_a_test,
+    methods_for_large_n_with_p_value,
     resolve_hypothesis,
     two_group_kind,
 )
@@ -262,9 +262,11 @@ def _answer(
 
 @cache
 def _design(kind: str) -> Design:
-    """The kind's, whose advice for a larger n has a p-value."""
-    design, farther = KINDS[kind].design, farther_with_a_test(KINDS[kind])
-    return design._replace(groups=tuple(own._replace(farther=farther) for own in design.groups))
+    """Return the kind's design, whose error for a large n advises only methods with a p-value."""
+    design, advised = KINDS[kind].design, methods_for_large_n_with_p_value(KINDS[kind])
+    return design._replace(
+        groups=tuple(own._replace(methods_for_large_n=advised) for own in design.groups)
+    )
 
 
 def _result(hypothesis: Hypothesis, estimate: Any, low: Any, high: Any, p_value: Any) -> Contrast:

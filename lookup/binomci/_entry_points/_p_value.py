@@ -15,7 +15,7 @@ from binomci._routing._live import imported
 from binomci._words._phrases import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
-_GROUP = Group(not_whole="; a p-value needs whole counts", farther=("clopper-pearson",))
+_GROUP = Group(not_whole="; a p-value needs whole counts", methods_for_large_n=("clopper-pearson",))
 _DESIGN = Design(("x", "n", "p"), (_GROUP,))
 
 

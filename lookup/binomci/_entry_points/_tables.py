@@ -166,10 +166,10 @@ class Tables:
             x, n = int(x), int(n)
         if 0 <= x <= n:
             try:
-                packed, read, beyond, solve, _ = self._proportions.quick[options]
+                packed, read, live_sizes, solve, _ = self._proportions.shortcuts[options]
                 if rows := packed.get(n):
                     return _new_tuple(Interval, read(rows, 16 * x))
-                if n in beyond:
+                if n in live_sizes:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
@@ -238,13 +238,13 @@ class Tables:
         options = method, confidence_level, alpha, side, workers
         if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
             try:
-                packed, read, beyond, solve, choice = self._differences.quick[options]
+                packed, read, live_sizes, solve, choice = self._differences.shortcuts[options]
                 # The layout's `place`, written out.
                 a, n, b, m = (x1, n1, x2, n2) if n1 >= n2 else (n2 - x2, n2, n1 - x1, n1)
-                if m and (rows := packed.get(n)) and n <= choice.most:
+                if m and (rows := packed.get(n)) and n <= choice.small_up_to:
                     row = (n + 1) * (m * (m + 1) // 2 - 1) + a * (m + 1) + b
                     return _new_tuple(Interval, read(rows, 16 * row))
-                if m and n in beyond:
+                if m and n in live_sizes:
                     return _new_tuple(Interval, solve(x1, n1, x2, n2))
             except (KeyError, TypeError):
                 pass
@@ -428,11 +428,11 @@ class Tables:
         b, c = first_only, second_only
         if type(b) is type(c) is type(n) is int and b >= 0 and 0 <= c <= n - b:
             try:
-                packed, read, beyond, solve, choice = self._pairs.quick[options]
-                if (rows := packed.get(n)) and n <= choice.most:
+                packed, read, live_sizes, solve, choice = self._pairs.shortcuts[options]
+                if (rows := packed.get(n)) and n <= choice.small_up_to:
                     row = b * (2 * n + 3 - b) // 2 + c  # the layout's `place`, written out
                     return _new_tuple(Interval, read(rows, 16 * row))
-                if n in beyond:
+                if n in live_sizes:
                     return _new_tuple(Interval, solve(b, c, n))
             except (KeyError, TypeError):
                 pass
@@ -585,10 +585,10 @@ def _ratio(
     x1, n1, x2, n2 = given
     if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
         try:
-            packed, _, beyond, solve, choice = lookup.quick[options]
+            packed, _, live_sizes, solve, choice = lookup.shortcuts[options]
             if n1 and n2 and max(n1, n2) in packed:
                 return _new_tuple(Interval, lookup.one(choice, x1, n1, x2, n2))
-            if n1 and n2 and max(n1, n2) in beyond:
+            if n1 and n2 and max(n1, n2) in live_sizes:
                 return _new_tuple(Interval, solve(x1, n1, x2, n2))
         except (KeyError, TypeError):
             pass

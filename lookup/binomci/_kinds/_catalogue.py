@@ -32,10 +32,10 @@ PROPORTION = Kind(
     "proportion",
     ONE_GROUP,
     layout=_layouts.OF_PROPORTIONS,
-    one_sided="clopper-pearson",
-    quick="lco",
-    farther=("lco",),
-    farther_approximate=("mid-p", "wilson"),
+    one_sided_method="clopper-pearson",
+    guaranteed_method="lco",
+    methods_for_large_n=("lco",),
+    approximations_for_large_n=("mid-p", "wilson"),
 )
 DIFFERENCE = Kind(
     "difference",
@@ -44,15 +44,15 @@ DIFFERENCE = Kind(
     reflect=_negated,
     layout=_layouts.OF_DIFFERENCES,
     auto=Auto("short-exact", "miettinen-nurminen", 50),
-    one_sided="chan-zhang",
-    quick="exact",
-    quickest="score",
-    farther=("exact", "miettinen-nurminen"),
-    farther_approximate=("miettinen-nurminen",),
+    one_sided_method="chan-zhang",
+    guaranteed_method="exact",
+    fast_approximation="score",
+    methods_for_large_n=("exact", "miettinen-nurminen"),
+    approximations_for_large_n=("miettinen-nurminen",),
     no_effect=0.0,
     parameter="difference of the proportions, first less second,",
     quotient=lambda x1, n1, x2, n2: (x1 * n2 - x2 * n1, n1 * n2),
-    tested="melded",
+    default_with_p_value="melded",
 )
 RATIO = Kind(
     "ratio",
@@ -61,40 +61,42 @@ RATIO = Kind(
     reflect=_inverted,
     layout=_layouts.OF_RATIOS,
     auto=Auto("miettinen-nurminen", "miettinen-nurminen", 0),
-    quick="exact",
-    quickest="score",
-    farther=("exact", "miettinen-nurminen"),
-    farther_approximate=("miettinen-nurminen",),
+    guaranteed_method="exact",
+    fast_approximation="score",
+    methods_for_large_n=("exact", "miettinen-nurminen"),
+    approximations_for_large_n=("miettinen-nurminen",),
     no_effect=1.0,
     parameter="ratio of the proportions, first over second,",
     quotient=lambda x1, n1, x2, n2: (x1 * n2, x2 * n1),
-    tested="melded",
+    default_with_p_value="melded",
 )
 ODDS_RATIO = RATIO._replace(
     name="odds-ratio",
     auto=None,
-    quickest="woolf",
-    farther=("woolf",),
-    farther_approximate=("woolf",),
+    fast_approximation="woolf",
+    methods_for_large_n=("woolf",),
+    approximations_for_large_n=("woolf",),
     parameter="ratio of the odds, first over second,",
     quotient=lambda x1, n1, x2, n2: (x1 * (n2 - x2), x2 * (n1 - x1)),
-    tested="conditional",
+    default_with_p_value="conditional",
 )
 PAIRED_DIFFERENCE = DIFFERENCE._replace(
     name="paired-difference",
     design=PAIRS,
     layout=_layouts.OF_PAIRS,
     auto=Auto("short-exact", "tango", 100),
-    one_sided="melded",
-    farther=("exact", "melded", "tango"),
-    farther_approximate=("tango",),
+    one_sided_method="melded",
+    methods_for_large_n=("exact", "melded", "tango"),
+    approximations_for_large_n=("tango",),
     quotient=lambda first, second, n: (first - second, n),
 )
 POPULATION = Kind(
     "population",
     WITHOUT_REPLACEMENT,
-    one_sided="equal-tailed",
-    beyond="take it as endless, and use the ordinary interval, which is longer by little",
+    one_sided_method="equal-tailed",
+    advice_beyond_all_methods=(
+        "take it as endless, and use the ordinary interval, which is longer by little"
+    ),
 )
 ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use anytime_interval")
 
@@ -108,7 +110,7 @@ def _sampled_otherwise(kind: Kind, way: str, instead: str) -> Kind:
         greatest=kind.greatest,
         reflect=kind.reflect,
         instead=instead,
-        plain=kind.name,
+        base_kind=kind.name,
         parameter=kind.parameter,
         no_effect=kind.no_effect,
         quotient=kind.quotient,
@@ -124,7 +126,7 @@ def _watched(kind: Kind) -> Kind:
 ANYTIME_DIFFERENCE, ANYTIME_RATIO = _watched(DIFFERENCE), _watched(RATIO)
 
 
-def _stratified(kind: Kind, tested: str) -> Kind:
+def _stratified(kind: Kind, default: str) -> Kind:
     """The same comparison, common to several strata, with Mantel and Haenszel's estimate."""
 
     def quotient(x1: Floats, n1: Floats, x2: Floats, n2: Floats) -> tuple[Floats, Floats]:
@@ -135,11 +137,11 @@ def _stratified(kind: Kind, tested: str) -> Kind:
     common = _sampled_otherwise(kind, "stratified", "is for strata; use stratified_contrast")
     return common._replace(
         design=STRATA,
-        quickest="mantel-haenszel",
-        farther=("mantel-haenszel",),
+        fast_approximation="mantel-haenszel",
+        methods_for_large_n=("mantel-haenszel",),
         parameter=f"common {kind.parameter}",
         quotient=quotient,
-        tested=tested,
+        default_with_p_value=default,
     )
 
 

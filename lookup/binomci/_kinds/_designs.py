@@ -17,8 +17,8 @@ class Group(NamedTuple):
     """If set, no method takes a fraction, and this ends the message for one."""
     beside: str = ""
     """Another count of the same trials, with which x must add up to at most n."""
-    farther: tuple[str, ...] = ()
-    """The methods to advise for a larger n, if not the usual ones."""
+    methods_for_large_n: tuple[str, ...] = ()
+    """The methods to advise if n is too large, if they are not those of the kind."""
 
 
 class Design(NamedTuple):
@@ -42,8 +42,9 @@ class Design(NamedTuple):
     of_table: Callable[..., Sequence[Any]] | None = None
     """From the cells of a 2 by 2 table, row by row, to the counts."""
     table_holds: str = ""
+    """How such a table is laid out, in words, for the error when a caller gives one."""
     totals: str = ""
-    """With `table_holds`, the words for one who has given such a table."""
+    """What the numbers of trials must count, in words, for the same error."""
     stratified: bool = False
     """Whether the last axis of the counts is strata, which have one result together."""
 

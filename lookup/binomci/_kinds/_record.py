@@ -17,8 +17,8 @@ class Auto(NamedTuple):
 
     small: str
     large: str
-    most: int
-    """The last size that is small."""
+    small_up_to: int
+    """The largest size that the method `small` answers."""
 
 
 class Kind(NamedTuple):
@@ -33,32 +33,38 @@ class Kind(NamedTuple):
     """From the lower limit of the swapped counts to the upper limit."""
     layout: Layout | None = None
     auto: Auto | None = None
-    one_sided: str = ""
-    """The method that gives the bound of a strict one whose tails are unequal."""
-    quick: str = ""
-    """The method to advise that keeps its level, and takes milliseconds.
+    one_sided_method: str = ""
+    """The method that gives the one-sided bounds of any strict method with unequal tails."""
+    guaranteed_method: str = ""
+    """The method to advise for a guaranteed level in milliseconds.
 
     For a comparison it has a p-value too.
     """
-    quickest: str = ""
-    """The approximate one to advise where that is too slow."""
-    farther: tuple[str, ...] = ()
-    """What to advise beyond the n of a method that keeps its level, in order of reach."""
-    farther_approximate: tuple[str, ...] = ()
-    """The same for any other method."""
-    beyond: str = "no method goes past 10^15"
-    """The advice where none of them reaches."""
+    fast_approximation: str = ""
+    """The approximate method to advise where `guaranteed_method` is too slow."""
+    methods_for_large_n: tuple[str, ...] = ()
+    """The methods to advise if n is too large for a method that keeps its level, the best first."""
+    approximations_for_large_n: tuple[str, ...] = ()
+    """The methods to advise if n is too large for an approximate method, the best first."""
+    advice_beyond_all_methods: str = "no method goes past 10^15"
+    """The advice if n is too large for every method."""
     instead: str = ""
-    """Follows the name of one of its methods, if that is given for the kind `plain`."""
-    plain: str = "proportion"
+    """Follows the name of one of its methods, if that is given for the kind `base_kind`."""
+    base_kind: str = "proportion"
+    """The kind that has the same parameter under ordinary sampling, such as "ratio"."""
     parameter: str = ""
     """What a comparison estimates, in words; empty if the kind compares nothing."""
     no_effect: float = nan
     """Its value where the two proportions are equal."""
     quotient: Callable[..., tuple[Any, Any]] | None = None
     """From a comparison's counts to the numerator and the denominator of its estimate."""
-    tested: str = ""
+    default_with_p_value: str = ""
     """The default method where a p-value is wanted too."""
+
+    @property
+    def is_ratio(self) -> bool:
+        """Whether the parameter is a ratio or an odds ratio, and so runs from 0 to infinity."""
+        return self.greatest == inf
 
     @property
     def function(self) -> str:

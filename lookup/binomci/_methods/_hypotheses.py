@@ -44,12 +44,12 @@ def resolve_null(kind: Kind, null: Any) -> float:
     if isinstance(null, bool) or not (isinstance(null, Real) or hasattr(null, "as_tuple")):
         raise TypeError(f"null must be one number for all rows; got {null!r:.80}")
     value = float(str(null) if isinstance(null, np.floating) else null) + 0.0
-    if kind.greatest == 1 and not -1 < value < 1:
+    if not kind.is_ratio and not -1 < value < 1:
         raise ValueError(
             f"null={shown(value)} is not between -1 and 1; no difference is 0, and a first "
             "proportion that is 10 points lower is -0.1"
         )
-    if kind.greatest > 1 and not _LEAST_RATIO <= value <= _GREATEST_RATIO:
+    if kind.is_ratio and not _LEAST_RATIO <= value <= _GREATEST_RATIO:
         raise ValueError(
             f"null={shown(value)} is not a ratio from 1e-100 to 1e100; no effect is 1, and a first "
             "group that is a fifth lower is 0.8"
@@ -63,24 +63,27 @@ def resolve_hypothesis(
     """Check the options of a call that gives a p-value."""
     if is_auto(method, kind.name):
         raise ValueError(
-            f"auto is the default for an interval alone. For a p-value, name {kind.quick}, which "
-            f"guarantees its level; or leave the method out, which gives {kind.tested}"
+            f"auto is the default for an interval alone. For a p-value, name "
+            f"{kind.guaranteed_method}, which guarantees its level; or leave the method out, which "
+            f"gives {kind.default_with_p_value}"
         )
-    record = find_method(kind.tested if method is None else method, kind.name)
+    record = find_method(kind.default_with_p_value if method is None else method, kind.name)
     if record._untested:
         raise ValueError(
             f"{record.name} has no p-value: {record._untested}, so its intervals are not nested, "
-            f"and no p-value could agree with them all. Use {kind.quick}, which guarantees its "
-            "level too, for both the interval and the p-value"
+            f"and no p-value could agree with them all. Use {kind.guaranteed_method}, which "
+            "guarantees its level too, for both the interval and the p-value"
         )
     request = resolve_request(record.name, confidence_level, alpha, side, kind.name)
     return Hypothesis(request, resolve_null(kind, null))
 
 
-def farther_with_a_test(kind: Kind) -> tuple[str, ...]:
+def methods_for_large_n_with_p_value(kind: Kind) -> tuple[str, ...]:
     """Return the methods to advise for a larger n where a p-value is wanted, the best first."""
-    guaranteed = [find_method(kind.quick, kind.name).name] if kind.quick else []
-    return *guaranteed, kind.tested, *kind.farther
+    guaranteed = (
+        [find_method(kind.guaranteed_method, kind.name).name] if kind.guaranteed_method else []
+    )
+    return *guaranteed, kind.default_with_p_value, *kind.methods_for_large_n
 
 
 def p_value_in_words(p_value: float, method: str, side: str, digits: int) -> str:

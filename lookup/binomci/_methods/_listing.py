@@ -35,7 +35,11 @@ _RECOMMENDED = {
         "tango": "The default for more pairs",
         "melded": "To agree with the exact McNemar test; the default with a p-value",
     },
-    **{name: {kind.tested: _DEFAULT} for name, kind in KINDS.items() if kind.design.stratified},
+    **{
+        name: {kind.default_with_p_value: _DEFAULT}
+        for name, kind in KINDS.items()
+        if kind.design.stratified
+    },
 }
 
 

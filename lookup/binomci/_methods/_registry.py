@@ -119,9 +119,9 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     if (key := as_name(name)) in _BY_ANY_NAME[kind]:
         return _BY_ANY_NAME[kind][key]
     for other in KINDS.values():
-        if other.instead and other.plain == kind and key in _BY_ANY_NAME[other.name]:
+        if other.instead and other.base_kind == kind and key in _BY_ANY_NAME[other.name]:
             raise ValueError(f"{key} {other.instead}")
-    if KINDS[kind].design.stratified and has_method(key, KINDS[kind].plain):
+    if KINDS[kind].design.stratified and has_method(key, KINDS[kind].base_kind):
         raise ValueError(
             f"{key} has no stratified form, and adding the strata up could mislead; use "
             f"{', '.join(_METHODS[kind])}{_on_a_guarantee_for_strata(kind)}"
@@ -215,7 +215,7 @@ def resolve_request(
         )
     if side == "two-sided":
         return Request(record, value, str(side))
-    bound = record if record.equal_tailed else _METHODS[kind][KINDS[kind].one_sided]
+    bound = record if record.equal_tailed else _METHODS[kind][KINDS[kind].one_sided_method]
     return Request(bound, 2 * value, str(side))
 
 
@@ -224,13 +224,14 @@ class Choice(NamedTuple):
 
     small: Request
     large: Request
-    most: int
+    small_up_to: int
+    """The largest size that `small` answers."""
     by_default: bool = False
     """Whether no method was named."""
 
     def at(self, size: float) -> Request:
         """The one for the larger of two groups, or for a number of pairs."""
-        return self.small if size <= self.most else self.large
+        return self.small if size <= self.small_up_to else self.large
 
     def is_approximate_default(self, request: Request) -> bool:
         """Whether one of its requests promises no level, though the caller did not ask for it."""
@@ -242,9 +243,9 @@ def resolve_choice(
 ) -> Choice:
     """As `resolve_request`, with "auto" for the kinds that have it."""
     if auto := _auto(method, kind):
-        *names, most = auto
+        *names, small_up_to = auto
         small, large = (resolve_request(n, confidence_level, alpha, side, kind) for n in names)
-        return Choice(small, large, most, by_default=True)
+        return Choice(small, large, small_up_to, by_default=True)
     request = resolve_request(method, confidence_level, alpha, side, kind)
     return Choice(request, request, request.method.max_n)
 
@@ -259,21 +260,21 @@ def belief(method: Method, level: str) -> str:
     return method._belief.format(level=level)
 
 
-def check_n(method: Method, n: float, name: str = "n", farther: Sequence[str] = ()) -> None:
+def check_n(method: Method, n: float, name: str = "n", advised: Sequence[str] = ()) -> None:
     """Refuse a number of trials that is beyond the method.
 
-    `farther` names the methods to advise, if the caller does not take the usual ones.
+    `advised` names the methods to suggest for such an n, if the caller lacks the usual ones.
     """
     if n <= method.max_n:
         return
     kind = KINDS[method.kind]
-    farther = farther or (kind.farther if keeps_level(method) else kind.farther_approximate)
-    others = (_METHODS[method.kind][other] for other in farther)
+    usual = kind.methods_for_large_n if keeps_level(method) else kind.approximations_for_large_n
+    others = (_METHODS[method.kind][other] for other in advised or usual)
     if able := [other for other in others if n <= other.max_n]:
         weaker = keeps_level(method) and not keeps_level(able[0])
         remedy = f"{able[0].name} reaches that n{', but is approximate' * weaker}"
     else:
-        remedy = kind.beyond
+        remedy = kind.advice_beyond_all_methods
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     called = method._called or method.name
     raise ValueError(

@@ -51,7 +51,7 @@ def solver_of(method: Method) -> "Solver":
 
 
 def _advice_without_scipy(method: Method) -> str:
-    if not (guaranteed := KINDS[method.kind].quick):
+    if not (guaranteed := KINDS[method.kind].guaranteed_method):
         return ""
     return (
         f'Use method="{guaranteed}", which needs no SciPy, guarantees its level and has a p-value'

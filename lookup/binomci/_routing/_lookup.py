@@ -25,7 +25,7 @@ _OneRow: TypeAlias = Callable[..., tuple[float, float]]
 #   the loaded rows of each n, and what reads the interval at one of their bytes;
 #   the n that no table answers, and what solves a row of those;
 #   the choice of methods.
-_Quick: TypeAlias = tuple[dict[int, memoryview], _OneRow, range, _OneRow, Choice]
+_Shortcut: TypeAlias = tuple[dict[int, memoryview], _OneRow, range, _OneRow, Choice]
 
 _MAX_SPELLINGS = 1024
 
@@ -37,7 +37,7 @@ class Lookup:
         self.kind, self._layout, self._live = kind, LAYOUTS[kind.name], live
         self.store = Store(search_path, bool(live) and live != "quick", kind.name)
         # Under each spelling of the options that has been seen.
-        self.quick: dict[tuple[Any, ...], _Quick] = {}
+        self.shortcuts: dict[tuple[Any, ...], _Shortcut] = {}
 
     def one(self, choice: Choice, *counts: Any) -> tuple[float, float]:
         """The limits of one row."""
@@ -69,11 +69,11 @@ class Lookup:
         if choice.small is choice.large:
             return self._by_one_method(choice, choice.small, counts, solving)
         sizes = self.kind.design.size(*counts)
-        if sizes.max(initial=0) <= choice.most:
+        if sizes.max(initial=0) <= choice.small_up_to:
             return self._by_one_method(choice, choice.small, counts, solving)
-        if sizes.min() > choice.most:
+        if sizes.min() > choice.small_up_to:
             return self._by_one_method(choice, choice.large, counts, solving)
-        (low, high), small = np.empty((2, sizes.size)), sizes <= choice.most
+        (low, high), small = np.empty((2, sizes.size)), sizes <= choice.small_up_to
         for request, rows in ((choice.small, small), (choice.large, ~small)):
             own = [column[rows] for column in counts]
             low[rows], high[rows] = self._by_one_method(choice, request, own, solving)
@@ -112,7 +112,7 @@ class Lookup:
     def remember(self, options: Options, choice: Choice) -> None:
         """Open the quick paths of `Tables` to this spelling of the options."""
         small, large, most, _ = choice
-        is_full = len(self.quick) >= _MAX_SPELLINGS
+        is_full = len(self.shortcuts) >= _MAX_SPELLINGS
         if is_full or not is_a_key(options.confidence_level, options.alpha):
             return
         table = self.store.table(small.method.name, small.alpha)
@@ -125,7 +125,7 @@ class Lookup:
         else:
             solve = partial(solve_one, *large)
         packed = table.packed if table else {}
-        self.quick[options] = packed, read, range(first, last + 1), solve, choice
+        self.shortcuts[options] = packed, read, range(first, last + 1), solve, choice
 
     def _reading_one_side(self, side: str) -> _OneRow:
         least, greatest = self.kind.least, self.kind.greatest
@@ -147,7 +147,9 @@ class Lookup:
             return
         n, remedies = np.max(counts), []
         if self._live == "quick":
-            remedies.append(f'it is too slow for live="quick", so use method="{self.kind.quick}"')
+            remedies.append(
+                f'it is too slow for live="quick", so use method="{self.kind.guaranteed_method}"'
+            )
         if not weighted and n <= self._layout.max_n and alpha <= method.max_alpha:
             command = f"binomci generate --out FOLDER --method {method.name} --alpha {alpha}"
             command += f" --max-n {n}"

@@ -47,7 +47,7 @@ def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Fl
 def _warn_of_few_events(method: Method) -> None:
     # The text names no count, so that Python shows it once for each line that calls.
     kind = KINDS[method.kind]
-    guaranteed = f'method="{kind.quick}"'
+    guaranteed = f'method="{kind.guaranteed_method}"'
     if kind.design.stratified:
         guaranteed = 'the conditional odds ratio, which is the default of kind="odds-ratio"'
     warn_the_caller(
@@ -72,11 +72,11 @@ def announce_if_slow(
     if tested:
         warn_of_a_slow_test(method, seconds)
         return
-    other = f'method="{kind.quickest}" takes microseconds for a row, but is approximate'
-    if (guaranteed := find_method(kind.quick, kind.name)) != method:
+    other = f'method="{kind.fast_approximation}" takes microseconds for a row, but is approximate'
+    if (guaranteed := find_method(kind.guaranteed_method, kind.name)) != method:
         its_seconds = _seconds(request._replace(method=guaranteed), counts)
         exact = (
-            f'method="{kind.quick}" guarantees the level, and should take '
+            f'method="{kind.guaranteed_method}" guarantees the level, and should take '
             f"{in_time_units(its_seconds)}"
         )
         other = exact if its_seconds <= _LONG_SECONDS else f"{exact}; {other}"
@@ -94,9 +94,11 @@ def warn_of_a_slow_test(method: Method, seconds: float) -> None:
     if seconds <= _LONG_SECONDS:
         return
     kind = KINDS[method.kind]
-    remedy = f'method="{kind.quickest}" is far quicker, but is approximate'
+    remedy = f'method="{kind.fast_approximation}" is far quicker, but is approximate'
     if method._slow:
-        remedy = f'method="{kind.quick}" is quicker and guarantees the level, and {remedy}'
+        remedy = (
+            f'method="{kind.guaranteed_method}" is quicker and guarantees the level, and {remedy}'
+        )
     elif row_seconds(method.name, method.kind) is None:
         remedy = "that time is due to the size of the groups, and no other method is quicker"
     _warn_of_a_wait(method, seconds, remedy)

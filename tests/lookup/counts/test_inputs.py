@@ -246,7 +246,7 @@ def test_the_methods_print_as_a_short_table_that_leads_with_the_defaults(kind):
     assert len(text) < 2500
     assert all(name + "*" * method.strict in text for name, method in binomci.methods(kind).items())
     first = text.partition("Other methods")[0]
-    defaults = record.tested, *(record.auto or ())[:2], "lco" * (kind == "proportion")
+    defaults = record.default_with_p_value, *(record.auto or ())[:2], "lco" * (kind == "proportion")
     assert first.startswith("Recommended")
     assert all(f"\n  {name}" in first for name in defaults)
     assert "wald" not in first

@@ -17,7 +17,7 @@ from math import ceil, sqrt
 from statistics import NormalDist
 from typing import Any
 
-from binomci._methods._hypotheses import farther_with_a_test
+from binomci._methods._hypotheses import methods_for_large_n_with_p_value
 from binomci._methods._registry import cost_per_row, find_method, keeps_level, resolve_choice
 from binomci._routing._warnings import warn_of_a_slow_test
 from binomci._words._phrases import shown
@@ -153,7 +153,7 @@ def _normal_guess(search: Search) -> float:
 def _another_method(search: Search, guess: float, most: int) -> str:
     """Return the advice to use a method that goes further than `most`, if one goes far enough."""
     kind = search.study.kind
-    for name in farther_with_a_test(kind):
+    for name in methods_for_large_n_with_p_value(kind):
         its_most = min(find_method(name, kind.name).max_n, MAX_PLANNED_N)
         if most < its_most and guess <= search.last_size(its_most):
             return f", or use {name}"

@@ -120,7 +120,7 @@ def resolve_study(
     side: object,
 ) -> tuple[Kind, Choice, float]:
     """Return the first three fields of a `Study`, from the options of a call."""
-    name = kind.tested if method is None else method
+    name = kind.default_with_p_value if method is None else method
     choice = resolve_choice(kind.name, name, confidence_level, alpha, side)
     return kind, choice, resolve_null(kind, null)
 
