@@ -199,7 +199,7 @@ def test_plots_against_n(options, tmp_path):
 
 def test_a_long_wait_is_counted_on_a_terminal(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(
-        "import time, binomci.evaluation._report as report; solve = report.procedure\n"
+        "import time, binomci.evaluation._measures._report as report; solve = report.procedure\n"
         "report.procedure = lambda *given, **asked: time.sleep(0.3) or solve(*given, **asked)"
     )
     said = on_a_terminal("compare", 20, env=with_path(tmp_path))

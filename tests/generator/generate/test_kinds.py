@@ -12,7 +12,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
-from binomci import _kinds
+from binomci._kinds import _catalogue
 from binomci._kinds._catalogue import LAYOUTS
 from binomci._routing._live import solve_rows
 from binomci_generator import export, generate, publish, verify
@@ -164,8 +164,10 @@ def test_one_side_of_a_difference_needs_a_table_of_its_own(tmp_path):
     ("name", "counts"), [("difference", (1, 2, 1)), ("paired-difference", (1, 1))]
 )
 def test_auto_leaves_a_table_that_reaches_past_its_small_sizes(name, counts, monkeypatch):
-    kind = _kinds.KINDS[name]
-    monkeypatch.setitem(_kinds.KINDS, name, kind._replace(auto=kind.auto._replace(most=3)))
+    kind = _catalogue.KINDS[name]
+    monkeypatch.setitem(
+        _catalogue.KINDS, name, kind._replace(auto=kind.auto._replace(small_up_to=3))
+    )
     solve = getattr(binomci.Tables().preload(kind=name, alpha=0.05), kind.function)
     for n, method in [(3, "short-exact"), (4, "score")] * 2:
         assert solve(*counts, n) == solve(*counts, n, method=method)
