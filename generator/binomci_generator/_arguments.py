@@ -1,7 +1,22 @@
-"""Reading an argument that may hold one value or several."""
+"""What the public functions share in reading their arguments, and in naming them."""
 
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
+
+
+class Flag(NamedTuple):
+    """A part of a message that names an option with two names, such as --null or --p-value.
+
+    A command calls the option by the name that the user typed.
+    """
+
+    option: str
+
+    def __str__(self) -> str:
+        return self.option
+
+
+NULL_FLAG = Flag("--null")
 
 
 def as_list(values: Any) -> list[Any]:

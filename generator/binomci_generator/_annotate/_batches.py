@@ -7,6 +7,7 @@ from functools import partial, reduce
 import numpy as np
 
 from binomci._counts._checks import impossible_rows
+from binomci._words._messages import Message, message_of
 from binomci_generator._annotate._forms import CountReader, Rows
 from binomci_generator._annotate._limits import Analysis
 from binomci_generator._columns._results import Results
@@ -57,16 +58,20 @@ def solved_batches(
                 "limits empty."
             )
         raise ValueError(
-            f"the counts are impossible in {invalid.rows}:{invalid}\n{' '.join(causes)}"
+            Message(
+                f"the counts are impossible in {invalid.rows}:",
+                invalid.lines,
+                f"\n{' '.join(causes)}",
+            )
         )
     if skipped.count and not counted:
         raise ValueError(
-            f"no row has counts:{skipped}\n"
+            f"no row has counts:{skipped.lines}\n"
             "Check the columns; for one row per trial use `binomci tally`."
         )
     for remarks, lack in ((skipped, "no counts"), (invalid, "impossible counts")):
         if remarks.count:
-            _log.warning("The limits are empty in %s with %s:%s", remarks.rows, lack, remarks)
+            _log.warning("The limits are empty in %s with %s:%s", remarks.rows, lack, remarks.lines)
     if rounded:
         _log.warning(
             "Several counts round to the rate in %s of the rows; there the limits span them all.",
@@ -82,4 +87,4 @@ def _fault(analysis: Analysis, rows: Rows, i: int) -> str:
     try:
         return rows.invalid.get(i) or str(analysis.solve(*(column[i] for column in rows.counts)))
     except ValueError as error:
-        return str(error)
+        return message_of(error)

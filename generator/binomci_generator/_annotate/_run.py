@@ -1,7 +1,6 @@
 """The public function `annotate`."""
 
 from collections.abc import Callable, Iterator
-from contextlib import nullcontext
 from functools import reduce
 from itertools import compress
 from typing import Any
@@ -9,11 +8,14 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from binomci._errors._warning import warning_once
 from binomci._methods._hypotheses import two_group_kind
+from binomci._words._messages import Message, Work
 from binomci_generator._annotate._batches import solved_batches
 from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
-from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison, advising_once
+from binomci_generator._arguments import NULL_FLAG
+from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison
 from binomci_generator._columns._description import Description, method_names
 from binomci_generator._columns._results import (
     check_guess,
@@ -151,9 +153,12 @@ def annotate(
         analysis = OneGroup(_LCO if method is None else method, options, rng, digits)
     else:
         raise ValueError(
-            f"{'--null' if kind is None else '--kind'} is for a comparison; name the second "
-            "group with --successes2, and --trials2 or --failures2"
-            + (NULL_FOR_ONE_GROUP if kind is None else "")
+            Message(
+                NULL_FLAG if kind is None else "--kind",
+                " is for a comparison; name the second group with --successes2, and --trials2 or "
+                "--failures2",
+                NULL_FOR_ONE_GROUP if kind is None else "",
+            )
         )
     description = Description(options, null)
     new = prefixed(prefix, analysis.columns + (description.columns if describe else []))
@@ -164,10 +169,8 @@ def annotate(
         columns, count_evidence, not no_header, delimiter, encoding, sheet, may_share=_are_trials
     )
     looking, solving = stages(progress, 0.25)
-    # The library estimates the time of one call, which here is for one batch.
-    advising = advising_once("these counts", "a batch of these rows")
 
-    with opened(file, reading) as source, nullcontext() if successes2 is None else advising:
+    with opened(file, reading) as source, warning_once(_for_a_batch):
         if suffix == ".txt":
             suffix = "" if source.suffix in (".csv", ".tsv") else ".tsv"
         suffix = suffix or source.suffix
@@ -211,6 +214,11 @@ def _two_groups(
     if digits.percent and compared.is_ratio:
         raise ValueError("a ratio is no percentage; leave out --percent")
     return TwoGroups(Comparison(compared, method, null, options, digits))
+
+
+def _for_a_batch(part: object) -> object:
+    """Return a part of a warning. The library estimates the time of one call, which is a batch."""
+    return Work("a batch of these rows") if isinstance(part, Work) else part
 
 
 def _are_trials(*options: str) -> bool:

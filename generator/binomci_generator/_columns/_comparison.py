@@ -1,23 +1,29 @@
 """The columns that compare two groups: an estimate, its limits, and perhaps a p-value."""
 
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from decimal import ROUND_CEILING, Context
 from typing import Any
 
 import numpy as np
 
 import binomci
-from binomci import ApproximationWarning, Method, SlowCallWarning
+from binomci import Method
 from binomci._arrays._types import Floats
 from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import resolve_hypothesis
 from binomci._methods._registry import resolve_choice
+from binomci._words._messages import Message
+from binomci_generator._arguments import NULL_FLAG
 from binomci_generator._columns._results import Results
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._contrasts import contrast_of
 from binomci_generator._files._source import NewColumn
+
+# The end of the error for a null value that was given with no second group.
+NULL_FOR_ONE_GROUP = Message(
+    ". To compare each proportion with a fixed value, leave out ",
+    NULL_FLAG,
+    ", and see whether its interval holds that value",
+)
 
 
 def _result_name(kind: Kind) -> str:
@@ -85,27 +91,3 @@ class Comparison:
             upward = Context(prec=decimals + 2, rounding=ROUND_CEILING)
             cells[3] = [float(upward.create_decimal(repr(p))) for p in results[3].tolist()]
         return Results(list(cells), methods)
-
-
-@contextmanager
-def advising_once(old: str, new: str) -> Iterator[None]:
-    """Show each of the library's warnings about a comparison once, with a phrase replaced."""
-    show, shown = warnings.showwarning, set[type]()
-
-    def reworded(message: Any, *place: Any) -> None:
-        if isinstance(message, ApproximationWarning | SlowCallWarning):
-            if type(message) in shown:
-                return
-            shown.add(type(message))
-            message = type(message)(str(message).replace(old, new))
-        show(message, *place)
-
-    with warnings.catch_warnings():
-        warnings.showwarning = reworded  # type: ignore[assignment]
-        yield
-
-
-NULL_FOR_ONE_GROUP = (
-    ". To compare each proportion with a fixed value, leave out --null, and see whether its "
-    "interval holds that value"
-)

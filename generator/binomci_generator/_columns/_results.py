@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from binomci import Method
 from binomci._arrays._types import Floats, Mask
+from binomci._words._messages import Given, Message
 from binomci_generator._files._header import folded
 from binomci_generator._files._source import NewColumn, Source
 
@@ -26,7 +27,12 @@ class Results(NamedTuple):
 def prefixed(prefix: str, columns: Iterable[NewColumn]) -> list[NewColumn]:
     """The new columns under their full names."""
     if not prefix.isprintable() or prefix.startswith(tuple("=+-@")):
-        raise ValueError(f"prefix={prefix!r} could be taken for a formula; use one such as 'ci_'")
+        raise ValueError(
+            Message(
+                Given("prefix", repr(prefix)),
+                " could be taken for a formula; use one such as 'ci_'",
+            )
+        )
     return [column._replace(name=prefix + column.name) for column in columns]
 
 

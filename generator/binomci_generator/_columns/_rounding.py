@@ -17,6 +17,7 @@ from binomci._words._decimals import (
     nearest_units,
     outward_units,
 )
+from binomci._words._messages import Given, Message
 from binomci_generator._files._arrow import array, texts
 
 MAX_DECIMALS = 15
@@ -37,12 +38,19 @@ class Rounding(NamedTuple):
         check_rounding(direction)
         if decimals is None:
             if direction:
-                raise ValueError(f"rounding={direction!r} needs a number of decimals; give one")
+                raise ValueError(
+                    Message(
+                        Given("rounding", repr(direction)), " needs a number of decimals; give one"
+                    )
+                )
             return cls(percent=percent)
         most = MAX_DECIMALS - 2 * percent
         if (decimals := whole_number("decimals", decimals, least=1 - percent)) > most:
             raise ValueError(
-                f"decimals={decimals} is above {most}; leave it out to get every digit"
+                Message(
+                    Given("decimals", str(decimals)),
+                    f" is above {most}; leave it out to get every digit",
+                )
             )
         return cls(decimals, direction, percent)
 

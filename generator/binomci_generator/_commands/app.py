@@ -13,7 +13,7 @@ from binomci_generator._commands import (
     planning,
     tables,
 )
-from binomci_generator._commands.options import Command
+from binomci_generator._commands.command import Command
 
 app = typer.Typer(
     help="Short confidence intervals with guaranteed coverage, for one proportion or two.",

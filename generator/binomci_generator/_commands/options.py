@@ -2,44 +2,16 @@
 
 import logging
 import re
-import warnings
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import BadParameter, Option
-from typer.core import TyperCommand
+
+from binomci_generator._arguments import NULL_FLAG, Flag
 
 _LEVEL = "such as 0.95, 95 or 95%"
-_PARAMETERS = {
-    "confidence_level": "level",
-    "population": "",
-    "scores": "",
-    "bound": "above",
-    "rng": "seed",
-    "p_first_only": "first-only",
-    "p_second_only": "second-only",
-}
-_PHRASES = {
-    ", max_n=": ", which is ",
-    "give a larger max_n": "give a larger --max-n",
-    "give each trial's weight to interval_from_outcomes": "use `binomci tally --weights`",
-    "give each one's weight to interval_from_outcomes": "use `binomci tally --weights`",
-    "use interval_from_scores": "use `binomci interval --scores` or `binomci tally --scores`",
-    "use anytime_interval": "use `binomci interval --anytime`",
-    "use anytime_difference": "use `binomci difference --anytime`",
-    "use anytime_ratio": "use `binomci ratio --anytime`",
-    "use stratified_contrast": (
-        "give the counts of several strata, as in `binomci difference 3/20 5/20 8/30 9/30`, or "
-        "their column to `binomci tally --strata`"
-    ),
-    "call binomci.interval with rng": "use `binomci interval --seed`",
-    "use paired_size": "give --first-only and --second-only in place of --p1, --p2 and --kind",
-    "use interval() for": "use `binomci interval` for",
-    "put NaN there or leave it empty": "leave it out or empty",
-}
 _REMEDIES = {
-    "--null": "leave out --null, and see whether the interval holds that value",
     "--method": "leave out --method",
     "--anytime": "for scores, binomci has no interval that holds over repeated looks",
     "--population": "leave out --population if the sample is a small part of it",
@@ -50,76 +22,6 @@ _COSTS = {
     "--scores": "give the counts of trials that either succeed or fail",
     "--population": "the interval is for a proportion of an endless population, and is longer",
 }
-
-
-class Command(TyperCommand):
-    """A command that does not drop a repeated option in silence."""
-
-    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        """Warn of each option that takes one value and was given several."""
-        given = [word.partition("=")[0] for word in args]
-        names = {name for parameter in self.params for name in parameter.opts}
-        # A negative count should be told that it is negative, not that it is an unknown option.
-        unknown = [word for word in given if word.startswith("-") and word not in names]
-        ctx.ignore_unknown_options = all(re.match(r"-[\d.]|-inf", word) for word in unknown)
-        for parameter in self.params:
-            single = not (parameter.multiple or getattr(parameter, "is_flag", False))
-            times = sum(map(given.count, parameter.opts))
-            if single and (name := parameter.opts[0]).startswith("--") and times > 1:
-                chain = (
-                    f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
-                    f"binomci annotate ... {name} B --prefix b_"
-                )
-                advice = chain if "--successes" in names else ""
-                logging.getLogger("binomci").warning(
-                    "Warning: %s is given more than once, and the last one counts.%s",
-                    name,
-                    " For several, give --also-success." if name == "--success" else advice,
-                )
-        ctx.meta["null_option"] = "--p-value" if "--p-value" in given else "--null"
-        return super().parse_args(ctx, args)
-
-    def invoke(self, ctx: Any) -> Any:
-        """Make the library's messages name this command's options in place of its parameters."""
-        names = {name for parameter in self.params for name in parameter.opts}
-
-        def show(message: Warning | str, *_: Any, **__: Any) -> None:
-            logging.getLogger("binomci").warning("%s", _warning_in_words(message, names))
-
-        warnings.showwarning = show
-        try:
-            return super().invoke(ctx)
-        except ValueError as error:
-            message = _in_the_commands_words(str(error), names)
-            # An option with two names is called by the one that was typed.
-            message = re.sub(r"(?<![\w'-])--null\b", ctx.meta["null_option"], message)
-            raise ValueError(message) from None
-
-
-def _in_the_commands_words(message: str, options: set[str]) -> str:
-    def own(match: re.Match[str]) -> str:
-        if match["name"] is None:  # quoted text is the user's
-            return match[0]
-        option = "--" + _PARAMETERS.get(match["name"], match["name"]).replace("_", "-")
-        return option + " " * (match[0][-1] == "=") if option in options else match[0]
-
-    for python, command in _PHRASES.items():
-        message = message.replace(python, command)
-    return re.sub(
-        r"(?<!\w)'[^']*'|(?<![\w/\\.-])(?P<name>[a-z_]+\d?)(?:=|(?= must ))", own, message
-    )
-
-
-def _warning_in_words(warning: Warning | str, options: set[str]) -> str:
-    """Return a warning as one line, in which any advice names the command's options."""
-    from binomci import ApproximationWarning, SlowCallWarning
-
-    if not isinstance(warning, ApproximationWarning | SlowCallWarning):
-        return f"Warning: {warning}"
-    text = re.sub(r'method="([\w-]+)"', r"--method \1", str(warning))
-    other_kind = r"--kind \1" if "--kind" in options else r"`binomci \1`"
-    text = re.sub(r'kind="([\w-]+)"', other_kind, text)
-    return f"Warning: {text.replace('against_--', '--against-')}"
 
 
 def _without_commas(text: Any) -> Any:
@@ -199,8 +101,13 @@ def clash(sampling: str, other: str) -> str:
 
     Leaving out the way of sampling would end the error too, so the message says what that costs.
     """
+    from binomci._words._messages import Message
+
     remedy = _REMEDIES.get(other, "leave one of them out")
-    return f"{sampling} cannot go with {other}; {remedy}. Without {sampling}, {_COSTS[sampling]}"
+    if other == "--null":
+        remedy = Message("leave out ", NULL_FLAG, ", and see whether the interval holds that value")
+    cost = f". Without {sampling}, {_COSTS[sampling]}"
+    return Message(f"{sampling} cannot go with ", Flag(other), "; ", remedy, cost)
 
 
 def _rounding(text: str) -> str:

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 
 from binomci._arrays._types import Floats
+from binomci._words._messages import Given, Message
 from binomci_generator._files._values import as_list
 
 MISSING = {"", "na", "n/a", "#n/a", "nan", "<na>", "null", "none"}
@@ -45,7 +46,7 @@ def meanings(cell: Any) -> dict[str, float]:
 def check_mark(given: str | None) -> None:
     """Refuse what is no decimal mark."""
     if given not in (None, ".", ","):
-        raise ValueError(f"decimal={given!r} must be '.' or ','")
+        raise ValueError(Message(Given("decimal", repr(given)), " must be '.' or ','"))
 
 
 def evident_marks(cells: Iterable[str]) -> set[str]:

@@ -14,6 +14,7 @@ from typing import IO, Any, TypeAlias
 from weakref import WeakSet
 
 from binomci._storage._urls import path_to_read, path_to_write
+from binomci._words._messages import Given, Message, message_of
 from binomci_generator._files._byte_order import marked_encoding
 from binomci_generator._files._json import JsonArraySource, JsonLinesSource
 from binomci_generator._files._parquet import ParquetSource
@@ -69,7 +70,11 @@ def opened(file: File, reading: Reading) -> Iterator[Source]:
     if (delimiter := reading.delimiter) is not None and (
         len(delimiter) != 1 or delimiter in '"\r\n.'
     ):
-        raise ValueError(f"delimiter={delimiter!r} must be one character, such as ';', or 'tab'")
+        raise ValueError(
+            Message(
+                Given("delimiter", repr(delimiter)), " must be one character, such as ';', or 'tab'"
+            )
+        )
     name = os.fspath(file) if isinstance(file, str | os.PathLike) else "the input"
     with ExitStack() as stack:
         try:
@@ -82,7 +87,7 @@ def opened(file: File, reading: Reading) -> Iterator[Source]:
                 f"{name}: it is damaged or cut short ({error}); get it again"
             ) from None
         except ValueError as error:
-            raise ValueError(f"{name}: {error}") from None
+            raise ValueError(Message(f"{name}: ", message_of(error))) from None
 
 
 def _seekable(file: File, stack: ExitStack) -> Path:

@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
+from binomci._words._messages import Message
+
 _SHOWN = 5
 
 
@@ -17,13 +19,15 @@ class Remarks:
         """Count some rows of a batch, given by their indices in rising order."""
         self.count += len(rows)
         for i in rows[: _SHOWN - len(self._first)]:
-            self._first.append(f"{self._unit} {places[i]}: {describe(i)}")
+            self._first.append(Message(f"{self._unit} {places[i]}: ", describe(i)))
 
     @property
     def rows(self) -> str:
         """Their number, as in "3 rows"."""
         return f"{self.count:,} row{'s' * (self.count != 1)}"
 
-    def __str__(self) -> str:
+    @property
+    def lines(self) -> Message:
+        """What the first few rows held, each on a new line."""
         more = [f"and {self.count - _SHOWN:,} more"] * (self.count > _SHOWN)
-        return "".join(f"\n  {line}" for line in self._first + more)
+        return Message(*(Message("\n  ", line) for line in self._first + more))

@@ -9,6 +9,7 @@ from binomci._kinds._catalogue import LAYOUTS, find_tabled_kind
 from binomci._methods._record import Method
 from binomci._methods._registry import check_n, resolve_request
 from binomci._methods._whole import whole_number
+from binomci._words._messages import Alternative, Given, Message, Parameter, Remedy, message_of
 from binomci_generator._arguments import as_list
 from binomci_generator._files._byte_order import marked_encoding
 
@@ -34,8 +35,11 @@ def requested(
             method, alpha, _ = resolve_request(name, None, level, kind=kind)
             if method.randomized:
                 raise ValueError(
-                    f"{method.name} is randomized, so it has no table; "
-                    "call binomci.interval with rng, or table song-chang-l"
+                    Message(
+                        f"{method.name} is randomized, so it has no table; ",
+                        Alternative.SEEDED_INTERVAL,
+                        ", or table song-chang-l",
+                    )
                 )
             _check_reach(method, max_n)
             extents[method.name, alpha] = max_n
@@ -50,8 +54,14 @@ def _check_reach(method: Method, max_n: int) -> None:
     try:
         check_n(method, max_n)
     except ValueError as error:
-        live = f"larger n are computed live, where {error}"
-    raise ValueError(f"max_n={max_n} is above {most}, the limit for a table of this kind; {live}")
+        live = Message("larger n are computed live, where ", message_of(error))
+    raise ValueError(
+        Message(
+            Given("max_n", str(max_n)),
+            f" is above {most}, the limit for a table of this kind; ",
+            live,
+        )
+    )
 
 
 def widest(*several: Extents) -> Extents:
@@ -83,4 +93,9 @@ def read_spec(path: Path, kind: str) -> tuple[Extents, bool, str]:
         kind = find_tabled_kind(kind).name
         return widest(*(requested(**section, kind=kind) for section in sections)), compact, kind
     except (ValueError, TypeError) as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise ValueError(Message(f"{path}: ", message_of(error).mapped(_in_a_spec))) from None
+
+
+def _in_a_spec(part: object) -> object:
+    """Return a part of an error about a spec, in which a value has a key and no option."""
+    return str(part) if isinstance(part, Given | Parameter | Remedy) else part

@@ -18,6 +18,7 @@ from binomci._storage._manifest import Entry
 from binomci._storage._paths import Piece
 from binomci._storage._reader import read_limits
 from binomci._storage._urls import path_to_read, path_to_write
+from binomci._words._messages import Given, Message
 from binomci_generator._generate._folder import Folder, unfinished_files, write_piece
 from binomci_generator._generate._lock import reserved
 from binomci_generator._generate._plan import expected_bytes, plan, share
@@ -134,7 +135,9 @@ def generate(
     if shard is not None and not 0 <= shard[0] < shard[1]:
         raise ValueError(f"shard {shard[0]}/{shard[1]} does not exist; I/K needs 0 <= I < K")
     if not timeout > 0:
-        raise ValueError(f"timeout={timeout} must be a positive number of seconds")
+        raise ValueError(
+            Message(Given("timeout", str(timeout)), " must be a positive number of seconds")
+        )
     if scheduler is not None:
         require("cluster", "--scheduler")
     jobs = worker_count(jobs)

@@ -10,6 +10,7 @@ import pyarrow.parquet as pq
 
 from binomci._methods._whole import whole_number
 from binomci._storage._urls import path_to_write
+from binomci._words._messages import Given, Message, Parameter
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN
@@ -84,7 +85,15 @@ def export(
     selection = Selection(tables, methods, alphas, max_n, kind=kind, side=side)
     min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
     if min_n > reach:
-        raise ValueError(f"min_n={min_n} is above max_n={reach}; give a larger max_n")
+        raise ValueError(
+            Message(
+                Given("min_n", str(min_n)),
+                " is above ",
+                Given("max_n", str(reach)),
+                "; give a larger ",
+                Parameter("max_n"),
+            )
+        )
     rows, ending = Rows(selection.kind.name, digits, side), path.name.lower().rpartition(".")[2]
     total = sum(rows.between(min_n, last) for last in selection.extents.values())
     check_room(path, rows.expected_bytes(selection.extents, ending, min_n))

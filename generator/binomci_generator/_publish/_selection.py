@@ -10,6 +10,7 @@ from binomci._routing._live import solve_procedures
 from binomci._storage._folders import Folders
 from binomci._storage._manifest import MANIFEST, read_manifest, shipped_folder, shipped_folders
 from binomci._storage._urls import path_to_read
+from binomci._words._messages import Given, Message
 from binomci_generator._arguments import as_list
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import DEFAULT_ALPHAS, Alphas, Extents, Methods, requested
@@ -69,7 +70,13 @@ class Selection:
                     last = min(max_n, held[key]) if only_held else max_n
                 self.extents |= requested(record.name, key[1], last, kind)
         if not self.extents:
-            raise ValueError(f"{folder} holds no table at alpha={alphas}; name a method to compute")
+            raise ValueError(
+                Message(
+                    f"{folder} holds no table at ",
+                    Given("alpha", str(alphas)),
+                    "; name a method to compute",
+                )
+            )
 
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
         """One table in order of n, a file's worth at a time. A bound comes with both limits."""

@@ -8,7 +8,9 @@ from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import has_method, methods
 from binomci._methods._surveys import is_gaffke
+from binomci._words._messages import Message
 from binomci._words._phrases import as_name
+from binomci_generator._arguments import NULL_FLAG, Flag
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP
 
 # Comparisons have methods of these names too, but `method` means the proportions' alone.
@@ -49,8 +51,11 @@ def check_options(given: Container[str]) -> None:
         )
     elif option := next((o for o in ("--against-method", "--kind", "--null") if o in given), ""):
         raise ValueError(
-            f"{option} is for a comparison; name its baseline with --against"
-            + (NULL_FOR_ONE_GROUP if option == "--null" else "")
+            Message(
+                Flag(option),
+                " is for a comparison; name its baseline with --against",
+                NULL_FOR_ONE_GROUP if option == "--null" else "",
+            )
         )
     if "--strata" in given and "--pairs" in given:
         raise ValueError(
@@ -59,8 +64,11 @@ def check_options(given: Container[str]) -> None:
         )
     if "--null" in given and ("--scores" in given or "--repeats" in given):
         raise ValueError(
-            "a difference of scores has no p-value; leave out --null, and see whether the "
-            "interval holds that value"
+            Message(
+                "a difference of scores has no p-value; leave out ",
+                NULL_FLAG,
+                ", and see whether the interval holds that value",
+            )
         )
     if "--pairs" in given and "--counts" in given and "--repeats" not in given:
         raise ValueError(

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from binomci._errors._warning import warning_once
+from binomci._words._messages import Remedy
 from binomci_generator._arguments import as_list as listed
-from binomci_generator._columns._comparison import Comparison, advising_once
+from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._description import Description
 from binomci_generator._columns._results import (
     check_guess,
@@ -215,7 +217,7 @@ def tally(
     cells: list[Any] = proportions.cells(groups, reader.labels, rng)
     highs, how_compared = cells[-1], list[Any]()
     if baseline:
-        with advising_once('method="', 'against_method="'):
+        with warning_once(_for_the_comparison):
             compared, how_compared = baseline.cells(reader, groups)
         cells += compared
     if describe:
@@ -250,6 +252,13 @@ def _baseline(
     comparison = Comparison(kind, own, given.get("--null"), options, rounding)
     design = ByPairs if "--pairs" in given else ByStrata if "--strata" in given else ByCounts
     return method, design(against, comparison)
+
+
+def _for_the_comparison(part: object) -> object:
+    """Return a part of a warning, in which a method is advised as `against_method`."""
+    if isinstance(part, Remedy) and part.name == "method":
+        return Remedy("against_method", part.value)
+    return part
 
 
 def _one_or_more(values: object) -> list[Any]:

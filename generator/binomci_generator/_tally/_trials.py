@@ -198,8 +198,8 @@ class TrialReader:
             raise ValueError(f"{name} has {self._outcomes.describe_unknown()}")
         if self._faulty.count:
             raise ValueError(
-                f"a weight, a count or a label is wrong in {self._faulty.rows}:{self._faulty}\n"
-                "Correct them, or delete those rows."
+                f"a weight, a count or a label is wrong in {self._faulty.rows}:"
+                f"{self._faulty.lines}\nCorrect them, or delete those rows."
             )
         if not self._trials:
             raise ValueError(f"no row has an outcome in {name}; check the column")
@@ -252,7 +252,7 @@ class TrialReader:
         for labels in self._unit_labels.values():
             labels.warn()
         if self._asides.count:
-            _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides)
+            _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides.lines)
 
 
 def _as_counts(numbers: Floats) -> Floats:

@@ -12,6 +12,7 @@ from binomci._kinds._designs import Group
 from binomci._methods._record import Method
 from binomci._methods._registry import check_n
 from binomci._methods._whole import MAX_NOISE
+from binomci._words._messages import Alternative, Message
 from binomci._words._phrases import listed, shown
 
 _Named: TypeAlias = dict[str, NDArray[Any]]
@@ -68,7 +69,8 @@ def read_counts(
             if wrong.any():
                 row = int(wrong.argmax())
                 place = position(row, shape, index)
-                raise ValueError(f"{name}={shown(columns[name][row])}{place} {complaint(row)}")
+                value = f"{name}={shown(columns[name][row])}"
+                raise ValueError(Message(value, place, " ", complaint(row)))
         if not clean:
             filled = (columns[group.n] > 0) & ~np.isnan(columns[group.x])
             check_n(
@@ -166,7 +168,9 @@ def _faults(columns: _Named, group: Group, method: Method, clean: bool) -> Itera
     x, n = columns[group.x], columns[group.n]
 
     def no_count(_: int) -> str:
-        return "is not a count; if it stands for a missing value, put NaN there or leave it empty"
+        return Message(
+            "is not a count; if it stands for a missing value, ", Alternative.MISSING_VALUE
+        )
 
     def too_many(row: int) -> str:
         order = (
@@ -183,7 +187,7 @@ def _faults(columns: _Named, group: Group, method: Method, clean: bool) -> Itera
         )
 
     def not_whole(meant: str = "") -> str:
-        return f"is not a whole number{meant or group.not_whole or _whole_only(method)}"
+        return Message("is not a whole number", meant or group.not_whole or _whole_only(method))
 
     if not clean:
         yield (n < 0) | np.isinf(n), group.n, no_count
@@ -203,17 +207,19 @@ def _as_rate(group: Group, method: Method, x: float, n: float) -> str:
     if group.too_many or n % 1 or not 0.5 <= count <= n or (x > 1 and x * 10 % 1 > 1e-9):
         return ""
     rate, about = "proportion" if x < 1 else "percentage", abs(count - round(count)) > 1e-6
-    weighted = ". If it is a sum of weights, give each trial's weight to interval_from_outcomes"
-    return (
+    weighted = Message(". If it is a sum of weights, ", Alternative.WEIGHTS)
+    return Message(
         f". Did you mean {'about ' * bool(about)}{group.x}={round(count)}, a {rate} of "
-        f"{shown(x)}? {method._called or method.name} needs the number of successes, not their rate"
-        f"{'' if group.not_whole else weighted}"
+        f"{shown(x)}? {method._called or method.name} needs the number of successes, not their "
+        "rate",
+        "" if group.not_whole else weighted,
     )
 
 
 def _whole_only(method: Method) -> str:
-    return (
-        f". {method.name} needs whole counts. For weighted trials give each one's weight to "
-        "interval_from_outcomes; clopper-pearson, wilson and jeffreys take fractions, but only as "
-        "effective counts, which already allow for the weights; the last two are not strict"
+    return Message(
+        f". {method.name} needs whole counts. For weighted trials ",
+        Alternative.WEIGHTS,
+        "; clopper-pearson, wilson and jeffreys take fractions, but only as effective counts, "
+        "which already allow for the weights; the last two are not strict",
     )

@@ -12,6 +12,7 @@ from binomci._arrays._types import Floats
 from binomci._counts import _arrow, _dask, _labels, _masked, _pandas, _polars, _xarray
 from binomci._counts._joined import Joined, is_a
 from binomci._methods._whole import rounding_noise
+from binomci._words._messages import Given, Message, Position
 from binomci._words._phrases import listed
 
 _LIBRARIES = _pandas, _xarray, _polars, _arrow, _masked
@@ -101,7 +102,7 @@ def position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:
     if not shape:
         return ""
     place = row if len(shape) == 1 else tuple(map(int, np.unravel_index(row, shape)))
-    return f" at position {place}" + ("" if labels is None else f" (label {labels[row]})")
+    return Message(Position(place), "" if labels is None else f" (label {labels[row]})")
 
 
 def as_array(name: str, values: Any) -> NDArray[Any]:
@@ -174,8 +175,11 @@ def as_numbers(name: str, values: Any, noun: str = "a count") -> Numbers:
         is_number = isinstance(item, Real | np.bool_) or hasattr(item, "as_tuple")
         if not is_number or isinstance(item, np.timedelta64):
             raise TypeError(
-                f"{name}={item!r:.80}{position(row, array.shape)} is a {type(item).__name__}, "
-                f"not {noun}; convert it to a number"
+                Message(
+                    Given(name, f"{item!r:.80}"),
+                    position(row, array.shape),
+                    f" is a {type(item).__name__}, not {noun}; convert it to a number",
+                )
             )
         types.add(type(item))
         try:

@@ -1,6 +1,5 @@
 """polars: columns pair by position, and a missing result is null."""
 
-import re
 import sys
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -11,6 +10,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats
 from binomci._counts._joined import Joined, is_a
+from binomci._words._messages import Message, message_of, without_positions
 
 _EARLIER_FILTER = (
     ". If a filter removes that row, polars has merged it with a later one: blank such rows "
@@ -77,9 +77,10 @@ class _Results:
             try:
                 found = self._solve(*counts.struct.unnest().get_columns())
             except (ValueError, TypeError) as error:
-                # A position within a batch would point at the wrong row of the frame.
-                message, in_a_row = re.subn(r" at position \d+", "", str(error))
-                raise type(error)(message + _EARLIER_FILTER * in_a_row) from None
+                message = message_of(error)
+                if (of_a_row := without_positions(message)) != message:
+                    message = Message(of_a_row, _EARLIER_FILTER)
+                raise type(error)(message) from None
             self._unclaimed[:] = [*self._unclaimed[-7:], (counts, found, 1)]
             return getattr(found, name, found)
 

@@ -10,6 +10,7 @@ from binomci._counts import _dask, _labels
 from binomci._counts._containers import align, as_array, as_numbers, position
 from binomci._counts._joined import Joined
 from binomci._errors._warning import warn_the_caller
+from binomci._words._messages import Message
 from binomci._words._phrases import shown
 
 _BOTH = "first and second"
@@ -93,7 +94,11 @@ def _checked(name: str, scores: Any) -> Floats:
     if (wrong := (values < 0) | (values > 1)).any():
         row = int(wrong.argmax())
         raise ValueError(
-            f"{name}={shown(values.flat[row])}{position(row, values.shape)} is outside 0 to 1; "
-            "rescale the scores by the least and the greatest that are possible, not those seen"
+            Message(
+                f"{name}={shown(values.flat[row])}",
+                position(row, values.shape),
+                " is outside 0 to 1; rescale the scores by the least and the greatest that are "
+                "possible, not those seen",
+            )
         )
     return values

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from binomci._arrays._types import Floats, Integers, Mask
 from binomci._counts import _dask, _labels, _pandas
 from binomci._counts._containers import align, as_array, as_labels, as_numbers, is_missing, position
+from binomci._words._messages import Given, Message
 from binomci._words._phrases import shown
 
 _PARTIAL_CREDIT = "is partial credit; give one score for each task to interval_from_scores"
@@ -39,7 +40,9 @@ def read_trials(outcomes: Any, weights: Any, clusters: Any) -> Trials:
         if (wrong := wrong & kept).any():
             row = int(wrong.argmax())
             raise ValueError(
-                f"{name}={shown(values.flat[row])}{position(row, kept.shape)} {complaint}"
+                Message(
+                    Given(name, shown(values.flat[row])), position(row, kept.shape), " ", complaint
+                )
             )
 
     def beside(name: str, values: Any) -> NDArray[Any]:

@@ -17,6 +17,7 @@ from binomci._methods._registry import Side, check_side, find_method, solver_nam
 from binomci._methods._whole import whole_number
 from binomci._results._interval import Interval
 from binomci._routing._live import imported
+from binomci._words._messages import Given, Message
 
 _ROBBINS = find_method("robbins", "anytime")
 
@@ -186,7 +187,9 @@ def _is_plain(x: Any, n: Any) -> bool:
 
 def _weight(planned: Any, alpha: float, groups: int) -> float:
     if (trials := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
-        raise ValueError(f"planned={trials} is above 10^15, the limit; leave it out")
+        raise ValueError(
+            Message(Given("planned", str(trials)), " is above 10^15, the limit; leave it out")
+        )
     weight: float = imported("_repeated_looks._one_group_floats", "prior_weight")(
         trials, alpha, groups
     )

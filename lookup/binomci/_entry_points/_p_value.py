@@ -12,6 +12,7 @@ from binomci._kinds._designs import Design, Group
 from binomci._methods._record import Method
 from binomci._methods._registry import Side, find_method, has_method, resolve_request
 from binomci._routing._live import imported
+from binomci._words._messages import Given, Message
 from binomci._words._phrases import shown
 
 _TESTED = ("sterne", "blaker", "exact-score", "exact-lr", "clopper-pearson", "mid-p", "wilson")
@@ -69,7 +70,11 @@ def p_value(
 
     def many(x: Integers, n: Integers, p: Floats) -> list[Floats]:
         if (outside := (p < 0) | (p > 1)).any():
-            raise ValueError(f"p={shown(p[outside][0])} is not a proportion; give one from 0 to 1")
+            raise ValueError(
+                Message(
+                    Given("p", shown(p[outside][0])), " is not a proportion; give one from 0 to 1"
+                )
+            )
         values, known = np.full(p.size, np.nan), ~np.isnan(p)
         one = partial(solve, method=record.name, side=side)
         values[known] = row_by_row(one, x[known], n[known], p[known])

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from binomci._concurrency._locks import importing
+from binomci._words._messages import Message
 
 
 @contextmanager
@@ -18,9 +19,12 @@ def needing_scipy(purpose: str, without_it: str = "") -> Iterator[None]:
     except ModuleNotFoundError as error:
         if (error.name or "scipy").partition(".")[0] != "scipy":
             raise
-        remedies = f". {without_it}. Or install SciPy" if without_it else "; install it"
+        remedies = Message(". ", without_it, ". Or install SciPy") if without_it else "; install it"
         raise ModuleNotFoundError(
-            f"{purpose} needs SciPy, which the 'scipy' extra of binomci-lookup adds{remedies} "
-            "with: pip install './lookup[scipy]' in a checkout, or pip install scipy",
+            Message(
+                f"{purpose} needs SciPy, which the 'scipy' extra of binomci-lookup adds",
+                remedies,
+                " with: pip install './lookup[scipy]' in a checkout, or pip install scipy",
+            ),
             name="scipy",
         ) from None

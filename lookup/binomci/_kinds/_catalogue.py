@@ -16,6 +16,7 @@ from binomci._kinds._designs import (
     WITHOUT_REPLACEMENT,
 )
 from binomci._kinds._record import Auto, Kind
+from binomci._words._messages import Alternative, Given, Message
 from binomci._words._phrases import as_name
 
 
@@ -98,10 +99,14 @@ POPULATION = Kind(
         "take it as endless, and use the ordinary interval, which is longer by little"
     ),
 )
-ANYTIME = Kind("anytime", REPEATED_LOOKS, instead="is for repeated looks; use anytime_interval")
+ANYTIME = Kind(
+    "anytime",
+    REPEATED_LOOKS,
+    how_to_ask=Message("is for repeated looks; ", Alternative.ANYTIME_INTERVAL),
+)
 
 
-def _sampled_otherwise(kind: Kind, way: str, instead: str) -> Kind:
+def _sampled_otherwise(kind: Kind, way: str, how_to_ask: str) -> Kind:
     """The parameter of a comparison, without its tables, defaults and advice."""
     return Kind(
         f"{way}-{kind.name}",
@@ -109,7 +114,7 @@ def _sampled_otherwise(kind: Kind, way: str, instead: str) -> Kind:
         least=kind.least,
         greatest=kind.greatest,
         reflect=kind.reflect,
-        instead=instead,
+        how_to_ask=how_to_ask,
         base_kind=kind.name,
         parameter=kind.parameter,
         no_effect=kind.no_effect,
@@ -117,13 +122,12 @@ def _sampled_otherwise(kind: Kind, way: str, instead: str) -> Kind:
     )
 
 
-def _watched(kind: Kind) -> Kind:
-    """The same comparison, at repeated looks."""
-    instead = f"is for repeated looks; use anytime_{kind.function}"
-    return _sampled_otherwise(kind, "anytime", instead)
+def _at_repeated_looks(kind: Kind, function: Alternative) -> Kind:
+    return _sampled_otherwise(kind, "anytime", Message("is for repeated looks; ", function))
 
 
-ANYTIME_DIFFERENCE, ANYTIME_RATIO = _watched(DIFFERENCE), _watched(RATIO)
+ANYTIME_DIFFERENCE = _at_repeated_looks(DIFFERENCE, Alternative.ANYTIME_DIFFERENCE)
+ANYTIME_RATIO = _at_repeated_looks(RATIO, Alternative.ANYTIME_RATIO)
 
 
 def _stratified(kind: Kind, default: str) -> Kind:
@@ -134,7 +138,7 @@ def _stratified(kind: Kind, default: str) -> Kind:
         (top, bottom), size = kind.quotient(x1, n1, x2, n2), np.maximum(n1 + n2, 1)
         return (top / size).sum(axis=-1), (bottom / size).sum(axis=-1)
 
-    common = _sampled_otherwise(kind, "stratified", "is for strata; use stratified_contrast")
+    common = _sampled_otherwise(kind, "stratified", Message("is for strata; ", Alternative.STRATA))
     return common._replace(
         design=STRATA,
         fast_approximation="mantel-haenszel",
@@ -153,7 +157,7 @@ STRATIFIED = {
 SCORES = Kind(
     "scores",
     SCORED_TASKS,
-    instead="needs each task's result, not the counts; use interval_from_scores",
+    how_to_ask=Message("needs each task's result, not the counts; ", Alternative.SCORES),
 )
 
 _ALL = (
@@ -176,14 +180,17 @@ LAYOUTS = {name: kind.layout for name, kind in KINDS.items() if kind.layout}
 def find_kind(name: object) -> Kind:
     """The kind of interval with this name."""
     if not isinstance(name, str) or as_name(name) not in KINDS:
-        raise ValueError(f"kind={name!r} is not one of {', '.join(KINDS)}")
+        raise ValueError(Message(Given("kind", repr(name)), f" is not one of {', '.join(KINDS)}"))
     return KINDS[as_name(name)]
 
 
 def find_tabled_kind(name: object) -> Kind:
-    """The same, if it has tables."""
+    """Return the kind with this name, or raise if it has no tables."""
     if (kind := find_kind(name)).layout is None:
         raise ValueError(
-            f"kind={kind.name!r} is always computed live; tables hold {', '.join(LAYOUTS)}"
+            Message(
+                Given("kind", repr(kind.name)),
+                f" is always computed live; tables hold {', '.join(LAYOUTS)}",
+            )
         )
     return kind

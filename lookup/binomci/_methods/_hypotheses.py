@@ -9,6 +9,7 @@ from binomci._kinds._catalogue import DIFFERENCE, ODDS_RATIO, PAIRED_DIFFERENCE,
 from binomci._kinds._record import Kind
 from binomci._methods._levels import LEAST_EXACT_P_VALUE
 from binomci._methods._registry import Request, find_method, is_auto, resolve_request
+from binomci._words._messages import Given, Message
 from binomci._words._phrases import as_name, shown
 
 # A p-value within this share of alpha may be on either side of it by rounding alone.
@@ -31,8 +32,10 @@ def two_group_kind(name: object, for_pairs: str) -> Kind:
     key = as_name(name) if isinstance(name, str) else None
     if key in _OF_TWO_GROUPS:
         return _OF_TWO_GROUPS[key]
-    advice = f"; {for_pairs}" if key == PAIRED_DIFFERENCE.name else ""
-    raise ValueError(f"kind={name!r} is not one of {', '.join(_OF_TWO_GROUPS)}{advice}")
+    advice = Message("; ", for_pairs) if key == PAIRED_DIFFERENCE.name else ""
+    raise ValueError(
+        Message(Given("kind", repr(name)), f" is not one of {', '.join(_OF_TWO_GROUPS)}", advice)
+    )
 
 
 def resolve_null(kind: Kind, null: Any) -> float:
@@ -46,13 +49,19 @@ def resolve_null(kind: Kind, null: Any) -> float:
     value = float(str(null) if isinstance(null, np.floating) else null) + 0.0
     if not kind.is_ratio and not -1 < value < 1:
         raise ValueError(
-            f"null={shown(value)} is not between -1 and 1; no difference is 0, and a first "
-            "proportion that is 10 points lower is -0.1"
+            Message(
+                Given("null", shown(value)),
+                " is not between -1 and 1; no difference is 0, and a first proportion that is 10 "
+                "points lower is -0.1",
+            )
         )
     if kind.is_ratio and not _LEAST_RATIO <= value <= _GREATEST_RATIO:
         raise ValueError(
-            f"null={shown(value)} is not a ratio from 1e-100 to 1e100; no effect is 1, and a first "
-            "group that is a fifth lower is 0.8"
+            Message(
+                Given("null", shown(value)),
+                " is not a ratio from 1e-100 to 1e100; no effect is 1, and a first group that is a "
+                "fifth lower is 0.8",
+            )
         )
     return value
 

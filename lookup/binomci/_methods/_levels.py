@@ -5,6 +5,7 @@ from numbers import Real
 
 import numpy as np
 
+from binomci._words._messages import Given, Message, Remedy, joined
 from binomci._words._phrases import shown
 
 MIN_ALPHA = 1e-12
@@ -19,16 +20,17 @@ def resolve_alpha(confidence_level: object = None, alpha: object = None) -> floa
     if confidence_level is None and alpha is None:
         return DEFAULT_ALPHA
     if confidence_level is not None and alpha is not None:
-        raise ValueError(
-            f"got both confidence_level={confidence_level!r} and alpha={alpha!r}; give one of them"
-        )
+        both = Given("confidence_level", repr(confidence_level)), Given("alpha", repr(alpha))
+        raise ValueError(Message("got both ", joined(" and ", both), "; give one of them"))
     name, given = ("alpha", alpha) if alpha is not None else ("confidence_level", confidence_level)
     value = _as_written(name, given)
     result = _without_rounding_error(value if name == "alpha" else 1 - value)
     if not MIN_ALPHA <= result <= MAX_ALPHA:
         allowed = "1e-12 to 0.5" if name == "alpha" else "0.5 to 1 - 1e-12"
         raise ValueError(
-            f"{name}={shown(value)} is outside {allowed}{_probably_meant(name, value)}"
+            Message(
+                Given(name, shown(value)), f" is outside {allowed}", _probably_meant(name, value)
+            )
         )
     return result
 
@@ -73,5 +75,6 @@ def _probably_meant(name: str, value: float) -> str:
         value /= 100
     if not min(value, 1 - value) >= MIN_ALPHA:
         return ""
-    small, large = sorted((value, 1 - value))
-    return f"; did you mean confidence_level={large:.12g} (that is, alpha={small:.12g})?"
+    small, large = (float(f"{own:.12g}") for own in sorted((value, 1 - value)))
+    level, alpha = Remedy("confidence_level", large), Remedy("alpha", small)
+    return Message("; did you mean ", level, " (that is, ", alpha, ")?")

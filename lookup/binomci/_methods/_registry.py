@@ -12,6 +12,7 @@ from binomci._methods._comparisons import COMPARISONS
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._listing import Listing
 from binomci._methods._record import Method
+from binomci._words._messages import Given, LargestN, Message, Remedy
 from binomci._words._phrases import as_name, shown
 
 Side: TypeAlias = Literal["two-sided", "lower", "upper"]
@@ -119,8 +120,8 @@ def find_method(name: object, kind: str = "proportion") -> Method:
     if (key := as_name(name)) in _BY_ANY_NAME[kind]:
         return _BY_ANY_NAME[kind][key]
     for other in KINDS.values():
-        if other.instead and other.base_kind == kind and key in _BY_ANY_NAME[other.name]:
-            raise ValueError(f"{key} {other.instead}")
+        if other.how_to_ask and other.base_kind == kind and key in _BY_ANY_NAME[other.name]:
+            raise ValueError(Message(key, " ", other.how_to_ask))
     if KINDS[kind].design.stratified and has_method(key, KINDS[kind].base_kind):
         raise ValueError(
             f"{key} has no stratified form, and adding the strata up could mislead; use "
@@ -185,12 +186,15 @@ def check_side(side: object) -> None:
     if not isinstance(side, str) or side not in SIDES:
         # "greater" sounds like "upper", but a test against greater values gives a lower bound.
         meant = _SIDES_OF_TESTS.get(side.lower()) if isinstance(side, str) else None
-        hint = f". For the {side!r} of SciPy and R, give side={meant!r}" if meant else ""
-        raise ValueError(
-            f"side={side!r} is not one of 'two-sided', 'lower' (for a lower bound alone, which can "
-            "show that the true value is above another) and 'upper' (for an upper bound alone)"
-            f"{hint}"
+        message = Message(
+            Given("side", repr(side)),
+            " is not one of 'two-sided', 'lower' (for a lower bound alone, which can show that the "
+            "true value is above another) and 'upper' (for an upper bound alone)",
         )
+        if meant:
+            hint = f". For the {side!r} of SciPy and R, give "
+            message = Message(message, hint, Remedy("side", meant))
+        raise ValueError(message)
 
 
 def resolve_request(
@@ -205,8 +209,11 @@ def resolve_request(
     check_side(side)
     if side != "two-sided" and not (record.equal_tailed or record.strict):
         raise ValueError(
-            f"{record.name} does not split alpha between the tails, so it has no side={side!r}; "
-            "use clopper-pearson, mid-p or jeffreys"
+            Message(
+                f"{record.name} does not split alpha between the tails, so it has no ",
+                Given("side", repr(side)),
+                "; use clopper-pearson, mid-p or jeffreys",
+            )
         )
     if not record.min_alpha <= value <= record.max_alpha:
         raise ValueError(
@@ -278,5 +285,10 @@ def check_n(method: Method, n: float, name: str = "n", advised: Sequence[str] = 
     size = shown(int(n) if n % 1 == 0 else n) if n < 1e18 else "10^18 or more"
     called = method._called or method.name
     raise ValueError(
-        f"{name}={size} is above the limit of {called}, max_n={method.max_n}; {remedy}"
+        Message(
+            Given(name, size),
+            f" is above the limit of {called}, ",
+            LargestN(method.max_n),
+            f"; {remedy}",
+        )
     )

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from binomci._words._messages import Message, Parameter
+
 # However large the count, a quarter or a half is meant.
 MAX_NOISE = 0.2
 
@@ -27,5 +29,7 @@ def whole_number(name: str, value: Any, least: int) -> int:
         noise = rounding_noise(type(value)) * max(abs(nearest), 1)
         whole = abs(float(value) - nearest) <= min(noise, MAX_NOISE)
     if not whole or nearest < least:
-        raise ValueError(f"{name} must be a whole number of at least {least}; got {value}")
+        raise ValueError(
+            Message(Parameter(name), f" must be a whole number of at least {least}; got {value}")
+        )
     return nearest

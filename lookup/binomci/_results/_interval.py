@@ -17,6 +17,7 @@ from binomci._words._decimals import (
     nearest_units,
     outward_units,
 )
+from binomci._words._messages import Given, Message
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -83,7 +84,11 @@ class Interval(NamedTuple, Generic[_Limit]):
         Interval(low=0.042, high=0.372)
         """
         if (decimals := whole_number("decimals", decimals, least=0)) > 15:
-            raise ValueError(f"decimals={decimals} is above 15, about all that a double holds")
+            raise ValueError(
+                Message(
+                    Given("decimals", str(decimals)), " is above 15, about all that a double holds"
+                )
+            )
         return _rounded(decimals, is_outward(rounding, True), self.low, self.high)
 
 

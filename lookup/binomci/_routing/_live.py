@@ -18,6 +18,7 @@ from binomci._methods._hypotheses import Hypothesis
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, check_n, cost_per_row, solver_name
 from binomci._routing._warnings import announce_if_slow
+from binomci._words._messages import Alternative, Message, Remedy
 
 if TYPE_CHECKING:
     from binomci.solvers._solver import Solver
@@ -53,9 +54,8 @@ def solver_of(method: Method) -> "Solver":
 def _advice_without_scipy(method: Method) -> str:
     if not (guaranteed := KINDS[method.kind].guaranteed_method):
         return ""
-    return (
-        f'Use method="{guaranteed}", which needs no SciPy, guarantees its level and has a p-value'
-    )
+    reasons = ", which needs no SciPy, guarantees its level and has a p-value"
+    return Message("Use ", Remedy("method", guaranteed), reasons)
 
 
 @cache
@@ -82,9 +82,13 @@ def check_procedure_n(method: Method, n: int) -> None:
     first, last = solver_of(method).draws(n) if method.randomized else (0, 0)
     if n > MAX_PROCEDURE_N or (last - first + 1) * n > MAX_RANDOMIZED_LIMITS:
         raise ValueError(
-            f"n={n} is too large for a whole procedure of {method.name}: the limit is "
-            f"n={MAX_PROCEDURE_N}, and {MAX_RANDOMIZED_LIMITS} intervals over all random draws; "
-            "use interval() for the outcomes you need"
+            Message(
+                f"n={n} is too large for a whole procedure of {method.name}: the limit is "
+                f"n={MAX_PROCEDURE_N}, and {MAX_RANDOMIZED_LIMITS} intervals over all random "
+                "draws; ",
+                Alternative.SINGLE_INTERVALS,
+                " for the outcomes you need",
+            )
         )
 
 

@@ -18,6 +18,7 @@ from binomci._routing._live import solve_one, solve_rows
 from binomci._routing._warnings import check_row, check_rows
 from binomci._storage._loaded import unpack_pair
 from binomci._storage._store import Store
+from binomci._words._messages import Message, Remedy, joined
 
 Live: TypeAlias = bool | Literal["quick"]
 _OneRow: TypeAlias = Callable[..., tuple[float, float]]
@@ -145,11 +146,10 @@ class Lookup:
         """
         if self._computes(method):
             return
-        n, remedies = np.max(counts), []
+        n, remedies = np.max(counts), list[str]()
         if self._live == "quick":
-            remedies.append(
-                f'it is too slow for live="quick", so use method="{self.kind.guaranteed_method}"'
-            )
+            quicker = Remedy("method", self.kind.guaranteed_method)
+            remedies.append(Message('it is too slow for live="quick", so use ', quicker))
         if not weighted and n <= self._layout.max_n and alpha <= method.max_alpha:
             command = f"binomci generate --out FOLDER --method {method.name} --alpha {alpha}"
             command += f" --max-n {n}"
@@ -159,10 +159,8 @@ class Lookup:
             remedies.append(f"make one with `{command}` ({rows:,} rows) and give Tables its folder")
         remedies.append("or pass live=True" if remedies else "pass live=True")
         asked = "weighted counts" if weighted else f"n={n}"
-        raise OutOfRangeError(
-            f"no table holds {method.name} at two-sided alpha={alpha:g} for {asked}; "
-            + ", ".join(remedies)
-        )
+        fault = f"no table holds {method.name} at two-sided alpha={alpha:g} for {asked}; "
+        raise OutOfRangeError(Message(fault, joined(", ", remedies)))
 
 
 def _solved_and_checked(default: Request, *counts: int) -> tuple[float, float]:

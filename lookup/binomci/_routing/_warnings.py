@@ -13,6 +13,7 @@ from binomci._kinds._catalogue import KINDS
 from binomci._methods._record import Method
 from binomci._methods._registry import Request, find_method
 from binomci._methods._times import contrast_factor, row_seconds
+from binomci._words._messages import Message, Remedy, Work, joined
 from binomci._words._phrases import in_time_units
 
 if TYPE_CHECKING:
@@ -47,15 +48,20 @@ def check_rows(method: Method, counts: Sequence[Integers], low: Floats, high: Fl
 def _warn_of_few_events(method: Method) -> None:
     # The text names no count, so that Python shows it once for each line that calls.
     kind = KINDS[method.kind]
-    guaranteed = f'method="{kind.guaranteed_method}"'
+    guaranteed = Message(Remedy("method", kind.guaranteed_method))
     if kind.design.stratified:
-        guaranteed = 'the conditional odds ratio, which is the default of kind="odds-ratio"'
-    warn_the_caller(
+        guaranteed = Message(
+            "the conditional odds ratio, which is the default of ", Remedy("kind", "odds-ratio")
+        )
+    message = Message(
         f"an interval excludes {kind.no_effect:g} though {kind.design.a_cell} is below {_FEW}, "
         f"where the default, {method.name}, can be wrong far more often than alpha; for a "
-        f'guaranteed level use {guaranteed}, or keep this result with method="{method.name}"',
-        ApproximationWarning,
+        "guaranteed level use ",
+        guaranteed,
+        ", or keep this result with ",
+        Remedy("method", method.name),
     )
+    warn_the_caller(message, ApproximationWarning)
 
 
 def announce_if_slow(
@@ -72,21 +78,20 @@ def announce_if_slow(
     if tested:
         warn_of_a_slow_test(method, seconds)
         return
-    other = f'method="{kind.fast_approximation}" takes microseconds for a row, but is approximate'
+    remedies, is_approximation_needed = [], True
     if (guaranteed := find_method(kind.guaranteed_method, kind.name)) != method:
         its_seconds = _seconds(request._replace(method=guaranteed), counts)
-        exact = (
-            f'method="{kind.guaranteed_method}" guarantees the level, and should take '
-            f"{in_time_units(its_seconds)}"
-        )
-        other = exact if its_seconds <= _LONG_SECONDS else f"{exact}; {other}"
-    _warn_of_a_wait(
-        method,
-        seconds,
-        f"{other}; to solve small samples only once, name in BINOMCI_TABLES the folder of "
-        f"`binomci generate --out DIR --kind {kind.name} --method {method.name} --alpha {alpha!r} "
-        "--max-n N`",
+        promise = f" guarantees the level, and should take {in_time_units(its_seconds)}"
+        remedies.append(Message(Remedy("method", kind.guaranteed_method), promise))
+        is_approximation_needed = its_seconds > _LONG_SECONDS
+    if is_approximation_needed:
+        promise = " takes microseconds for a row, but is approximate"
+        remedies.append(Message(Remedy("method", kind.fast_approximation), promise))
+    tables = (
+        "to solve small samples only once, name in BINOMCI_TABLES the folder of `binomci generate "
+        f"--out DIR --kind {kind.name} --method {method.name} --alpha {alpha!r} --max-n N`"
     )
+    _warn_of_a_wait(method, seconds, joined("; ", [*remedies, tables]))
 
 
 def warn_of_a_slow_test(method: Method, seconds: float) -> None:
@@ -94,22 +99,25 @@ def warn_of_a_slow_test(method: Method, seconds: float) -> None:
     if seconds <= _LONG_SECONDS:
         return
     kind = KINDS[method.kind]
-    remedy = f'method="{kind.fast_approximation}" is far quicker, but is approximate'
+    remedy: str = Message(
+        Remedy("method", kind.fast_approximation), " is far quicker, but is approximate"
+    )
     if method._slow:
-        remedy = (
-            f'method="{kind.guaranteed_method}" is quicker and guarantees the level, and {remedy}'
-        )
+        guaranteed = Remedy("method", kind.guaranteed_method)
+        remedy = Message(guaranteed, " is quicker and guarantees the level, and ", remedy)
     elif row_seconds(method.name, method.kind) is None:
         remedy = "that time is due to the size of the groups, and no other method is quicker"
     _warn_of_a_wait(method, seconds, remedy)
 
 
 def _warn_of_a_wait(method: Method, seconds: float, remedy: str) -> None:
-    warn_the_caller(
-        f"computing {method.name} for these counts should take roughly {in_time_units(seconds)}; "
-        f"{remedy}",
-        SlowCallWarning,
+    message = Message(
+        f"computing {method.name} for ",
+        Work("these counts"),
+        f" should take roughly {in_time_units(seconds)}; ",
+        remedy,
     )
+    warn_the_caller(message, SlowCallWarning)
 
 
 def _seconds(

@@ -1,6 +1,5 @@
 """What a database calls: one limit, from the counts and then the level."""
 
-import re
 import threading
 from collections.abc import Callable, Iterable
 from functools import lru_cache, partial
@@ -17,6 +16,7 @@ from binomci._entry_points import difference, interval
 from binomci._kinds._catalogue import KINDS
 from binomci._results._interval import Interval
 from binomci._sql._gathering import Gathering
+from binomci._words._messages import message_of, without_positions
 
 _Columns: TypeAlias = tuple[Any, ...]
 
@@ -100,8 +100,7 @@ def _of_batches(fixed: Registration, batches: list[_Columns]) -> list[_Columns]:
     try:
         limits = _at_each_level(fixed, counts, levels)
     except ValueError as error:
-        # A position within a batch would point at the wrong row of the table.
-        raise ValueError(re.sub(r" at position \d+", "", str(error))) from None
+        raise ValueError(without_positions(message_of(error))) from None
     low, high = map(arrow_column, limits)
     edges = accumulate((len(columns[0]) for columns in batches), initial=0)
     return [(low[start:stop], high[start:stop]) for start, stop in pairwise(edges)]

@@ -1,1 +1,1 @@
-"""Results and counts as text."""
+"""Results, counts and messages as text."""

@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from binomci._words._messages import Given, Message
+
 # The end of a format, after its fill, its alignment and its sign.
 _FORMAT = re.compile(
     r"#?(?P<width>\d*)(?P<thousands>[,_]?)(?P<rest>(?:\.(?P<digits>\d+)[,_]?)?(?P<style>[eEfFgGn%]?))$"
@@ -80,7 +82,9 @@ def nearest_units(low: Any, high: Any, scale: int) -> tuple[Any, Any]:
 def check_rounding(rounding: object) -> None:
     """Refuse any word but the two. None asks for the default."""
     if not (rounding is None or (isinstance(rounding, str) and rounding in ("outward", "nearest"))):
-        raise ValueError(f"rounding={rounding!r} must be 'outward' or 'nearest'")
+        raise ValueError(
+            Message(Given("rounding", repr(rounding)), " must be 'outward' or 'nearest'")
+        )
 
 
 def is_outward(rounding: object, by_default: bool) -> bool:

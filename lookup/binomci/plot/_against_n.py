@@ -13,6 +13,7 @@ from binomci._arrays._types import Integers
 from binomci._entry_points import interval, procedure
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number
+from binomci._words._messages import Given, Message
 from binomci._words._phrases import percent
 from binomci.evaluation._measures._further import FullSummary, full_summary
 from binomci.evaluation._measures._sides import coverage_by_size
@@ -117,7 +118,11 @@ def measure_against_n(
     """
     request = resolve_request(method, confidence_level, alpha)
     if (field := str(measure).lower().replace("-", "_")) not in FullSummary._fields:
-        raise ValueError(f"measure={measure!r} must be one of {', '.join(FullSummary._fields)}")
+        raise ValueError(
+            Message(
+                Given("measure", repr(measure)), f" must be one of {', '.join(FullSummary._fields)}"
+            )
+        )
     if (sizes := _sizes(n, request)).sum() > _MAX_MEASURED_TRIALS:
         raise ValueError(
             f"the sizes add up to {sizes.sum()} trials, and the limit is {_MAX_MEASURED_TRIALS}; "

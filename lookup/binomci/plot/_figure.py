@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from binomci._entry_points import procedure
 from binomci._methods._registry import resolve_request
 from binomci._methods._whole import whole_number
+from binomci._words._messages import Given, Message
 from binomci.plot._against_n import coverage_against_n, limits_against_n, measure_against_n
 from binomci.plot._procedures import (
     check_size,
@@ -74,7 +75,9 @@ def side_by_side(
         It needs no display; write it with `savefig`.
     """
     if kind not in _PICTURES:
-        raise ValueError(f"kind={kind!r} must be one of {', '.join(_PICTURES)}")
+        raise ValueError(
+            Message(Given("kind", repr(kind)), f" must be one of {', '.join(_PICTURES)}")
+        )
     chosen = _PICTURES[kind]
     given = {
         "odds_ratio": odds_ratio if odds_ratio != 1 else None,
@@ -85,7 +88,9 @@ def side_by_side(
     options: dict[str, Any] = {name: value for name, value in given.items() if value is not None}
     for name in options.keys() - {chosen.option}:
         owner = next(key for key, other in _PICTURES.items() if other.option == name)
-        raise ValueError(f"{name}={options[name]} applies only to the kind {owner!r}")
+        raise ValueError(
+            Message(Given(name, str(options[name])), f" applies only to the kind {owner!r}")
+        )
     if chosen.option in ("p", "x") and not options:
         raise ValueError(f"the kind {kind!r} needs a fixed {chosen.option}; give one")
     check_size(whole_number("n", n, least=1))

@@ -17,6 +17,7 @@ from binomci._entry_points import procedure as look_up
 from binomci._methods._registry import Request, check_n, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._routing._live import solve_every_draw
+from binomci._words._messages import Given, Message
 from binomci.evaluation._measures._misses import Intervals
 from binomci.evaluation._measures._outcomes import Binomial, Outcomes
 from binomci.evaluation._measures._summary import (
@@ -94,7 +95,7 @@ def at_points(intervals: Intervals, p: Floats) -> Floats:
 def log_spread(name: str, ratio: float) -> float:
     """The standard deviation on the log scale that a ratio stands for."""
     if not 1 <= ratio <= 3:
-        raise ValueError(f"{name}={ratio} must be from 1 to 3, such as 1.2")
+        raise ValueError(Message(Given(name, str(ratio)), " must be from 1 to 3, such as 1.2"))
     return math.log(ratio)
 
 

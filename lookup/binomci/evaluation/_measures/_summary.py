@@ -12,6 +12,7 @@ from binomci._arrays._rows import blocks
 from binomci._arrays._types import Floats
 from binomci._methods._levels import resolve_alpha
 from binomci._results._procedure import Procedure
+from binomci._words._messages import Given, Message
 from binomci.evaluation._measures._misses import Intervals
 from binomci.solvers._numerics._search_arrays import bisect
 from binomci.solvers._one_group._rmse._squared_error import smoothness_index
@@ -69,7 +70,12 @@ def probabilities(p: ArrayLike) -> Floats:
     """Values of p as an array, checked."""
     values = np.asarray(p, dtype=np.float64)
     if (outside := ~((values >= 0) & (values <= 1))).any():
-        raise ValueError(f"p={values[outside][0]} is not a probability; give values from 0 to 1")
+        raise ValueError(
+            Message(
+                Given("p", str(values[outside][0])),
+                " is not a probability; give values from 0 to 1",
+            )
+        )
     return values
 
 

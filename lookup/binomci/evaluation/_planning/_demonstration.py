@@ -11,6 +11,7 @@ from binomci._arrays._floating_point import quietly
 from binomci._arrays._types import Integers, Mask
 from binomci._methods._registry import Request, Side, resolve_request
 from binomci._routing._live import solve_rows
+from binomci._words._messages import Given, Message, Remedy
 from binomci._words._phrases import shown
 from binomci.evaluation._planning._sample_size import (
     check_lower_side,
@@ -78,15 +79,22 @@ def _allowed_failures(request: Request, bound: float, n: int) -> int:
 
 def _why_no_plan_exists(bound: float, p: float) -> str:
     """Return the message for a true proportion that is not above the bound."""
-    fault = (
-        f"p={shown(p)} is not above bound={shown(bound)}, so no size gives power to show that it is"
+    fault = Message(
+        Given("p", shown(p)),
+        " is not above ",
+        Given("bound", shown(bound)),
+        ", so no size gives power to show that it is",
     )
     if p == bound:
-        return f"{fault}; give the proportion that you expect as p, and a smaller bound"
-    return (
-        f"{fault}. To show that the proportion is below {shown(bound)}, "
-        f"{for_the_other_outcome(bound, p)}. To show that it is above {shown(p)}, give "
-        f"bound={shown(p)} and p={shown(bound)}"
+        return Message(fault, "; give the proportion that you expect as p, and a smaller bound")
+    return Message(
+        fault,
+        f". To show that the proportion is below {shown(bound)}, ",
+        for_the_other_outcome(bound, p),
+        f". To show that it is above {shown(p)}, give ",
+        Remedy("bound", p),
+        " and ",
+        Remedy("p", bound),
     )
 
 
@@ -198,15 +206,22 @@ def plan_to_demonstrate(
     enough = possible and crossing(reaches, possible, possible, reach)
     if not (possible and enough):
         other = ", or use lco" if reach < MAX_PLANNED_N else ""
-        raise beyond_reach(f"power={shown(target)}", reach, request.method, other)
+        raise beyond_reach(Given("power", shown(target)), reach, request.method, other)
     more_failures = allowed(enough) - allowed(possible)
     if not is_exact and min(more_failures, enough - possible - more_failures) > _MOST_PLANS:
         raise ValueError(
-            f"with p={shown(p)} so close to bound={shown(bound)}, the power of "
-            f"{request.method.name} zigzags around power={shown(target)} over more than "
-            f"{_MOST_PLANS:,} plans, which is the limit of this search; ask for a higher power, "
-            "which is the chance that the study succeeds, or use method='clopper-pearson', whose "
-            "search has no such limit"
+            Message(
+                "with ",
+                Given("p", shown(p)),
+                " so close to ",
+                Given("bound", shown(bound)),
+                f", the power of {request.method.name} zigzags around ",
+                Given("power", shown(target)),
+                f" over more than {_MOST_PLANS:,} plans, which is the limit of this search; ask "
+                "for a higher power, which is the chance that the study succeeds, or use ",
+                Remedy("method", "clopper-pearson"),
+                ", whose search has no such limit",
+            )
         )
     n = first_within(reaches, may_reach, possible - 1, enough) or enough
     if not is_exact:

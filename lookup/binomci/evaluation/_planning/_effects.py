@@ -2,12 +2,12 @@
 
 from fractions import Fraction
 
-from binomci._kinds._catalogue import DIFFERENCE, PAIRED_DIFFERENCE
+from binomci._kinds._catalogue import PAIRED_DIFFERENCE
 from binomci._kinds._record import Kind
+from binomci._words._messages import Given, Message, Remedy, joined
 from binomci._words._phrases import shown
 from binomci.evaluation._planning._study import Study
 
-_DIFFERENCES = DIFFERENCE, PAIRED_DIFFERENCE
 # When a study needs each one-sided bound.
 _WHAT_IS_BETTER = {
     "lower": "a higher proportion is better",
@@ -32,12 +32,16 @@ def check_effect(study: Study) -> None:
     if _can_be_shown(effect, side):
         return
     direction = "above" if effect > 0 else "below"
+    tested = Given("null", shown(null))
     if effect:
-        fault = f"is {direction} null={shown(null)}, so no size lets the {side} bound exclude it"
+        fault = Message(
+            f"is {direction} ", tested, f", so no size lets the {side} bound exclude it"
+        )
     else:
-        fault = f"does not differ from null={shown(null)}, so no size gives power to exclude it"
+        fault = Message("does not differ from ", tested, ", so no size gives power to exclude it")
     first, second = ("p_first_only", "p_second_only") if kind is PAIRED_DIFFERENCE else ("p1", "p2")
-    sentences = [f"with {first}={shown(p1)} and {second}={shown(p2)} the {name} {fault}"]
+    chances = joined(" and ", [Given(first, shown(p1)), Given(second, shown(p2))])
+    sentences: list[str] = [Message("with ", chances, f" the {name} ", fault)]
 
     # Protocols write a margin without its sign, so that is the likeliest mistake.
     opposite = float(kind.reflect(null))
@@ -47,13 +51,14 @@ def check_effect(study: Study) -> None:
         sentences.append("Check the proportions: they must be those that you expect to be true")
     if effect:
         other_side = "lower" if effect > 0 else "upper"
-        sentences.append(
+        purpose = (
             f"To show instead that the {name} is {direction} {shown(null)}, as when "
-            f"{_WHAT_IS_BETTER[other_side]}, give side={other_side!r}"
+            f"{_WHAT_IS_BETTER[other_side]}, give "
         )
+        sentences.append(Message(purpose, Remedy("side", other_side)))
     if null == kind.no_effect:
         sentences.append(_advice_on_a_missing_margin(kind, side))
-    raise ValueError(". ".join(sentences))
+    raise ValueError(joined(". ", sentences))
 
 
 def _can_be_shown(effect: float, side: str) -> bool:
@@ -62,21 +67,22 @@ def _can_be_shown(effect: float, side: str) -> bool:
 
 def _advice_on_the_margin(kind: Kind, null: float, opposite: float, side: str) -> str:
     direction = "below" if side == "lower" else "above"
-    if kind in _DIFFERENCES:
-        margin = f"by less than {shown(abs(null))}"
-    else:
+    if kind.is_ratio:
         margin = f"by less than a factor of {max(null, opposite):.15g}"
-    return (
-        f"For non-inferiority when {_WHAT_IS_BETTER[side]}, give null={opposite:.15g}; that shows "
-        f"that the first group is {direction} the second {margin}, if at all"
+    else:
+        margin = f"by less than {shown(abs(null))}"
+    return Message(
+        f"For non-inferiority when {_WHAT_IS_BETTER[side]}, give ",
+        Remedy("null", float(f"{opposite:.15g}")),
+        f"; that shows that the first group is {direction} the second {margin}, if at all",
     )
 
 
 def _advice_on_a_missing_margin(kind: Kind, side: str) -> str:
-    margins = (-0.1, 0.1) if kind in _DIFFERENCES else (0.8, 1.25)
+    margins = (0.8, 1.25) if kind.is_ratio else (-0.1, 0.1)
     examples = {
-        bound: f"null={margin} with side={bound!r} if {better}"
+        bound: Message(Remedy("null", margin), " with ", Remedy("side", bound), f" if {better}")
         for (bound, better), margin in zip(_WHAT_IS_BETTER.items(), margins, strict=True)
     }
-    example = examples.get(side) or ", or ".join(examples.values())
-    return f"For non-inferiority, give your margin as the null value, as in {example}"
+    example = examples.get(side) or joined(", or ", examples.values())
+    return Message("For non-inferiority, give your margin as the null value, as in ", example)

@@ -20,6 +20,7 @@ from typing import Any
 from binomci._methods._hypotheses import methods_for_large_n_with_p_value
 from binomci._methods._registry import cost_per_row, find_method, keeps_level, resolve_choice
 from binomci._routing._warnings import warn_of_a_slow_test
+from binomci._words._messages import Given, Message, Remedy
 from binomci._words._phrases import shown
 from binomci.evaluation._planning._effects import distance_from_null
 from binomci.evaluation._planning._likely import Sizes
@@ -44,8 +45,11 @@ def target_power(value: Any) -> float:
     """Return the power that a user asks for, or raise if no computed power could reach it."""
     if (target := fraction("power", value, 0.8)) > _HIGHEST_POWER:
         raise ValueError(
-            f"power={shown(target)} is nearer to 1 than a power can be computed; ask for at "
-            f"most power={shown(_HIGHEST_POWER)}"
+            Message(
+                Given("power", shown(target)),
+                " is nearer to 1 than a power can be computed; ask for at most ",
+                Remedy("power", _HIGHEST_POWER),
+            )
         )
     return target
 
@@ -124,7 +128,7 @@ def first_size(search: Search) -> tuple[Sizes, float]:
     study, method = search.study, search.study.choice.large.method
     most = min(method.max_n, MAX_PLANNED_N)
     guess, reach = _normal_guess(search), search.last_size(most)
-    goal = f"power={shown(search.target)}"
+    goal = Given("power", shown(search.target))
     refusal = beyond_reach(goal, most, method, _another_method(search, guess, most))
     if guess > 4 * reach or not reach or _is_beyond_the_score(search, guess, reach):
         raise refusal

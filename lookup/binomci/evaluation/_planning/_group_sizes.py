@@ -11,6 +11,7 @@ from binomci._arrays._floating_point import quietly
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Side, find_method
 from binomci._routing._live import solve_one
+from binomci._words._messages import Alternative, Given, Message
 from binomci._words._phrases import shown
 from binomci.evaluation._planning._effects import check_effect, distance_from_null
 from binomci.evaluation._planning._first_size import Search, first_size, target_power
@@ -125,7 +126,7 @@ def group_sizes(
     >>> n1, n2, round(reached, 4)
     (69, 138, 0.8009)
     """
-    compared = two_group_kind(kind, for_pairs="for pairs use paired_size")
+    compared = two_group_kind(kind, for_pairs=Message("for pairs ", Alternative.PAIRED_PLAN))
     study = Study(
         *resolve_study(compared, null, method, confidence_level, alpha, side),
         fraction("p1", p1, 0.2, closed=True),
@@ -142,7 +143,9 @@ def _allocation(value: Any) -> Fraction:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"allocation must be one number, n2 / n1, such as 2; got {value!r}")
     if not 0.001 <= float(value) <= 1000:
-        raise ValueError(f"allocation={shown(value)} is not from 0.001 to 1000; it is n2 / n1")
+        raise ValueError(
+            Message(Given("allocation", shown(value)), " is not from 0.001 to 1000; it is n2 / n1")
+        )
     return Fraction(float(value)).limit_denominator(10**6)  # so that 1.1 times 10 is 11
 
 
@@ -153,6 +156,11 @@ def _check_certain_cells(study: Study) -> None:
     x1, x2 = (0 if p == 0 else 10 if p == 1 else 5 for p in (p1, p2))
     if not method._monotone and solve_one(method, alpha, "two-sided", x1, 10, x2, 10) == (0, inf):
         raise ValueError(
-            f"{method.name} gives no limit with an empty cell, which p1={shown(p1)} and "
-            f"p2={shown(p2)} make certain; use {find_method('score', kind.name).name}"
+            Message(
+                f"{method.name} gives no limit with an empty cell, which ",
+                Given("p1", shown(p1)),
+                " and ",
+                Given("p2", shown(p2)),
+                f" make certain; use {find_method('score', kind.name).name}",
+            )
         )

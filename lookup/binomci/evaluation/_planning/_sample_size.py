@@ -15,7 +15,8 @@ from binomci._entry_points import population_interval
 from binomci._methods._registry import Request, Side, check_n, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._routing._live import solve_every_draw
-from binomci._words._phrases import listed, shown
+from binomci._words._messages import Given, Message, Remedy, joined
+from binomci._words._phrases import shown
 from binomci.evaluation._measures._outcomes import Binomial
 from binomci.evaluation._measures._sides import coverage_by_size, limits_at
 from binomci.evaluation._planning._searches import beyond_reach, crossing, fraction, walk_down
@@ -27,6 +28,8 @@ _MAX_RANDOMIZED_N = 20_000
 _MAX_FAILURES = 100_000
 # An interval this narrow is a point, but for the outward rounding of its limits.
 _POINT = 1e-14
+
+_LOWER_SIDE = Remedy("side", "lower")
 
 
 def _widths(request: Request, x: Any, n: int) -> Floats:
@@ -48,7 +51,7 @@ def _reach(request: Request, most: int) -> int:
 
 
 def _crossing(
-    meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: str, most: int
+    meets: Callable[[int], bool], least: int, guess: int, request: Request, goal: Given, most: int
 ) -> int:
     reach = _reach(request, most)
     if (n := crossing(meets, least, guess, reach)) is None:
@@ -118,7 +121,11 @@ def sample_size(
 
     if mean in (0, 1) and _widths(request, np.array([100 * int(mean)]), 100).max() <= _POINT:
         raise ValueError(
-            f"at p={mean:g} every interval of {request.method.name} has zero width; use lco"
+            Message(
+                "at ",
+                Given("p", f"{mean:g}"),
+                f" every interval of {request.method.name} has zero width; use lco",
+            )
         )
 
     variance = 0.25 if mean is None else mean * (1 - mean)
@@ -127,7 +134,7 @@ def sample_size(
 
     def search(every: bool) -> int:
         check = partial(meets, every=every)
-        found = _crossing(check, 1, guess, request, f"width={target}", _MAX_SEARCHED_N)
+        found = _crossing(check, 1, guess, request, Given("width", str(target)), _MAX_SEARCHED_N)
         return walk_down(check, 1, found, patience=10 + int(max(2, 5 / z) * math.sqrt(found)))
 
     n = search(every=False)
@@ -138,17 +145,24 @@ def check_lower_side(side: object, bound: float, p: float | None = None) -> None
     """Refuse an upper bound, and say how to ask either question with a lower one."""
     if side == "upper":
         raise ValueError(
-            "side='upper' cannot show that a proportion is above a bound. To show that it is below "
-            f"{shown(bound)}, {for_the_other_outcome(bound, p)} with side='lower'. To show that it "
-            f"is above {shown(bound)}, just use side='lower'"
+            Message(
+                Given("side", repr(side)),
+                " cannot show that a proportion is above a bound. To show that it is below "
+                f"{shown(bound)}, ",
+                for_the_other_outcome(bound, p),
+                " with ",
+                _LOWER_SIDE,
+                f". To show that it is above {shown(bound)}, just use ",
+                _LOWER_SIDE,
+            )
         )
 
 
 def for_the_other_outcome(bound: float, p: float | None) -> str:
     """Return the advice that turns "below a bound" into "above a bound"."""
     given = {"bound": bound} if p is None else {"bound": bound, "p": p}
-    complements = (f"{name}={shown(float(1 - Decimal(repr(own))))}" for name, own in given.items())
-    return f"count its events as the failures, and give {listed(complements)}"
+    complements = (Remedy(name, float(1 - Decimal(repr(own)))) for name, own in given.items())
+    return Message("count its events as the failures, and give ", joined(" and ", complements))
 
 
 def reaches_bound(low: Floats, bound: float) -> Mask:
@@ -211,7 +225,12 @@ def trials_to_demonstrate(
     if population is not None:
         return _audit_size(bound, failures, whole_number("population", population, 1), request)
     if failures > _MAX_FAILURES:
-        raise ValueError(f"failures={failures} is above {_MAX_FAILURES}, the limit; allow fewer")
+        raise ValueError(
+            Message(
+                Given("failures", str(failures)),
+                f" is above {_MAX_FAILURES}, the limit; allow fewer",
+            )
+        )
 
     def meets(n: int) -> bool:
         def reaches(x: Any) -> bool:
@@ -221,29 +240,39 @@ def trials_to_demonstrate(
         return reaches(np.array([n - failures])) and reaches(n - np.arange(failures))
 
     guess = math.ceil(min((failures + 1) / (1 - bound), 1e18))
-    found = _crossing(meets, failures + 1, guess, request, f"bound={bound}", 10**15)
+    goal = Given("bound", str(bound))
+    found = _crossing(meets, failures + 1, guess, request, goal, 10**15)
     if request.method.name != "clopper-pearson":
         return walk_down(meets, failures + 1, found, patience=100)
     # Next to 1, one more trial moves a limit by less than its rounding.
     shows = partial(_shows, bound=bound, failures=failures, tail=request.alpha / 2)
     if shows(found) and (found == failures + 1 or not shows(found - 1)):
         return found
-    return _crossing(shows, failures + 1, found, request, f"bound={bound}", 10**15)
+    return _crossing(shows, failures + 1, found, request, goal, 10**15)
 
 
 def _audit_size(bound: float, failures: int, size: int, request: Request) -> int:
     """The chance of so few failures is symmetric in the sample size and the number of bad items."""
     if request.side != "lower":
         raise ValueError(
-            "a sample from a population is planned for one side. For the lower end of an "
-            f"equal-tailed interval at this level, use side='lower' with "
-            f"alpha={shown(request.alpha / 2)}. For a one-sided bound at this level, just use "
-            "side='lower'"
+            Message(
+                "a sample from a population is planned for one side. For the lower end of an "
+                "equal-tailed interval at this level, use ",
+                _LOWER_SIDE,
+                " with ",
+                Remedy("alpha", request.alpha / 2),
+                ". For a one-sided bound at this level, just use ",
+                _LOWER_SIDE,
+            )
         )
     if failures >= (too_many := math.ceil(size * (1 - Fraction(repr(bound))))):
         raise ValueError(
-            f"with failures={failures}, at most {bound:g} of {size} items are good even if all "
-            f"are tried; allow at most {too_many - 1}"
+            Message(
+                "with ",
+                Given("failures", str(failures)),
+                f", at most {bound:g} of {size} items are good even if all are tried; allow at "
+                f"most {too_many - 1}",
+            )
         )
     return (
         population_interval(failures, too_many, size, alpha=request.alpha / 2, side="upper").high

@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any
 
 from binomci._methods._record import Method
+from binomci._words._messages import Given, Message
 
 # The trials of a group, up to which power is computed.
 MAX_PLANNED_N = 10**9
@@ -21,15 +22,20 @@ def fraction(
         raise TypeError(f"{name} must be one number, such as {example}; got {value!r}")
     if not (0 < float(value) < 1 or (closed and value in (0, 1))):
         advice = if_above if float(value) > 1 else ""
-        raise ValueError(f"{name}={value} must be between 0 and 1, such as {example}{advice}")
+        raise ValueError(
+            Message(Given(name, str(value)), f" must be between 0 and 1, such as {example}{advice}")
+        )
     return float(value)
 
 
-def beyond_reach(goal: str, reach: int, method: Method, other: str = "") -> ValueError:
+def beyond_reach(goal: Given, reach: int, method: Method, other: str = "") -> ValueError:
     """The error for a goal that no size of a search meets. `other` is a further remedy."""
     return ValueError(
-        f"{goal} needs more than {reach} trials, the limit of this search with {method.name}; "
-        f"relax the goal{other}"
+        Message(
+            goal,
+            f" needs more than {reach} trials, the limit of this search with {method.name}; "
+            f"relax the goal{other}",
+        )
     )
 
 

@@ -15,6 +15,7 @@ from binomci._methods._hypotheses import resolve_null
 from binomci._methods._registry import Choice, resolve_choice
 from binomci._methods._times import verdict_seconds
 from binomci._routing._live import solver_of
+from binomci._words._messages import Given, Message
 from binomci._words._phrases import shown
 from binomci.evaluation._planning._dips import extra_rows
 from binomci.evaluation._planning._excluded import (
@@ -132,8 +133,12 @@ def discordant_chances(p_first_only: Any, p_second_only: Any) -> tuple[float, fl
     second = fraction("p_second_only", p_second_only, 0.05, closed=True, if_above=advice)
     if first + second > 1 + _ROUNDING:
         raise ValueError(
-            f"p_first_only={shown(first)} and p_second_only={shown(second)} add up to more than 1. "
-            "They are the chances that a pair succeeds on one side only, so take from each side's "
-            "rate of success the chance that both succeed"
+            Message(
+                Given("p_first_only", shown(first)),
+                " and ",
+                Given("p_second_only", shown(second)),
+                " add up to more than 1. They are the chances that a pair succeeds on one side "
+                "only, so take from each side's rate of success the chance that both succeed",
+            )
         )
     return first, second
