@@ -18,6 +18,7 @@ from packaging.version import Version
 
 import binomci
 import record_release as current
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from binomci_generator import generate, verify
 from expected import ROOT
@@ -107,7 +108,9 @@ def test_a_releases_tables_open_whole_and_can_be_extended(folder, tmp_path):
         kind, method, alpha = manifest["kind"], file["method"], file["alpha"]
         counts = every_count(kind, file["n_max"])
         found = getattr(tables, kind.replace("-", "_"))(*counts, method=method, alpha=alpha)
-        assert_allclose(found, solve_rows(binomci.methods(kind)[method], alpha, counts), rtol=1e-12)
+        assert_allclose(
+            found, solve_rows(Request(binomci.methods(kind)[method], alpha), counts), rtol=1e-12
+        )
     before = {path: digest for path, digest in contents(folder).items() if "parquet" in path}
     assert generate(folder, methods=method, alphas=0.03, max_n=2, jobs=1).solved
     assert contents(folder).items() >= before.items()

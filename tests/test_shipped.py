@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 from binomci._kinds._catalogue import LAYOUTS
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from binomci._storage._manifest import read_manifest, shipped_folder
 from binomci_generator import generate
@@ -45,7 +46,7 @@ def test_short_exact_is_the_same_from_a_table_and_live(kind, sizes, alpha):
     i, j = LAYOUTS[kind].counts(*sizes)
     counts = (j, 0 * i + sizes[1], i, 0 * i + sizes[0]) if sizes[1:] else (i, j, 0 * i + sizes[0])
     lookup = getattr(binomci.Tables(live=False), kind.replace("-", "_"))
-    live = solve_rows(binomci.methods(kind)["short-exact"], alpha, counts)
+    live = solve_rows(Request(binomci.methods(kind)["short-exact"], alpha), counts)
     assert_array_equal(lookup(*counts, alpha=alpha), live)
     singly = [lookup(*row, alpha=alpha) for row in np.transpose(counts).tolist()]
     assert_array_equal(np.transpose(singly), live)
@@ -84,7 +85,7 @@ def test_a_sample_matches_the_solver(held):
     n = rng.choice(sizes, 200)
     x = rng.integers(0, n + 1)
     tabled = binomci.Tables(live=False).interval(x, n, method=held.method, alpha=held.alpha)
-    assert_allclose(tabled, solve_rows(method, held.alpha, (x, n)), rtol=1e-12)
+    assert_allclose(tabled, solve_rows(Request(method, held.alpha), (x, n)), rtol=1e-12)
 
 
 def run(*command, **options):

@@ -32,7 +32,7 @@ def requested(
     extents, levels = {}, as_list(alphas) or DEFAULT_ALPHAS
     for name in as_list(methods) or [layout.default_method]:
         for level in levels:
-            method, alpha, _ = resolve_request(name, None, level, kind=kind)
+            method, alpha, *_ = resolve_request(name, None, level, kind=kind)
             if method.randomized:
                 raise ValueError(
                     Message(

@@ -62,7 +62,7 @@ class Selection:
             for key in requested(name, alphas or levels or DEFAULT_ALPHAS, 1, kind):
                 if only_held and key not in held:
                     continue
-                record, both_tails, _ = resolve_request(name, None, key[1], side, kind)
+                record, both_tails, *_ = resolve_request(name, None, key[1], side, kind)
                 if max_n is None:
                     table = record.name, both_tails
                     last = held.get(table) or held.get(key) or self._folders.n_max.get(table)
@@ -81,7 +81,7 @@ class Selection:
     def blocks(self, method: str, alpha: float, min_n: int = 1) -> Iterator[Block]:
         """One table in order of n, a file's worth at a time. A bound comes with both limits."""
         kind, row_count = self.kind.name, self.layout.row_count
-        record, both_tails, _ = resolve_request(method, None, alpha, self._side, kind)
+        record, both_tails, *_ = resolve_request(method, None, alpha, self._side, kind)
         n, max_n = min_n, self.extents[method, alpha]
         while n <= max_n:
             if (source := self._folders.find(method, both_tails, n)) is None:

@@ -9,7 +9,7 @@ from binomci import Method, methods
 from binomci._arrays._types import Floats, Integers
 from binomci._entry_points._minimize import better_limits
 from binomci._kinds._catalogue import KINDS, LAYOUTS
-from binomci._methods._registry import keeps_level
+from binomci._methods._registry import Request, keeps_level
 from binomci._routing._live import solve_procedures, solve_rows, solver_of
 from binomci._storage._manifest import Entry
 from binomci_generator._verify._checkers import CHECKERS
@@ -59,7 +59,7 @@ def row_problems(
         both = solve_procedures(method, entry.alpha, entry.n_min, entry.n_max)
     else:
         counts = [column[chosen] for column in KINDS[entry.kind].outcomes(entry.n_min, entry.n_max)]
-        both = solve_rows(method, entry.alpha, counts)
+        both = solve_rows(Request(method, entry.alpha), counts)
     solved, stored = np.column_stack(both), limits[rows]
     tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
     allowance = CHECKERS[entry.kind].allowance(method, tolerance, solved)

@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from numbers import Integral
 from threading import Event
+from typing import Any
 
 from binomci._concurrency._cancelling import cancellation, stop_if_cancelled
 from binomci._concurrency._locks import importing
@@ -24,25 +26,35 @@ def thread_count(workers: object) -> int:
         return os.cpu_count() or 1
 
 
-def for_each(work: Callable[[slice], None], parts: Sequence[slice], threads: int) -> None:
-    """Do the work of every part. Of several errors, that of the first part is raised."""
-    if threads == 1 or len(parts) <= 1:
-        for part in parts:
-            work(part)
+def for_each(
+    work: Callable[..., None],
+    jobs: Sequence[Sequence[Any]],
+    threads: int,
+    context: Callable[[], AbstractContextManager[None]],
+) -> None:
+    """Call `work` with the arguments of each job. If several jobs fail, raise the first's error.
+
+    Each thread enters its own `context`, since a thread does not inherit numpy's error state.
+    """
+    if threads == 1 or len(jobs) <= 1:
+        with context():
+            for arguments in jobs:
+                work(*arguments)
         return
     with importing():
         from concurrent.futures import ThreadPoolExecutor
 
     cancelled = Event()
 
-    def in_a_thread(part: slice) -> None:
+    def in_a_thread(arguments: Sequence[Any]) -> None:
         cancellation.set(cancelled)
         stop_if_cancelled()
-        work(part)
+        with context():
+            work(*arguments)
 
     # The threads end with the call, so none is missing from a process that is forked later.
     with ThreadPoolExecutor(threads, thread_name_prefix="binomci") as pool:
         try:
-            list(pool.map(in_a_thread, parts))
+            list(pool.map(in_a_thread, jobs))
         finally:
             cancelled.set()

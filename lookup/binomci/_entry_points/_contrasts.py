@@ -251,7 +251,7 @@ def _answer(
     by_default: bool = False,
 ) -> Contrast:
     """Return the contrast of any counts. `by_default` says that the caller named no method."""
-    (method, _, side), null = hypothesis
+    (method, _, side, _), null = hypothesis
     alpha, name = hypothesis.request.stated_alpha, None if by_default else method.name
     again = partial(entry_point, null=null, method=name, alpha=alpha, side=side)
     many = partial(_many, hypothesis, warns=by_default and not keeps_level(method))

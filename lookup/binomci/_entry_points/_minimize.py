@@ -65,7 +65,7 @@ def minimize_rmse(
         from binomci.solvers._one_group._rmse._smooth import least_smooth_error
         from binomci.solvers._one_group._rmse._squared_error import Weight
 
-    method, alpha, _ = resolve_request("rmse-convex", confidence_level, alpha)
+    method, alpha, *_ = resolve_request("rmse-convex", confidence_level, alpha)
     n = whole_number("n", n, least=1)
     check_n(method, n)
     index = _in_range("smoothness", 0 if smoothness is None else smoothness, 0, _MAX_SMOOTHNESS)

@@ -59,7 +59,7 @@ def population_interval(
     >>> binomci.population_interval(2, 12, 30, confidence_level=0.8)
     Interval(low=3, high=10)
     """
-    record, value, _ = resolve_request(method, confidence_level, alpha, side, "population")
+    record, value, *_ = resolve_request(method, confidence_level, alpha, side, "population")
     solve = imported(*solver_name(record))
 
     def one(x: int, n: int, size: int) -> tuple[int, int]:

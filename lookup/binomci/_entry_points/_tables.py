@@ -474,7 +474,7 @@ class Tables:
         >>> binomci.procedure(4).interval(range(5)).rounded(3).low
         array([0.   , 0.012, 0.097, 0.248, 0.472])
         """
-        record, alpha, _ = resolve_request(method, confidence_level, alpha)
+        record, alpha, *_ = resolve_request(method, confidence_level, alpha)
         n = whole_number("n", n, least=1)
         check_procedure_n(record, n)
         if (rows := self._proportions.procedures(record, alpha, n)) is not None:

@@ -59,7 +59,9 @@ class Request(NamedTuple):
 
     method: Method
     alpha: float
-    side: str
+    side: str = "two-sided"
+    planned: tuple[int, ...] = ()
+    """For repeated looks, the trials that are planned in each group, if there is a plan."""
 
     @property
     def stated_alpha(self) -> float:

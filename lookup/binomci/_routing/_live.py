@@ -93,32 +93,18 @@ def check_procedure_n(method: Method, n: int) -> None:
 
 
 def solve_rows(
-    method: Method,
-    alpha: float,
-    counts: Columns,
-    side: str = "two-sided",
-    *,
-    rng: Any = None,
-    threads: int = 1,
-    announce: bool = False,
+    request: Request, counts: Columns, *, rng: Any = None, threads: int = 1, announce: bool = False
 ) -> Limits:
-    """The limits for flat arrays of valid counts. With `announce`, a long wait is warned of."""
-    request, solver = Request(method, alpha, side), solver_of(method)
+    """Return the limits for flat arrays of valid counts. With `announce`, warn of a long wait."""
+    solver = solver_of(request.method)
     counts, repeats = _without_repeats(solver, counts)
     if announce:
         announce_if_slow(request, counts, solver)
-    if method.randomized:
+    if request.method.randomized:
         first, last = solver.draws(counts[-1])
         counts = *counts, generator(rng).integers(first, last, counts[0].size, endpoint=True)
-    low, high = _wanted_limits(solver, request, counts, threads)
-    return (low, high) if repeats is None else (low[repeats], high[repeats])
-
-
-def _wanted_limits(solver: "Solver", request: Request, counts: Columns, threads: int = 1) -> Limits:
-    """Return the limits of every row. A side that was not asked for is at the end of its range."""
     low, high = solver.rows(request, counts, threads)
-    KINDS[request.method.kind].keep_one_side(request.side, low, high)
-    return low, high
+    return (low, high) if repeats is None else (low[repeats], high[repeats])
 
 
 def _without_repeats(solver: "Solver", counts: Columns) -> tuple[Columns, Integers | None]:
@@ -133,13 +119,14 @@ def _without_repeats(solver: "Solver", counts: Columns) -> tuple[Columns, Intege
 
 
 @lru_cache(maxsize=4096)
-def solve_one(method: Method, alpha: float, side: str, *counts: float) -> tuple[float, float]:
-    """The limits for one row of valid counts."""
+def solve_one(request: Request, *counts: float) -> tuple[float, float]:
+    """Return the limits for one row of valid counts."""
+    method, alpha, side, _ = request
     if method._scalar:
         limits: tuple[float, float] = _float_twin(method)(*counts, alpha)
         return limits if side == "two-sided" else KINDS[method.kind].one_side(side, *limits)
     columns = list(np.array(counts, np.int64 if type(counts[0]) is int else np.float64)[:, None])
-    low, high = solve_rows(method, alpha, columns, side, announce=True)
+    low, high = solve_rows(request, columns, announce=True)
     return low.item(), high.item()
 
 
@@ -155,7 +142,7 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
     request, null = hypothesis
     announce_if_slow(request, counts, solver := solver_of(request.method), tested=True)
     counts, repeats = _without_repeats(solver, counts)
-    low, high = _wanted_limits(solver, request, counts)
+    low, high = solver.rows(request, counts)
     p_values = solver.p_values(request, counts, null, (low > null, high < null))
     if repeats is None:
         return low, high, p_values
@@ -163,29 +150,29 @@ def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floa
 
 
 def contrast_one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float]:
-    """The same for one row."""
-    (method, alpha, side), null = hypothesis
-    if not method._scalar:
+    """Return the limits and the p-value of a comparison, for one row of valid counts."""
+    request, null = hypothesis
+    if not request.method._scalar:
         low, high, p = contrast_rows(hypothesis, list(np.array(counts, np.int64)[:, None]))
         return low.item(), high.item(), p.item()
-    p_value = _float_twin(method, "_p_value")(*counts, null, side)
-    return *solve_one(method, alpha, side, *counts), p_value
+    p_value = _float_twin(request.method, "_p_value")(*counts, null, request.side)
+    return *solve_one(request, *counts), p_value
 
 
 def solve_procedures(method: Method, alpha: float, n_min: int, n_max: int) -> Limits:
     """The limits for every outcome of a range of n, in the order of a table's rows."""
-    return solver_of(method).procedures(Request(method, alpha, "two-sided"), n_min, n_max)
+    return solver_of(method).procedures(Request(method, alpha), n_min, n_max)
 
 
 def solve_every_draw(method: Method, alpha: float, x: Integers, n: int) -> Limits:
     """The limits at outcomes x of one n, with a row for each of the equally likely draws."""
     trials = np.full(x.size, n)
     if not method.randomized:
-        low, high = solve_rows(method, alpha, (x, trials))
+        low, high = solve_rows(Request(method, alpha), (x, trials))
         return low[None], high[None]
     first, last = (solver := solver_of(method)).draws(n)
     draws = np.arange(first, last + 1)[:, None]
     low, high = np.empty((2, draws.size, x.size))
     with quietly():
-        solver.solve_block(Request(method, alpha, "two-sided"), (x, trials, draws), (low, high))
+        solver.solve_block(Request(method, alpha), (x, trials, draws), (low, high))
     return low, high

@@ -44,9 +44,9 @@ class Lookup:
         """The limits of one row."""
         n = max(counts)
         request = choice.at(n)
-        method, alpha, side = request
+        method, alpha, side, _ = request
         if (rows := self.procedures(method, alpha, n)) is None:
-            limits = solve_one(method, alpha, side, *counts)
+            limits = solve_one(request, *counts)
         else:
             row, _ = self._layout.place(*counts)
             stored = rows[row]
@@ -90,7 +90,7 @@ class Lookup:
 
     def rows(self, request: Request, counts: Columns, **solving: Any) -> Limits:
         """The limits of flat arrays. The keywords are those of `solve_rows`."""
-        method, alpha, side = request
+        method, alpha, side, _ = request
         if not counts[0].size:
             return np.empty(0), np.empty(0)
         weighted, found = counts[0].dtype != np.int64, None
@@ -98,7 +98,7 @@ class Lookup:
             found = self.store.lookup(method.name, alpha, *self._layout.places(counts, reach))
         if found is None:
             self._check_live(method, alpha, counts, weighted)
-            return solve_rows(method, alpha, counts, side, **solving)
+            return solve_rows(request, counts, **solving)
         low, high, rest = found
         if self._layout.swapped:
             rows = np.flatnonzero(self._layout.swapped(*counts))
@@ -107,7 +107,7 @@ class Lookup:
         if rest.size:
             others = [column[rest] for column in counts]
             self._check_live(method, alpha, others)
-            low[rest], high[rest] = solve_rows(method, alpha, others, side, **solving)
+            low[rest], high[rest] = solve_rows(request, others, **solving)
         return low, high
 
     def remember(self, options: Options, choice: Choice) -> None:
@@ -124,7 +124,7 @@ class Lookup:
         if choice.is_approximate_default(large):
             solve = partial(_solved_and_checked, large)
         else:
-            solve = partial(solve_one, *large)
+            solve = partial(solve_one, large)
         packed = table.packed if table else {}
         self.shortcuts[options] = packed, read, range(first, last + 1), solve, choice
 
@@ -164,6 +164,6 @@ class Lookup:
 
 
 def _solved_and_checked(default: Request, *counts: int) -> tuple[float, float]:
-    limits = solve_one(*default, *counts)
+    limits = solve_one(default, *counts)
     check_row(default.method, counts, *limits)
     return limits

@@ -68,7 +68,7 @@ def announce_if_slow(
     request: Request, counts: Sequence[Integers], solver: "Solver", tested: bool = False
 ) -> None:
     """Warn before the rows of a comparison are solved, and perhaps `tested`, if that takes long."""
-    method, alpha, _ = request
+    method, alpha, *_ = request
     kind = KINDS[method.kind]
     if (
         not kind.parameter
@@ -126,7 +126,7 @@ def _seconds(
     solver: "Solver | None" = None,
     tested: bool = False,
 ) -> float:
-    method, alpha, side = request
+    method, alpha, side, _ = request
     of_a_limit = row_seconds(method.name, method.kind)
     if of_a_limit is None or (counts[0].size <= _FEW_ROWS and not method._slow):
         return 0.0

@@ -122,7 +122,7 @@ def differences(
 
 def _explain(ax: Axes, requests: list[Request]) -> None:
     """Name the marks, the level and the methods in the title, unless it is the caller's own."""
-    _, alpha, side = requests[0]
+    alpha, side = requests[0].alpha, requests[0].side
     bars = (
         f"{percent(alpha)} intervals"
         if side == "two-sided"

@@ -34,25 +34,33 @@ class Solver(ABC):
         """Write the limits of some rows. A side that is not wanted may hold anything."""
 
     def rows(self, request: Request, counts: Columns, threads: int = 1) -> Limits:
-        """The limits of any number of rows."""
+        """Return the limits of any number of rows. An unwanted side is at the end of its range."""
         size = len(counts[0])
         low, high = np.empty(size), np.empty(size)
-
-        @quietly()  # each thread has its own error state
-        def solve(part: slice) -> None:
-            self.solve_block(request, [column[part] for column in counts], (low[part], high[part]))
-
-        share = max(ceil(size / threads), _LEAST_WORK // request.method._cost)
-        length = max(size, 1) if self.whole else min(share, self.rows_at_once)
-        for_each(solve, blocks(size, length), threads)
+        jobs = [
+            (request, [column[part] for column in counts], (low[part], high[part]))
+            for part in self._blocks(request, size, threads)
+        ]
+        for_each(self.solve_block, jobs, threads, quietly)
+        KINDS[request.method.kind].keep_one_side(request.side, low, high)
         return low, high
+
+    def _blocks(self, request: Request, size: int, threads: int) -> list[slice]:
+        """Cut the rows into blocks: one for each thread, unless that is too many rows at once."""
+        share = max(ceil(size / threads), _LEAST_WORK // request.method._cost)
+        return blocks(size, max(size, 1) if self.whole else min(share, self.rows_at_once))
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
         """The limits of a table's rows, for a range of n."""
         return self.rows(request, KINDS[request.method.kind].outcomes(n_min, n_max))
 
     def p_values(
-        self, request: Request, counts: Columns, null: float, excluded: Sequence[Mask] = ()
+        self,
+        request: Request,
+        counts: Columns,
+        null: float,
+        excluded: Sequence[Mask] = (),
+        threads: int = 1,
     ) -> Floats:
         """Return the p-values that go with the limits, if the method has a test.
 

@@ -14,6 +14,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import binomci
 from binomci._kinds import _catalogue
 from binomci._kinds._catalogue import LAYOUTS
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from binomci_generator import export, generate, publish, verify
 from expected import ROOT
@@ -111,7 +112,9 @@ def test_format_2_still_opens(kind, tmp_path):
     tables, counts = binomci.Tables(folder, live=False), every_count(kind, 3)
     for method in ("short-exact", "wald"):
         found = getattr(tables, kind.replace("-", "_"))(*counts, method=method, alpha=0.07)
-        assert_allclose(found, solve_rows(binomci.methods(kind)[method], 0.07, counts), atol=1e-14)
+        assert_allclose(
+            found, solve_rows(Request(binomci.methods(kind)[method], 0.07), counts), atol=1e-14
+        )
     code = f"import binomci; print(binomci.Tables.holdings(binomci.interval.__self__, {kind!r}))"
     assert "alpha=0.07" in python(
         f"import os; os.environ['BINOMCI_TABLES'] = {str(folder)!r}; {code}"
@@ -127,7 +130,7 @@ def test_an_export_joins_with_no_swap_and_rounds_outward(kind, ending, tmp_path)
     names = ("x1", "n1", "x2", "n2") if kind == "difference" else ("first_only", "second_only", "n")
     table = duckdb.sql(f"SELECT * FROM '{file}'").pl()
     joined = pl.DataFrame(counts.T, names).join(table, names, maintain_order="left")
-    exact = solve_rows(binomci.methods(kind)["short-exact"], 0.07, counts)
+    exact = solve_rows(Request(binomci.methods(kind)["short-exact"], 0.07), counts)
     for outward in (exact[0] - joined["low"].to_numpy(), joined["high"].to_numpy() - exact[1]):
         assert ((outward >= 0) & (outward < 0.01)).all()
 

@@ -123,7 +123,7 @@ def poisson_interval(
     >>> round(poisson_interval(0).high, 4)
     3.6889
     """
-    record, alpha, _ = resolve_request(method, confidence_level, alpha)
+    record, alpha, *_ = resolve_request(method, confidence_level, alpha)
     ending = "10^9, the limit of poisson_interval; there x plus or minus z sqrt(x) is close"
     group = Group(too_many=ending, not_whole="; give the number of events, not their rate")
     counts = read_counts({"x": x, "n": 10**9}, find_method("lco"), groups=[group])
@@ -160,7 +160,7 @@ def poisson_limit(
     ----------
     .. [1] An unsigned appendix that compares binomial intervals by their one-sided errors.
     """
-    record, alpha, _ = resolve_request(method, confidence_level, alpha)
+    record, alpha, *_ = resolve_request(method, confidence_level, alpha)
     means, spread = np.asarray(mean, dtype=np.float64), log_spread("odds_ratio", odds_ratio)
     greatest = _MAX_COUNT / np.exp(REACH * spread)
     if (outside := ~((means >= 0) & (means <= greatest))).any():

@@ -75,7 +75,7 @@ def compare(
     for request in requests:
         check_procedure_n(request.method, n)
     summaries = {}
-    for done, (record, value, _) in enumerate(requests):
+    for done, (record, value, *_) in enumerate(requests):
         if progress:
             progress(done, len(requests))
         own = procedure(n, alpha=value, method=record.name)
@@ -131,7 +131,7 @@ def explain(
 
 
 def _coverage_in_words(request: Request, n: int, alpha: float) -> str:
-    method, _, side = request
+    method, side = request.method, request.side
     if n > (most := _MAX_EXPLAINED_RANDOMIZED_N if method.randomized else _MAX_EXPLAINED_N):
         promise = f"at least {percent(alpha)}" if method.strict else "not guaranteed"
         return f"The method's coverage is {promise}; exact figures are computed up to n = {most}."

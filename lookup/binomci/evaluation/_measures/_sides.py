@@ -135,7 +135,7 @@ def averaged(intervals: Intervals, mean: float, spread: float) -> Floats:
 
 def limits_at(request: Request, x: Any, n: int) -> Limits:
     """A row of limits for each random draw, from the tables where they reach."""
-    method, alpha, _ = request
+    method, alpha, *_ = request
     if method.randomized:
         return solve_every_draw(method, alpha, x, n)
     low, high = interval(x, n, alpha=alpha, method=method.name)
@@ -153,7 +153,7 @@ def at_size(request: Request, n: int, p: float) -> Floats:
 
 def coverage_by_size(request: Request, sizes: Sequence[int], p: float) -> Iterator[float]:
     """The coverage of a method at one p for each size. Sizes are solved in growing batches."""
-    method, alpha, _ = request
+    method, alpha, *_ = request
     if method.randomized:
         yield from (1 - at_size(request, n, p)[:2].sum() for n in sizes)
         return

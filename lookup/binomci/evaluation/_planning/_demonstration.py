@@ -59,7 +59,7 @@ class Demonstration(NamedTuple):
 
 def _allowed_failures(request: Request, bound: float, n: int) -> int:
     """The most, or -1 if even none shows the bound."""
-    method, alpha, _ = request
+    method, alpha, *_ = request
     guess = int(n * (1 - bound) - critical_z(alpha) * sqrt(n * bound * (1 - bound)))
     if method.name == "clopper-pearson":
         # Next to 1, one more trial moves a limit by less than its rounding, but not its tail.
@@ -69,7 +69,8 @@ def _allowed_failures(request: Request, bound: float, n: int) -> int:
         )
 
     def show(failures: Integers) -> Mask:
-        low, _ = solve_rows(method, alpha, (n - failures, np.full(failures.size, n)), "lower")
+        counts = n - failures, np.full(failures.size, n)
+        low, _ = solve_rows(request._replace(side="lower"), counts)
         return reaches_bound(low, bound)
 
     if not (few := show(np.arange(min(n, _IRREGULAR)))).all():

@@ -169,7 +169,7 @@ def misleading_sizes(search: Search, possible: int) -> int:
 
     With few events an approximate method claims too much, so its power can fall as groups grow.
     """
-    method, alpha, _ = search.study.choice.small
+    method, alpha, *_ = search.study.choice.small
     square = critical_z(alpha) ** 2
     few = (square + 10) / min(search.rare_rates(), default=1)
     # So far short of the answer a score has a mean square below 2, and Chebyshev bounds its power.
@@ -180,7 +180,7 @@ def misleading_sizes(search: Search, possible: int) -> int:
 def _is_beyond_the_score(search: Search, guess: float, reach: int) -> bool:
     """Return whether even the score fails, so that a slow method need not be tried at its limit."""
     kind, choice, *_ = search.study
-    method, _, side = choice.large
+    method, side = choice.large.method, choice.large.side
     if guess < reach / 2 or (cost_per_row(method.name, kind.name) == 1 and not method._slow):
         return False
     score = resolve_choice(kind.name, "score", None, choice.large.stated_alpha, side)

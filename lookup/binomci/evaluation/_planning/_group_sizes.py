@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from binomci._arrays._floating_point import quietly
 from binomci._methods._hypotheses import two_group_kind
-from binomci._methods._registry import Side, find_method
+from binomci._methods._registry import Request, Side, find_method
 from binomci._routing._live import solve_one
 from binomci._words._messages import Alternative, Given, Message
 from binomci._words._phrases import shown
@@ -152,9 +152,9 @@ def _allocation(value: Any) -> Fraction:
 def _check_certain_cells(study: Study) -> None:
     """Refuse a formula that gives no interval if a cell is empty, where one always will be."""
     kind, choice, _, p1, p2 = study
-    method, alpha, _ = choice.large
+    method, alpha, *_ = choice.large
     x1, x2 = (0 if p == 0 else 10 if p == 1 else 5 for p in (p1, p2))
-    if not method._monotone and solve_one(method, alpha, "two-sided", x1, 10, x2, 10) == (0, inf):
+    if not method._monotone and solve_one(Request(method, alpha), x1, 10, x2, 10) == (0, inf):
         raise ValueError(
             Message(
                 f"{method.name} gives no limit with an empty cell, which ",

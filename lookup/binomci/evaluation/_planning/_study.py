@@ -60,7 +60,7 @@ class Study(NamedTuple):
 
     def seconds(self, sizes: Sizes) -> float:
         """Return about how long the power at these sizes takes to compute."""
-        method, alpha, _ = request = self.choice.at(max(sizes))
+        method, alpha, *_ = request = self.choice.at(max(sizes))
         n1, n2, p1, p2 = sizes[0], sizes[-1], self.p1, self.p2
         variance = max(n1 * p1 * (1 - p1), n2 * p2 * (1 - p2))
         size = sqrt(n1 * n2) if method._slow else 6 * variance

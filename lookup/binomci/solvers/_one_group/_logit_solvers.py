@@ -74,7 +74,7 @@ class LimitByLimit(_FromLogits):
         return limits_from_logits(self.logits(x, n - x, alpha))
 
     def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
-        _, alpha, side = request
+        alpha, side = request.alpha, request.side
         if side == "two-sided":
             return self(x, n, alpha)
         x, y = (x, n - x) if side == "lower" else (n - x, x)

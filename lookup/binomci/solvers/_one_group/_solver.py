@@ -25,7 +25,7 @@ class OneProportion(Solver):
     @staticmethod
     def finish(request: Request, limits: Limits, x: Any, n: Any, out: Limits) -> None:
         """Apply the rules."""
-        method, alpha, _ = request
+        method, alpha, *_ = request
         low, high = limits[0].clip(0, 1, out=out[0]), limits[1].clip(0, 1, out=out[1])
         np.copyto(low, 0.0, where=x == 0)
         np.copyto(high, 1.0, where=x == n)

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci._arrays._floating_point import quietly
-from binomci._arrays._rows import BLOCK, blocks
+from binomci._arrays._rows import BLOCK
 from binomci._arrays._types import Columns, Floats, Limits, Mask
 from binomci._concurrency._threads import for_each
 from binomci._kinds._catalogue import KINDS, LAYOUTS
@@ -65,12 +65,16 @@ class Comparison(Solver):
         return above
 
     def p_values(
-        self, request: Request, counts: Columns, null: float, excluded: Sequence[Mask] = ()
+        self,
+        request: Request,
+        counts: Columns,
+        null: float,
+        excluded: Sequence[Mask] = (),
+        threads: int = 1,
     ) -> Floats:
-        method, _, side = request
+        method, side = request.method, request.side
         kind, values = KINDS[method.kind], np.empty(len(counts[0]))
 
-        @quietly()
         def test(part: slice) -> None:
             own, sides = [column[part] for column in counts], []
             lower, upper = [marks[part] for marks in excluded] or (None, None)
@@ -80,7 +84,8 @@ class Comparison(Solver):
                 sides.append(TestedSide(kind.design.swap(*own), kind.reflect(null), upper))
             values[part] = np.minimum(len(sides) * np.min(self._tails(request, sides), axis=0), 1.0)
 
-        for_each(test, blocks(values.size, self.rows_at_once), threads=1)
+        parts = self._blocks(request, values.size, threads)
+        for_each(test, [(part,) for part in parts], threads, quietly)
         return values
 
     def _tails(self, request: Request, sides: Sequence[TestedSide]) -> list[Floats]:
@@ -89,7 +94,7 @@ class Comparison(Solver):
         return [self._p_value(*counts, null) for counts, null, _ in sides]
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
-        method, alpha, side = request
+        method, alpha, side, _ = request
         kind, size, (low, high) = KINDS[method.kind], len(counts[0]), out
         swapped = kind.design.swap(*counts)
         if side == "two-sided":

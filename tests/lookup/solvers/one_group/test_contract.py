@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import binomci
 import binomci_generator
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from slow import outcomes
 
@@ -55,7 +56,9 @@ def test_contract(method, data):
     among_others = np.array(interval([x, 0, n // 2]))
     assert_allclose(among_others[:, 0], (low, high), 1e-12)
     assert_array_equal(among_others[:, :1], interval([x]))
-    assert_allclose(solve_rows(method, alpha, np.array([[x], [n]]), rng=1), [[low], [high]], 1e-12)
+    assert_allclose(
+        solve_rows(Request(method, alpha), np.array([[x], [n]]), rng=1), [[low], [high]], 1e-12
+    )
     if method.equivariant:
         assert 1 - interval(n - x).low == pytest.approx(high, abs=1e-13)
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 import binomci
 import slow
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_one, solve_rows
 from binomci.solvers._numerics._normal import critical_z
 from binomci.solvers._one_group._acceptance import guess_run_start
@@ -28,7 +29,7 @@ def sample(rng, size, largest):
 
 def scalars(method, alpha, x, n):
     return np.transpose(
-        [solve_one(METHODS[method], alpha, "two-sided", *row) for row in zip(x, n, strict=True)]
+        [solve_one(Request(METHODS[method], alpha), *row) for row in zip(x, n, strict=True)]
     )
 
 
@@ -40,7 +41,9 @@ def test_scalars_agree_with_arrays(method, alpha):
     if method != "lco":
         x[::3] *= rng.random(500)
         alpha *= 2  # as for a one-sided bound
-    assert_allclose(scalars(method, alpha, x, n), solve_rows(METHODS[method], alpha, (x, n)), 1e-12)
+    assert_allclose(
+        scalars(method, alpha, x, n), solve_rows(Request(METHODS[method], alpha), (x, n)), 1e-12
+    )
 
 
 @pytest.mark.parametrize("alpha", [0.05, *lengthy(0.5, 1e-12)])
@@ -51,7 +54,9 @@ def test_roots_on_flat_curves_agree(alpha):
     roots = np.flatnonzero(applies & (np.ceil(at_peak - margin) <= at_cusp + margin))
     widest = roots[np.argsort((x * (n - x) / n)[roots])[-1000:]]
     x, n = x[widest], n[widest]
-    assert_allclose(scalars("lco", alpha, x, n), solve_rows(METHODS["lco"], alpha, (x, n)), 1e-12)
+    assert_allclose(
+        scalars("lco", alpha, x, n), solve_rows(Request(METHODS["lco"], alpha), (x, n)), 1e-12
+    )
     for successes, trials in zip(
         x[-3:].astype(int).tolist(), n[-3:].astype(int).tolist(), strict=True
     ):
@@ -98,7 +103,7 @@ def test_limits_from_every_path_can_be_mixed_with_no_sliver(alpha):
         table = binomci.Tables(live=False).interval(x, n, alpha=alpha)
         paths = [
             table,
-            solve_rows(METHODS["lco"], alpha, (x, trials)),
+            solve_rows(Request(METHODS["lco"], alpha), (x, trials)),
             scalars("lco", alpha, x, trials),
         ]
         low, high = np.max(paths, axis=0)[0], np.min(paths, axis=0)[1]
@@ -108,7 +113,10 @@ def test_limits_from_every_path_can_be_mixed_with_no_sliver(alpha):
 @pytest.mark.parametrize("n", [10**6, 10**9, 10**12, 10**15])
 def test_shared_limits_overlap_at_large_n(n):
     x, trials = np.arange(400.0), np.full(400, n)
-    paths = [solve_rows(METHODS["lco"], 0.05, (x, trials)), scalars("lco", 0.05, x, trials)]
+    paths = [
+        solve_rows(Request(METHODS["lco"], 0.05), (x, trials)),
+        scalars("lco", 0.05, x, trials),
+    ]
     low, high = np.max(paths, axis=0)[0], np.min(paths, axis=0)[1]
     gaps = low[1:, None] / high - 1
     shared = gaps[np.abs(gaps) < 1e-11]

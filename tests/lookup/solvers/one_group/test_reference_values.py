@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import binomci
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from binomci.solvers._numerics import _search_arrays as _search
 from expected import grouped, rows
@@ -25,7 +26,7 @@ def both_paths(group):
     """The limits as a user gets them, from a table if there is one, and from the solver."""
     (x, n), method, alpha = columns(group, "x", "n"), group[0]["method"], float(group[0]["alpha"])
     yield binomci.interval(x, n, alpha=alpha, method=method)
-    yield solve_rows(binomci.methods()[method], alpha, (x, n))
+    yield solve_rows(Request(binomci.methods()[method], alpha), (x, n))
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -7,6 +7,7 @@ from scipy.stats import binom
 
 import binomci
 import buehler
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from expected import rows
 from proving import keeps_level
@@ -29,7 +30,7 @@ def test_each_limit_is_just_outside_its_reference_value():
         kind, table = row["kind"], [int(row[name]) for name in ("x1", "n1", "x2", "n2")]
         # Two rows have more pairs than a user may give, so this goes past that check.
         columns = np.array(arguments(kind, *table))[:, None]
-        found = solve_rows(binomci.methods(kind)["exact"], float(row["alpha"]), columns)
+        found = solve_rows(Request(binomci.methods(kind)["exact"], float(row["alpha"])), columns)
         gaps = buehler.outside(kind, np.ravel(found), (float(row["low"]), float(row["high"])))
         assert 0 <= gaps.min() <= gaps.max() <= 0.001, row
 

@@ -6,6 +6,7 @@ from numpy.testing import assert_array_equal
 from scipy.stats import binom
 
 import binomci
+from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
 from binomci.solvers._two_groups import _designs
 from binomci.solvers._two_groups import _short_exact as _sweep
@@ -67,7 +68,7 @@ def test_the_mean_length_of_the_shipped_tables(row):
 def test_the_mean_length_of_the_solver(row):
     counts, *_ = procedure(sizes_of(row), float(row["alpha"]))
     method = binomci.methods(row["kind"])["short-exact"]
-    low, high = solve_rows(method, float(row["alpha"]), counts)
+    low, high = solve_rows(Request(method, float(row["alpha"])), counts)
     assert (high - low).mean() <= 1.003 * float(row["mean_length"])
 
 
