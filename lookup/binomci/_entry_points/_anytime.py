@@ -4,22 +4,19 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from binomci._arrays._floating_point import quietly
 from binomci._arrays._types import Integers, Limits
 from binomci._counts._incomplete import REQUIRED, check_complete
 from binomci._entry_points._driver import answer
-from binomci._kinds._catalogue import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO
+from binomci._kinds._catalogue import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO, KINDS
 from binomci._kinds._record import Kind
 from binomci._methods._levels import resolve_alpha
-from binomci._methods._registry import Side, check_side, find_method, solver_name
+from binomci._methods._registry import Request, Side, check_side, find_method
 from binomci._methods._whole import whole_number
 from binomci._results._interval import Interval
-from binomci._routing._live import imported
+from binomci._routing._live import solve_one, solve_rows
 from binomci._words._messages import Given, Message
 
-_ROBBINS = find_method("robbins", "anytime")
+_MAX_N = find_method("robbins", "anytime").max_n
 
 
 def anytime_interval(
@@ -67,26 +64,8 @@ def anytime_interval(
     >>> print(f"{binomci.anytime_interval(12, 50, planned=50):.3f}")
     0.088 to 0.446
     """
-    check_side(side)
-    value = resolve_alpha(confidence_level, alpha)
-    weight = 0.0 if planned is None else _weight(planned, value, groups=1)
-
-    def one(x: int, n: int) -> tuple[float, float]:
-        low, high = imported("_repeated_looks._one_group_floats", "anytime")(
-            float(x), float(n), value, weight
-        )
-        return ANYTIME.one_side(side, low, high)
-
-    def many(x: Integers, n: Integers) -> Limits:
-        with quietly():
-            low, high = imported(*solver_name(_ROBBINS))(x * 1.0, n * 1.0, value, weight)
-        ANYTIME.keep_one_side(side, low, high)
-        return low, high
-
-    if _is_plain(x, n):
-        return Interval(*one(x, n))
-    again = partial(anytime_interval, planned=planned, alpha=value, side=side)
-    return Interval(*answer(again, ANYTIME.design, _ROBBINS, (x, n), keep_labels, many, one))
+    request = _request(ANYTIME, planned, confidence_level, alpha, side)
+    return _answer(anytime_interval, request, (x, n), planned, keep_labels)
 
 
 def anytime_difference(
@@ -132,10 +111,8 @@ def anytime_difference(
     >>> print(f"{binomci.anytime_difference(180, 10_000, 100, 10_000, planned=10_000):.2%}")
     0.24% to 1.38%
     """
-    counts, value = (x1, n1, x2, n2), resolve_alpha(confidence_level, alpha)
-    return _compared(
-        anytime_difference, ANYTIME_DIFFERENCE, counts, planned, value, side, keep_labels
-    )
+    request = _request(ANYTIME_DIFFERENCE, planned, confidence_level, alpha, side)
+    return _answer(anytime_difference, request, (x1, n1, x2, n2), planned, keep_labels)
 
 
 def anytime_ratio(
@@ -176,73 +153,57 @@ def anytime_ratio(
     >>> print(f"{binomci.anytime_ratio(180, 10_000, 100, 10_000, planned=10_000):.2f}")
     1.19 to 2.78
     """
-    counts, value = (x1, n1, x2, n2), resolve_alpha(confidence_level, alpha)
-    return _compared(anytime_ratio, ANYTIME_RATIO, counts, planned, value, side, keep_labels)
+    request = _request(ANYTIME_RATIO, planned, confidence_level, alpha, side)
+    return _answer(anytime_ratio, request, (x1, n1, x2, n2), planned, keep_labels)
 
 
-def _is_plain(x: Any, n: Any) -> bool:
-    """Whether these are integers that need no reading."""
-    return type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _ROBBINS.max_n
+def _request(kind: Kind, planned: Any, confidence_level: Any, alpha: Any, side: Side) -> Request:
+    """Check the options. One side is that of the two-sided interval, so alpha is not doubled."""
+    check_side(side)
+    method, value = find_method("robbins", kind.name), resolve_alpha(confidence_level, alpha)
+    return Request(method, value, side, _planned_sizes(planned, len(kind.design.groups)))
 
 
-def _weight(planned: Any, alpha: float, groups: int) -> float:
-    if (trials := whole_number("planned", planned, least=1)) > _ROBBINS.max_n:
-        raise ValueError(
-            Message(Given("planned", str(trials)), " is above 10^15, the limit; leave it out")
-        )
-    weight: float = imported("_repeated_looks._one_group_floats", "prior_weight")(
-        trials, alpha, groups
-    )
-    return weight
-
-
-def _weights(planned: Any, alpha: float) -> list[float]:
-    """Those of two groups."""
+def _planned_sizes(planned: Any, groups: int) -> tuple[int, ...]:
+    """Return the trials that are planned in each group, or nothing if there is no plan."""
     if planned is None:
-        return [0.0, 0.0]
-    if not (isinstance(planned, tuple | list) or getattr(planned, "ndim", 0) > 0):
-        return [_weight(planned, alpha, groups=2)] * 2
+        return ()
+    if groups == 1 or not (isinstance(planned, tuple | list) or getattr(planned, "ndim", 0) > 0):
+        return (_planned_size(planned),) * groups
     if len(planned) != 2:
         raise ValueError(
             f"planned has {len(planned)} values; give one number of trials for both groups, or a "
             "pair. All rows share the plan"
         )
-    return [_weight(plan, alpha, groups=2) for plan in planned]
+    return tuple(map(_planned_size, planned))
 
 
-def _compared(
+def _planned_size(planned: Any) -> int:
+    if (trials := whole_number("planned", planned, least=1)) > _MAX_N:
+        fault = " is above 10^15, the limit; leave it out"
+        raise ValueError(Message(Given("planned", str(trials)), fault))
+    return trials
+
+
+def _answer(
     entry_point: Callable[..., Interval],
-    kind: Kind,
+    request: Request,
     given: tuple[Any, ...],
     planned: Any,
-    alpha: float,
-    side: Side,
     keep_labels: bool,
 ) -> Interval:
+    kind, one = KINDS[request.method.kind], partial(solve_one, request)
     check_complete(kind, given)
-    check_side(side)
-    method, (w1, w2) = find_method("robbins", kind.name), _weights(planned, alpha)
-    module, name = solver_name(method)
-
-    def limits(lower: Callable[..., Any], *counts: Any) -> Limits:
-        own = swapped = np.full(np.shape(counts[0]), kind.least)
-        if side != "upper":
-            own = lower(*counts, alpha, w1, w2)
-        if side != "lower":
-            swapped = lower(*kind.design.swap(*counts), alpha, w2, w1)
-        return kind.from_lower_limits(own, swapped)
-
-    def one(*counts: int) -> tuple[float, float]:
-        low, high = limits(
-            imported("_repeated_looks._two_groups_floats", name), *map(float, counts)
-        )
-        return float(low), float(high)
 
     def many(*counts: Integers) -> Limits:
-        with quietly():
-            return limits(imported(module, name), *(column * 1.0 for column in counts))
+        return solve_rows(request, counts)
 
-    if all(_is_plain(x, n) for x, n in kind.design.by_group(given)):
+    if all(_are_plain_counts(x, n) for x, n in kind.design.by_group(given)):
         return Interval(*one(*given))
-    again = partial(entry_point, planned=planned, alpha=alpha, side=side)
-    return Interval(*answer(again, kind.design, method, given, keep_labels, many, one))
+    again = partial(entry_point, planned=planned, alpha=request.alpha, side=request.side)
+    return Interval(*answer(again, kind.design, request.method, given, keep_labels, many, one))
+
+
+def _are_plain_counts(x: Any, n: Any) -> bool:
+    """Return whether these are valid counts as plain integers, which need no further reading."""
+    return type(x) is type(n) is int and 0 <= x <= n and 0 < n <= _MAX_N

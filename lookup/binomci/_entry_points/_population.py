@@ -3,13 +3,12 @@
 from functools import partial
 from typing import Any
 
-from binomci._arrays._rows import row_by_row
 from binomci._arrays._types import Integers, Limits
 from binomci._entry_points._driver import answer
 from binomci._kinds._catalogue import POPULATION
-from binomci._methods._registry import Side, resolve_request, solver_name
+from binomci._methods._registry import Side, resolve_request
 from binomci._results._interval import Interval
-from binomci._routing._live import imported
+from binomci._routing._live import solve_one, solve_rows
 
 
 def population_interval(
@@ -59,16 +58,11 @@ def population_interval(
     >>> binomci.population_interval(2, 12, 30, confidence_level=0.8)
     Interval(low=3, high=10)
     """
-    record, value, *_ = resolve_request(method, confidence_level, alpha, side, "population")
-    solve = imported(*solver_name(record))
-
-    def one(x: int, n: int, size: int) -> tuple[int, int]:
-        low, high = solve(x, n, size, value)
-        return 0 if side == "upper" else low, size if side == "lower" else high
+    request = resolve_request(method, confidence_level, alpha, side, "population")
+    record, one = request.method, partial(solve_one, request)
 
     def many(*counts: Integers) -> Limits:
-        low, high = row_by_row(one, *counts).reshape(-1, 2).T * 1.0
-        return low, high
+        return solve_rows(request, counts)
 
     again = partial(
         population_interval,

@@ -1,7 +1,6 @@
 """The entry points for one score from 0 to 1 for each task."""
 
 import math
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -10,10 +9,9 @@ from binomci._arrays._types import Floats
 from binomci._counts._polars import is_expression
 from binomci._counts._scores import read_score_differences, read_scores
 from binomci._entry_points._driver import aggregated
-from binomci._methods._levels import resolve_alpha
-from binomci._methods._registry import Side, check_side, find_method, solver_name
+from binomci._methods._registry import Request, Side, resolve_request
 from binomci._results._interval import Interval
-from binomci._routing._live import imported
+from binomci._routing._live import solve_rows
 
 
 @quietly()
@@ -64,10 +62,10 @@ def interval_from_scores(
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
     if is_expression(scores):
         return aggregated(partial(interval_from_scores, **options), {"scores": scores})
-    solve = _solver(**options)
+    request = resolve_request("gaffke", confidence_level, alpha, side, "scores")
     if not (values := read_scores(scores)).size:
         return Interval(math.nan, math.nan)
-    return Interval(*solve(values, side=side))
+    return _of_the_mean(request, values)
 
 
 @quietly()
@@ -122,19 +120,18 @@ def difference_from_scores(
     if is_expression(first) or is_expression(second):
         given = {"first": first, "second": second}
         return aggregated(partial(difference_from_scores, **options), given)
-    solve = _solver(**options)
+    request = resolve_request("gaffke", confidence_level, alpha, side, "scores")
     if not (gains := read_score_differences(first, second)).size:
         return Interval(math.nan, math.nan)
 
     def lower(differences: Floats) -> float:
-        return 2 * solve((differences + 1) / 2, side="lower")[0] - 1
+        low: float = _of_the_mean(request._replace(side="lower"), (differences + 1) / 2).low
+        return 2 * low - 1
 
     low = lower(gains) if side != "upper" else -1.0
     return Interval(low, 0 - lower(-gains) if side != "lower" else 1.0)
 
 
-def _solver(confidence_level: Any, alpha: Any, side: Side) -> Callable[..., tuple[float, float]]:
-    """Gaffke's, with the right share of alpha in each tail that is wanted."""
-    check_side(side)
-    both_tails = resolve_alpha(confidence_level, alpha) * (1 if side == "two-sided" else 2)
-    return partial(imported(*solver_name(find_method("gaffke", "scores"))), alpha=both_tails)
+def _of_the_mean(request: Request, scores: Floats) -> Interval:
+    low, high = solve_rows(request, [scores[None]])
+    return Interval(low.item(), high.item())

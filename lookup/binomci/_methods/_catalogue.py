@@ -50,7 +50,7 @@ _song_chang = partial(Method, family="Song-Chang", _module="_one_group._approxim
 _population = partial(
     Method,
     family="without replacement",
-    _module="_finite_lots._limits",
+    _module="_finite_lots._solver",
     strict=True,
     kind="population",
 )

@@ -122,9 +122,11 @@ def _without_repeats(solver: "Solver", counts: Columns) -> tuple[Columns, Intege
 def solve_one(request: Request, *counts: float) -> tuple[float, float]:
     """Return the limits for one row of valid counts."""
     method, alpha, side, _ = request
-    if method._scalar:
+    if method._scalar:  # its solver for arrays may need SciPy, and so is not loaded
         limits: tuple[float, float] = _float_twin(method)(*counts, alpha)
         return limits if side == "two-sided" else KINDS[method.kind].one_side(side, *limits)
+    if found := solver_of(method).one_row(request, counts):
+        return found
     columns = list(np.array(counts, np.int64 if type(counts[0]) is int else np.float64)[:, None])
     low, high = solve_rows(request, columns, announce=True)
     return low.item(), high.item()

@@ -42,8 +42,15 @@ class Solver(ABC):
             for part in self._blocks(request, size, threads)
         ]
         for_each(self.solve_block, jobs, threads, quietly)
-        KINDS[request.method.kind].keep_one_side(request.side, low, high)
+        self._keep_one_side(request, low, high)
         return low, high
+
+    def one_row(self, request: Request, counts: Sequence[Any]) -> tuple[Any, Any] | None:
+        """Return the limits of one row of plain numbers, or None if `rows` is the only way."""
+        return None
+
+    def _keep_one_side(self, request: Request, low: Floats, high: Floats) -> None:
+        KINDS[request.method.kind].keep_one_side(request.side, low, high)
 
     def _blocks(self, request: Request, size: int, threads: int) -> list[slice]:
         """Cut the rows into blocks: one for each thread, unless that is too many rows at once."""

@@ -21,13 +21,13 @@ from binomci.solvers._numerics._normal import critical_z
 _SECANT_STEPS = 12
 
 
-def lco_population(x: int, n: int, size: int, alpha: float) -> tuple[int, int]:
+def lco(x: int, n: int, size: int, alpha: float) -> tuple[int, int]:
     """The interval of least total size."""
     level = Fraction(repr(alpha))
     return _lco_lower(x, n, size, level), size - _lco_lower(n - x, n, size, level)
 
 
-def equal_tailed_population(x: int, n: int, size: int, alpha: float) -> tuple[int, int]:
+def equal_tailed(x: int, n: int, size: int, alpha: float) -> tuple[int, int]:
     """Each tail is at most alpha / 2."""
     tail = Fraction(repr(alpha / 2))
     return _bound(x, n, size, tail), size - _bound(n - x, n, size, tail)

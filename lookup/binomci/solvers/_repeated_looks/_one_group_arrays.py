@@ -1,11 +1,16 @@
 """Robbins' interval for arrays. `_one_group_floats.py` has its formulas."""
 
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
 from binomci._arrays._floating_point import complement_down, complement_up
-from binomci._arrays._rows import blocks
 from binomci._arrays._types import Floats, Limits
+from binomci._kinds._catalogue import ANYTIME
+from binomci._methods._registry import Request
 from binomci.solvers._numerics._logits_floats import ABSOLUTE_MARGIN, RELATIVE_MARGIN
+from binomci.solvers._one_group._solver import OneProportion
 from binomci.solvers._repeated_looks import _one_group_floats as rule
 
 
@@ -50,13 +55,19 @@ def logits(
     return found
 
 
-def robbins_anytime(x: Floats, n: Floats, alpha: float, weight: float) -> Limits:
-    """The intervals for x of n. The weight is 0 if there is no plan."""
-    low, high = np.empty((2, x.size))
-    for rows in blocks(x.size):
-        wins, losses = x[rows], n[rows] - x[rows]
-        t, mirror = logits(wins, losses, weight, alpha), logits(losses, wins, weight, alpha)
+class _Robbins(OneProportion):
+    def limits(self, request: Request, x: Floats, n: Floats, *draws: Any) -> Limits:
+        alpha, (planned,) = request.alpha, request.planned or (0,)
+        y, weight = n - x, rule.prior_weight(planned, alpha, groups=1)
+        t, mirror = logits(x, y, weight, alpha), logits(y, x, weight, alpha)
         small, other = (1 / (1 + np.exp(np.abs(own))) for own in (t, mirror))
-        low[rows] = np.where(t < 0, small, complement_down(small))
-        high[rows] = np.where(mirror < 0, complement_up(other), other)
-    return low, high
+        low = np.where(t < 0, small, complement_down(small))
+        return low, np.where(mirror < 0, complement_up(other), other)
+
+    def one_row(self, request: Request, counts: Sequence[Any]) -> tuple[float, float]:
+        x, n = map(float, counts)
+        limits = rule.robbins_anytime(x, n, request.alpha, *request.planned)
+        return ANYTIME.one_side(request.side, *limits)
+
+
+robbins_anytime = _Robbins()

@@ -32,7 +32,10 @@ MOST_STEPS = 200
 
 @lru_cache(maxsize=256)
 def prior_weight(planned: int, alpha: float, groups: int) -> float:
-    """The w that makes the interval shortest near a planned number of trials in each group."""
+    """Return the w that makes the interval shortest near a planned number of trials in each group.
+
+    A plan of 0 trials stands for no plan, and gives a weight of 0.
+    """
     v = target = -2.0 / groups * math.log(alpha)
     for _ in range(60):
         v = target + math.log1p(v)
@@ -134,7 +137,7 @@ def logit(x: float, y: float, weight: float, alpha: float, spare: float = 0.0) -
     return descend(t, x, y, weight, target + spare, settled)[0] - MARGIN
 
 
-def anytime(x: float, n: float, alpha: float, weight: float) -> tuple[float, float]:
-    """The interval for x of n. The weight is 0 if there is no plan."""
-    y = n - x
+def robbins_anytime(x: float, n: float, alpha: float, planned: int = 0) -> tuple[float, float]:
+    """Return the interval for x successes in n trials."""
+    y, weight = n - x, prior_weight(planned, alpha, groups=1)
     return lower_limit(logit(x, y, weight, alpha)), upper_limit(logit(y, x, weight, alpha))

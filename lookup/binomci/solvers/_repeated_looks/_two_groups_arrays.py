@@ -1,16 +1,20 @@
-"""Two watched groups, for arrays. `_two_groups_floats.py` has the formulas and the reasons."""
+"""Two groups at repeated looks, for arrays. `_two_groups_floats.py` derives the method."""
 
+from collections.abc import Sequence
 from functools import partial
 from math import log
+from typing import Any
 
 import numpy as np
 
-from binomci._arrays._rows import blocks
+from binomci._arrays._rows import BLOCK
 from binomci._arrays._types import Floats, Integers
+from binomci._methods._registry import Request
 from binomci.solvers._repeated_looks import _two_groups_floats as rule
 from binomci.solvers._repeated_looks._one_group_arrays import descend, logits, stirling
 from binomci.solvers._repeated_looks._one_group_floats import MOST_STEPS, fewest_wins, worth
 from binomci.solvers._repeated_looks._two_groups_floats import Bet, Scale
+from binomci.solvers._two_groups._solver import Comparison, solve_each_side
 
 
 def _part(bet: Bet, rows: Integers) -> Bet:
@@ -74,16 +78,32 @@ def _logits(
     return t
 
 
-def _lower(
-    scale: Scale, x1: Floats, n1: Floats, x2: Floats, n2: Floats, alpha: float, w1: float, w2: float
+def _lower_limits(
+    scale: Scale,
+    x1: Integers,
+    n1: Integers,
+    x2: Integers,
+    n2: Integers,
+    alpha: float,
+    *planned: int,
 ) -> Floats:
-    low = np.empty(x1.size)
-    for rows in blocks(x1.size):
-        counts = x1[rows], n1[rows] - x1[rows], n2[rows] - x2[rows], x2[rows]
-        t1, t2 = _logits(scale, *counts, alpha, w1, w2)
-        low[rows] = rule.limit_at(scale, t1, t2, np)
+    counts = x1 * 1.0, (n1 - x1) * 1.0, (n2 - x2) * 1.0, x2 * 1.0
+    t1, t2 = _logits(scale, *counts, alpha, *rule.weights(alpha, planned))
+    low: Floats = rule.limit_at(scale, t1, t2, np)
     return low
 
 
-robbins_anytime_difference = partial(_lower, rule.OF_A_DIFFERENCE)
-robbins_anytime_ratio = partial(_lower, rule.OF_A_RATIO)
+class _Robbins(Comparison):
+    rows_at_once = BLOCK // 2
+
+    def __init__(self, scale: Scale) -> None:
+        super().__init__(partial(_lower_limits, scale))
+        self._limit_in_floats = partial(rule.lower_limit, scale)
+
+    def one_row(self, request: Request, counts: Sequence[Any]) -> tuple[float, float]:
+        low, high = solve_each_side(self._limit_in_floats, request, [*map(float, counts)])
+        return float(low), float(high)
+
+
+robbins_anytime_difference = _Robbins(rule.OF_A_DIFFERENCE)
+robbins_anytime_ratio = _Robbins(rule.OF_A_RATIO)

@@ -14,8 +14,7 @@ takes what is left. It works on the odds against, v = exp(-t), in which a price 
 """
 
 import math
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 from binomci.solvers._numerics._logits_floats import RELATIVE_MARGIN
@@ -28,6 +27,7 @@ from binomci.solvers._repeated_looks._one_group_floats import (
     fewest_wins,
     float_stirling,
     logit,
+    prior_weight,
     start,
     worth,
 )
@@ -153,10 +153,17 @@ def _at_equal_prices(dear: Bet, cheap: Bet, alpha: float) -> tuple[float, float]
     raise ArithmeticError(UNSETTLED)
 
 
-def _lower(
-    scale: Scale, x1: float, n1: float, x2: float, n2: float, alpha: float, w1: float, w2: float
+def weights(alpha: float, planned: Sequence[int]) -> tuple[float, float]:
+    """Return the weight of each group's bet, which is 0 if no sizes are planned."""
+    first, second = planned or (0, 0)
+    return prior_weight(first, alpha, groups=2), prior_weight(second, alpha, groups=2)
+
+
+def lower_limit(
+    scale: Scale, x1: float, n1: float, x2: float, n2: float, alpha: float, *planned: int
 ) -> float:
-    """The lower limit. The weights are 0 if there is no plan."""
+    """Return the lower limit of a difference or a ratio."""
+    w1, w2 = weights(alpha, planned)
     y1, x2, y2 = n1 - x1, n2 - x2, x2
     if x1 < fewest_wins(w1) or x2 < fewest_wins(w2):
         # One group stays at p = 0, and the other has the whole budget.
@@ -170,7 +177,3 @@ def _lower(
         else:
             t2, t1 = _at_equal_prices(second, first, alpha)
     return float(limit_at(scale, t1, t2, math))
-
-
-robbins_anytime_difference = partial(_lower, OF_A_DIFFERENCE)
-robbins_anytime_ratio = partial(_lower, OF_A_RATIO)

@@ -12,10 +12,12 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays._rows import blocks
-from binomci._arrays._types import Floats
+from binomci._arrays._types import Columns, Floats, Limits
+from binomci._methods._registry import Request
 from binomci.solvers._numerics._normal import critical_z
 from binomci.solvers._numerics._search_arrays import find_root
 from binomci.solvers._numerics._search_floats import parabolic_root
+from binomci.solvers._solver import Solver
 
 _STEP, _STEPS, _STEPS_AT_ONCE = 0.05, 500, 50
 # Among many scores, those with |s c| below this are summed as a power series of so many terms.
@@ -24,12 +26,20 @@ _NEAR, _TERMS, _MANY = 0.25, 28, 500
 _MARGIN = 2e-14
 
 
-def gaffke_scores(scores: Floats, alpha: float, side: str) -> tuple[float, float]:
-    """The interval with alpha / 2 in each tail. A side that is not wanted is not solved."""
-    values, counts = np.unique(scores, return_counts=True)
-    low = exp(_log_lower(values, counts, alpha / 2)) if side != "upper" else 0.0
-    high = -np.expm1(_log_lower(1 - values, counts, alpha / 2)) if side != "lower" else 1.0
-    return low, float(high)
+class _Gaffke(Solver):
+    """Its one column of counts is a matrix, in which each row holds the scores of one mean."""
+
+    def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
+        (low, high), tail = out, request.alpha / 2
+        for row, scores in enumerate(counts[0]):
+            values, repeats = np.unique(scores, return_counts=True)
+            if request.side != "upper":
+                low[row] = exp(_log_lower(values, repeats, tail))
+            if request.side != "lower":
+                high[row] = -np.expm1(_log_lower(1 - values, repeats, tail))
+
+
+gaffke_scores = _Gaffke()
 
 
 def _log_lower(values: Floats, counts: Any, tail: float) -> float:

@@ -19,14 +19,20 @@ class Rules(NamedTuple):
     """The lower side of a comparison. The upper one is that of the swapped counts, reflected."""
 
     limit: Callable[..., Floats]
-    """Of the counts and alpha, of which half is the tail."""
-    p_value: Callable[..., Floats] | None = None
-    """Of the counts and a null value: the tail at which the limit is that value.
+    """Return the lower limits, given the counts, alpha, and any planned sizes of the request.
 
-    That of a method without equal tails is two-sided.
+    Half of alpha is the tail.
+    """
+    p_value: Callable[..., Floats] | None = None
+    """Return the tail at which the limit equals a null value, given the counts and that value.
+
+    For a method without equal tails, return the two-sided p-value.
     """
     exceeds: Callable[..., Mask] | None = None
-    """Of the counts, alpha and a null value: whether the limit is above it, if p cannot tell."""
+    """Return whether the lower limit exceeds a null value, given the counts, alpha and that value.
+
+    Supply this when the p-value cannot decide that.
+    """
 
 
 class TestedSide(NamedTuple):
@@ -94,16 +100,15 @@ class Comparison(Solver):
         return [self._p_value(*counts, null) for counts, null, _ in sides]
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
-        method, alpha, side, _ = request
+        method, alpha, side, planned = request
         kind, size, (low, high) = KINDS[method.kind], len(counts[0]), out
-        swapped = kind.design.swap(*counts)
-        if side == "two-sided":
-            # One call for both, since a call costs more than a few rows do.
-            columns = [np.concatenate(both) for both in zip(counts, swapped, strict=True)]
-        else:
-            columns = list(counts if side == "lower" else swapped)
-        lows = self._limit(*columns, alpha)
-        low[:], high[:] = kind.from_lower_limits(lows[:size], lows[-size:])
+        if side != "two-sided" or planned != planned[::-1]:
+            low[:], high[:] = solve_each_side(self._limit, request, counts)
+            return
+        # One call serves both sides, since a call costs more than a few rows do.
+        both = zip(counts, kind.design.swap(*counts), strict=True)
+        lows = self._limit(*map(np.concatenate, both), alpha, *planned)
+        low[:], high[:] = kind.from_lower_limits(lows[:size], lows[size:])
 
     def procedures(self, request: Request, n_min: int, n_max: int) -> Limits:
         kind, layout = KINDS[request.method.kind], LAYOUTS[request.method.kind]
@@ -111,3 +116,15 @@ class Comparison(Solver):
             return super().procedures(request, n_min, n_max)
         low, _ = self.rows(request._replace(side="lower"), kind.outcomes(n_min, n_max))
         return low, kind.reflect(layout.mirrored(low, n_min, n_max))
+
+
+def solve_each_side(limit: Callable[..., Any], request: Request, counts: Sequence[Any]) -> Limits:
+    """Return an interval from the rule for its lower limit, with one call for each wanted side."""
+    method, alpha, side, planned = request
+    kind = KINDS[method.kind]
+    own = swapped = kind.least
+    if side != "upper":
+        own = limit(*counts, alpha, *planned)
+    if side != "lower":
+        swapped = limit(*kind.design.swap(*counts), alpha, *planned[::-1])
+    return kind.from_lower_limits(own, swapped)
