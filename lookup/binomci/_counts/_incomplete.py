@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from binomci._counts._containers import as_array
-from binomci._kinds._record import Kind
+from binomci._kinds._designs import Design
 from binomci._words._phrases import listed, shown
 
 
@@ -19,9 +19,9 @@ class _Required:
 REQUIRED: Any = _Required()
 
 
-def check_complete(kind: Kind, given: Sequence[object], function: str = "") -> None:
+def check_complete(design: Design, given: Sequence[object], function: str) -> None:
     """Refuse a call that lacks a count, and show the call for a table."""
-    design, present = kind.design, [value for value in given if value is not REQUIRED]
+    present = [value for value in given if value is not REQUIRED]
     if design.of_table is None or len(present) == len(given):
         return
     missing = [name for name, value in design.named(given).items() if value is REQUIRED]
@@ -31,7 +31,6 @@ def check_complete(kind: Kind, given: Sequence[object], function: str = "") -> N
         cells = np.empty(0)
     is_table = cells.shape == (2, 2) and cells.dtype.kind in "iuf"
     a, b, c, d = cells.ravel().tolist() if is_table else (5, 15, 8, 12)
-    function = function or kind.function
     raise TypeError(
         f"{function}() lacks {listed(missing)}. It takes counts, and {design.totals}: for the "
         f"table [[{shown(a)}, {shown(b)}], [{shown(c)}, {shown(d)}]], with {design.table_holds}, "

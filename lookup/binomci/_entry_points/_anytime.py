@@ -1,19 +1,17 @@
 """The entry points for rates that are looked at again and again."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
-from binomci._arrays._types import Integers, Limits
-from binomci._counts._incomplete import REQUIRED, check_complete
-from binomci._entry_points._driver import answer
-from binomci._kinds._catalogue import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO, KINDS
+from binomci._counts._incomplete import REQUIRED
+from binomci._entry_points._driver import LiveCall, answer
+from binomci._kinds._catalogue import ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO
 from binomci._kinds._record import Kind
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import Request, Side, check_side, find_method
 from binomci._methods._whole import whole_number
 from binomci._results._interval import Interval
-from binomci._routing._live import solve_one, solve_rows
+from binomci._routing._live import solve_one
 from binomci._words._messages import Given, Message
 
 _MAX_N = find_method("robbins", "anytime").max_n
@@ -65,7 +63,9 @@ def anytime_interval(
     0.088 to 0.446
     """
     request = _request(ANYTIME, planned, confidence_level, alpha, side)
-    return _answer(anytime_interval, request, (x, n), planned, keep_labels)
+    if _are_plain_counts(x, n):
+        return Interval(*solve_one(request, x, n))
+    return answer(LiveCall(request), x, n, keep_labels=keep_labels)
 
 
 def anytime_difference(
@@ -112,7 +112,9 @@ def anytime_difference(
     0.24% to 1.38%
     """
     request = _request(ANYTIME_DIFFERENCE, planned, confidence_level, alpha, side)
-    return _answer(anytime_difference, request, (x1, n1, x2, n2), planned, keep_labels)
+    if _are_plain_counts(x1, n1) and _are_plain_counts(x2, n2):
+        return Interval(*solve_one(request, x1, n1, x2, n2))
+    return answer(LiveCall(request), x1, n1, x2, n2, keep_labels=keep_labels)
 
 
 def anytime_ratio(
@@ -154,7 +156,9 @@ def anytime_ratio(
     1.19 to 2.78
     """
     request = _request(ANYTIME_RATIO, planned, confidence_level, alpha, side)
-    return _answer(anytime_ratio, request, (x1, n1, x2, n2), planned, keep_labels)
+    if _are_plain_counts(x1, n1) and _are_plain_counts(x2, n2):
+        return Interval(*solve_one(request, x1, n1, x2, n2))
+    return answer(LiveCall(request), x1, n1, x2, n2, keep_labels=keep_labels)
 
 
 def _request(kind: Kind, planned: Any, confidence_level: Any, alpha: Any, side: Side) -> Request:
@@ -183,25 +187,6 @@ def _planned_size(planned: Any) -> int:
         fault = " is above 10^15, the limit; leave it out"
         raise ValueError(Message(Given("planned", str(trials)), fault))
     return trials
-
-
-def _answer(
-    entry_point: Callable[..., Interval],
-    request: Request,
-    given: tuple[Any, ...],
-    planned: Any,
-    keep_labels: bool,
-) -> Interval:
-    kind, one = KINDS[request.method.kind], partial(solve_one, request)
-    check_complete(kind, given)
-
-    def many(*counts: Integers) -> Limits:
-        return solve_rows(request, counts)
-
-    if all(_are_plain_counts(x, n) for x, n in kind.design.by_group(given)):
-        return Interval(*one(*given))
-    again = partial(entry_point, planned=planned, alpha=request.alpha, side=request.side)
-    return Interval(*answer(again, kind.design, request.method, given, keep_labels, many, one))
 
 
 def _are_plain_counts(x: Any, n: Any) -> bool:

@@ -1,15 +1,15 @@
 """The entry points that give an estimate, an interval and a p-value together."""
 
-from collections.abc import Callable
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import cache
 from math import nextafter
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays._types import Floats, Integers
-from binomci._counts._incomplete import REQUIRED, check_complete
-from binomci._entry_points._driver import answer
+from binomci._counts._incomplete import REQUIRED
+from binomci._entry_points._driver import Call, answer
 from binomci._kinds._catalogue import KINDS, PAIRED_DIFFERENCE, STRATIFIED
 from binomci._kinds._designs import Design
 from binomci._methods._hypotheses import (
@@ -23,8 +23,6 @@ from binomci._methods._registry import Side, keeps_level
 from binomci._results._contrast import Contrast
 from binomci._routing._live import contrast_one, contrast_rows
 from binomci._routing._warnings import check_rows
-
-_NAMES = "estimate", "low", "high", "p_value"
 
 
 def contrast(
@@ -109,13 +107,12 @@ def contrast(
     """
     compared = two_group_kind(kind, for_pairs="for pairs use paired_contrast")
     hypothesis = resolve_hypothesis(compared, null, method, confidence_level, alpha, side)
+    call = _ContrastCall("contrast", hypothesis)
     if type(x1) is type(n1) is type(x2) is type(n2) is int:
-        most = hypothesis.request.method.max_n
+        most = call.method.max_n
         if 0 <= x1 <= n1 <= most and 0 <= x2 <= n2 <= most and n1 and n2:
-            return _result(hypothesis, *_one(hypothesis, x1, n1, x2, n2))
-    check_complete(compared, (x1, n1, x2, n2), "contrast")
-    again = partial(contrast, kind=kind)
-    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels)
+            return call.result(*call.one(x1, n1, x2, n2))
+    return answer(call, x1, n1, x2, n2, keep_labels=keep_labels)
 
 
 def paired_contrast(
@@ -164,10 +161,9 @@ def paired_contrast(
     >>> print(binomci.paired_contrast(14, 4, 80))
     estimate 0.125, 95% interval 0.009945 to 0.2395, p-value 0.03088 for a null of 0 (melded)
     """
-    given = first_only, second_only, n
-    check_complete(PAIRED_DIFFERENCE, given, "paired_contrast")
     hypothesis = resolve_hypothesis(PAIRED_DIFFERENCE, null, method, confidence_level, alpha, side)
-    return _answer(paired_contrast, hypothesis, given, keep_labels)
+    call = _ContrastCall("paired_contrast", hypothesis)
+    return answer(call, first_only, second_only, n, keep_labels=keep_labels)
 
 
 def stratified_contrast(
@@ -237,27 +233,49 @@ def stratified_contrast(
     """
     for_pairs = "give each pair as a stratum with one trial in each group, or use paired_contrast"
     stratified = STRATIFIED[two_group_kind(kind, for_pairs).name]
-    check_complete(stratified, (x1, n1, x2, n2), "stratified_contrast")
     hypothesis = resolve_hypothesis(stratified, null, method, confidence_level, alpha, side)
-    again = partial(stratified_contrast, kind=kind)
-    return _answer(again, hypothesis, (x1, n1, x2, n2), keep_labels, by_default=method is None)
+    call = _ContrastCall("stratified_contrast", hypothesis, by_default=method is None)
+    return answer(call, x1, n1, x2, n2, keep_labels=keep_labels)
 
 
-def _answer(
-    entry_point: Callable[..., Contrast],
-    hypothesis: Hypothesis,
-    given: tuple[Any, ...],
-    keep_labels: bool,
-    by_default: bool = False,
-) -> Contrast:
-    """Return the contrast of any counts. `by_default` says that the caller named no method."""
-    (method, _, side, _), null = hypothesis
-    alpha, name = hypothesis.request.stated_alpha, None if by_default else method.name
-    again = partial(entry_point, null=null, method=name, alpha=alpha, side=side)
-    many = partial(_many, hypothesis, warns=by_default and not keeps_level(method))
-    one = partial(_one, hypothesis)
-    results = answer(again, _design(method.kind), method, given, keep_labels, many, one, _NAMES)
-    return _result(hypothesis, *results)
+class _ContrastCall(Call[Contrast]):
+    """A call of one of the three functions. `by_default` says that the caller named no method."""
+
+    names = "estimate", "low", "high", "p_value"
+
+    def __init__(
+        self, function: str, hypothesis: Hypothesis, threads: int = 1, by_default: bool = False
+    ) -> None:
+        self.method, self._function = hypothesis.request.method, function
+        self._hypothesis, self._threads, self._by_default = hypothesis, threads, by_default
+
+    @property
+    def design(self) -> Design:
+        return _design(self.method.kind)
+
+    @property
+    def function(self) -> str:
+        return self._function
+
+    def one(self, *counts: int) -> Sequence[float]:
+        low, high, p_value = contrast_one(self._hypothesis, *counts)
+        estimate = KINDS[self.method.kind].estimate(*counts)
+        return estimate, low, high, _settled(self._hypothesis, low, high, p_value)
+
+    def many(self, *columns: Integers) -> Sequence[Floats]:
+        hypothesis = self._hypothesis
+        low, high, p_values = contrast_rows(hypothesis, columns, self._threads)
+        if self._by_default and not keeps_level(self.method):
+            check_rows(self.method, columns, low, high)
+        is_tied = np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
+        for row in np.flatnonzero(is_tied):
+            p_values[row] = _settled(hypothesis, low[row], high[row], p_values[row])
+        return KINDS[self.method.kind].estimates(*columns), low, high, p_values
+
+    def result(self, *values: Any) -> Contrast:
+        (estimate, low, high, p_value), (request, null) = values, self._hypothesis
+        level = 1 - request.stated_alpha
+        return Contrast(estimate, low, high, p_value, null, self.method.name, level, request.side)
 
 
 @cache
@@ -267,29 +285,6 @@ def _design(kind: str) -> Design:
     return design._replace(
         groups=tuple(own._replace(methods_for_large_n=advised) for own in design.groups)
     )
-
-
-def _result(hypothesis: Hypothesis, estimate: Any, low: Any, high: Any, p_value: Any) -> Contrast:
-    request, null = hypothesis
-    level = 1 - request.stated_alpha
-    return Contrast(estimate, low, high, p_value, null, request.method.name, level, request.side)
-
-
-def _one(hypothesis: Hypothesis, *counts: int) -> tuple[float, float, float, float]:
-    low, high, p_value = contrast_one(hypothesis, *counts)
-    estimate = KINDS[hypothesis.request.method.kind].estimate(*counts)
-    return estimate, low, high, _settled(hypothesis, low, high, p_value)
-
-
-def _many(hypothesis: Hypothesis, *counts: Integers, warns: bool) -> tuple[Floats, ...]:
-    low, high, p_values = contrast_rows(hypothesis, counts)
-    if warns:
-        check_rows(hypothesis.request.method, counts, low, high)
-    for row in np.flatnonzero(
-        np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
-    ):
-        p_values[row] = _settled(hypothesis, low[row], high[row], p_values[row])
-    return KINDS[hypothesis.request.method.kind].estimates(*counts), low, high, p_values
 
 
 def _settled(hypothesis: Hypothesis, low: float, high: float, p_value: float) -> float:

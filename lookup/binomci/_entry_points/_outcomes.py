@@ -10,7 +10,7 @@ from binomci._arrays._floating_point import quietly
 from binomci._concurrency._locks import importing
 from binomci._counts._polars import is_expression
 from binomci._counts._trials import read_trials
-from binomci._entry_points._driver import aggregated, check_not_randomized
+from binomci._entry_points._driver import aggregate, check_not_randomized
 from binomci._entry_points._scores import interval_from_scores
 from binomci._entry_points._tables import interval
 from binomci._errors._warning import warn_the_caller
@@ -19,7 +19,6 @@ from binomci._methods._surveys import is_gaffke, survey_request
 from binomci._results._interval import Interval
 
 
-@quietly()
 def interval_from_outcomes(
     outcomes: Any,
     *,
@@ -88,12 +87,21 @@ def interval_from_outcomes(
     0.035 to 0.999
     """
     options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    columns = {"outcomes": outcomes, "weights": weights, "clusters": clusters}
-    if any(map(is_expression, columns.values())):
-        if method and not is_gaffke(method, weighted=False):
-            check_not_randomized(find_method(method))
-        given = {name: column for name, column in columns.items() if column is not None}
-        return aggregated(partial(interval_from_outcomes, method=method, **options), given)
+    is_a_query = any(map(is_expression, (outcomes, weights, clusters)))
+    if is_a_query and method and not is_gaffke(method, weighted=False):
+        check_not_randomized(find_method(method))
+    solve = partial(_of_outcomes, method, options)
+    return aggregate(solve, outcomes=outcomes, weights=weights, clusters=clusters)
+
+
+@quietly()
+def _of_outcomes(
+    method: str | None,
+    options: dict[str, Any],
+    outcomes: Any,
+    weights: Any = None,
+    clusters: Any = None,
+) -> Interval:
     trials = read_trials(outcomes, weights, clusters)
     if is_gaffke(method, weighted=weights is not None):
         if clusters is None and math.prod(trials.shape) > max(trials.shape):

@@ -1,13 +1,13 @@
 """The entry point for a test that agrees with an interval."""
 
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays._rows import row_by_row
-from binomci._arrays._types import Floats, Integers
-from binomci._entry_points._driver import answer
+from binomci._arrays._types import Floats
+from binomci._entry_points._driver import Call, answer
 from binomci._kinds._designs import Design, Group
 from binomci._methods._record import Method
 from binomci._methods._registry import Side, find_method, has_method, resolve_request
@@ -63,26 +63,37 @@ def p_value(
     >>> round(binomci.p_value(5, 20, 0.1), 4), round(binomci.p_value(5, 20, 0.1, method="cp"), 4)
     (0.0432, 0.0863)
     """
-    record, solve = _tested(method, side), imported("_one_group._p_values", "p_value")
-    plain = type(x) is type(n) is int and type(p) is float
-    if plain and 0 <= x <= n and 0 < n <= record.max_n and 0 <= p <= 1:
-        return solve(x, n, p, record.name, side)
+    call = _PValueCall(_tested(method, side), side)
+    is_plain = type(x) is type(n) is int and type(p) is float
+    if is_plain and 0 <= x <= n and 0 < n <= call.method.max_n and 0 <= p <= 1:
+        return call.solve(x, n, p)
+    return answer(call, x, n, p, keep_labels=keep_labels)
 
-    def many(x: Integers, n: Integers, p: Floats) -> list[Floats]:
+
+class _PValueCall(Call[Any]):
+    names = ("p_value",)
+
+    def __init__(self, method: Method, side: str) -> None:
+        self.method, self._side = method, side
+
+    @property
+    def design(self) -> Design:
+        return _DESIGN
+
+    def solve(self, x: int, n: int, p: float) -> Any:
+        return imported("_one_group._p_values", "p_value")(x, n, p, self.method.name, self._side)
+
+    def many(self, *columns: Any) -> Sequence[Floats]:
+        x, n, p = columns
         if (outside := (p < 0) | (p > 1)).any():
-            raise ValueError(
-                Message(
-                    Given("p", shown(p[outside][0])), " is not a proportion; give one from 0 to 1"
-                )
-            )
+            given = Given("p", shown(p[outside][0]))
+            raise ValueError(Message(given, " is not a proportion; give one from 0 to 1"))
         values, known = np.full(p.size, np.nan), ~np.isnan(p)
-        one = partial(solve, method=record.name, side=side)
-        values[known] = row_by_row(one, x[known], n[known], p[known])
+        values[known] = row_by_row(self.solve, x[known], n[known], p[known])
         return [values]
 
-    again = partial(p_value, method=method, side=side)
-    (found,) = answer(again, _DESIGN, record, (x, n, p), keep_labels, many, names=["p_value"])
-    return found
+    def result(self, *values: Any) -> Any:
+        return values[0]
 
 
 def _tested(method: str, side: str) -> Method:

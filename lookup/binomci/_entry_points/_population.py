@@ -1,14 +1,10 @@
 """The entry point for a sample drawn without replacement."""
 
-from functools import partial
 from typing import Any
 
-from binomci._arrays._types import Integers, Limits
-from binomci._entry_points._driver import answer
-from binomci._kinds._catalogue import POPULATION
+from binomci._entry_points._driver import LiveCall, answer
 from binomci._methods._registry import Side, resolve_request
 from binomci._results._interval import Interval
-from binomci._routing._live import solve_one, solve_rows
 
 
 def population_interval(
@@ -59,17 +55,4 @@ def population_interval(
     Interval(low=3, high=10)
     """
     request = resolve_request(method, confidence_level, alpha, side, "population")
-    record, one = request.method, partial(solve_one, request)
-
-    def many(*counts: Integers) -> Limits:
-        return solve_rows(request, counts)
-
-    again = partial(
-        population_interval,
-        confidence_level=confidence_level,
-        alpha=alpha,
-        method=method,
-        side=side,
-    )
-    given = x, n, population
-    return Interval(*answer(again, POPULATION.design, record, given, keep_labels, many, one))
+    return answer(LiveCall(request), x, n, population, keep_labels=keep_labels)

@@ -6,15 +6,13 @@ from typing import Any
 
 from binomci._arrays._floating_point import quietly
 from binomci._arrays._types import Floats
-from binomci._counts._polars import is_expression
 from binomci._counts._scores import read_score_differences, read_scores
-from binomci._entry_points._driver import aggregated
+from binomci._entry_points._driver import aggregate
 from binomci._methods._registry import Request, Side, resolve_request
 from binomci._results._interval import Interval
 from binomci._routing._live import solve_rows
 
 
-@quietly()
 def interval_from_scores(
     scores: Any,
     *,
@@ -59,16 +57,10 @@ def interval_from_scores(
     >>> print(f"{binomci.interval_from_scores([1, 0.5, 0.75, 1, 0.25, 1, 0.9, 0.6]):.3f}")
     0.435 to 0.916
     """
-    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    if is_expression(scores):
-        return aggregated(partial(interval_from_scores, **options), {"scores": scores})
     request = resolve_request("gaffke", confidence_level, alpha, side, "scores")
-    if not (values := read_scores(scores)).size:
-        return Interval(math.nan, math.nan)
-    return _of_the_mean(request, values)
+    return aggregate(partial(_of_scores, request), scores=scores)
 
 
-@quietly()
 def difference_from_scores(
     first: Any,
     second: Any,
@@ -116,22 +108,26 @@ def difference_from_scores(
     >>> print(f"{binomci.difference_from_scores(new, old):.3f}")
     0.125 to 0.266
     """
-    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    if is_expression(first) or is_expression(second):
-        given = {"first": first, "second": second}
-        return aggregated(partial(difference_from_scores, **options), given)
     request = resolve_request("gaffke", confidence_level, alpha, side, "scores")
+    return aggregate(partial(_of_differences, request), first=first, second=second)
+
+
+@quietly()
+def _of_scores(request: Request, scores: Any) -> Interval:
+    if not (values := read_scores(scores)).size:
+        return Interval(math.nan, math.nan)
+    low, high = solve_rows(request, [values[None]])
+    return Interval(low.item(), high.item())
+
+
+@quietly()
+def _of_differences(request: Request, first: Any, second: Any) -> Interval:
     if not (gains := read_score_differences(first, second)).size:
         return Interval(math.nan, math.nan)
 
-    def lower(differences: Floats) -> float:
-        low: float = _of_the_mean(request._replace(side="lower"), (differences + 1) / 2).low
-        return 2 * low - 1
+    def lower_limit(differences: Floats) -> float:
+        low, _ = solve_rows(request._replace(side="lower"), [(differences[None] + 1) / 2])
+        return 2 * float(low[0]) - 1
 
-    low = lower(gains) if side != "upper" else -1.0
-    return Interval(low, 0 - lower(-gains) if side != "lower" else 1.0)
-
-
-def _of_the_mean(request: Request, scores: Floats) -> Interval:
-    low, high = solve_rows(request, [scores[None]])
-    return Interval(low.item(), high.item())
+    low = lower_limit(gains) if request.side != "upper" else -1.0
+    return Interval(low, 0 - lower_limit(-gains) if request.side != "lower" else 1.0)

@@ -1,7 +1,6 @@
 """`Tables`: the entry points of the kinds that have tables, with their quick paths for integers."""
 
 import os
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -9,13 +8,13 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from binomci._concurrency._locks import importing
-from binomci._concurrency._threads import thread_count
-from binomci._counts._incomplete import REQUIRED, check_complete
+from binomci._counts._incomplete import REQUIRED
 from binomci._entry_points._driver import answer
+from binomci._entry_points._tabled_call import TabledCall
 from binomci._errors._classes import OutOfRangeError
 from binomci._kinds._catalogue import KINDS, LAYOUTS, find_tabled_kind
 from binomci._methods._levels import resolve_alpha
-from binomci._methods._registry import Options, Side, find_method, resolve_choice, resolve_request
+from binomci._methods._registry import Side, find_method, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._results._interval import Interval
 from binomci._results._procedure import Procedure
@@ -162,7 +161,8 @@ class Tables:
         if type(x) is not int or type(n) is not int:
             numbers = type(x) in _NUMBERS and type(n) in _NUMBERS
             if not (numbers and 0 <= x <= n < 1e16) or x % 1 or n % 1:
-                return _answer(self.interval, self._proportions, options, (x, n), keep_labels, rng)
+                call = TabledCall(self._lookup_of, "proportion", options, rng)
+                return answer(call, x, n, keep_labels=keep_labels)
             x, n = int(x), int(n)
         if 0 <= x <= n:
             try:
@@ -173,7 +173,8 @@ class Tables:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):
                 pass
-        return _answer(self.interval, self._proportions, options, (x, n), keep_labels, rng)
+        call = TabledCall(self._lookup_of, "proportion", options, rng)
+        return answer(call, x, n, keep_labels=keep_labels)
 
     def difference(
         self,
@@ -248,7 +249,8 @@ class Tables:
                     return _new_tuple(Interval, solve(x1, n1, x2, n2))
             except (KeyError, TypeError):
                 pass
-        return _answer(self.difference, self._differences, options, (x1, n1, x2, n2), keep_labels)
+        call = TabledCall(self._lookup_of, "difference", options)
+        return answer(call, x1, n1, x2, n2, keep_labels=keep_labels)
 
     def ratio(
         self,
@@ -310,7 +312,10 @@ class Tables:
         1.07 to 4.08
         """
         options = "auto" if method is _SCORE else method, confidence_level, alpha, side, workers
-        return _ratio(self.ratio, self._ratios, options, (x1, n1, x2, n2), keep_labels)
+        if found := _ratio_by_shortcut(self._ratios, options, x1, n1, x2, n2):
+            return found
+        call = TabledCall(self._lookup_of, "ratio", options)
+        return answer(call, x1, n1, x2, n2, keep_labels=keep_labels)
 
     def odds_ratio(
         self,
@@ -361,7 +366,10 @@ class Tables:
         0.97 to 20.19
         """
         options = method, confidence_level, alpha, side, workers
-        return _ratio(self.odds_ratio, self._odds_ratios, options, (x1, n1, x2, n2), keep_labels)
+        if found := _ratio_by_shortcut(self._odds_ratios, options, x1, n1, x2, n2):
+            return found
+        call = TabledCall(self._lookup_of, "odds-ratio", options)
+        return answer(call, x1, n1, x2, n2, keep_labels=keep_labels)
 
     def paired_difference(
         self,
@@ -436,7 +444,8 @@ class Tables:
                     return _new_tuple(Interval, solve(b, c, n))
             except (KeyError, TypeError):
                 pass
-        return _answer(self.paired_difference, self._pairs, options, (b, c, n), keep_labels)
+        call = TabledCall(self._lookup_of, "paired-difference", options)
+        return answer(call, b, c, n, keep_labels=keep_labels)
 
     def procedure(
         self,
@@ -545,44 +554,17 @@ class Tables:
             store.preload(held.method, held.alpha, range(held.n_min, held.n_max + 1))
         return self
 
+    def _lookup_of(self, kind: str) -> Lookup:
+        return self._lookups[kind]
+
     def _search_path(self, kind: str) -> list[Path]:
         return [*self._folders, *shipped_folders(kind)]
 
 
-def _answer(
-    entry_point: Callable[..., Interval],
-    lookup: Lookup,
-    spelling: tuple[Any, ...],
-    given: tuple[Any, ...],
-    keep_labels: bool,
-    rng: Any = None,
-) -> Interval:
-    """Whatever a quick path does not answer."""
-    kind, options = lookup.kind, Options(*spelling)
-    check_complete(kind, given)
-    choice = resolve_choice(kind.name, *options[:4])
-    method, threads = choice.large.method, thread_count(options.workers)
-
-    def one(*counts: Any) -> tuple[float, float]:
-        limits = lookup.one(choice, *counts)
-        lookup.remember(options, choice)
-        return limits
-
-    again = partial(entry_point, **options._asdict())
-    many = partial(lookup.many, choice, rng=rng, threads=threads)
-    single = None if method.randomized else one
-    return Interval(*answer(again, kind.design, method, given, keep_labels, many, single))
-
-
-def _ratio(
-    entry_point: Callable[..., Interval],
-    lookup: Lookup,
-    options: tuple[Any, ...],
-    given: tuple[Any, ...],
-    keep_labels: bool,
-) -> Interval:
-    """A ratio or an odds ratio."""
-    x1, n1, x2, n2 = given
+def _ratio_by_shortcut(
+    lookup: Lookup, options: tuple[Any, ...], x1: Any, n1: Any, x2: Any, n2: Any
+) -> Interval | None:
+    """Return a ratio or an odds ratio of plain integers, or None if it needs the full checks."""
     if type(x1) is type(n1) is type(x2) is type(n2) is int and 0 <= x1 <= n1 and 0 <= x2 <= n2:
         try:
             packed, _, live_sizes, solve, choice = lookup.shortcuts[options]
@@ -592,7 +574,7 @@ def _ratio(
                 return _new_tuple(Interval, solve(x1, n1, x2, n2))
         except (KeyError, TypeError):
             pass
-    return _answer(entry_point, lookup, options, given, keep_labels)
+    return None
 
 
 class _EnvironmentTables(Tables):

@@ -139,13 +139,15 @@ def _float_twin(method: Method, suffix: str = "") -> Any:
     return imported(f"{module.removesuffix('_arrays')}_floats", name + suffix)
 
 
-def contrast_rows(hypothesis: Hypothesis, counts: Columns) -> tuple[Floats, Floats, Floats]:
+def contrast_rows(
+    hypothesis: Hypothesis, counts: Columns, threads: int = 1
+) -> tuple[Floats, Floats, Floats]:
     """The limits and the p-values of a comparison, for flat arrays of valid counts."""
     request, null = hypothesis
     announce_if_slow(request, counts, solver := solver_of(request.method), tested=True)
     counts, repeats = _without_repeats(solver, counts)
-    low, high = solver.rows(request, counts)
-    p_values = solver.p_values(request, counts, null, (low > null, high < null))
+    low, high = solver.rows(request, counts, threads)
+    p_values = solver.p_values(request, counts, null, (low > null, high < null), threads)
     if repeats is None:
         return low, high, p_values
     return low[repeats], high[repeats], p_values[repeats]

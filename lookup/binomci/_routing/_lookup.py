@@ -15,7 +15,7 @@ from binomci._methods._levels import is_a_key
 from binomci._methods._record import Method
 from binomci._methods._registry import Choice, Options, Request
 from binomci._routing._live import solve_one, solve_rows
-from binomci._routing._warnings import check_row, check_rows
+from binomci._routing._warnings import check_row
 from binomci._storage._loaded import unpack_pair
 from binomci._storage._store import Store
 from binomci._words._messages import Message, Remedy, joined
@@ -64,29 +64,6 @@ class Lookup:
         if rows is None:
             self._check_live(method, alpha, n, weighted)
         return rows
-
-    def many(self, choice: Choice, *counts: Any, **solving: Any) -> Limits:
-        """The limits of flat arrays, each row by the method for its size."""
-        if choice.small is choice.large:
-            return self._by_one_method(choice, choice.small, counts, solving)
-        sizes = self.kind.design.size(*counts)
-        if sizes.max(initial=0) <= choice.small_up_to:
-            return self._by_one_method(choice, choice.small, counts, solving)
-        if sizes.min() > choice.small_up_to:
-            return self._by_one_method(choice, choice.large, counts, solving)
-        (low, high), small = np.empty((2, sizes.size)), sizes <= choice.small_up_to
-        for request, rows in ((choice.small, small), (choice.large, ~small)):
-            own = [column[rows] for column in counts]
-            low[rows], high[rows] = self._by_one_method(choice, request, own, solving)
-        return low, high
-
-    def _by_one_method(
-        self, choice: Choice, request: Request, counts: Columns, solving: dict[str, Any]
-    ) -> Limits:
-        limits = self.rows(request, counts, announce=True, **solving)
-        if choice.is_approximate_default(request):
-            check_rows(request.method, counts, *limits)
-        return limits
 
     def rows(self, request: Request, counts: Columns, **solving: Any) -> Limits:
         """The limits of flat arrays. The keywords are those of `solve_rows`."""

@@ -5,6 +5,7 @@ or else a path that dropped the option would pass.
 """
 
 import inspect
+import pickle
 from functools import partial
 from typing import NamedTuple
 
@@ -190,6 +191,14 @@ def test_polars_expressions_and_scalars_keep_each_option(name):
             assert_allclose(
                 through_scalars(case, options), expected, rtol=1e-9, err_msg=str(options)
             )
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_a_pickled_expression_keeps_its_options(name):
+    case, options = CASES[name], CASES[name].options[-1]
+    frame = pl.DataFrame({f"c{i}": column for i, column in enumerate(case.columns)})
+    query = pickle.loads(pickle.dumps(call(case, [*map(pl.col, frame.columns)], options)))
+    assert_allclose(frame.select(query).to_numpy().T, through(np.array, case, options), rtol=1e-12)
 
 
 @pytest.mark.parametrize("container", CONTAINERS)

@@ -1,16 +1,16 @@
 """The public functions for the power of a comparison."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from binomci._arrays._floating_point import quietly
 from binomci._arrays._types import Floats
-from binomci._entry_points._driver import answer
-from binomci._kinds._catalogue import PAIRED_DIFFERENCE
+from binomci._entry_points._driver import Call, answer
+from binomci._kinds._catalogue import KINDS, PAIRED_DIFFERENCE
 from binomci._kinds._designs import Design
+from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import two_group_kind
 from binomci._methods._registry import Choice, Side, check_n
 from binomci._methods._whole import whole_number
@@ -23,7 +23,6 @@ _TWO_GROUPS = Design(("p1", "p2", "n1", "n2"), ())
 _PAIRS = Design(("p_first_only", "p_second_only", "n"), ())
 
 
-@quietly()
 def power(
     p1: Any,
     p2: Any,
@@ -81,17 +80,10 @@ def power(
     array([0.463, 0.792])
     """
     compared = two_group_kind(kind, for_pairs="for pairs use paired_power")
-    options = resolve_study(compared, null, method, confidence_level, alpha, side)
-
-    def study(p1: float, p2: float) -> Study:
-        return Study(*options, fraction("p1", p1, 0.2, True), fraction("p2", p2, 0.2, True))
-
-    level: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    again = partial(power, kind=kind, null=null, method=method, **level)
-    return _answer(again, _TWO_GROUPS, options[1], study, (p1, p2, n1, n2), keep_labels)
+    call = _PowerCall(*resolve_study(compared, null, method, confidence_level, alpha, side))
+    return answer(call, p1, p2, n1, n2, keep_labels=keep_labels)
 
 
-@quietly()
 def paired_power(
     p_first_only: Any,
     p_second_only: Any,
@@ -150,43 +142,44 @@ def paired_power(
     array([0.618, 0.905])
     """
     options = resolve_study(PAIRED_DIFFERENCE, null, method, confidence_level, alpha, side)
-
-    def study(p_first_only: float, p_second_only: float) -> Study:
-        return Study(*options, *discordant_chances(p_first_only, p_second_only))
-
-    level: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
-    again = partial(paired_power, null=null, method=method, **level)
-    return _answer(again, _PAIRS, options[1], study, (p_first_only, p_second_only, n), keep_labels)
+    return answer(_PowerCall(*options), p_first_only, p_second_only, n, keep_labels=keep_labels)
 
 
-def _answer(
-    entry_point: Callable[..., Any],
-    design: Design,
-    choice: Choice,
-    study: Callable[[float, float], Study],
-    given: tuple[Any, ...],
-    keep_labels: bool,
-) -> Any:
-    """Return the power for each row of two chances and the sizes, in the form that was given."""
-    method = choice.large.method
+class _PowerCall(Call[Any]):
+    """A call for the power in each row, which holds two chances and then the sizes."""
 
-    def checked_size(name: str, value: float) -> int:
-        if (n := whole_number(name, value, least=1)) > MAX_PLANNED_N:
-            raise ValueError(f"{name}={n} is above 10^9, the limit for power; use a smaller size")
-        check_n(method, n, name)
-        return n
+    names = ("power",)
 
-    def checked(p1: float, p2: float, *given_sizes: float) -> tuple[Study, Sizes]:
-        sizes = tuple(map(checked_size, design.counts[2:], given_sizes))
-        return study(p1, p2), sizes
+    def __init__(self, kind: Kind, choice: Choice, null: float) -> None:
+        self.method, self._choice, self._null = choice.large.method, choice, null
+        self._is_paired = kind is PAIRED_DIFFERENCE
 
-    def many(*columns: Floats) -> list[Floats]:
+    @property
+    def design(self) -> Design:
+        return _PAIRS if self._is_paired else _TWO_GROUPS
+
+    @quietly()
+    def many(self, *columns: Floats) -> Sequence[Floats]:
         known = ~np.isnan(columns).any(axis=0) & np.all(columns[2:], axis=0)
-        rows = [checked(*row) for row in np.transpose(columns)[known].tolist()]
-        warn_of_a_slow_test(method, sum(own.seconds(sizes) for own, sizes in rows))
+        rows = [self._checked_row(*row) for row in np.transpose(columns)[known].tolist()]
+        warn_of_a_slow_test(self.method, sum(study.seconds(sizes) for study, sizes in rows))
         powers = np.full(known.size, np.nan)
-        powers[known] = [own.power(sizes) for own, sizes in rows]
+        powers[known] = [study.power(sizes) for study, sizes in rows]
         return [powers]
 
-    (found,) = answer(entry_point, design, method, given, keep_labels, many, names=["power"])
-    return found
+    def result(self, *values: Any) -> Any:
+        return values[0]
+
+    def _checked_row(self, p1: float, p2: float, *given_sizes: float) -> tuple[Study, Sizes]:
+        sizes = tuple(map(self._checked_size, self.design.counts[2:], given_sizes))
+        if self._is_paired:
+            chances = discordant_chances(p1, p2)
+        else:
+            chances = fraction("p1", p1, 0.2, closed=True), fraction("p2", p2, 0.2, closed=True)
+        return Study(KINDS[self.method.kind], self._choice, self._null, *chances), sizes
+
+    def _checked_size(self, name: str, value: float) -> int:
+        if (n := whole_number(name, value, least=1)) > MAX_PLANNED_N:
+            raise ValueError(f"{name}={n} is above 10^9, the limit for power; use a smaller size")
+        check_n(self.method, n, name)
+        return n
