@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays._types import Floats, Integers
+from binomci._concurrency._threads import thread_count
 from binomci._counts._incomplete import REQUIRED
 from binomci._entry_points._driver import Call, answer
 from binomci._kinds._catalogue import KINDS, PAIRED_DIFFERENCE, STRATIFIED
@@ -38,6 +39,7 @@ def contrast(
     alpha: float | None = None,
     side: Side = "two-sided",
     keep_labels: bool = False,
+    workers: int = 1,
 ) -> Contrast:
     """Compare two independent groups: the estimate, its interval, and a p-value that agrees.
 
@@ -65,6 +67,9 @@ def contrast(
         does. "upper" tests against values below it.
     keep_labels : bool, default False
         As for `binomci.interval`.
+    workers : int, default 1
+        The threads that share a large array; -1 for one on each core. The limits and the p-values
+        are the same doubles.
 
     Returns
     -------
@@ -107,7 +112,7 @@ def contrast(
     """
     compared = two_group_kind(kind, for_pairs="for pairs use paired_contrast")
     hypothesis = resolve_hypothesis(compared, null, method, confidence_level, alpha, side)
-    call = _ContrastCall("contrast", hypothesis)
+    call = _ContrastCall("contrast", hypothesis, thread_count(workers))
     if type(x1) is type(n1) is type(x2) is type(n2) is int:
         most = call.method.max_n
         if 0 <= x1 <= n1 <= most and 0 <= x2 <= n2 <= most and n1 and n2:
@@ -126,6 +131,7 @@ def paired_contrast(
     alpha: float | None = None,
     side: Side = "two-sided",
     keep_labels: bool = False,
+    workers: int = 1,
 ) -> Contrast:
     """The same as `binomci.contrast`, for p1 - p2 from two results for each of n subjects.
 
@@ -141,7 +147,7 @@ def paired_contrast(
         SciPy. Any name or alias from ``binomci.methods("paired-difference")`` is accepted, except
         ``short-exact``. At 0, ``melded`` gives the exact McNemar test, and "mcnemar" names it.
         ``tango`` gives McNemar's chi-square, with no continuity correction.
-    confidence_level, alpha, side, keep_labels
+    confidence_level, alpha, side, keep_labels, workers
         As for `binomci.contrast`.
 
     Returns
@@ -162,7 +168,7 @@ def paired_contrast(
     estimate 0.125, 95% interval 0.009945 to 0.2395, p-value 0.03088 for a null of 0 (melded)
     """
     hypothesis = resolve_hypothesis(PAIRED_DIFFERENCE, null, method, confidence_level, alpha, side)
-    call = _ContrastCall("paired_contrast", hypothesis)
+    call = _ContrastCall("paired_contrast", hypothesis, thread_count(workers))
     return answer(call, first_only, second_only, n, keep_labels=keep_labels)
 
 
@@ -267,7 +273,8 @@ class _ContrastCall(Call[Contrast]):
         low, high, p_values = contrast_rows(hypothesis, columns, self._threads)
         if self._by_default and not keeps_level(self.method):
             check_rows(self.method, columns, low, high)
-        is_tied = np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
+        with np.errstate(under="ignore"):  # a p-value can be next to the least double
+            is_tied = np.abs(p_values / hypothesis.request.stated_alpha - 1) < ROUNDING_TIE
         for row in np.flatnonzero(is_tied):
             p_values[row] = _settled(hypothesis, low[row], high[row], p_values[row])
         return KINDS[self.method.kind].estimates(*columns), low, high, p_values

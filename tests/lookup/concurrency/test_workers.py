@@ -1,6 +1,7 @@
 """`workers` changes how long an array takes, and nothing else."""
 
 import threading
+from itertools import product
 
 import numpy as np
 import polars as pl
@@ -33,6 +34,40 @@ def test_every_method_gives_the_same_doubles(method, monkeypatch):
     solve = binomci.interval if len(counts) == 2 else getattr(binomci, KINDS[method.kind].function)
     with np.errstate(all="raise"), scipy.special.errstate(all="raise"):
         assert_array_equal(solve(*counts, **options, workers=7), solve(*counts, **options))
+
+
+def contrasted(method, *counts, **options):
+    if method.kind == "paired-difference":
+        found = binomci.paired_contrast(*counts, method=method.name, **options)
+    else:
+        found = binomci.contrast(*counts, kind=method.kind, method=method.name, **options)
+    return found.estimate, found.low, found.high, found.p_value
+
+
+@pytest.mark.parametrize(
+    "method",
+    [method for method in METHODS if method.kind != "proportion" and not method._untested],
+    ids=lambda m: f"{m.kind}-{m.name}",
+)
+def test_every_contrast_gives_the_same_doubles(method, monkeypatch):
+    monkeypatch.setattr("binomci.solvers._solver._LEAST_WORK", 1)
+    counts = random_counts(method.kind, 20, 2 if method._slow else 10**4)
+    with np.errstate(all="raise"), scipy.special.errstate(all="raise"):
+        shared = contrasted(method, *counts, null=0.25, workers=7)
+    assert_array_equal(shared, contrasted(method, *counts, null=0.25))
+
+
+def test_the_threads_share_the_p_values_too(monkeypatch):
+    solver, together = solver_of(binomci.methods("ratio")["katz"]), threading.Barrier(3, timeout=60)
+    tails, arrivals = solver._tails, []
+
+    def waiting(*given):
+        arrivals.append(together.wait())
+        return tails(*given)
+
+    monkeypatch.setattr(solver, "_tails", waiting)
+    binomci.contrast(np.arange(3 * 4096), 20_000, 5, 90, kind="ratio", method="katz", workers=3)
+    assert sorted(arrivals) == [0, 1, 2]
 
 
 @pytest.mark.parametrize("side", ["two-sided", "upper"])
@@ -101,6 +136,7 @@ def test_a_query_passes_it_on():
 @pytest.mark.parametrize("workers", [0, -2, 1.5, None, "2"])
 def test_a_wrong_value_is_refused_whatever_the_counts(workers):
     binomci.interval(3, 20)
-    for x in (3, [3]):
+    calls = {binomci.interval: [20], binomci.contrast: [20, 5, 20], binomci.paired_contrast: [1, 9]}
+    for (function, others), x in product(calls.items(), (3, [3])):
         with pytest.raises((TypeError, ValueError), match=f"workers={workers!r} .* or -1 for"):
-            binomci.interval(x, 20, workers=workers)
+            function(x, *others, workers=workers)
