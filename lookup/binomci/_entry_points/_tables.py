@@ -1,4 +1,4 @@
-"""`Tables`: the entry points of the kinds that have tables, with their quick paths for integers."""
+"""`Tables`: the entry points of the kinds that have tables, with their shortcuts for integers."""
 
 import os
 from functools import partial
@@ -82,6 +82,7 @@ class Tables:
             kind: Lookup(KINDS[kind], partial(self._search_path, kind), live) for kind in LAYOUTS
         }
         self._proportions = self._lookups["proportion"]
+        self._loaded_proportions = self._proportions.loaded
         self._differences = self._lookups["difference"]
         self._ratios, self._odds_ratios = self._lookups["ratio"], self._lookups["odds-ratio"]
         self._pairs = self._lookups["paired-difference"]
@@ -165,10 +166,13 @@ class Tables:
                 return answer(call, x, n, keep_labels=keep_labels)
             x, n = int(x), int(n)
         if 0 <= x <= n:
+            try:  # a table hit takes under a microsecond, so it does only what it must
+                packed, read = self._loaded_proportions[options]
+                return _new_tuple(Interval, read(packed[n], 16 * x))
+            except (KeyError, TypeError):
+                pass
             try:
-                packed, read, live_sizes, solve, _ = self._proportions.shortcuts[options]
-                if rows := packed.get(n):
-                    return _new_tuple(Interval, read(rows, 16 * x))
+                _, _, live_sizes, solve, _ = self._proportions.shortcuts[options]
                 if n in live_sizes:
                     return _new_tuple(Interval, solve(x, n))
             except (KeyError, TypeError):

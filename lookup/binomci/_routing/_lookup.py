@@ -37,7 +37,9 @@ class Lookup:
     def __init__(self, kind: Kind, search_path: Callable[[], list[Path]], live: Live) -> None:
         self.kind, self._layout, self._live = kind, LAYOUTS[kind.name], live
         self.store = Store(search_path, bool(live) and live != "quick", kind.name)
-        # Under each spelling of the options that has been seen.
+        # Both have an entry for each spelling of the options that has been seen. `loaded` holds
+        # only the first two parts of the shortcut, which are all that a table hit needs.
+        self.loaded: dict[tuple[Any, ...], tuple[dict[int, memoryview], _OneRow]] = {}
         self.shortcuts: dict[tuple[Any, ...], _Shortcut] = {}
 
     def one(self, choice: Choice, *counts: Any) -> tuple[float, float]:
@@ -88,7 +90,7 @@ class Lookup:
         return low, high
 
     def remember(self, options: Options, choice: Choice) -> None:
-        """Open the quick paths of `Tables` to this spelling of the options."""
+        """Open the shortcuts of `Tables` to this spelling of the options."""
         small, large, most, _ = choice
         is_full = len(self.shortcuts) >= _MAX_SPELLINGS
         if is_full or not is_a_key(options.confidence_level, options.alpha):
@@ -103,6 +105,7 @@ class Lookup:
         else:
             solve = partial(solve_one, large)
         packed = table.packed if table else {}
+        self.loaded[options] = packed, read
         self.shortcuts[options] = packed, read, range(first, last + 1), solve, choice
 
     def _reading_one_side(self, side: str) -> _OneRow:
