@@ -4,6 +4,14 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 
+class Level(NamedTuple):
+    """The level and the side of an interval, as the library's keyword arguments."""
+
+    confidence_level: float | None
+    alpha: float | None
+    side: str
+
+
 class Flag(NamedTuple):
     """A part of a message that names an option with two names, such as --null or --p-value.
 

@@ -9,6 +9,7 @@ from binomci import Method, interval
 from binomci._arrays._types import Floats, Limits
 from binomci._methods._registry import resolve_request
 from binomci_generator._annotate._forms import Rows
+from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._results import Results
 from binomci_generator._columns._rounding import Rounding
@@ -35,10 +36,11 @@ class Analysis(Protocol):
 class OneGroup:
     """The two limits of a proportion."""
 
-    def __init__(self, method: str, options: dict[str, Any], rng: Any, rounding: Rounding) -> None:
-        self.method, self._rounding = resolve_request(method, **options).method, rounding
+    def __init__(self, method: str, level: Level, rng: Any, rounding: Rounding) -> None:
+        self.method, self._rounding = resolve_request(method, *level).method, rounding
         self.columns = [NewColumn(name, rounding.decimals) for name in ("low", "high")]
-        self._interval = partial(interval, method=method, rng=np.random.default_rng(rng), **options)
+        draws = np.random.default_rng(rng)
+        self._interval = partial(interval, method=method, rng=draws, **level._asdict())
 
     def solve(self, *counts: Any) -> Any:
         """The interval."""

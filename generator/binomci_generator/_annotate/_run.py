@@ -14,7 +14,7 @@ from binomci._words._messages import Message, Work
 from binomci_generator._annotate._batches import solved_batches
 from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
-from binomci_generator._arguments import NULL_FLAG
+from binomci_generator._arguments import NULL_FLAG, Level
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison
 from binomci_generator._columns._description import Description, method_names
 from binomci_generator._columns._results import (
@@ -145,12 +145,12 @@ def annotate(
         trials2=trials2,
         failures2=failures2,
     )
-    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    level = Level(confidence_level, alpha, side)
     analysis: Analysis
     if successes2 is not None:
-        analysis = _two_groups(kind, None if method is _LCO else method, null, options, digits)
+        analysis = _two_groups(kind, None if method is _LCO else method, null, level, digits)
     elif kind is None and null is None:
-        analysis = OneGroup(_LCO if method is None else method, options, rng, digits)
+        analysis = OneGroup(_LCO if method is None else method, level, rng, digits)
     else:
         raise ValueError(
             Message(
@@ -160,7 +160,7 @@ def annotate(
                 NULL_FOR_ONE_GROUP if kind is None else "",
             )
         )
-    description = Description(options, null)
+    description = Description(level, null)
     new = prefixed(prefix, analysis.columns + (description.columns if describe else []))
     names = [column.name for column in new]
     check_output(out)
@@ -204,7 +204,7 @@ def _two_groups(
     kind: str | None,
     method: str | None,
     null: float | None,
-    options: dict[str, Any],
+    level: Level,
     digits: Rounding,
 ) -> TwoGroups:
     for_pairs = (
@@ -213,7 +213,7 @@ def _two_groups(
     compared = two_group_kind("difference" if kind is None else kind, for_pairs)
     if digits.percent and compared.is_ratio:
         raise ValueError("a ratio is no percentage; leave out --percent")
-    return TwoGroups(Comparison(compared, method, null, options, digits))
+    return TwoGroups(Comparison(compared, method, null, level, digits))
 
 
 def _for_a_batch(part: object) -> object:

@@ -12,7 +12,7 @@ from binomci._kinds._record import Kind
 from binomci._methods._hypotheses import resolve_hypothesis
 from binomci._methods._registry import resolve_choice
 from binomci._words._messages import Message
-from binomci_generator._arguments import NULL_FLAG
+from binomci_generator._arguments import NULL_FLAG, Level
 from binomci_generator._columns._results import Results
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._contrasts import contrast_of
@@ -44,18 +44,18 @@ class Comparison:
         kind: Kind,
         method: str | None,
         null: float | None,
-        options: dict[str, Any],
+        level: Level,
         rounding: Rounding,
     ) -> None:
-        self.kind, self.null, self._options = kind, null, options
+        self.kind, self.null, self._level = kind, null, level
         self._rounding = rounding._replace(percent=rounding.percent and not kind.is_ratio)
         # A contrast gets the method as it was given, since only a default warns of few events.
         self._method = method
         if null is not None or kind.design.stratified:
-            method = resolve_hypothesis(kind, null, method, **options).request.method.name
+            method = resolve_hypothesis(kind, null, method, *level).request.method.name
         elif method is None:
             self._method = method = "auto" if kind.auto else kind.default_with_p_value
-        self._choice = resolve_choice(kind.name, method, **options)
+        self._choice = resolve_choice(kind.name, method, *level)
         self.columns = limit_columns(_result_name(kind), self._rounding)
         """One for each row of `solve`."""
         if null is not None:
@@ -69,7 +69,7 @@ class Comparison:
     @np.errstate(all="ignore")
     def solve(self, *counts: Any) -> Floats:
         """The estimate, the two limits and any p-value, with NaN where a group is empty."""
-        kind, options = self.kind, {"method": self._method, **self._options}
+        kind, options = self.kind, {"method": self._method, **self._level._asdict()}
         if self.null is None and not kind.design.stratified:
             low, high = getattr(binomci, kind.function)(*counts, **options)
             estimates = np.where(np.isnan(low), np.nan, kind.estimates(*np.rint(counts)))

@@ -9,6 +9,7 @@ import numpy as np
 from binomci import Method
 from binomci._arrays._types import Mask
 from binomci._methods._levels import resolve_alpha
+from binomci_generator._arguments import Level
 from binomci_generator._files._source import NewColumn
 
 
@@ -23,12 +24,12 @@ def method_names(size: int, methods: Iterable[tuple[Method, Mask]]) -> list[str 
 class Description:
     """The method of each row, and then what all rows share: the level, any side and any null."""
 
-    def __init__(self, options: dict[str, Any], null: float | None) -> None:
-        alpha = resolve_alpha(options["confidence_level"], options["alpha"])
+    def __init__(self, level: Level, null: float | None) -> None:
+        alpha = resolve_alpha(level.confidence_level, level.alpha)
         # In doubles, 1 - 0.07 is 0.9299999999999999.
         self._shared: dict[NewColumn, Any] = {NewColumn("level"): float(1 - Decimal(repr(alpha)))}
-        if options["side"] != "two-sided":
-            self._shared[NewColumn("side", arrow_type="string")] = options["side"]
+        if level.side != "two-sided":
+            self._shared[NewColumn("side", arrow_type="string")] = level.side
         if null is not None:
             self._shared[NewColumn("null")] = float(null)
         self.columns = [NewColumn("method", arrow_type="string"), *self._shared]

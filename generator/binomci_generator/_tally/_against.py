@@ -12,6 +12,7 @@ from binomci import difference_from_scores
 from binomci._arrays._types import Floats, Integers
 from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import find_method
+from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison, limit_columns
 from binomci_generator._columns._description import method_names
 from binomci_generator._columns._results import Results
@@ -211,11 +212,9 @@ class ByScores(Against):
 
     units = "pairs"
 
-    def __init__(
-        self, baseline: object, repeats: bool, options: dict[str, Any], rounding: Rounding
-    ) -> None:
+    def __init__(self, baseline: object, repeats: bool, level: Level, rounding: Rounding) -> None:
         super().__init__(baseline, limit_columns("difference", rounding))
-        self._options, self._rounding = options, rounding
+        self._level, self._rounding = level, rounding
         self._tasks = None if repeats else _Tasks()
 
     def add(self, trials: Trials, reader: TrialReader) -> None:
@@ -228,7 +227,7 @@ class ByScores(Against):
         results, used = np.full((3, own.size), np.nan), np.zeros(own.size)
         for i, (first, second) in enumerate(self._shared(scores, own, base)):
             if first.size:
-                limits = difference_from_scores(first, second, **self._options)
+                limits = difference_from_scores(first, second, **self._level._asdict())
                 results[:, i], used[i] = ((first - second).mean(), *limits), first.size
         method, rounding = find_method("gaffke", "scores"), self._rounding
         cells = [rounding.estimates(method, results[0]), *rounding.numbers(method, *results[1:])]

@@ -12,6 +12,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats
 from binomci_generator._files._numerals import MISSING, meanings
+from binomci_generator._tally._options import Codes
 
 UNDERSTOOD = "0/1, true/false, yes/no, y/n, pass/fail and positive/negative"
 # These are also common names of columns.
@@ -82,7 +83,8 @@ class Outcomes:
     for_failed_marks = "--success and --missing ''"
     """The options that make the marks failures."""
 
-    def __init__(self, successes: list[Any], failures: list[Any], missing: list[Any]) -> None:
+    def __init__(self, codes: Codes) -> None:
+        successes, failures, missing = codes.successes, codes.failure, codes.missing
         self._successes, self._failures, self._codes = (
             set(map(spelling, values)) for values in (successes, failures, missing)
         )

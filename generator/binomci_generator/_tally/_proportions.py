@@ -9,9 +9,11 @@ from binomci import interval, interval_from_scores
 from binomci._arrays._types import Floats
 from binomci._methods._registry import check_n, find_method, resolve_request
 from binomci._methods._surveys import is_gaffke, survey_request
+from binomci_generator._arguments import Level
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._source import NewColumn
 from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._options import Columns
 
 # Surveys number the two or three clusters of each stratum from 1.
 _FEW_CLUSTERS = 4
@@ -20,24 +22,24 @@ _log = logging.getLogger("binomci")
 
 
 class Proportions:
-    """The checked options for them. `given` holds the options that were given, by name."""
+    """The checked options for the proportions, and the cells that they make of the counts."""
 
     def __init__(
-        self, method: str | None, given: dict[str, Any], options: dict[str, Any], rounding: Rounding
+        self, method: str | None, columns: Columns, repeats: bool, level: Level, rounding: Rounding
     ) -> None:
-        self._options, self._rounding = options, rounding
-        self._has_scores, self._clustered = "--scores" in given, "--clusters" in given
-        self._weighed = self._clustered or "--weights" in given
-        self._nested = "--within" in given
-        gaffke = is_gaffke(method, weighted="--weights" in given)
-        self._scored = gaffke and (self._weighed or self._has_scores or "--repeats" in given)
+        self._level, self._rounding = level, rounding
+        self._has_scores, self._clustered = columns.scores is not None, columns.clusters is not None
+        self._weighed = columns.is_survey
+        self._nested = columns.within is not None
+        gaffke = is_gaffke(method, weighted=columns.weights is not None)
+        self._scored = gaffke and (self._weighed or self._has_scores or repeats)
         if gaffke:
             # That is Gaffke's bound for single trials, and it is rounded alike.
             method = "clopper-pearson"
         self._request = (
-            survey_request(method, **options)
+            survey_request(method, *level)
             if self._weighed
-            else resolve_request(method or "lco", **options)
+            else resolve_request(method or "lco", *level)
         )
         self.columns = [
             NewColumn("successes", arrow_type="double" if self._has_scores else "int64"),
@@ -62,14 +64,16 @@ class Proportions:
         if self._scored:
             tasks = groups.scores(len(labels))
             estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
-            limits = np.transpose([interval_from_scores(own, **self._options) for own in tasks])
+            limits = np.transpose(
+                [interval_from_scores(own, **self._level._asdict()) for own in tasks]
+            )
             self._warn_of_few_clusters(max(map(len, tasks)))
         else:
             if self._weighed:
                 x, n, estimates, sizes = groups.effective_counts(len(labels), self._request.alpha)
                 _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
                 self._warn_of_few_clusters(int(sizes.max()))
-            limits = interval(x, n, method=method.name, rng=rng, **self._options)
+            limits = interval(x, n, method=method.name, rng=rng, **self._level._asdict())
         if self._has_scores:
             # Scores add up with rounding noise, which would pass for digits.
             decimals = rounding.decimals

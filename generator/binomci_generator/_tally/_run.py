@@ -8,7 +8,7 @@ import numpy as np
 
 from binomci._errors._warning import warning_once
 from binomci._words._messages import Remedy
-from binomci_generator._arguments import as_list as listed
+from binomci_generator._arguments import Level, as_list
 from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._description import Description
 from binomci_generator._columns._results import (
@@ -32,9 +32,10 @@ from binomci_generator._tally._clashes import (
 )
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._meanings import Outcomes
+from binomci_generator._tally._options import Codes, Columns, Comparing
 from binomci_generator._tally._proportions import Proportions
 from binomci_generator._tally._scores import Scores
-from binomci_generator._tally._trials import TrialReader, is_unit
+from binomci_generator._tally._trials import TrialReader
 from binomci_generator._tally._where import Where
 
 
@@ -156,23 +157,28 @@ def tally(
     ValueError
         For outcomes that are not understood, a bad weight or count, or a missing label.
     """
-    by, also_success, strata = listed(by), listed(also_success), listed(strata)
-    results = {"--outcome": outcome, "--scores": scores}
-    more = {"--counts": counts, "--weights": weights}
-    more |= {"--clusters": clusters, "--within": within, "--pairs": pairs}
-    others = {"--against": against, "--against-method": against_method, "--success": success}
-    others |= {"--kind": kind, "--null": null}
-    lists = {"--by": by, "--also-success": also_success, "--strata": strata, "--repeats": repeats}
-    given = _given(results | more | others | {name: own or None for name, own in lists.items()})
-    check_options(given)
-    if within is not None and folded(within) in map(folded, by):
-        del more["--within"], given["--within"]  # clusters are told apart by their group anyway
+    columns = Columns(
+        outcome=outcome,
+        scores=scores,
+        by=_distinct(by),
+        counts=counts,
+        weights=weights,
+        clusters=clusters,
+        within=within,
+        pairs=pairs,
+        strata=_distinct(strata),
+    )
+    codes = Codes(success, as_list(also_success), as_list(failure), as_list(missing))
+    comparing = Comparing(against, bool(repeats), kind, null, against_method)
+    check_options(columns, codes, comparing)
+    if within is not None and folded(within) in map(folded, columns.by):
+        columns = columns._replace(within=None)  # clusters are told apart by their group anyway
 
-    options: dict[str, Any] = {"confidence_level": confidence_level, "alpha": alpha, "side": side}
+    level = Level(confidence_level, alpha, side)
     digits = Rounding.checked(decimals, rounding, percent)
-    method, baseline = _baseline(given, method, options, digits)
-    proportions = Proportions(method, given, options, digits)
-    description = Description(options, null)
+    method, baseline = _baseline(columns, comparing, method, level, digits)
+    proportions = Proportions(method, columns, comparing.repeats, level, digits)
+    description = Description(level, null)
     new = proportions.columns + (baseline.columns if baseline else [])
     if describe:
         new += description.columns + (baseline.description if baseline else [])
@@ -181,31 +187,27 @@ def tally(
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
 
-    named = [] if success is None else [success, *also_success], listed(failure), listed(missing)
-    outcomes = Outcomes(*named) if scores is None else Scores(*named, decimal)
-    groupings = {f"--by {name}": name for name in by}
-    more |= {f"--strata {name}": name for name in strata}
+    outcomes = Outcomes(codes) if scores is None else Scores(codes, decimal)
     wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
-    columns = _given(results | groupings | more) | wanted.columns
-    evidence = partial(outcomes.evidence, by_position=is_position(columns[outcomes.option]))
+    to_read = columns.to_read() | wanted.columns
     reading = Reading(
-        columns,
-        evidence,
+        to_read,
+        partial(outcomes.evidence, by_position=is_position(to_read[outcomes.option])),
         not no_header,
         delimiter,
         encoding,
         sheet,
-        {*groupings, *filter(is_unit, columns), *wanted.columns},
+        {*columns.of_labels(), *wanted.columns},
         outcomes.blank_fails,
         may_share=lambda _, later: later in wanted.columns,
     )
 
     with opened(file, reading) as source:
-        keys = source.titles[1 : 1 + len(groupings)]
+        keys = columns.by_role(source.titles).by
         check_names(keys, names)
         check_strays(source, kept=False)
-        reader = TrialReader(source, reading, outcomes, decimal)
-        clustered = clusters is not None or repeats or bool(strata)
+        reader = TrialReader(source, reading, columns, outcomes, decimal)
+        clustered = clusters is not None or repeats or bool(columns.strata)
         groups = Groups(clustered, scored=scores is not None)
         for batch in reader.batches(wanted, progress):
             groups.add(batch)
@@ -236,21 +238,20 @@ def tally(
 
 
 def _baseline(
-    given: dict[str, Any], method: str | None, options: dict[str, Any], rounding: Rounding
+    columns: Columns, comparing: Comparing, method: str | None, level: Level, rounding: Rounding
 ) -> tuple[str | None, Against | None]:
-    """The method of the proportions, and what compares them if anything does."""
-    against, own = given.get("--against"), given.get("--against-method")
-    kind = compared_kind(given)
-    if "--scores" in given or "--repeats" in given:
-        check_scored_methods(method, own)
-        repeats = "--repeats" in given
-        return "gaffke", None if against is None else ByScores(against, repeats, options, rounding)
+    """Return the method of the proportions, and what compares them if anything does."""
+    against, repeats, _, null, against_method = comparing
+    kind = compared_kind(columns, comparing)
+    if columns.scores is not None or repeats:
+        check_scored_methods(method, against_method)
+        return "gaffke", None if against is None else ByScores(against, repeats, level, rounding)
     if against is None:
         return method, None
-    if own is None and method is not None:
-        method, own = both_methods(method, kind)
-    comparison = Comparison(kind, own, given.get("--null"), options, rounding)
-    design = ByPairs if "--pairs" in given else ByStrata if "--strata" in given else ByCounts
+    if against_method is None and method is not None:
+        method, against_method = both_methods(method, kind)
+    comparison = Comparison(kind, against_method, null, level, rounding)
+    design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
     return method, design(against, comparison)
 
 
@@ -267,5 +268,5 @@ def _one_or_more(values: object) -> list[Any]:
     return [values]
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {option: value for option, value in options.items() if value is not None}
+def _distinct(names: str | Iterable[str] | None) -> list[str]:
+    return list(dict.fromkeys(as_list(names)))

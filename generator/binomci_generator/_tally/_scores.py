@@ -7,6 +7,7 @@ from typing import Any
 from binomci_generator._files._numerals import check_mark, meanings
 from binomci_generator._files._rates import without_sign
 from binomci_generator._tally._meanings import Outcomes, spelling
+from binomci_generator._tally._options import Codes
 
 
 class Scores(Outcomes):
@@ -19,10 +20,8 @@ class Scores(Outcomes):
     option = "--scores"
     for_failed_marks = "--failure for each"
 
-    def __init__(
-        self, successes: list[Any], failures: list[Any], missing: list[Any], decimal: str | None
-    ) -> None:
-        super().__init__(successes, failures, missing)
+    def __init__(self, codes: Codes, decimal: str | None) -> None:
+        super().__init__(codes)
         check_mark(decimal)
         self._decimal, self._spelt = decimal, self._successes | self._failures | self._codes
         # Naming some values says nothing of the others.

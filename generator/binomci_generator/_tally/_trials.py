@@ -19,29 +19,11 @@ from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Reading, Source
 from binomci_generator._files._values import as_list
 from binomci_generator._tally._meanings import LETTERS, Outcomes, label, spelling
+from binomci_generator._tally._options import Cells, Columns
 from binomci_generator._tally._unit_labels import UnitLabels
 from binomci_generator._tally._where import Where
 
-# The options whose cells, together, name the cluster, the pair or the stratum of a trial.
-_UNITS = {
-    "--within": "no cluster",
-    "--clusters": "no cluster",
-    "--pairs": "no label for --pairs",
-    "--strata": "no stratum",
-}
-
-# The options whose cells are numbers, and which numbers make sense.
-_NUMBERS: dict[str, Callable[[float], bool]] = {
-    "--weights": lambda _: True,
-    "--counts": lambda count: not count % 1 > 0,
-}
-
 _log = logging.getLogger("binomci")
-
-
-def is_unit(option: str) -> bool:
-    """Whether its column labels clusters, pairs or strata. A column's name may follow it."""
-    return option.split()[0] in _UNITS
 
 
 class Trials(NamedTuple):
@@ -60,24 +42,28 @@ class TrialReader:
     """Numbers the groups in the order in which they first appear."""
 
     def __init__(
-        self, source: Source, reading: Reading, outcomes: Outcomes, decimal: str | None
+        self,
+        source: Source,
+        reading: Reading,
+        columns: Columns,
+        outcomes: Outcomes,
+        decimal: str | None,
     ) -> None:
         self._source, self._reading, self._outcomes = source, reading, outcomes
-        self._numerals = {
-            option: Numerals(decimal, possible, source.marks)
-            for option, possible in _NUMBERS.items()
-            if option in reading.columns
-        }
+        self._columns, self._weights, self._counts = columns, None, None
+        if columns.weights is not None:
+            self._weights = Numerals(decimal, lambda _: True, source.marks)
+        if columns.counts is not None:
+            self._counts = Numerals(decimal, lambda count: not count % 1 > 0, source.marks)
         self._faulty, self._asides = Remarks(source.unit), Remarks(source.unit)
         self._left_out = Counter[str]()
-        titles = zip(reading.columns, source.titles, strict=True)
-        self._unit_labels = {own: UnitLabels(own, title) for own, title in titles if is_unit(own)}
+        self._unit_labels = list(
+            map(UnitLabels, columns.units, columns.by_role(source.titles).units)
+        )
         self._successes = self._trials = 0
         self._any_blank = self._any_heavy = False
         # Each group and outcome that has had a row, for as long as the weights may be counts.
-        self._lone_rows: set[tuple[int, str]] | None = (
-            set() if "--weights" in self._numerals else None
-        )
+        self._lone_rows: set[tuple[int, str]] | None = set() if self._weights else None
         self.numbers: dict[tuple[str | None, ...], int] = {}
         self.labels: list[list[Any]] = []
         """The cells of each group, as they were first written."""
@@ -91,24 +77,25 @@ class TrialReader:
         self, where: Where, progress: Callable[[int, int], object] | None
     ) -> Iterator[Trials]:
         """All trials that are wanted. After the last, raise or warn of the rows that are none."""
-        options = list(self._reading.columns)
-        looking, adding = stages(progress, 0.4 * bool(self._numerals))
-        for batch in self._source.batches() if self._numerals else ():
-            for option, numerals in self._numerals.items():
-                if not is_plain(cells := batch.cells[options.index(option)]):
+        with_numbers = [numerals for numerals in (self._weights, self._counts) if numerals]
+        looking, adding = stages(progress, 0.4 * bool(with_numbers))
+        for batch in self._source.batches() if with_numbers else ():
+            own = self._columns.by_role(batch.cells)
+            for numerals, cells in ((self._weights, own.weights), (self._counts, own.counts)):
+                if numerals and not is_plain(cells):
                     numerals.note(self._source.unit, batch.places, as_list(cells))
             looking(batch.share)
-        for numerals in self._numerals.values():
+        for numerals in with_numbers:
             numerals.settle()
         for batch in where.batches(self._source):
-            yield self._read(batch, dict(zip(options, batch.cells, strict=True)))
+            yield self._read(batch, self._columns.by_role(batch.cells))
             adding(batch.share)
         self._refuse()
         self._check_header()
         self._warn()
 
-    def _read(self, batch: Batch, column: dict[str, Any]) -> Trials:
-        cells = as_list(column[self._outcomes.option])
+    def _read(self, batch: Batch, column: Cells) -> Trials:
+        cells = as_list(column.results)
         for i in batch.asides:
             cells[i] = None
         self._asides.add(sorted(batch.asides), batch.places, lambda i: repr(batch.asides[i][:60]))
@@ -117,8 +104,7 @@ class TrialReader:
             no_rows += batch.blanks
         passed[no_rows] = np.nan
         kept = ~np.isnan(passed)
-        by = [as_list(own) for option, own in column.items() if option.startswith("--by")]
-        groups, real = self._groups(by, kept, no_rows)
+        groups, real = self._groups(list(map(as_list, column.by)), kept, no_rows)
         for cell, rows in Counter(compress(cells, (real & ~kept).tolist())).items():
             self._left_out[self._outcomes.why_missing(cell)] += rows
             self._any_blank = self._any_blank or label(cell) is None
@@ -128,44 +114,36 @@ class TrialReader:
         for cell, rows in Counter(compress(cells, without_group.tolist())).items():
             self._left_out[self._outcomes.why_missing(cell)] += rows
 
-        weights = self._numbers(column, "--weights", len(cells))
-        counts = _as_counts(self._numbers(column, "--counts", len(cells)))
+        weights = _numbers(self._weights, column.weights, len(cells))
+        counts = _as_counts(_numbers(self._counts, column.counts, len(cells)))
         no_count = np.isnan(counts)
         wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
         self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
         kept &= (weights > 0) & (counts > 0)
-        parts = {o: list(map(label, as_list(column[o]))) for o in filter(is_unit, column)}
+        parts = [list(map(label, as_list(own))) for own in column.units]
         lone = np.zeros(len(cells), bool)
-        for part in (part for part in parts.values() if None in part):
+        for part in (part for part in parts if None in part):
             lone |= kept & np.array([cell is None for cell in part], bool)
 
         def fault(i: int) -> str:
             if lone[i]:
-                return _UNITS[next(iter(parts)).split()[0]]
+                return self._columns.units[0].if_empty
             if no_count[i]:
-                return f"the count is {as_list(column['--counts'])[i]!r}, not a number of trials"
-            return f"the weight is {as_list(column['--weights'])[i]!r}"
+                return f"the count is {as_list(column.counts)[i]!r}, not a number of trials"
+            return f"the weight is {as_list(column.weights)[i]!r}"
 
         self._faulty.add(np.flatnonzero(wrong | lone).tolist(), batch.places, fault)
         kept &= ~wrong & ~lone
         self._trials += int(kept.sum())
         self._successes += int((passed[kept] > 0).sum())
-        for option, part in parts.items():
-            self._unit_labels[option].note(filter(None, compress(part, kept.tolist())))
-        if "--counts" in column:
+        for labels, part in zip(self._unit_labels, parts, strict=True):
+            labels.note(filter(None, compress(part, kept.tolist())))
+        if self._counts:
             self._outcomes.note_counts(compress(cells, kept.tolist()), counts[kept])
         self._watch_weights(groups[kept], compress(cells, kept), weights[kept])
-        units = (
-            zip(*parts.values(), strict=True) if len(parts) > 1 else next(iter(parts.values()), ())
-        )
+        units = zip(*parts, strict=True) if len(parts) > 1 else next(iter(parts), [])
         own_units = [*compress(units, kept.tolist())]
         return Trials(groups[kept], passed[kept], weights[kept], counts[kept], own_units)
-
-    def _numbers(self, column: dict[str, Any], option: str, size: int) -> Floats:
-        """The weights or the counts, which are 1 if they have no column."""
-        if option not in column:
-            return np.ones(size)
-        return self._numerals[option].read(column[option])[0].astype(np.float64)
 
     def _watch_weights(self, groups: Integers, cells: Iterable[Any], weights: Floats) -> None:
         """Weights are probably counts if they are whole, and no outcome has two rows in a group."""
@@ -249,10 +227,15 @@ class TrialReader:
                 "The weights are whole numbers, and each outcome has one row in its group. If they "
                 "are numbers of trials, give --counts in place of --weights."
             )
-        for labels in self._unit_labels.values():
+        for labels in self._unit_labels:
             labels.warn()
         if self._asides.count:
             _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides.lines)
+
+
+def _numbers(numerals: Numerals | None, cells: Any, size: int) -> Floats:
+    """Return the weights or the counts, which are 1 if they have no column."""
+    return numerals.read(cells)[0].astype(np.float64) if numerals else np.ones(size)
 
 
 def _as_counts(numbers: Floats) -> Floats:

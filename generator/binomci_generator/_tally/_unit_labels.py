@@ -9,6 +9,7 @@ import shlex
 from collections.abc import Iterable
 
 from binomci_generator._tally._meanings import Seen
+from binomci_generator._tally._options import Unit
 from binomci_generator._tally._where import spellings
 
 # What reports and pivot tables call a row that sums up other rows.
@@ -32,11 +33,11 @@ _log = logging.getLogger("binomci")
 class UnitLabels:
     """The labels that have been met in one column of strata, pairs or clusters."""
 
-    def __init__(self, option: str, title: str) -> None:
-        self._option, self._title = option.split()[0], title
+    def __init__(self, unit: Unit, title: str) -> None:
+        self._option, self._title = unit.option, title
         self._totals, self._others = Seen(), dict[str, None]()
         # Tasks and clusters may be many, and their identifiers may differ in letter case alone.
-        self._are_strata = self._option in ("--strata", "--within")
+        self._are_strata = unit.holds_strata
 
     def note(self, labels: Iterable[str]) -> None:
         """Take in the labels of some trials."""

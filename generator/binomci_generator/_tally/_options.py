@@ -1,0 +1,114 @@
+"""The options of `tally`, in a record for each of their jobs."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+
+class Unit(NamedTuple):
+    """A column that labels the cluster, the pair or the stratum of each trial."""
+
+    option: str
+    name: str
+    if_empty: str
+    """What the error for a row with no label says that the row has."""
+    holds_strata: bool
+
+
+class Cells(NamedTuple):
+    """What a file has in each of the `Columns`. It is None for a column that was not named."""
+
+    results: Any
+    by: list[Any]
+    counts: Any
+    weights: Any
+    units: list[Any]
+
+
+class Columns(NamedTuple):
+    """The columns that `tally` reads, by name or by position. Its docstring explains each."""
+
+    outcome: str | None
+    scores: str | None
+    by: list[str]
+    counts: str | None
+    weights: str | None
+    clusters: str | None
+    within: str | None
+    pairs: str | None
+    strata: list[str]
+
+    @property
+    def is_survey(self) -> bool:
+        """Whether the trials have weights or clusters."""
+        return self.weights is not None or self.clusters is not None
+
+    @property
+    def units(self) -> list[Unit]:
+        """The columns whose labels, together, name the cluster, pair or stratum of a trial."""
+        candidates = [
+            ("--clusters", self.clusters, "no cluster", False),
+            ("--within", self.within, "no cluster", True),
+            ("--pairs", self.pairs, "no label for --pairs", False),
+            *(("--strata", name, "no stratum", True) for name in self.strata),
+        ]
+        return [
+            Unit(option, name, if_empty, holds_strata)
+            for option, name, if_empty, holds_strata in candidates
+            if name is not None
+        ]
+
+    def to_read(self) -> dict[str, str]:
+        """Return the names in the order of `Cells`, under the words by which errors call them."""
+        results = {"--outcome": self.outcome, "--scores": self.scores}
+        numbers = {"--counts": self.counts, "--weights": self.weights}
+        columns = {**results, **self._groups(), **numbers, **self._units()}
+        return {words: name for words, name in columns.items() if name is not None}
+
+    def of_labels(self) -> set[str]:
+        """Return the keys of `to_read` whose columns only tell rows apart."""
+        return {*self._groups(), *self._units()}
+
+    def by_role(self, values: Sequence[Any]) -> Cells:
+        """Return values that are in the order of `to_read`, under the roles of their columns."""
+        rest = iter(values)
+        return Cells(
+            results=next(rest),
+            by=[next(rest) for _ in self.by],
+            counts=None if self.counts is None else next(rest),
+            weights=None if self.weights is None else next(rest),
+            units=[next(rest) for _ in self.units],
+        )
+
+    def _groups(self) -> dict[str, str]:
+        return {f"--by {name}": name for name in self.by}
+
+    def _units(self) -> dict[str, str]:
+        """Only --strata can be repeated, so only its columns need their names in an error."""
+        return {
+            f"{option} {name}" if option == "--strata" else option: name
+            for option, name, *_ in self.units
+        }
+
+
+class Codes(NamedTuple):
+    """The values in the column of results that the user has given a meaning."""
+
+    success: object
+    also_success: list[Any]
+    failure: list[Any]
+    missing: list[Any]
+
+    @property
+    def successes(self) -> list[Any]:
+        """All values that are successes."""
+        return [] if self.success is None else [self.success, *self.also_success]
+
+
+class Comparing(NamedTuple):
+    """How the groups are compared. Nothing is compared if `against` is None."""
+
+    against: object
+    repeats: bool
+    kind: str | None
+    null: float | None
+    method: str | None
