@@ -13,6 +13,8 @@ from binomci._concurrency._locks import importing
 
 def thread_count(workers: object) -> int:
     """The number of threads that `workers` asks for."""
+    if type(workers) is int and workers >= 1:
+        return workers
     remedy = "give a number of threads, or -1 for one on each core"
     if isinstance(workers, bool) or not isinstance(workers, Integral):
         raise TypeError(f"workers={workers!r} is not a whole number; {remedy}")

@@ -14,7 +14,11 @@ from binomci._results._interval import Interval
 from binomci._routing._live import solve_one
 from binomci._words._messages import Given, Message
 
-_MAX_N = find_method("robbins", "anytime").max_n
+_METHODS = {
+    kind.name: find_method("robbins", kind.name)
+    for kind in (ANYTIME, ANYTIME_DIFFERENCE, ANYTIME_RATIO)
+}
+_MAX_N = _METHODS[ANYTIME.name].max_n
 
 
 def anytime_interval(
@@ -164,7 +168,7 @@ def anytime_ratio(
 def _request(kind: Kind, planned: Any, confidence_level: Any, alpha: Any, side: Side) -> Request:
     """Check the options. One side is that of the two-sided interval, so alpha is not doubled."""
     check_side(side)
-    method, value = find_method("robbins", kind.name), resolve_alpha(confidence_level, alpha)
+    method, value = _METHODS[kind.name], resolve_alpha(confidence_level, alpha)
     return Request(method, value, side, _planned_sizes(planned, len(kind.design.groups)))
 
 

@@ -167,11 +167,9 @@ class Tables:
             x, n = int(x), int(n)
         if 0 <= x <= n:
             try:  # a table hit takes under a microsecond, so it does only what it must
-                packed, read = self._loaded_proportions[options]
-                return _new_tuple(Interval, read(packed[n], 16 * x))
-            except (KeyError, TypeError):
-                pass
-            try:
+                packed, read, reach = self._loaded_proportions[options]
+                if n <= reach:
+                    return _new_tuple(Interval, read(packed[n], 16 * x))
                 _, _, live_sizes, solve, _ = self._proportions.shortcuts[options]
                 if n in live_sizes:
                     return _new_tuple(Interval, solve(x, n))

@@ -38,8 +38,8 @@ class Lookup:
         self.kind, self._layout, self._live = kind, LAYOUTS[kind.name], live
         self.store = Store(search_path, bool(live) and live != "quick", kind.name)
         # Both have an entry for each spelling of the options that has been seen. `loaded` holds
-        # only the first two parts of the shortcut, which are all that a table hit needs.
-        self.loaded: dict[tuple[Any, ...], tuple[dict[int, memoryview], _OneRow]] = {}
+        # only what a table hit needs: the first two parts of the shortcut, and the table's last n.
+        self.loaded: dict[tuple[Any, ...], tuple[dict[int, memoryview], _OneRow, int]] = {}
         self.shortcuts: dict[tuple[Any, ...], _Shortcut] = {}
 
     def one(self, choice: Choice, *counts: Any) -> tuple[float, float]:
@@ -105,7 +105,7 @@ class Lookup:
         else:
             solve = partial(solve_one, large)
         packed = table.packed if table else {}
-        self.loaded[options] = packed, read
+        self.loaded[options] = packed, read, reach
         self.shortcuts[options] = packed, read, range(first, last + 1), solve, choice
 
     def _reading_one_side(self, side: str) -> _OneRow:
