@@ -109,7 +109,7 @@ def test_the_p_value_agrees_with_the_interval(method, side):
         assert counts.T[wrong].tolist() == []
 
 
-# The p-value of exact belongs to one level, and test_exact_p_values.py has its form of this test.
+# The p-value of exact belongs to one level, and exact/test_p_values.py has its form of this test.
 @each([method for method in TESTED if method.name not in (*HULLS, "exact")])
 @pytest.mark.parametrize("alpha", [0.05, 1e-9])
 def test_the_p_value_at_a_limit_is_alpha(method, alpha):
