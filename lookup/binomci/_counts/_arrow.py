@@ -36,7 +36,7 @@ def arrow_column(values: Floats) -> Any:
     return pyarrow.Array.from_buffers(pyarrow.float64(), values.size, buffers)
 
 
-def plain(column: Any) -> Any:
+def to_numpy_or_list(column: Any) -> Any:
     """The numbers in a column as an array, masked if any is null; or else a list of its values."""
     name = str(column.type)
     if not (name in _FLOATS or name.startswith(("int", "uint"))) or not len(column):

@@ -108,7 +108,7 @@ def position(row: int, shape: tuple[int, ...], labels: Any = None) -> str:
 def as_array(name: str, values: Any) -> NDArray[Any]:
     """An array of any type, with NaN or None for what is missing."""
     if _arrow.holds(values):
-        values = _arrow.plain(values)
+        values = _arrow.to_numpy_or_list(values)
     elif hasattr(values, "__dask_graph__"):
         values = _dask.computed(values.data if _xarray.holds(values) else values)
     if _masked.holds(values):

@@ -22,7 +22,7 @@ from binomci._words._messages import Message, Remedy, joined
 
 Live: TypeAlias = bool | Literal["quick"]
 _OneRow: TypeAlias = Callable[..., tuple[float, float]]
-# What spares plain integers the checks. It is a plain tuple, which Python unpacks fastest:
+# A shortcut spares plain integers the checks. It is a plain tuple, which Python unpacks fastest:
 #   the loaded rows of each n, and what reads the interval at one of their bytes;
 #   the n that no table answers, and what solves a row of those;
 #   the choice of methods.

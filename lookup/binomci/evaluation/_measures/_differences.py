@@ -97,8 +97,8 @@ def compare_differences(
     if (size := max(n1, n2)) > _MAX_N:
         raise ValueError(f"a group of {size} is above {_MAX_N}, the limit here; use smaller groups")
     if methods is None:
-        quick = (n1 + 1) * (n2 + 1) <= _MAX_SLOW_TABLES
-        methods = [name for name in catalogue("difference") if quick or name not in _SLOW]
+        is_small = (n1 + 1) * (n2 + 1) <= _MAX_SLOW_TABLES
+        methods = [name for name in catalogue("difference") if is_small or name not in _SLOW]
     names = [methods] if isinstance(methods, str) else methods
     choices = [resolve_choice("difference", n, confidence_level, alpha, "two-sided") for n in names]
     shape, summaries = (n1 + 1, n2 + 1), dict[str, Any]()

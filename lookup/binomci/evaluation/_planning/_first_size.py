@@ -184,5 +184,5 @@ def _is_beyond_the_score(search: Search, guess: float, reach: int) -> bool:
     if guess < reach / 2 or (cost_per_row(method.name, kind.name) == 1 and not method._slow):
         return False
     score = resolve_choice(kind.name, "score", None, choice.large.stated_alpha, side)
-    quick = replace(search, study=search.study._replace(choice=score))
-    return not quick.is_possible_by(reach + reach // 8)
+    by_the_score = replace(search, study=search.study._replace(choice=score))
+    return not by_the_score.is_possible_by(reach + reach // 8)
