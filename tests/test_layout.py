@@ -1,6 +1,7 @@
 """The rules of docs/architecture.md that import-linter cannot check."""
 
 import ast
+import re
 
 import pytest
 
@@ -50,3 +51,28 @@ def test_each_folder_of_tests_has_the_name_of_a_folder_of_source(package):
         for file in source.rglob("*.py")
     }
     assert {file.parent.relative_to(tests).parts for file in tests.rglob("*.py")} <= folders
+
+
+def listed_folders():
+    """Return the folders in the tree of the architecture page, which indents each level by 4."""
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    path, folders = [], []
+    for indent, name in re.findall(r"^( *)(\S+)/", page.split("```")[1], re.MULTILINE):
+        path[len(indent) // 4 :] = [name]
+        folders.append(ROOT.joinpath(*path))
+    return folders
+
+
+def test_the_architecture_page_lists_the_folders_that_exist():
+    listed = listed_folders()
+    assert [folder for folder in listed if not folder.is_dir()] == []
+    # Where it lists one subfolder of a folder, it lists them all.
+    opened = {folder.parent for folder in listed}
+    assert {file.parent for file in SOURCES if file.parent.parent in opened} <= set(listed)
+
+
+def test_the_architecture_page_names_only_files_that_exist():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    named = set(re.findall(r"`(\w+\.py)`", page)) - {"_floats.py", "_arrays.py"}
+    assert "_driver.py" in named
+    assert named <= {file.name for file in SOURCES}
