@@ -35,7 +35,7 @@ _unconditional = _family(
 )
 _exact = _family(
     "unconditional",
-    "_two_groups._exact._rules",
+    "_two_groups._exact._solver",
     strict=True,
     max_n=10**12,
     _cost=100,

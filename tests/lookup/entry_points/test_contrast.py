@@ -14,7 +14,7 @@ from scipy.stats.contingency import odds_ratio
 
 import binomci
 from binomci import contrast, paired_contrast
-from binomci.solvers._two_groups._exact import _rules
+from binomci.solvers._two_groups._exact import _solver as _rules
 
 NAMES = "estimate", "low", "high", "p_value"
 

@@ -20,5 +20,5 @@ proofs, and that of each bound.
     _null.py            a null value, and where the box lies in relation to it
     _p_value_search.py  the search for the least t at which the bound holds
 
-    _rules.py           the three solvers, which take columns of counts
+    _solver.py          the three solvers, which take columns of counts
 """
