@@ -7,11 +7,14 @@ from typing import Any
 
 from typer.core import TyperCommand
 
+# Two runs of `annotate` in a chain are no remedy for one of these options that is given twice.
+_ABOUT_THE_FILES = "--out", "--prefix", "--decimal", "--delimiter", "--encoding", "--sheet"
+
 _log = logging.getLogger("binomci")
 
 
 class Command(TyperCommand):
-    """A command that does not drop a repeated option in silence."""
+    """A command that warns of a repeated option, and names its own options in any message."""
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
         """Warn of each option that takes one value and was given several."""
@@ -28,7 +31,7 @@ class Command(TyperCommand):
                     f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
                     f"binomci annotate ... {name} B --prefix b_"
                 )
-                advice = chain if "--successes" in names else ""
+                advice = chain if "--successes" in names and name not in _ABOUT_THE_FILES else ""
                 _log.warning(
                     "Warning: %s is given more than once, and the last one counts.%s",
                     name,

@@ -88,6 +88,21 @@ def test_the_fault_of_a_row_is_worded_alike_in_an_error_and_in_a_warning(skip):
     assert "line 2: x=-1 is not a count; if it stands for a missing value, leave it out" in said
 
 
+@pytest.mark.parametrize(
+    ("repeated", "is_advised"),
+    [
+        ("--level 90 --level 99", True),
+        ("--out a.csv --out b.csv", False),
+        ("--decimal . " * 2, False),
+    ],
+)
+def test_a_chain_of_runs_is_advised_only_where_it_gives_both(repeated, is_advised, tmp_path):
+    arguments = "annotate", "--successes", "x", "--trials", "n", *repeated.split()
+    said = run(*arguments, input="x,n\n2,8\n", cwd=tmp_path).stderr
+    assert "is given more than once" in said
+    assert ("chain two runs" in said) == is_advised
+
+
 def tally_few_events(**options):
     options |= {"outcome": "ok", "counts": "count", "by": "g", "against": "a"}
     tally(io.BytesIO(FEW_EVENTS), io.BytesIO(), **options)
