@@ -10,7 +10,8 @@ from binomci._words._messages import Alternative, Given, LargestN, Message, Para
 from binomci._words._phrases import shown
 from binomci_generator._arguments import Flag
 
-# The options that may stand for a parameter, where they do not simply have its name.
+# The options for each parameter that has no option of its own name. The first of them that the
+# command has is used.
 _OPTIONS = {
     "bound": ("--above",),
     "confidence_level": ("--level",),

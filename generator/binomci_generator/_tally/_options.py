@@ -12,10 +12,11 @@ class Unit(NamedTuple):
     if_empty: str
     """What the error for a row with no label says that the row has."""
     holds_strata: bool
+    """Whether the labels name strata, which are few, and not tasks or clusters."""
 
 
 class Cells(NamedTuple):
-    """What a file has in each of the `Columns`. It is None for a column that was not named."""
+    """What a file has in each of the `Columns`. Counts and weights with no column are None."""
 
     results: Any
     by: list[Any]
@@ -25,7 +26,7 @@ class Cells(NamedTuple):
 
 
 class Columns(NamedTuple):
-    """The columns that `tally` reads, by name or by position. Its docstring explains each."""
+    """The columns that `tally` reads, by name or by position, as its own parameters give them."""
 
     outcome: str | None
     scores: str | None
@@ -64,7 +65,7 @@ class Columns(NamedTuple):
         columns = {**results, **self._groups(), **numbers, **self._units()}
         return {words: name for words, name in columns.items() if name is not None}
 
-    def of_labels(self) -> set[str]:
+    def label_columns(self) -> set[str]:
         """Return the keys of `to_read` whose columns only tell rows apart."""
         return {*self._groups(), *self._units()}
 
@@ -109,6 +110,7 @@ class Comparing(NamedTuple):
 
     against: object
     repeats: bool
+    """Whether a task may have several runs, whose mean is then its score."""
     kind: str | None
     null: float | None
     method: str | None

@@ -197,7 +197,7 @@ def tally(
         delimiter,
         encoding,
         sheet,
-        {*columns.of_labels(), *wanted.columns},
+        {*columns.label_columns(), *wanted.columns},
         outcomes.blank_fails,
         may_share=lambda _, later: later in wanted.columns,
     )

@@ -1,1 +1,1 @@
-"""The array types, and the few operations on arrays that every layer needs."""
+"""The array types, and the operations on arrays that several layers share."""

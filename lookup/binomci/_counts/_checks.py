@@ -29,6 +29,11 @@ class Counts(NamedTuple):
     shape: tuple[int, ...]
     dress: Callable[[Floats, str], Any] | None
 
+    @property
+    def is_one_plain_row(self) -> bool:
+        """Whether the counts were single numbers with no labels, and they have an interval."""
+        return self.shape == () and self.columns[0].size == 1 and not self.dress
+
     def restore(self, limits: Floats, name: str) -> Any:
         """Limits in the form that the counts came in."""
         if self.present is not None:

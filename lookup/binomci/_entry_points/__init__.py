@@ -1,4 +1,4 @@
-"""The public functions that take counts or outcomes."""
+"""The public functions that compute. Those that take counts are gathered here, for their stubs."""
 
 from binomci._entry_points._anytime import anytime_difference as anytime_difference
 from binomci._entry_points._anytime import anytime_interval as anytime_interval

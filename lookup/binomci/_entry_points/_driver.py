@@ -96,7 +96,7 @@ def answer(call: Call[_Result], *given: Any, keep_labels: bool) -> _Result:
     counts = read_counts(design.named(given), call.method, keep_labels, design.groups)
     if design.stratified:
         counts = by_strata(counts)
-    elif counts.shape == () and counts.columns[0].size and not counts.dress:
+    elif counts.is_one_plain_row:
         return call.result(*call.one(*(column.item() for column in counts.columns)))
     return call.result(*map(counts.restore, call.many(*counts.columns), names))
 

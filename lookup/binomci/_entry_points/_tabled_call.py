@@ -14,7 +14,7 @@ from binomci._routing._warnings import check_rows
 
 
 class TabledCall(IntervalCall):
-    """The checked options of such a call.
+    """The checked options of a call of `interval`, `difference` or another method of `Tables`.
 
     Parameters
     ----------
@@ -36,8 +36,9 @@ class TabledCall(IntervalCall):
         rng: Any = None,
     ) -> None:
         self._lookup_of, self._options, self._rng = lookup_of, Options(*spelling), rng
-        self._choice = resolve_choice(kind, *self._options[:4])
-        self.method, self._threads = self._choice.large.method, thread_count(self._options.workers)
+        method, confidence_level, alpha, side, workers = spelling
+        self._choice = resolve_choice(kind, method, confidence_level, alpha, side)
+        self.method, self._threads = self._choice.large.method, thread_count(workers)
 
     def one(self, *counts: Any) -> Sequence[Any]:
         if self.method.randomized:
@@ -66,7 +67,10 @@ class TabledCall(IntervalCall):
         return low, high
 
     def _rows_by_request(self, columns: Sequence[Any]) -> list[tuple[Request, Any]]:
-        """Return each request that answers some rows, with the index of those rows."""
+        """Return each request that answers some rows, with the index of those rows.
+
+        The method "auto" has one request for small samples, and another for large ones.
+        """
         small, large, small_up_to, _ = self._choice
         if small is large:
             return [(small, slice(None))]

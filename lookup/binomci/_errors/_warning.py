@@ -1,4 +1,4 @@
-"""Issuing a warning at the line of the caller."""
+"""Issuing a warning about a call at the line of its caller, and only once for a whole file."""
 
 import sys
 import warnings
@@ -10,7 +10,7 @@ from typing import TypeAlias
 
 from binomci._words._messages import Message
 
-# A warning points at no line of these packages.
+# The caller is the first frame that is in none of these packages.
 _NOT_THE_CALLER = "binomci", "binomci_generator", "contextlib"
 
 _Receiver: TypeAlias = Callable[[Message, type[Warning]], None]
@@ -50,7 +50,7 @@ def warning_once(adapt: Callable[[object], object]) -> Iterator[None]:
 
 
 def _caller() -> tuple[FrameType, int]:
-    """Return the first frame outside binomci, and its stack level from the function that asks."""
+    """Return the first frame outside binomci, and the `stacklevel` that makes a warning name it."""
     frame, level = sys._getframe(1), 1
     while frame.f_back and frame.f_globals.get("__name__", "").split(".")[0] in _NOT_THE_CALLER:
         frame, level = frame.f_back, level + 1

@@ -1,6 +1,7 @@
-"""One record for each method. Its solver has the same name, in the family's module.
+"""One record for each method that compares nothing. `_comparisons.py` has the others.
 
-For any kind but a plain proportion, the kind follows the name, as in `lco_population`.
+A solver has the name of its method, in the module of the record. For any kind but a plain
+proportion, the kind follows the name, as in `lco_population`.
 """
 
 from collections.abc import Callable

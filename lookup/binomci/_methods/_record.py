@@ -60,7 +60,8 @@ class Method:
     min_alpha: float = MIN_ALPHA
     max_alpha: float = MAX_ALPHA
     revision: int = 1
-    # The time for a row, with LCO's as 1. It decides how tables are cut into files.
+    # The time for a row, with LCO's as 1. It decides how tables are cut into files, how many rows
+    # are worth a thread, and whether a comparison looks for repeated rows.
     _cost: int = field(default=1, repr=False)
     kind: str = "proportion"
     # Whether one interval can take seconds: it solves a whole procedure, or is an exact search.

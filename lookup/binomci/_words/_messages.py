@@ -2,7 +2,7 @@
 
 An error may advise ``side='lower'`` in Python, and the same error must advise ``--side 'lower'``
 on the command line. So its message is a list of parts. Most parts are plain text. The others are
-the records below, and `str` gives the words that Python uses for each.
+records such as those below, and `str` gives the words that Python uses for each.
 
 A message loses its parts if it is put in an f-string. To add to a message, make it a part of a new
 `Message`.
@@ -70,7 +70,7 @@ class Alternative(Enum):
 
 
 class LargestN(NamedTuple):
-    """The largest number of trials that a method takes, which is its attribute `max_n`."""
+    """A method's `max_n`, in a sentence such as "n is above the limit of crow, max_n=20000"."""
 
     value: int
 
@@ -88,7 +88,7 @@ class Position(NamedTuple):
 
 
 class Work(NamedTuple):
-    """The words for the rows whose time a warning estimates."""
+    """What a warning of a long wait says is being computed, such as "these counts"."""
 
     words: str
 
@@ -131,7 +131,10 @@ def message_of(error: BaseException) -> Message:
 
 
 def without_positions(message: Message) -> Message:
-    """Return a message about a batch of rows, whose positions would point at the wrong rows."""
+    """Return a message with its positions removed.
+
+    A position within one batch of a query would point at the wrong row of the user's table.
+    """
     return message.mapped(lambda part: "" if isinstance(part, Position) else part)
 
 

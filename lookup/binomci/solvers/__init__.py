@@ -1,14 +1,15 @@
 """The methods, in a folder for each problem that they solve. Nothing here is public.
 
-A solver is a plain function, or an object of one of the classes in the `_solver.py` files. A
-function for one proportion receives float64 arrays with 0 <= x <= n and n >= 1. Its caller silences
-floating-point warnings, sets the edges, and clips to [0, 1].
+A solver is a plain function, or an instance of a subclass of `Solver`. A plain function for one
+proportion receives float64 arrays with 0 <= x <= n and n >= 1. Its caller silences floating-point
+warnings, sets the edges, and clips to [0, 1]. A function that is decorated with a class of
+`_one_group/_logit_solvers.py` takes other arguments and returns logits, as that class explains.
 
 Some solvers exist twice, because numpy is fast for many rows and slow for one. The file for one row
-ends in `_floats.py`, and its twin for many rows ends in `_arrays.py`. Read the first of the two: it
-derives the method. It needs the standard library alone, and its function has the same name as the
-twin's. A comparison has a function that ends in `_p_value` beside it. Its constants are written as
-floats, because Python is quicker when both operands are floats.
+ends in `_floats.py`, and its twin for many rows ends in `_arrays.py`. Read the file for one row
+first. It needs the standard library alone. It writes constants as floats, because Python is quicker
+when both operands are floats. If a method's record has `_scalar`, the function for one row has the
+same name as its twin, and a comparison's p-value has that name followed by `_p_value`.
 
 To keep their digits, solvers share these habits:
 

@@ -24,10 +24,14 @@ class Solver(ABC):
     whole = False
     """Whether one row costs as much as its procedure, so that it must see all rows together."""
     rows_at_once = BLOCK
+    """The most rows that `solve_block` is given."""
     distinct_rows = False
-    """Whether a row is dear enough to be worth a search for repeats."""
+    """Whether a row is expensive enough to be worth a search for repeats."""
     draws: Callable[[Any], tuple[Any, Any]]
-    """Of a randomized method: from n to its first and its last draw. A draw follows the counts."""
+    """For a randomized method, return the least and the greatest number that is drawn for some n.
+
+    The number that was drawn for each row is given to the solver as a column after the counts.
+    """
 
     @abstractmethod
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
@@ -53,7 +57,11 @@ class Solver(ABC):
         KINDS[request.method.kind].keep_one_side(request.side, low, high)
 
     def _blocks(self, request: Request, size: int, threads: int) -> list[slice]:
-        """Cut the rows into blocks: one for each thread, unless that is too many rows at once."""
+        """Cut the rows into an equal block for each thread, within the limits of a block's size.
+
+        A block must be worth a thread, and have at most `rows_at_once` rows. A `whole` solver gets
+        all rows as one block.
+        """
         share = max(ceil(size / threads), _LEAST_WORK // request.method._cost)
         return blocks(size, max(size, 1) if self.whole else min(share, self.rows_at_once))
 
