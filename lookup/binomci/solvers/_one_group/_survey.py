@@ -2,25 +2,11 @@
 
 from functools import lru_cache
 from math import exp
-from typing import NamedTuple
 
 import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci.solvers._numerics._beta_floats import quantile_logit
-
-
-class Totals(NamedTuple):
-    """Sums over clusters, each with the weight s of its successes and f of its failures."""
-
-    trials: int
-    clusters: int
-    s: float
-    f: float
-    residuals: float
-    """Of (q s - p f)^2, where p = 1 - q is the weighted proportion."""
-    squares: float
-    """Of (s + f)^2."""
 
 
 @lru_cache(maxsize=1024)
@@ -32,9 +18,12 @@ def _squared_t(freedom: int, alpha: float) -> float:
     return freedom * exp(quantile_logit(max(1 - alpha, 1e-9), 0.5, freedom / 2))
 
 
-def effective_counts(totals: Totals, alpha: float) -> tuple[float, float]:
-    """The successes and trials of the independent sample that is as informative."""
-    n, m, s, f, residuals, squares = totals
+def survey_counts(trials: int, clusters: int, sums: Floats, alpha: float) -> tuple[float, float]:
+    """Return the successes and trials of the independent sample that is as informative.
+
+    `sums` is one column of `cluster_sums` or of `trial_sums`.
+    """
+    n, m, (s, f, residuals, squares) = trials, clusters, sums.tolist()
     weight = s + f
     p, q = s / weight, f / weight
     if s and f:
@@ -47,13 +36,12 @@ def effective_counts(totals: Totals, alpha: float) -> tuple[float, float]:
     return p * size, size
 
 
-def survey_counts(trials: int, clusters: int, sums: Floats, alpha: float) -> tuple[float, float]:
-    """Korn and Graubard's x and n, from a column of `cluster_sums`."""
-    return effective_counts(Totals(trials, clusters, *sums.tolist()), alpha)
-
-
 def cluster_sums(successes: Floats, failures: Floats, groups: Integers, count: int) -> Floats:
-    """A column for each group, from the weight of each cluster's successes and failures.
+    """Return four sums over the clusters of each group, as a column for each group.
+
+    If a cluster's successes have the weight s and its failures the weight f, they are the sums of
+    s, of f, of the squared residual (q s - p f)^2, and of (s + f)^2. Here p = 1 - q is the group's
+    weighted proportion.
 
     The residuals are taken before they are squared. Expanded, they would cancel to rounding noise,
     which the t quantile of few clusters magnifies.
@@ -65,6 +53,9 @@ def cluster_sums(successes: Floats, failures: Floats, groups: Integers, count: i
 
 
 def trial_sums(s: Floats, f: Floats, s_squares: Floats, f_squares: Floats) -> Floats:
-    """The same where each trial is a cluster, from the sums of weights and of their squares."""
+    """Return the four sums of `cluster_sums` for groups in which each trial is its own cluster.
+
+    The arguments are the sums of the weights, and of their squares, over successes and failures.
+    """
     residuals = (f * f * s_squares + s * s * f_squares) / (s + f) ** 2
     return np.array((s, f, residuals, s_squares + f_squares))
