@@ -25,6 +25,8 @@ class Flag(NamedTuple):
 
 
 NULL_FLAG = Flag("--null")
+# The parts of the advice for a null value where there is no p-value.
+USE_THE_INTERVAL = "leave out ", NULL_FLAG, ", and see whether the interval holds that value"
 
 
 def as_list(values: Any) -> list[Any]:

@@ -2,20 +2,23 @@
 
 import logging
 import re
+from collections.abc import Sequence
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import BadParameter, Option
 
-from binomci_generator._arguments import NULL_FLAG, Flag
+from binomci_generator._arguments import USE_THE_INTERVAL, Flag
 
 _LEVEL = "such as 0.95, 95 or 95%"
-_REMEDIES = {
-    "--method": "leave out --method",
-    "--anytime": "for scores, binomci has no interval that holds over repeated looks",
-    "--population": "leave out --population if the sample is a small part of it",
-    "several strata": "give each stratum by itself, with alpha divided by their number",
+# The parts of the advice for each option that can clash with a way of sampling.
+_REMEDIES: dict[str, Sequence[object]] = {
+    "--null": USE_THE_INTERVAL,
+    "--method": ["leave out --method"],
+    "--anytime": ["for scores, binomci has no interval that holds over repeated looks"],
+    "--population": ["leave out --population if the sample is a small part of it"],
+    "several strata": ["give each stratum by itself, with alpha divided by their number"],
 }
 _COSTS = {
     "--anytime": "the level holds for one look only, at a size that was fixed beforehand",
@@ -103,11 +106,9 @@ def clash(sampling: str, other: str) -> str:
     """
     from binomci._words._messages import Message
 
-    remedy = _REMEDIES.get(other, "leave one of them out")
-    if other == "--null":
-        remedy = Message("leave out ", NULL_FLAG, ", and see whether the interval holds that value")
+    remedy = _REMEDIES.get(other, ["leave one of them out"])
     cost = f". Without {sampling}, {_COSTS[sampling]}"
-    return Message(f"{sampling} cannot go with ", Flag(other), "; ", remedy, cost)
+    return Message(f"{sampling} cannot go with ", Flag(other), "; ", *remedy, cost)
 
 
 def _rounding(text: str) -> str:

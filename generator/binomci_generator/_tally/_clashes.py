@@ -7,7 +7,7 @@ from binomci._methods._registry import has_method, methods
 from binomci._methods._surveys import is_gaffke
 from binomci._words._messages import Message
 from binomci._words._phrases import as_name
-from binomci_generator._arguments import NULL_FLAG
+from binomci_generator._arguments import NULL_FLAG, USE_THE_INTERVAL
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP
 from binomci_generator._tally._options import Codes, Columns, Comparing
 
@@ -55,13 +55,7 @@ def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
             "--strata, or for a comparison in each stratum give that column as the first --by"
         )
     if comparing.null is not None and (has_scores or comparing.repeats):
-        raise ValueError(
-            Message(
-                "a difference of scores has no p-value; leave out ",
-                NULL_FLAG,
-                ", and see whether the interval holds that value",
-            )
-        )
+        raise ValueError(Message("a difference of scores has no p-value; ", *USE_THE_INTERVAL))
     if has_pairs and columns.counts is not None and not comparing.repeats:
         raise ValueError(
             "--pairs needs a row for each trial, so it cannot go with --counts; write out those "
