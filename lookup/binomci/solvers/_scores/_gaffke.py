@@ -27,7 +27,10 @@ _MARGIN = 2e-14
 
 
 class _Gaffke(Solver):
-    """Its one column of counts is a matrix, in which each row holds the scores of one mean."""
+    """The solver for Gaffke's bound.
+
+    In place of columns of counts it takes one matrix, in which each row holds the scores of a mean.
+    """
 
     def solve_block(self, request: Request, counts: Columns, out: Limits) -> None:
         (low, high), tail = out, request.alpha / 2

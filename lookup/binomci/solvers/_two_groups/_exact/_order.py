@@ -52,12 +52,15 @@ def poisson_distances(i: Any, n1: Any, j: Any, n2: Any, z: Any) -> tuple[Any, An
 
 
 def difference_rank(m1: float, e1: float, m2: float, e2: float) -> tuple[float, float]:
-    """The r and the d of a table."""
+    """Return the r and the d that give a table's rank for a difference, where r is always 1."""
     return 1.0, m1 - m2 - hypot(e1, e2)
 
 
 def ratio_rank(m1: float, e1: float, m2: float, e2: float) -> tuple[float, float]:
-    """The same. The textbook's discriminant would cancel where both rates are near 1."""
+    """Return the r and the d that give a table's rank for a ratio, where d is always 0.
+
+    The textbook's discriminant would cancel where both rates are near 1, so r is written otherwise.
+    """
     constant = (m1 - e1) * (m1 + e1)
     return constant / (m1 * m2 + sqrt((m2 * e1) ** 2 + constant * e2 * e2)), 0.0
 
