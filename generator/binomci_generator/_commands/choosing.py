@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from binomci_generator._commands import options, results
 from binomci_generator._commands.options import level_options, number, proportion, whole
-from binomci_generator._commands.terminal import aligned, working
+from binomci_generator._commands.terminal import working
 
 _Trials = Annotated[int, Argument(parser=whole, metavar="N", help="Trials.")]
 _EXTRA_COLUMNS = {
@@ -38,6 +38,7 @@ def methods(
     """List the methods, with the recommended ones first."""
     import binomci
     from binomci._methods._listing import recommended
+    from binomci._words._text_tables import aligned
 
     records = binomci.methods(kind).values()
     if as_json:
@@ -73,6 +74,7 @@ def compare(
     """Compare methods by length and coverage at N trials, or for two groups."""
     from binomci import evaluation
     from binomci._methods._levels import resolve_alpha
+    from binomci._words._text_tables import aligned
 
     if as_csv and as_json:
         raise ValueError("got both --csv and --json; give one of them")
@@ -108,7 +110,7 @@ def compare(
         for name, summary in summaries.items():
             cells = (format(getattr(summary, field), form) for field, (_, form) in columns.items())
             rows.append((name, *cells))
-        print(aligned(rows, numeric=True))
+        print(aligned(rows, numbers_from=1))
 
 
 def plot(

@@ -1,9 +1,9 @@
-"""Progress, tables and messages for the terminal."""
+"""Progress and messages for the terminal."""
 
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -20,17 +20,6 @@ def in_words(error: BaseException) -> str:
     if isinstance(error, OSError) and error.strerror:
         return f"{error.filename}: {error.strerror}" if error.filename else error.strerror
     return str(error) or type(error).__name__
-
-
-def aligned(rows: Sequence[Sequence[str]], numeric: bool = False) -> str:
-    """Rows as columns. In a numeric table all but the first are set flush right."""
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    sides = ["<", *("<>"[numeric] * len(widths))]
-    lines = (
-        "  ".join(f"{cell:{side}{w}}" for cell, side, w in zip(row, sides, widths, strict=False))
-        for row in rows
-    )
-    return "\n".join(line.rstrip() for line in lines)
 
 
 @contextmanager
