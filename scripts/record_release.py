@@ -130,6 +130,7 @@ PICKLED = (
     "binomci.anytime_ratio",
     "binomci.difference_from_scores",
     "binomci.register",
+    "binomci.pairwise_contrasts({'a': 3, 'b': 9, 'c': 0}, [9, 9, 0])",
     "binomci.evaluation.power",
     "binomci.evaluation.group_sizes(0.9, 0.2)",
     "binomci.evaluation.plan_to_demonstrate(0.5, 0.9)",

@@ -44,6 +44,8 @@ for kind in ("difference", "ratio", "odds-ratio"):
         assert binomci.stratified_contrast([18, 8], 20, [3, 2], 20, kind=kind, method=name).low > 0
 assert 0.0103 < binomci.paired_contrast(14, 4, 80, method="exact", alpha=0.05).p_value / 2 < 0.0105
 assert abs(binomci.contrast(3, 3, 0, 3, kind="odds-ratio").p_value - 2 / 20) < 1e-12
+table = binomci.pairwise_contrasts({{"a": 14, "b": 7, "c": 0}}, 20, against="b", alpha=0.1)
+assert 0.0773 < table.p_value[0] < 0.079 and "Bonferroni" in str(table)
 assert binomci.population_interval(2, 12, 30, alpha=0.2) == (3, 10)
 assert abs(binomci.anytime_interval([0], 1).high[0] - 0.975) < 1e-12
 assert abs(binomci.anytime_difference(1, 3, 1, 8).low + 0.5553088933) < 1e-9

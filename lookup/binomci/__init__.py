@@ -28,6 +28,7 @@ from binomci._entry_points import (
     stratified_contrast,
 )
 from binomci._entry_points._minimize import minimize_rmse
+from binomci._entry_points._pairwise import pairwise_contrasts
 from binomci._entry_points._wald import hybrid, randomized_wald
 from binomci._errors._classes import (
     ApproximationWarning,
@@ -42,6 +43,7 @@ from binomci._methods._registry import methods
 from binomci._results._combinations import linear_combination, mixture
 from binomci._results._contrast import Contrast
 from binomci._results._interval import Interval
+from binomci._results._pairwise import PairwiseContrasts
 from binomci._results._procedure import Procedure
 from binomci._sql._register import register
 
@@ -61,6 +63,7 @@ __all__ = [
     "Interval",
     "Method",
     "OutOfRangeError",
+    "PairwiseContrasts",
     "Procedure",
     "SlowCallWarning",
     "Tables",
@@ -82,6 +85,7 @@ __all__ = [
     "p_value",
     "paired_contrast",
     "paired_difference",
+    "pairwise_contrasts",
     "population_interval",
     "procedure",
     "randomized_wald",

@@ -67,16 +67,26 @@ def resolve_null(kind: Kind, null: Any) -> float:
 
 
 def resolve_hypothesis(
-    kind: Kind, null: object, method: object, confidence_level: object, alpha: object, side: object
+    kind: Kind,
+    null: object,
+    method: object,
+    confidence_level: object,
+    alpha: object,
+    side: object,
+    default: str = "",
 ) -> Hypothesis:
-    """Check the options of a call that gives a p-value."""
+    """Check the options of a call that gives a p-value.
+
+    `default` is the method to use if none is named, for a caller whose default is not the kind's.
+    """
+    default = default or kind.default_with_p_value
     if is_auto(method, kind.name):
         raise ValueError(
             f"auto is the default for an interval alone. For a p-value, name "
             f"{kind.guaranteed_method}, which guarantees its level; or leave the method out, which "
-            f"gives {kind.default_with_p_value}"
+            f"gives {default}"
         )
-    record = find_method(kind.default_with_p_value if method is None else method, kind.name)
+    record = find_method(default if method is None else method, kind.name)
     if record._untested:
         raise ValueError(
             f"{record.name} has no p-value: {record._untested}, so its intervals are not nested, "
@@ -95,8 +105,12 @@ def methods_for_large_n_with_p_value(kind: Kind) -> tuple[str, ...]:
     return *guaranteed, kind.default_with_p_value, *kind.methods_for_large_n
 
 
+def is_least_p_value(p_value: Any, method: str, side: str, multiplied_by: int = 1) -> Any:
+    """Return whether a p-value is the least that `exact` gives, and so is only an upper bound."""
+    least = LEAST_EXACT_P_VALUE * (2 if side == "two-sided" else 1) * multiplied_by
+    return (method == "exact") & (p_value <= least * (1 + 1e-15))
+
+
 def p_value_in_words(p_value: float, method: str, side: str, digits: int) -> str:
     """Return a p-value as text. The least one that `exact` gives is written as an upper bound."""
-    least = LEAST_EXACT_P_VALUE * (2 if side == "two-sided" else 1)
-    is_a_bound = method == "exact" and p_value <= least
-    return f"{'at most ' * is_a_bound}{p_value:.{digits}g}"
+    return f"{'at most ' * bool(is_least_p_value(p_value, method, side))}{p_value:.{digits}g}"

@@ -62,6 +62,27 @@ def format_outward(low: Any, high: Any, spec: str) -> tuple[str, str]:
     return text(low, ROUND_FLOOR), text(high, ROUND_CEILING)
 
 
+def rounded_up(p_value: float, digits: int) -> float:
+    """Return a p-value rounded up to some significant digits.
+
+    Fixed decimals would make a small p-value 0, and rounding down could take one across alpha.
+    """
+    return float(Context(digits, ROUND_CEILING).create_decimal(repr(p_value)))
+
+
+def decimals_for_reading(estimates: Any, low: Any, high: Any, side: str, is_ratio: bool) -> int:
+    """Return the decimals for a column of intervals in a table that people will read.
+
+    These are 3, or 2 for a ratio. There are more if the length of an interval would otherwise show
+    fewer than two digits, as it does for rare events. The length of a one-sided bound is taken to
+    be its distance from the estimate.
+    """
+    with np.errstate(invalid="ignore"):
+        lengths = (estimates if side == "lower" else high) - (estimates if side == "upper" else low)
+    shortest = np.min(lengths, initial=1.0, where=lengths > 0)
+    return min(max(2 if is_ratio else 3, 1 - math.floor(math.log10(shortest))), _SAFE_DIGITS)
+
+
 def is_past_rounding(limits: Any, scale: int) -> Any:
     """Which limits have over 2^53 units of 1 / scale, as infinity has, and no digit to lose."""
     return np.abs(limits) * scale > 2.0**53

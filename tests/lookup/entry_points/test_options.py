@@ -235,6 +235,7 @@ def test_workers_reach_the_solver(name, monkeypatch):
 
 def test_no_entry_point_and_no_option_is_left_out():
     public = {name: getattr(binomci, name) for name in binomci.__all__}
+    del public["pairwise_contrasts"]  # its rows are not those of its counts; see test_pairwise.py
     public |= {"power": power, "paired_power": paired_power}
     first_arguments = {"x", "x1", "first_only", "outcomes", "scores", "first", "p1", "p_first_only"}
     for name, function in public.items():
