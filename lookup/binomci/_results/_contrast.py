@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Generic
 from binomci._methods._hypotheses import p_value_in_words
 from binomci._results._interval import Interval
 from binomci._words._decimals import format_interval, format_outward
-from binomci._words._phrases import percent
+from binomci._words._phrases import percent_of_level
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar
@@ -66,8 +66,7 @@ class Contrast(Generic[_Value]):
         return format(self, "")
 
     def __format__(self, spec: str) -> str:
-        # A level next to 1 holds alpha to about 1e-16, which must not show as digits.
-        level = percent(round(1 - self.confidence_level, 15))
+        level = percent_of_level(self.confidence_level)
         tested = f"for a null of {self.null:.15g} ({self.method})"
         values: tuple[Any, ...] = self.estimate, self.low, self.high, self.p_value
         estimate, low, high, p_value = values

@@ -11,7 +11,7 @@ from binomci._kinds._catalogue import KINDS
 from binomci._methods._hypotheses import is_least_p_value
 from binomci._results._interval import Interval
 from binomci._words._decimals import decimals_for_reading, format_outward, rounded_up
-from binomci._words._phrases import percent
+from binomci._words._phrases import percent_of_level
 from binomci._words._text_tables import aligned
 
 _COLUMNS = "first", "second", "estimate", "low", "high", "p_value"
@@ -134,8 +134,7 @@ class PairwiseContrasts:
 
     def _explanation(self) -> list[str]:
         """Return the lines below the table, which say what its numbers are."""
-        # A level next to 1 holds alpha to about 1e-16, which must not show as digits.
-        level = percent(round(1 - self.confidence_level, 15))
+        level = percent_of_level(self.confidence_level)
         limits = "intervals" if self.side == "two-sided" else f"{self.side} bounds"
         p_values = "p-values" if self.side == "two-sided" else "one-sided p-values"
         lines = [

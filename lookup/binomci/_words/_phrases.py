@@ -22,6 +22,12 @@ def percent(alpha: float) -> str:
     return f"{100 * (1 - alpha):.13g}%"
 
 
+def percent_of_level(confidence_level: float) -> str:
+    """Return a result's confidence level as text, such as ``95%``."""
+    # A level next to 1 holds alpha to about 1e-16, which must not show as digits.
+    return percent(round(1 - confidence_level, 15))
+
+
 def claim(alpha: float, side: str, limits: tuple[str, str], parameter: str = "") -> str:
     """An interval or a bound as part of a sentence. A bound has all of alpha in its tail."""
     level, of = percent(alpha), parameter and f" for the {parameter}"

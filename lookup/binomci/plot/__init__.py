@@ -9,6 +9,7 @@ from binomci._concurrency._locks import importing as _importing
 
 try:
     with _importing():
+        from binomci.plot._contrasts import contrasts
         from binomci.plot._estimates import differences, proportions
 except ModuleNotFoundError as _error:
     raise ModuleNotFoundError(
@@ -16,6 +17,7 @@ except ModuleNotFoundError as _error:
     ) from _error
 
 __all__ = [
+    "contrasts",
     "coverage",
     "coverage_against_n",
     "differences",
@@ -29,6 +31,7 @@ __all__ = [
     "steps",
 ]
 
+_name_publicly(__name__, contrasts)
 _name_publicly(__name__, differences)
 _name_publicly(__name__, proportions)
 _forward_former_modules(__name__)

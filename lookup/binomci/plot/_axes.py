@@ -2,7 +2,9 @@
 
 from typing import Any
 
+from matplotlib import cbook
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from binomci._arrays._types import Floats, Integers
@@ -30,6 +32,13 @@ def prepared(ax: Axes | None, title: str | None = None) -> Axes:
 def whole_ticks() -> MaxNLocator:
     """Ticks for an axis of counts."""
     return MaxNLocator(integer=True, steps=[1, 2, 5, 10], nbins=6)
+
+
+def add_dots(ax: Axes, x: Any, y: Any, style: dict[str, Any]) -> Line2D:
+    """Draw estimates as dots, in the caller's style, and return them."""
+    defaults: dict[str, Any] = {"marker": "o", "linestyle": "none", "zorder": 3}
+    (dots,) = ax.plot(x, y, **defaults | cbook.normalize_kwargs(style, Line2D))
+    return dots
 
 
 def add_legend(ax: Axes, handles: list[Any]) -> None:

@@ -6,9 +6,7 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-from matplotlib import cbook
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from binomci._counts._checks import Counts, read_counts
 from binomci._counts._containers import as_array, join
@@ -16,7 +14,7 @@ from binomci._entry_points import difference, interval
 from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import Request, Side, resolve_choice, resolve_request
 from binomci._words._phrases import percent
-from binomci.plot._axes import prepared, whole_ticks
+from binomci.plot._axes import add_dots, prepared, whole_ticks
 
 _MARKS = "Dots are estimates, and bars are"
 
@@ -142,9 +140,8 @@ def _draw(
     dressed = counts.restore(estimates, "estimate")
     estimate, low, high = (np.atleast_1d(as_array("x", v)) for v in (dressed, *limits))
     places = _places(dressed, labels, estimate.size)
-    defaults: dict[str, Any] = {"marker": "o", "linestyle": "none", "zorder": 3}
-    style = defaults | cbook.normalize_kwargs(style, Line2D)
-    (dots,) = ax.plot(*((estimate, places) if horizontal else (places, estimate)), **style)
+    x, y = (estimate, places) if horizontal else (places, estimate)
+    dots = add_dots(ax, x, y, style)
     axis: Any = ax.yaxis if horizontal else ax.xaxis
     at, lengths = (
         np.asarray(axis.convert_units(places), np.float64),
