@@ -11,18 +11,16 @@ from binomci._methods._registry import resolve_request
 from binomci_generator._annotate._forms import Rows
 from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison
-from binomci_generator._columns._results import Results
-from binomci_generator._columns._rounding import Rounding
-from binomci_generator._files._source import NewColumn
+from binomci_generator._columns._intervals import IntervalColumns, Results
 
 # A method whose limits fall somewhere as x rises does so within a few counts.
 _ZIGZAG = 8
 
 
 class Analysis(Protocol):
-    """From the counts of rows to their new cells."""
+    """From the counts of rows to their results."""
 
-    columns: list[NewColumn]
+    columns: IntervalColumns
     method: Method
     """The one that says which counts are possible."""
 
@@ -36,9 +34,9 @@ class Analysis(Protocol):
 class OneGroup:
     """The two limits of a proportion."""
 
-    def __init__(self, method: str, level: Level, rng: Any, rounding: Rounding) -> None:
-        self.method, self._rounding = resolve_request(method, *level).method, rounding
-        self.columns = [NewColumn(name, rounding.decimals) for name in ("low", "high")]
+    def __init__(self, method: str, level: Level, rng: Any) -> None:
+        self.method = resolve_request(method, *level).method
+        self.columns = IntervalColumns.of_a_proportion(with_estimate=False)
         draws = np.random.default_rng(rng)
         self._interval = partial(interval, method=method, rng=draws, **level._asdict())
 
@@ -51,8 +49,10 @@ class OneGroup:
         usable, limits = rows.counted, np.full((2, rows.most.size), np.nan)
         least, n = rows.counts
         limits[:, usable] = self._hull(least[usable], rows.most[usable], n[usable])
-        cells = self._rounding.numbers(self.method, *limits)
-        return Results(list(cells), [(self.method, ~np.isnan(limits[0]))])
+        low, high = limits
+        return Results(
+            least / np.where(n > 0, n, np.nan), low, high, [(self.method, ~np.isnan(low))]
+        )
 
     def _hull(self, least: Floats, most: Floats, n: Floats) -> Limits:
         low, high = self.solve(least, n)
@@ -79,4 +79,4 @@ class TwoGroups:
         """The default's method follows the size of each row."""
         comparison, counts = self._comparison, rows.counts
         sizes = np.rint(comparison.kind.design.size(*counts))
-        return comparison.rounded(comparison.solve(*counts), sizes)
+        return comparison.results(comparison.solve(*counts), sizes)

@@ -148,9 +148,9 @@ def annotate(
     level = Level(confidence_level, alpha, side)
     analysis: Analysis
     if successes2 is not None:
-        analysis = _two_groups(kind, None if method is _LCO else method, null, level, digits)
+        analysis = _two_groups(kind, None if method is _LCO else method, null, level, percent)
     elif kind is None and null is None:
-        analysis = OneGroup(_LCO if method is None else method, level, rng, digits)
+        analysis = OneGroup(_LCO if method is None else method, level, rng)
     else:
         raise ValueError(
             Message(
@@ -161,7 +161,7 @@ def annotate(
             )
         )
     description = Description(level, null)
-    new = prefixed(prefix, analysis.columns + (description.columns if describe else []))
+    new = prefixed(prefix, analysis.columns.columns(digits) + description.columns * bool(describe))
     names = [column.name for column in new]
     check_output(out)
     suffix = "" if extension(out) == extension(file) else output_suffix(out)
@@ -185,9 +185,10 @@ def annotate(
         added = Added(new, reader.numerals.mark)
 
         def solved() -> Solved:
-            for batch, (cells, methods) in solved_batches(source, reader, analysis, skip_invalid):
+            for batch, results in solved_batches(source, reader, analysis, skip_invalid):
+                cells = analysis.columns.cells(results, digits)
                 if describe:
-                    cells += description.cells(method_names(len(batch.places), methods))
+                    cells += description.cells(method_names(len(batch.places), results.methods))
                 yield batch, cells
                 solving(batch.share)
 
@@ -205,15 +206,15 @@ def _two_groups(
     method: str | None,
     null: float | None,
     level: Level,
-    digits: Rounding,
+    percent: bool,
 ) -> TwoGroups:
     for_pairs = (
         "pairs need more than each side's total; give each result to `binomci tally --pairs`"
     )
     compared = two_group_kind("difference" if kind is None else kind, for_pairs)
-    if digits.percent and compared.is_ratio:
+    if percent and compared.is_ratio:
         raise ValueError("a ratio is no percentage; leave out --percent")
-    return TwoGroups(Comparison(compared, method, null, level, digits))
+    return TwoGroups(Comparison(compared, method, null, level))
 
 
 def _for_a_batch(part: object) -> object:

@@ -2,10 +2,8 @@
 
 import logging
 from collections.abc import Callable, Iterable
-from typing import Any, NamedTuple
+from typing import Any
 
-from binomci import Method
-from binomci._arrays._types import Floats, Mask
 from binomci._words._messages import Given, Message
 from binomci_generator._files._header import folded
 from binomci_generator._files._source import NewColumn, Source
@@ -13,15 +11,6 @@ from binomci_generator._files._source import NewColumn, Source
 _STEPS = 1000
 
 _log = logging.getLogger("binomci")
-
-
-class Results(NamedTuple):
-    """Those of some rows or groups."""
-
-    cells: list[Floats]
-    """For each new column."""
-    methods: list[tuple[Method, Mask]]
-    """Each method that gave some of them, with its rows."""
 
 
 def prefixed(prefix: str, columns: Iterable[NewColumn]) -> list[NewColumn]:

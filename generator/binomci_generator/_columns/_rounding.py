@@ -54,36 +54,43 @@ class Rounding(NamedTuple):
             )
         return cls(decimals, direction, percent)
 
-    def _outward(self, method: Method) -> bool:
-        return is_outward(self.direction, keeps_level(method))
+    @property
+    def digits_of_p_values(self) -> int | None:
+        """The significant digits to which p-values are rounded up, if they are rounded."""
+        return None if self.decimals is None else self.decimals + 2
 
-    def _units(self, method: Method, low: Floats, high: Floats, scale: int) -> Limits:
-        return (outward_units if self._outward(method) else nearest_units)(low, high, scale)
+    def is_outward(self, method: Method) -> bool:
+        """Return whether a method's limits are rounded away from each other."""
+        return is_outward(self.direction, keeps_level(method))
 
     def numbers(self, method: Method, low: Floats, high: Floats) -> Limits:
         """The rounded limits, as percentages if those are asked for."""
+        return self._rounded(low, high, self.is_outward(method))
+
+    def estimates(self, values: Floats) -> Floats:
+        """Numbers that are no limits, on the same scale and rounded to nearest."""
+        return self._rounded(values, values, outward=False)[0]
+
+    def _rounded(self, low: Floats, high: Floats, outward: bool) -> Limits:
         if self.decimals is not None:
             scale = 10 ** (self.decimals + 2 * self.percent)
-            down, up = self._units(method, low, high, scale)
+            down, up = (outward_units if outward else nearest_units)(low, high, scale)
             # Only a ratio gets past rounding, and that is never a percentage.
             return (
                 np.where(is_past_rounding(low, scale), low, down / 10**self.decimals),
                 np.where(is_past_rounding(high, scale), high, up / 10**self.decimals),
             )
-        if self.percent and self._outward(method):
+        if self.percent and outward:
             down, up = np.nextafter(100 * low, -100), np.nextafter(100 * high, 100)
             return np.where(low == 0, 0.0, down), np.where(high == 0, 0.0, up)
         return (100 * low, 100 * high) if self.percent else (low, high)
-
-    def estimates(self, method: Method, values: Floats) -> Floats:
-        """Numbers that are no limits, on the same scale and rounded to nearest."""
-        return self._replace(direction="nearest").numbers(method, values, values)[0]
 
     def strings(self, method: Method, low: Floats, high: Floats) -> list[Any]:
         """The rounded limits as Arrow arrays; unrounded ones stay doubles."""
         if self.decimals is None:
             return [array(low), array(high)]
-        down, up = self._units(method, low, high, 10**self.decimals)
+        units = outward_units if self.is_outward(method) else nearest_units
+        down, up = units(low, high, 10**self.decimals)
         return [_decimal_texts(low, down, self.decimals), _decimal_texts(high, up, self.decimals)]
 
 

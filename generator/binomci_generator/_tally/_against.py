@@ -13,9 +13,9 @@ from binomci._arrays._types import Floats, Integers
 from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import find_method
 from binomci_generator._arguments import Level
-from binomci_generator._columns._comparison import Comparison, limit_columns
+from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._description import method_names
-from binomci_generator._columns._results import Results
+from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._source import NewColumn
 from binomci_generator._tally._groups import Groups
@@ -36,8 +36,8 @@ class Against(ABC):
     units = ""
     """What the two sides are matched in, if anything."""
 
-    def __init__(self, baseline: object, columns: list[NewColumn]) -> None:
-        self._baseline, self.columns, name = label(baseline), columns, columns[0].name
+    def __init__(self, baseline: object, columns: IntervalColumns) -> None:
+        self._baseline, self.columns, name = label(baseline), columns, columns.estimate
         self._plural = f"{name.replace('_', ' ')}s"
         self.description = [NewColumn(f"{name}_method", arrow_type="string")]
         if self.units:
@@ -50,10 +50,13 @@ class Against(ABC):
     def add(self, trials: Trials, reader: TrialReader) -> None:  # noqa: B027
         """Keep what `Groups` does not."""
 
-    def cells(self, reader: TrialReader, groups: Groups) -> tuple[list[Floats], list[Any]]:
+    def cells(
+        self, reader: TrialReader, groups: Groups, rounding: Rounding
+    ) -> tuple[list[Floats], list[Any]]:
         """Those of `columns` and of `description`, which are empty for a baseline."""
         own, base = self._matched(reader)
-        (cells, methods), sizes = self._compare(groups, own, base)
+        results, sizes = self._compare(groups, own, base)
+        cells, methods = self.columns.cells(results, rounding), results.methods
         if self._left_out:
             self._warn_of_left_out(reader.labels, groups)
         for method, rows in methods:
@@ -152,7 +155,7 @@ class ByCounts(Against):
             proportions = x / np.where(n > 0, n, np.nan)
             results[0] = proportions[own] - proportions[base]
         sizes = np.maximum(n[own], n[base])
-        return self._comparison.rounded(results, sizes), sizes
+        return self._comparison.results(results, sizes), sizes
 
 
 class ByStrata(ByCounts):
@@ -161,11 +164,11 @@ class ByStrata(ByCounts):
     units = "strata"
 
     def _compare(self, groups: Groups, own: Integers, base: Integers) -> tuple[Results, Floats]:
-        results, used = np.full((len(self.columns), own.size), np.nan), np.zeros(own.size)
+        results, used = np.full((4, own.size), np.nan), np.zeros(own.size)
         for i, (first, second) in enumerate(self._shared(groups.counts_by_cluster(), own, base)):
             if first.size:
                 results[:, i], used[i] = self._comparison.solve(*first.T, *second.T), len(first)
-        return self._comparison.rounded(results, used), used
+        return self._comparison.results(results, used), used
 
 
 class _Tasks:
@@ -204,7 +207,7 @@ class ByPairs(ByCounts):
         gains = (first - second for first, second in self._shared(self._tasks.results, own, base))
         counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in gains]
         first_only, second_only, n = np.reshape(counts, (-1, 3)).T * 1.0
-        return self._comparison.rounded(self._comparison.solve(first_only, second_only, n), n), n
+        return self._comparison.results(self._comparison.solve(first_only, second_only, n), n), n
 
 
 class ByScores(Against):
@@ -212,9 +215,9 @@ class ByScores(Against):
 
     units = "pairs"
 
-    def __init__(self, baseline: object, repeats: bool, level: Level, rounding: Rounding) -> None:
-        super().__init__(baseline, limit_columns("difference", rounding))
-        self._level, self._rounding = level, rounding
+    def __init__(self, baseline: object, repeats: bool, level: Level) -> None:
+        super().__init__(baseline, IntervalColumns.of_a_comparison(DIFFERENCE, with_p_value=False))
+        self._level = level
         self._tasks = None if repeats else _Tasks()
 
     def add(self, trials: Trials, reader: TrialReader) -> None:
@@ -229,6 +232,6 @@ class ByScores(Against):
             if first.size:
                 limits = difference_from_scores(first, second, **self._level._asdict())
                 results[:, i], used[i] = ((first - second).mean(), *limits), first.size
-        method, rounding = find_method("gaffke", "scores"), self._rounding
-        cells = [rounding.estimates(method, results[0]), *rounding.numbers(method, *results[1:])]
-        return Results(cells, [(method, used > 0)] if used.any() else []), used
+        estimates, low, high = results
+        methods = [(find_method("gaffke", "scores"), used > 0)] if used.any() else []
+        return Results(estimates, low, high, methods), used

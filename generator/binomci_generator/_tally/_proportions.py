@@ -10,6 +10,7 @@ from binomci._arrays._types import Floats
 from binomci._methods._registry import check_n, find_method, resolve_request
 from binomci._methods._surveys import is_gaffke, survey_request
 from binomci_generator._arguments import Level
+from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._source import NewColumn
 from binomci_generator._tally._groups import Groups
@@ -17,6 +18,7 @@ from binomci_generator._tally._options import Columns
 
 # Surveys number the two or three clusters of each stratum from 1.
 _FEW_CLUSTERS = 4
+_INTERVAL = IntervalColumns.of_a_proportion(with_estimate=True)
 
 _log = logging.getLogger("binomci")
 
@@ -44,7 +46,7 @@ class Proportions:
         self.columns = [
             NewColumn("successes", arrow_type="double" if self._has_scores else "int64"),
             NewColumn("trials", arrow_type="int64"),
-            *(NewColumn(name, rounding.decimals) for name in ("proportion", "low", "high")),
+            *_INTERVAL.columns(rounding),
         ]
 
     @property
@@ -78,8 +80,9 @@ class Proportions:
             # Scores add up with rounding noise, which would pass for digits.
             decimals = rounding.decimals
             successes = successes.round(9 if decimals is None else decimals + 2 * rounding.percent)
-        figures = rounding.estimates(method, estimates), *rounding.numbers(method, *limits)
-        return [successes, trials, *figures]
+        low, high = limits
+        results = Results(estimates, low, high, [(method, ~np.isnan(low))])
+        return [successes, trials, *_INTERVAL.cells(results, rounding)]
 
     def _warn_of_few_clusters(self, most: int) -> None:
         if self._clustered and not self._nested and 1 < most <= _FEW_CLUSTERS:

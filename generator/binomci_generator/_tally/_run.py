@@ -176,10 +176,10 @@ def tally(
 
     level = Level(confidence_level, alpha, side)
     digits = Rounding.checked(decimals, rounding, percent)
-    method, baseline = _baseline(columns, comparing, method, level, digits)
+    method, baseline = _baseline(columns, comparing, method, level)
     proportions = Proportions(method, columns, comparing.repeats, level, digits)
     description = Description(level, null)
-    new = proportions.columns + (baseline.columns if baseline else [])
+    new = proportions.columns + (baseline.columns.columns(digits) if baseline else [])
     if describe:
         new += description.columns + (baseline.description if baseline else [])
     new = prefixed(prefix, new)
@@ -220,7 +220,7 @@ def tally(
     highs, how_compared = cells[-1], list[Any]()
     if baseline:
         with warning_once(_for_the_comparison):
-            compared, how_compared = baseline.cells(reader, groups)
+            compared, how_compared = baseline.cells(reader, groups, digits)
         cells += compared
     if describe:
         method = proportions.method_name
@@ -238,19 +238,19 @@ def tally(
 
 
 def _baseline(
-    columns: Columns, comparing: Comparing, method: str | None, level: Level, rounding: Rounding
+    columns: Columns, comparing: Comparing, method: str | None, level: Level
 ) -> tuple[str | None, Against | None]:
     """Return the method of the proportions, and what compares them if anything does."""
     against, repeats, _, null, against_method = comparing
     kind = compared_kind(columns, comparing)
     if columns.scores is not None or repeats:
         check_scored_methods(method, against_method)
-        return "gaffke", None if against is None else ByScores(against, repeats, level, rounding)
+        return "gaffke", None if against is None else ByScores(against, repeats, level)
     if against is None:
         return method, None
     if against_method is None and method is not None:
         method, against_method = both_methods(method, kind)
-    comparison = Comparison(kind, against_method, null, level, rounding)
+    comparison = Comparison(kind, against_method, null, level)
     design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
     return method, design(against, comparison)
 
