@@ -23,13 +23,13 @@ from binomci_generator._files._header import folded, is_position
 from binomci_generator._files._opening import File, check_output, opened, output_suffix, writing
 from binomci_generator._files._source import Reading, column_of
 from binomci_generator._files._writers import WRITERS, write_text
-from binomci_generator._tally._against import Against, ByCounts, ByPairs, ByScores, ByStrata
 from binomci_generator._tally._clashes import (
     both_methods,
     check_options,
     check_scored_methods,
     compared_kind,
 )
+from binomci_generator._tally._comparers import Against, ByCounts, ByPairs, ByScores, ByStrata
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._meanings import Outcomes
 from binomci_generator._tally._options import Codes, Columns, Comparing
