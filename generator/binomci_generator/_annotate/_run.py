@@ -16,7 +16,7 @@ from binomci_generator._annotate._forms import CountReader, count_columns, count
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
 from binomci_generator._arguments import NULL_FLAG, Level
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison
-from binomci_generator._columns._description import Description, method_names
+from binomci_generator._columns._description import METHOD, Description, method_names
 from binomci_generator._columns._results import (
     check_guess,
     check_names,
@@ -161,7 +161,8 @@ def annotate(
             )
         )
     description = Description(level, null)
-    new = prefixed(prefix, analysis.columns.columns(digits) + description.columns * bool(describe))
+    described = [METHOD, *description.columns] if describe else []
+    new = prefixed(prefix, analysis.columns.columns(digits) + described)
     names = [column.name for column in new]
     check_output(out)
     suffix = "" if extension(out) == extension(file) else output_suffix(out)
@@ -188,7 +189,7 @@ def annotate(
             for batch, results in solved_batches(source, reader, analysis, skip_invalid):
                 cells = analysis.columns.cells(results, digits)
                 if describe:
-                    cells += description.cells(method_names(len(batch.places), results.methods))
+                    cells += [method_names(results), *description.cells(results)]
                 yield batch, cells
                 solving(batch.share)
 

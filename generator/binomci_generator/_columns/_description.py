@@ -1,28 +1,35 @@
 """The columns that say how each row's intervals were made."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from binomci import Method
 from binomci._arrays._types import Mask
 from binomci._methods._levels import resolve_alpha
 from binomci_generator._arguments import Level
+from binomci_generator._columns._intervals import Results
 from binomci_generator._files._source import NewColumn
 
+METHOD = NewColumn("method", arrow_type="string")
 
-def method_names(size: int, methods: Iterable[tuple[Method, Mask]]) -> list[str | None]:
-    """The method of each row, with None for one that has no interval."""
-    names = np.full(size, None)
-    for method, rows in methods:
+
+def method_names(results: Results) -> Any:
+    """Return an array with the method of each row, and None for a row that has no interval."""
+    names = np.full(results.low.size, None)
+    for method, rows in results.methods:
         names[rows] = method.name
-    return list(names)
+    return names
+
+
+def in_rows(column: NewColumn, value: object, rows: Mask) -> Any:
+    """Return the cells of a column that has one value in some rows, and is empty in the others."""
+    missing: Any = None if column.arrow_type == "string" else np.nan
+    return np.where(rows, np.array(value), missing)
 
 
 class Description:
-    """The method of each row, and then what all rows share: the level, any side and any null."""
+    """What all rows share: the level, any side and any null value."""
 
     def __init__(self, level: Level, null: float | None) -> None:
         alpha = resolve_alpha(level.confidence_level, level.alpha)
@@ -32,15 +39,8 @@ class Description:
             self._shared[NewColumn("side", arrow_type="string")] = level.side
         if null is not None:
             self._shared[NewColumn("null")] = float(null)
-        self.columns = [NewColumn("method", arrow_type="string"), *self._shared]
+        self.columns = list(self._shared)
 
-    def cells(self, methods: list[str | None]) -> list[Any]:
-        """Those of `columns`, from the name of each row's method. A row with None gets none."""
-        solved = np.array([name is not None for name in methods], bool)
-        return [
-            methods,
-            *(
-                np.where(solved, value, None if column.arrow_type == "string" else np.nan)
-                for column, value in self._shared.items()
-            ),
-        ]
+    def cells(self, results: Results) -> list[Any]:
+        """Return the cells of `columns`. They are empty in a row that has no interval."""
+        return [in_rows(*own, results.has_interval) for own in self._shared.items()]

@@ -23,6 +23,11 @@ class Results(NamedTuple):
     """Each method that gave some of the limits, with its rows."""
     p_values: Floats | None = None
 
+    @property
+    def has_interval(self) -> Mask:
+        """Which rows have limits."""
+        return ~np.isnan(self.low)
+
 
 class IntervalColumns(NamedTuple):
     """The names of the columns for an estimate, its limits and its p-value.

@@ -155,12 +155,22 @@ def tally(
     against: Annotated[
         str | None, Option(metavar="VALUE", help="Compare with this value of the last --by.")
     ] = None,
-    pairs: Annotated[str | None, _column("With --against: matches trials, as a task does.")] = None,
+    all_pairs: Annotated[
+        bool,
+        Option(
+            "--all-pairs",
+            help="Compare every two values of the last --by, and write one row for each pair.",
+        ),
+    ] = False,
+    pairs: Annotated[
+        str | None, _column("In a comparison, match the trials by this column, such as the task.")
+    ] = None,
     repeats: Annotated[
         bool, Option("--repeats", help="With --pairs: take the mean of each task's runs.")
     ] = False,
     strata: Annotated[
-        list[str] | None, _column("With --against: compare within its values; repeat for more.")
+        list[str] | None,
+        _column("In a comparison, compare within each value of this column; repeat for more."),
     ] = None,
     kind: _Kind = None,
     null: options.Null = None,
@@ -206,6 +216,7 @@ def tally(
             counts=counts,
             within=within,
             against=against,
+            all_pairs=all_pairs,
             pairs=pairs,
             repeats=repeats,
             strata=strata,
@@ -233,16 +244,18 @@ def tally(
         )
     if null is not None and against_method is None and not strata:
         compared = "paired-difference" if pairs is not None else kind
-        _note_the_default_test(compared, "--against-method", method)
+        _note_the_default_test(compared, "--against-method", method, all_pairs)
     note_the_null_value(kind, null)
 
 
-def _note_the_default_test(kind: str | None, option: str, tally_method: str | None = None) -> None:
+def _note_the_default_test(
+    kind: str | None, option: str, tally_method: str | None = None, all_pairs: bool = False
+) -> None:
     """Say so if a p-value changed the comparison's default. `tally_method` may name another."""
     from binomci._kinds._catalogue import find_kind
     from binomci_generator._tally._clashes import both_methods
 
     compared = find_kind(kind or "difference")
-    is_named = tally_method is not None and both_methods(tally_method, compared)[1] is not None
+    is_named = tally_method and both_methods(tally_method, compared, all_pairs)[1]
     if compared.auto and not is_named:
         note_the_default_with_a_p_value(compared, option)

@@ -146,6 +146,15 @@ def _excel_cell(sheet: Any, value: Any) -> Any:
     return cell
 
 
+def check_row_count(rows: int, suffix: str) -> None:
+    """Refuse more rows below the header than a file of this format can hold."""
+    if suffix == ".xlsx" and rows >= _EXCEL_ROWS:
+        raise ValueError(
+            f"Excel holds {_EXCEL_ROWS} rows, and the table has at least {rows + 1} with its "
+            "header; write to .csv or .parquet"
+        )
+
+
 def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any]]) -> None:
     require("files", "writing Excel")
     import openpyxl
@@ -158,8 +167,7 @@ def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any
     sheet = book.create_sheet()
     try:
         for number, row in enumerate(_rows(names, batches, _flat), 1):
-            if number > _EXCEL_ROWS:
-                raise ValueError(f"Excel holds {_EXCEL_ROWS} rows; write to .csv or .parquet")
+            check_row_count(number - 1, ".xlsx")
             sheet.append([_excel_cell(sheet, value) for value in row])
     except BaseException:
         sheet.close()

@@ -30,22 +30,17 @@ def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
         )
     if has_scores:
         _check_scores(columns, comparing)
-    if comparing.against is not None:
-        if columns.is_survey:
-            raise ValueError(
-                "--against needs independent, unweighted trials, so it cannot go with --weights or "
-                "--clusters. Without them its interval would be too short for such data; leave out "
-                "--against, or for several runs of each task give --pairs and --repeats in place "
-                "of --clusters. If the weights are numbers of trials, give them as --counts"
-            )
-        if not columns.by:
-            raise ValueError("--against names a value of --by; give --by too")
+    if comparing.option:
+        _check_the_comparison(columns, comparing)
     elif has_pairs:
-        raise ValueError("--pairs matches trials with a baseline's; name that with --against")
+        raise ValueError(
+            "--pairs matches trials with a baseline's; name that with --against, or give "
+            "--all-pairs to compare every two groups"
+        )
     elif columns.strata:
         raise ValueError(
-            "--strata is for a comparison; name its baseline with --against, or for an interval in "
-            "each stratum give --by, or for a survey's strata --within"
+            "--strata is for a comparison; name its baseline with --against, or give --all-pairs. "
+            "For an interval in each stratum give --by, or for a survey's strata --within"
         )
     else:
         _check_that_nothing_is_compared(comparing)
@@ -68,9 +63,28 @@ def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
         raise ValueError("--within says where the clusters are numbered; give --clusters too")
 
 
+def _check_the_comparison(columns: Columns, comparing: Comparing) -> None:
+    option = comparing.option
+    if comparing.all_pairs and comparing.against is not None:
+        raise ValueError(
+            "--all-pairs compares every two groups, and --against compares each group with one "
+            "baseline; give one of them"
+        )
+    if columns.is_survey:
+        raise ValueError(
+            f"{option} needs independent, unweighted trials, so it cannot go with --weights or "
+            "--clusters. Without them its interval would be too short for such data; leave out "
+            f"{option}, or for several runs of each task give --pairs and --repeats in place "
+            "of --clusters. If the weights are numbers of trials, give them as --counts"
+        )
+    if not columns.by:
+        role = "compares the values" if comparing.all_pairs else "names a value"
+        raise ValueError(f"{option} {role} of --by; give --by too")
+
+
 def _check_that_nothing_is_compared(comparing: Comparing) -> None:
     """Refuse the options of a comparison in a call that names no baseline."""
-    fault = " is for a comparison; name its baseline with --against"
+    fault = " is for a comparison; name its baseline with --against, or give --all-pairs"
     if comparing.method is not None:
         raise ValueError(f"--against-method{fault}")
     if comparing.kind is not None:
@@ -92,10 +106,10 @@ def _check_scores(columns: Columns, comparing: Comparing) -> None:
             "--scores are compared on the same tasks, not in strata; name the column of tasks with "
             "--pairs in place of --strata"
         )
-    if comparing.against is not None and not has_tasks:
+    if comparing.option and not has_tasks:
         raise ValueError(
             "--scores are compared on the same tasks; name the column of tasks with --pairs, or "
-            "leave out --against"
+            f"leave out {comparing.option}"
         )
     if columns.counts is not None and not has_tasks:
         raise ValueError(
@@ -129,13 +143,14 @@ def compared_kind(columns: Columns, comparing: Comparing) -> Kind:
     return PAIRED_DIFFERENCE
 
 
-def both_methods(method: str, kind: Kind) -> tuple[str | None, str | None]:
+def both_methods(method: str, kind: Kind, all_pairs: bool) -> tuple[str | None, str | None]:
     """Return the method of the proportions and that of their comparison, from one name.
 
-    Either is None, for its default, if it has no method of that name.
+    Either is None, for its default, if it has no method of that name. A table of all pairs has no
+    proportions, so there a name such as "exact" can only be meant for the comparison.
     """
     if as_name(method) in _FOR_PROPORTIONS_ALONE:
-        return method, None
+        return (None, method) if all_pairs else (method, None)
     of_proportions = method if has_method(method, "proportion") else None
     if has_method(method, kind.name):
         return of_proportions, method
@@ -144,7 +159,8 @@ def both_methods(method: str, kind: Kind) -> tuple[str | None, str | None]:
     ]
     if owners and not of_proportions:
         raise ValueError(
-            f"{method} is a method of kind {owners[0]}, and with these options --against gives one "
-            f"of kind {kind.name}; give --against-method one of {', '.join(methods(kind.name))}"
+            f"{method} is a method of kind {owners[0]}, and with these options "
+            f"{'--all-pairs' if all_pairs else '--against'} gives one of kind {kind.name}; "
+            f"give --against-method one of {', '.join(methods(kind.name))}"
         )
     return method, None

@@ -106,11 +106,17 @@ class Codes(NamedTuple):
 
 
 class Comparing(NamedTuple):
-    """How the groups are compared. Nothing is compared if `against` is None."""
+    """Which groups are compared, if any, and how."""
 
     against: object
+    all_pairs: bool
     repeats: bool
     """Whether a task may have several runs, whose mean is then its score."""
     kind: str | None
     null: float | None
     method: str | None
+
+    @property
+    def option(self) -> str:
+        """The option that asks for a comparison; empty if nothing is compared."""
+        return "--all-pairs" if self.all_pairs else "" if self.against is None else "--against"

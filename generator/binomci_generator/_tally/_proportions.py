@@ -11,25 +11,25 @@ from binomci._methods._registry import check_n, find_method, resolve_request
 from binomci._methods._surveys import is_gaffke, survey_request
 from binomci_generator._arguments import Level
 from binomci_generator._columns._intervals import IntervalColumns, Results
-from binomci_generator._columns._rounding import Rounding
-from binomci_generator._files._source import NewColumn
+from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._options import Columns
 
 # Surveys number the two or three clusters of each stratum from 1.
 _FEW_CLUSTERS = 4
-_INTERVAL = IntervalColumns.of_a_proportion(with_estimate=True)
 
 _log = logging.getLogger("binomci")
 
 
 class Proportions:
-    """The checked options for the proportions, and the cells that they make of the counts."""
+    """The checked options for the proportions, and the results that they make of the counts."""
+
+    columns = IntervalColumns.of_a_proportion(with_estimate=True)
 
     def __init__(
-        self, method: str | None, columns: Columns, repeats: bool, level: Level, rounding: Rounding
+        self, method: str | None, columns: Columns, repeats: bool, level: Level, rng: Any
     ) -> None:
-        self._level, self._rounding = level, rounding
+        self._level, self._rng = level, rng
         self._has_scores, self._clustered = columns.scores is not None, columns.clusters is not None
         self._weighed = columns.is_survey
         self._nested = columns.within is not None
@@ -43,11 +43,6 @@ class Proportions:
             if self._weighed
             else resolve_request(method or "lco", *level)
         )
-        self.columns = [
-            NewColumn("successes", arrow_type="double" if self._has_scores else "int64"),
-            NewColumn("trials", arrow_type="int64"),
-            *_INTERVAL.columns(rounding),
-        ]
 
     @property
     def method_name(self) -> str:
@@ -55,12 +50,11 @@ class Proportions:
         name = self._request.method.name
         return "gaffke" if self._scored else f"korn-graubard/{name}" if self._weighed else name
 
-    def cells(self, groups: Groups, labels: list[list[Any]], rng: Any) -> list[Floats]:
-        """Those of `columns`."""
-        method, rounding = self._request.method, self._rounding
-        successes, trials = x, n = groups.counts.first(len(labels))
+    def results(self, groups: Groups, labels: GroupLabels) -> Results:
+        """Return the proportion of each group, and its limits."""
+        method, (x, n) = self._request.method, groups.counts.first(len(labels))
         if self._scored or self._weighed:  # otherwise the interval itself refuses so many trials
-            check_n(find_method("lco"), trials.max(initial=0))
+            check_n(find_method("lco"), n.max(initial=0))
         estimates = x / np.where(n > 0, n, np.nan)
         limits: Any
         if self._scored:
@@ -75,14 +69,9 @@ class Proportions:
                 x, n, estimates, sizes = groups.effective_counts(len(labels), self._request.alpha)
                 _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
                 self._warn_of_few_clusters(int(sizes.max()))
-            limits = interval(x, n, method=method.name, rng=rng, **self._level._asdict())
-        if self._has_scores:
-            # Scores add up with rounding noise, which would pass for digits.
-            decimals = rounding.decimals
-            successes = successes.round(9 if decimals is None else decimals + 2 * rounding.percent)
+            limits = interval(x, n, method=method.name, rng=self._rng, **self._level._asdict())
         low, high = limits
-        results = Results(estimates, low, high, [(method, ~np.isnan(low))])
-        return [successes, trials, *_INTERVAL.cells(results, rounding)]
+        return Results(estimates, low, high, [(method, ~np.isnan(low))])
 
     def _warn_of_few_clusters(self, most: int) -> None:
         if self._clustered and not self._nested and 1 < most <= _FEW_CLUSTERS:
@@ -93,8 +82,8 @@ class Proportions:
             )
 
 
-def _warn_of_thin_groups(sizes: Floats, labels: list[list[Any]], unit: str) -> None:
-    if thin := [", ".join(map(str, labels[i])) for i in np.flatnonzero(sizes == 1)]:
+def _warn_of_thin_groups(sizes: Floats, labels: GroupLabels, unit: str) -> None:
+    if thin := [*map(labels.name, np.flatnonzero(sizes == 1).tolist())]:
         first = "; ".join(thin[:5] + ["..."] * (len(thin) > 5))
         _log.warning(
             "The limits are empty where there is only one %s, which says nothing of the variance%s",

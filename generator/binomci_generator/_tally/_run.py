@@ -1,5 +1,6 @@
 """The public function `tally`."""
 
+import logging
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -11,32 +12,30 @@ from binomci._words._messages import Remedy
 from binomci_generator._arguments import Level, as_list
 from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._description import Description
-from binomci_generator._columns._results import (
-    check_guess,
-    check_names,
-    check_strays,
-    for_a_writer,
-    prefixed,
-)
+from binomci_generator._columns._results import check_guess, check_names, check_strays, prefixed
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._header import folded, is_position
 from binomci_generator._files._opening import File, check_output, opened, output_suffix, writing
-from binomci_generator._files._source import Reading, column_of
-from binomci_generator._files._writers import WRITERS, write_text
+from binomci_generator._files._source import NewColumn, Reading
+from binomci_generator._files._writers import WRITERS, check_row_count, write_text
 from binomci_generator._tally._clashes import (
     both_methods,
     check_options,
     check_scored_methods,
     compared_kind,
 )
-from binomci_generator._tally._comparers import Against, ByCounts, ByPairs, ByScores, ByStrata
+from binomci_generator._tally._comparers import ByCounts, ByPairs, ByScores, ByStrata, Comparer
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._meanings import Outcomes
 from binomci_generator._tally._options import Codes, Columns, Comparing
+from binomci_generator._tally._pairing import PairCount
 from binomci_generator._tally._proportions import Proportions
 from binomci_generator._tally._scores import Scores
+from binomci_generator._tally._table import Counted, Layout, Table, TableOfGroups, TableOfPairs
 from binomci_generator._tally._trials import TrialReader
 from binomci_generator._tally._where import Where
+
+_log = logging.getLogger("binomci")
 
 
 def tally(
@@ -56,6 +55,7 @@ def tally(
     clusters: str | None = None,
     within: str | None = None,
     against: object = None,
+    all_pairs: bool = False,
     pairs: str | None = None,
     repeats: bool = False,
     strata: str | Iterable[str] | None = None,
@@ -125,19 +125,24 @@ def tally(
     against : optional
         A value of the last `by` column. The other groups get ``difference``, ``difference_low``
         and ``difference_high``: their proportion less that of this baseline.
+    all_pairs : bool, default False
+        In place of `against`, compare every two values of the last `by` column, within each value
+        of the other `by` columns. The output then has a row for each pair: those other columns,
+        ``first``, ``second``, ``first_successes``, ``first_trials``, ``second_successes``,
+        ``second_trials``, and the columns of the comparison. It may have ten million rows.
     pairs : str, optional
-        With `against`, the column that matches a group's trials with the baseline's, such as the
+        In a comparison, the column that matches the trials of one group with another's, such as the
         task. The difference is then that of the trials that both have.
     repeats : bool, default False
         With `pairs`, take each group's mean on each task as its score there. ``proportion`` is then
         the mean of those, and the differences are `binomci.difference_from_scores`'s.
     strata : str or iterable of str, optional
-        With `against`, the columns within whose values the groups are compared, for
+        In a comparison, the columns within whose values the groups are compared, for
         `binomci.stratified_contrast`. Each group's own proportion is still that of all its trials.
     kind : {"difference", "ratio", "odds-ratio"}, optional
-        What `against` gives. The columns are named after it, as in ``odds_ratio_low``.
+        What a comparison gives. The columns are named after it, as in ``odds_ratio_low``.
     null : float, optional
-        With `against`, also test this value, in the column ``p_value``. The default method is then
+        In a comparison, also test this value, in the column ``p_value``. The default method is then
         that of `binomci.contrast`, for the interval too.
     against_method : str, optional
         The method of the comparisons, such as "exact". Without it, `method` may name one.
@@ -169,20 +174,20 @@ def tally(
         strata=_distinct(strata),
     )
     codes = Codes(success, as_list(also_success), as_list(failure), as_list(missing))
-    comparing = Comparing(against, bool(repeats), kind, null, against_method)
+    comparing = Comparing(against, bool(all_pairs), bool(repeats), kind, null, against_method)
     check_options(columns, codes, comparing)
     if within is not None and folded(within) in map(folded, columns.by):
         columns = columns._replace(within=None)  # clusters are told apart by their group anyway
 
     level = Level(confidence_level, alpha, side)
     digits = Rounding.checked(decimals, rounding, percent)
-    method, baseline = _baseline(columns, comparing, method, level)
-    proportions = Proportions(method, columns, comparing.repeats, level, digits)
-    description = Description(level, null)
-    new = proportions.columns + (baseline.columns.columns(digits) if baseline else [])
-    if describe:
-        new += description.columns + (baseline.description if baseline else [])
-    new = prefixed(prefix, new)
+    method, comparer = _comparer(columns, comparing, method, level)
+    proportions = Proportions(method, columns, comparing.repeats, level, rng)
+    layout = Layout(scores is not None, digits, Description(level, null) if describe else None)
+    table: Table = TableOfGroups(layout, proportions, comparer, against)
+    if comparer and all_pairs:
+        table = TableOfPairs(layout, comparer)
+    new = prefixed(prefix, [*map(NewColumn, table.new_labels), *table.columns()])
     names = [column.name for column in new]
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
@@ -203,56 +208,54 @@ def tally(
     )
 
     with opened(file, reading) as source:
-        keys = columns.by_role(source.titles).by
-        check_names(keys, names)
+        by_names = columns.by_role(source.titles).by
+        pair_count = PairCount(by_names.pop()) if all_pairs else None
+        check_names(by_names, names)
         check_strays(source, kept=False)
         reader = TrialReader(source, reading, columns, outcomes, decimal)
         clustered = clusters is not None or repeats or bool(columns.strata)
-        groups = Groups(clustered, scored=scores is not None)
+        groups, labels = Groups(clustered, scored=scores is not None), reader.labels
         for batch in reader.batches(wanted, progress):
             groups.add(batch)
-            if baseline:
-                baseline.add(batch, reader)
-        if keys:
+            if comparer:
+                comparer.add(batch, labels)
+            if pair_count:
+                pair_count.check(labels)
+        if columns.by:
             check_guess(source)
 
-    cells: list[Any] = proportions.cells(groups, reader.labels, rng)
-    highs, how_compared = cells[-1], list[Any]()
-    if baseline:
-        with warning_once(_for_the_comparison):
-            compared, how_compared = baseline.cells(reader, groups, digits)
-        cells += compared
-    if describe:
-        method = proportions.method_name
-        cells += description.cells([None if empty else method for empty in np.isnan(highs)])
-        cells += how_compared
-    table = [
-        column_of(list(own), source.suffix, suffix) for own in zip(*reader.labels, strict=True)
-    ]
-    table += for_a_writer(new, cells, suffix)
+    if pair_count:
+        check_row_count(pair_count.pairs, suffix)
+    with warning_once(_for_the_comparison):
+        rows = table.rows(Counted(groups, labels, np.arange(len(labels))))
+    batches = rows.batches(labels, source.suffix, suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
-            write_text(stream, keys + names, [table], "," if suffix == ".csv" else "\t", end="\n")
+            write_text(stream, by_names + names, batches, "," if suffix == ".csv" else "\t", "\n")
         else:
-            WRITERS[suffix](stream, keys + names, [table])
+            WRITERS[suffix](stream, by_names + names, batches)
 
 
-def _baseline(
+def _comparer(
     columns: Columns, comparing: Comparing, method: str | None, level: Level
-) -> tuple[str | None, Against | None]:
+) -> tuple[str | None, Comparer | None]:
     """Return the method of the proportions, and what compares them if anything does."""
-    against, repeats, _, null, against_method = comparing
-    kind = compared_kind(columns, comparing)
-    if columns.scores is not None or repeats:
-        check_scored_methods(method, against_method)
-        return "gaffke", None if against is None else ByScores(against, repeats, level)
-    if against is None:
+    kind, its_method = compared_kind(columns, comparing), comparing.method
+    if columns.scores is not None or comparing.repeats:
+        check_scored_methods(method, its_method)
+        return "gaffke", ByScores(comparing.repeats, level) if comparing.option else None
+    if not comparing.option:
         return method, None
-    if against_method is None and method is not None:
-        method, against_method = both_methods(method, kind)
-    comparison = Comparison(kind, against_method, null, level)
+    if its_method is None and method is not None:
+        method, its_method = both_methods(method, kind, comparing.all_pairs)
+    if comparing.all_pairs and method not in (None, its_method):
+        _log.warning(
+            "--method %s has no effect, since a table of all pairs has no interval for each group. "
+            "The method of its comparisons is named by --against-method.",
+            method,
+        )
     design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
-    return method, design(against, comparison)
+    return method, design(Comparison(kind, its_method, comparing.null, level))
 
 
 def _for_the_comparison(part: object) -> object:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays._types import Floats, Integers, Mask
+from binomci._arrays._types import Floats, Integers
 from binomci._methods._whole import MAX_NOISE, rounding_noise
 from binomci_generator._columns._results import stages
 from binomci_generator._files._header import is_position
@@ -18,6 +18,7 @@ from binomci_generator._files._numerals import Numerals, is_plain
 from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Reading, Source
 from binomci_generator._files._values import as_list
+from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._meanings import LETTERS, Outcomes, label, spelling
 from binomci_generator._tally._options import Cells, Columns
 from binomci_generator._tally._unit_labels import UnitLabels
@@ -39,7 +40,7 @@ class Trials(NamedTuple):
 
 
 class TrialReader:
-    """Numbers the groups in the order in which they first appear."""
+    """Reads a file in which a row is one trial, or several trials with one outcome."""
 
     def __init__(
         self,
@@ -64,9 +65,7 @@ class TrialReader:
         self._any_blank = self._any_heavy = False
         # Each group and outcome that has had a row, for as long as the weights may be counts.
         self._lone_rows: set[tuple[int, str]] | None = set() if self._weights else None
-        self.numbers: dict[tuple[str | None, ...], int] = {}
-        self.labels: list[list[Any]] = []
-        """The cells of each group, as they were first written."""
+        self.labels = GroupLabels()
         outcomes.has_plus = cache(self._has_plus)
 
     def _has_plus(self) -> bool:
@@ -104,7 +103,7 @@ class TrialReader:
             no_rows += batch.blanks
         passed[no_rows] = np.nan
         kept = ~np.isnan(passed)
-        groups, real = self._groups(list(map(as_list, column.by)), kept, no_rows)
+        groups, real = self.labels.number_rows(list(map(as_list, column.by)), kept, no_rows)
         for cell, rows in Counter(compress(cells, (real & ~kept).tolist())).items():
             self._left_out[self._outcomes.why_missing(cell)] += rows
             self._any_blank = self._any_blank or label(cell) is None
@@ -155,21 +154,6 @@ class TrialReader:
         if len(self._lone_rows) < before + groups.size or (weights % 1).any():
             self._lone_rows = None
 
-    def _groups(self, by: list[list[Any]], kept: Mask, no_rows: list[int]) -> tuple[Integers, Mask]:
-        """The number of each row's group, and which rows are no blank line or note."""
-        keys = list(zip(*(map(label, own) for own in by), strict=True)) if by else [()] * kept.size
-        real = kept.copy()
-        for i in np.flatnonzero(~kept).tolist():
-            real[i] = not by or any(keys[i])
-        real[no_rows] = False
-        groups = np.array([self.numbers.get(key, -1) for key in keys], np.intp)
-        for i in np.flatnonzero(real & (groups < 0)).tolist():
-            groups[i] = self.numbers.setdefault(keys[i], len(self.numbers))
-            if len(self.labels) < len(self.numbers):
-                written = (own[i].strip() if type(own[i]) is str else own[i] for own in by)
-                self.labels.append([k and cell for k, cell in zip(keys[i], written, strict=True)])
-        return groups, real
-
     def _refuse(self) -> None:
         name = self._source.titles[0]
         if self._outcomes.unknown.cells:
@@ -199,7 +183,7 @@ class TrialReader:
         any_word = self._outcomes.named or lettered
         if not (by_position and has_rows and self._reading.header and any_word):
             return
-        groups = {part for key in self.numbers for part in key} - {None}
+        groups = {part for key in self.labels.numbers for part in key} - {None}
         recurs = spelling(name) in map(spelling, unnamed) or groups & set(map(label, others))
         advice = (
             f"if it is a trial give --no-header, and if not, give {self._outcomes.option} {name!r}"

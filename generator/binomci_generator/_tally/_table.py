@@ -1,0 +1,171 @@
+"""The table that `tally` writes. It has a row for each group, or for each pair of groups."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from binomci._arrays._types import Integers
+from binomci_generator._columns._description import METHOD, Description, in_rows, method_names
+from binomci_generator._columns._results import for_a_writer
+from binomci_generator._columns._rounding import Rounding
+from binomci_generator._files._source import NewColumn, column_of
+from binomci_generator._tally._comparers import Compared, Comparer
+from binomci_generator._tally._group_labels import GroupLabels
+from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._pairing import all_pairs, with_baselines
+from binomci_generator._tally._proportions import Proportions
+
+# A writer turns this many rows at a time into Python's objects.
+_BATCH_ROWS = 1 << 16
+
+
+class Counted(NamedTuple):
+    """What has been read from the file."""
+
+    groups: Groups
+    labels: GroupLabels
+    order: Integers
+    """The numbers of the groups, in the order in which they are written."""
+
+
+class Layout(NamedTuple):
+    """The options that decide which columns are written, and how."""
+
+    has_scores: bool
+    rounding: Rounding
+    description: Description | None
+
+    def count_columns(self, start: str = "") -> list[NewColumn]:
+        """Return the columns for a group's counts. `start` goes before their names."""
+        return [
+            NewColumn(f"{start}successes", arrow_type="double" if self.has_scores else "int64"),
+            NewColumn(f"{start}trials", arrow_type="int64"),
+        ]
+
+    def count_cells(self, counted: Counted) -> list[Any]:
+        """Return the successes and the trials of every group."""
+        successes, trials = counted.groups.counts.first(len(counted.labels))
+        if self.has_scores:
+            # Scores add up with rounding noise, which would pass for digits.
+            decimals, percent = self.rounding.decimals, self.rounding.percent
+            successes = successes.round(9 if decimals is None else decimals + 2 * percent)
+        return [successes, trials]
+
+
+class Rows(NamedTuple):
+    """The content of a table."""
+
+    label_columns: list[tuple[int, Integers]]
+    """For each column of labels: the `by` column that it shows, and the group in each row."""
+    columns: list[NewColumn]
+    cells: list[Any]
+
+    def batches(self, labels: GroupLabels, origin: str, suffix: str) -> Iterator[list[Any]]:
+        """Yield the rows for the writer of the format `suffix`. `origin` is the input's format."""
+        by = [column_of(list(own), origin, suffix) for own in zip(*labels.cells, strict=True)]
+        for start in range(0, len(self.cells[0]), _BATCH_ROWS):
+            rows = slice(start, start + _BATCH_ROWS)
+            yield [
+                *(by[place].take(groups[rows]) for place, groups in self.label_columns),
+                *for_a_writer(self.columns, [own[rows] for own in self.cells], suffix),
+            ]
+
+
+class Table(ABC):
+    """Computes the rows from what was counted."""
+
+    new_labels: tuple[str, ...] = ()
+    """The names of the columns of labels that take the place of the last `by` column, if any do."""
+
+    @abstractmethod
+    def columns(self) -> list[NewColumn]:
+        """Return the columns that follow the labels."""
+
+    @abstractmethod
+    def rows(self, counted: Counted) -> Rows:
+        """Compute the results, and return the table's content."""
+
+
+class TableOfGroups(Table):
+    """A row for each group, with its proportion and any comparison with its baseline."""
+
+    def __init__(
+        self, layout: Layout, proportions: Proportions, comparer: Comparer | None, against: object
+    ) -> None:
+        self._layout, self._proportions = layout, proportions
+        self._comparer, self._against = comparer, against
+
+    def columns(self) -> list[NewColumn]:
+        layout, comparer = self._layout, self._comparer
+        columns = layout.count_columns() + self._proportions.columns.columns(layout.rounding)
+        if comparer:
+            columns += comparer.columns.columns(layout.rounding)
+        if layout.description:
+            columns += [METHOD, *layout.description.columns]
+            columns += _describing_columns(comparer) if comparer else []
+        return columns
+
+    def rows(self, counted: Counted) -> Rows:
+        layout, comparer, (groups, labels, order) = self._layout, self._comparer, counted
+        own = self._proportions.results(groups, labels)
+        cells = layout.count_cells(counted) + self._proportions.columns.cells(own, layout.rounding)
+        how_compared = []
+        if comparer:
+            pairs = with_baselines(labels, self._against)
+            compared = comparer.compare(groups, labels, pairs)
+
+            def by_group(values: Any) -> Any:
+                column = np.full(len(labels), None if values.dtype == object else np.nan)
+                column[pairs.first] = values
+                return column
+
+            cells += map(by_group, comparer.columns.cells(compared.results, layout.rounding))
+            how_compared = [*map(by_group, _describing_cells(comparer, compared))]
+        if layout.description:
+            cells.append(in_rows(METHOD, self._proportions.method_name, own.has_interval))
+            cells += layout.description.cells(own) + how_compared
+        label_columns = [(place, order) for place in range(len(labels.cells[0]))]
+        return Rows(label_columns, self.columns(), [column[order] for column in cells])
+
+
+class TableOfPairs(Table):
+    """A row for every two groups that differ in the last `by` column alone."""
+
+    new_labels = "first", "second"
+
+    def __init__(self, layout: Layout, comparer: Comparer) -> None:
+        self._layout, self._comparer = layout, comparer
+
+    def columns(self) -> list[NewColumn]:
+        layout = self._layout
+        columns = layout.count_columns("first_") + layout.count_columns("second_")
+        columns += self._comparer.columns.columns(layout.rounding)
+        if layout.description:
+            columns += layout.description.columns + _describing_columns(self._comparer)
+        return columns
+
+    def rows(self, counted: Counted) -> Rows:
+        layout, comparer, (groups, labels, order) = self._layout, self._comparer, counted
+        pairs = all_pairs(labels, order)
+        compared = comparer.compare(groups, labels, pairs)
+        cells = [counts[side] for side in pairs for counts in layout.count_cells(counted)]
+        cells += comparer.columns.cells(compared.results, layout.rounding)
+        if layout.description:
+            cells += layout.description.cells(compared.results)
+            cells += _describing_cells(comparer, compared)
+        *earlier, last = range(len(labels.cells[0]))
+        label_columns = [(place, pairs.first) for place in earlier]
+        return Rows(label_columns + [(last, side) for side in pairs], self.columns(), cells)
+
+
+def _describing_columns(comparer: Comparer) -> list[NewColumn]:
+    """Return the columns for a comparison's method, and for any pairs or strata that it uses."""
+    method = NewColumn(f"{comparer.columns.estimate}_method", arrow_type="string")
+    return [method, NewColumn(comparer.units, 0, "int64")] if comparer.units else [method]
+
+
+def _describing_cells(comparer: Comparer, compared: Compared) -> list[Any]:
+    methods = method_names(compared.results)
+    return [methods, compared.sizes] if comparer.units else [methods]
