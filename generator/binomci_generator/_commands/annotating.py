@@ -177,6 +177,10 @@ def tally(
     against_method: Annotated[
         str | None, Option(metavar="NAME", help="The comparison's method, such as exact.")
     ] = None,
+    sort: Annotated[
+        bool,
+        Option("--sort", help="Order the rows by their labels, with numbers in numeric order."),
+    ] = False,
     out: _Out = "-",
     method: Annotated[
         str | None,
@@ -217,6 +221,7 @@ def tally(
             within=within,
             against=against,
             all_pairs=all_pairs,
+            sort=sort,
             pairs=pairs,
             repeats=repeats,
             strata=strata,

@@ -31,6 +31,7 @@ from binomci_generator._tally._options import Codes, Columns, Comparing
 from binomci_generator._tally._pairing import PairCount
 from binomci_generator._tally._proportions import Proportions
 from binomci_generator._tally._scores import Scores
+from binomci_generator._tally._sorting import sorted_groups
 from binomci_generator._tally._table import Counted, Layout, Table, TableOfGroups, TableOfPairs
 from binomci_generator._tally._trials import TrialReader
 from binomci_generator._tally._where import Where
@@ -67,6 +68,7 @@ def tally(
     method: str | None = None,
     side: str = "two-sided",
     rng: Any = None,
+    sort: bool = False,
     describe: bool = False,
     prefix: str = "",
     decimals: int | None = None,
@@ -82,8 +84,8 @@ def tally(
     """Count the trials of a file by group, and write each group's proportion and interval.
 
     The output has the `by` columns, then ``successes``, ``trials``, ``proportion``, ``low`` and
-    ``high``, with the groups in the order in which they first appear. Empty outcomes are left
-    out, and counted in a warning on the logger "binomci".
+    ``high``, by default with the groups in the order in which they first appear. Empty outcomes
+    are left out, and counted in a warning on the logger "binomci".
 
     Parameters
     ----------
@@ -149,6 +151,9 @@ def tally(
     confidence_level, alpha, method, side, rng
         As for `binomci.interval_from_outcomes` and `binomci.interval`. With "gaffke" the
         proportion is the mean of the clusters' means.
+    sort : bool, default False
+        Order the rows by their labels, with numbers in numeric order, also within a label such as
+        "week 10". With `all_pairs`, the label that sorts first is the first of its pair.
     describe : bool, default False
         Add the columns that `annotate` does, and for a comparison its method, as in
         ``difference_method``, and the number of ``pairs`` or ``strata`` that it rests on.
@@ -226,8 +231,9 @@ def tally(
 
     if pair_count:
         check_row_count(pair_count.pairs, suffix)
+    order = sorted_groups(labels, decimal, source.marks) if sort else np.arange(len(labels))
     with warning_once(_for_the_comparison):
-        rows = table.rows(Counted(groups, labels, np.arange(len(labels))))
+        rows = table.rows(Counted(groups, labels, order))
     batches = rows.batches(labels, source.suffix, suffix)
     with writing(out, suffix) as stream:
         if suffix in (".csv", ".tsv"):
