@@ -24,18 +24,27 @@ NULL_FOR_ONE_GROUP = Message(
 
 
 class Comparison:
-    """A kind of comparison with its checked options. Counts come as its design names them."""
+    """A kind of comparison with its checked options. Counts come as its design names them.
 
-    def __init__(self, kind: Kind, method: str | None, null: float | None, level: Level) -> None:
+    `default` is the method to use if none is named, in place of the library's own default.
+    """
+
+    def __init__(
+        self, kind: Kind, method: str | None, null: float | None, level: Level, default: str = ""
+    ) -> None:
         self.kind, self.null, self._level = kind, null, level
         # A contrast gets the method as it was given, since only a default warns of few events.
-        self._method = method
+        self._method = method = default if default and method is None else method
         if null is not None or kind.design.stratified:
-            method = resolve_hypothesis(kind, null, method, *level).request.method.name
+            method = resolve_hypothesis(kind, null, method, *level, default).request.method.name
         elif method is None:
             self._method = method = "auto" if kind.auto else kind.default_with_p_value
         self._choice = resolve_choice(kind.name, method, *level)
         self.columns = IntervalColumns.of_a_comparison(kind, with_p_value=null is not None)
+
+    def at(self, level: Level) -> "Comparison":
+        """Return the same comparison at another level."""
+        return Comparison(self.kind, self._method, self.null, level)
 
     @property
     def last_method(self) -> Method:

@@ -52,6 +52,11 @@ class IntervalColumns(NamedTuple):
         name = kind.function.removeprefix("paired_").removeprefix("stratified_")
         return cls(kind, name, f"{name}_low", f"{name}_high", "p_value" if with_p_value else "")
 
+    @property
+    def plural(self) -> str:
+        """What several of these estimates are called in a sentence, such as "odds ratios"."""
+        return f"{(self.estimate or self.kind.name).replace('_', ' ')}s"
+
     def columns(self, rounding: Rounding) -> list[NewColumn]:
         """Return the columns that are written."""
         names = filter(None, (self.estimate, self.low, self.high))

@@ -177,6 +177,15 @@ def tally(
     against_method: Annotated[
         str | None, Option(metavar="NAME", help="The comparison's method, such as exact.")
     ] = None,
+    simultaneous: Annotated[
+        bool,
+        Option(
+            "--simultaneous",
+            help="Make all comparisons hold together at the stated level, and separately all "
+            "proportions, by Bonferroni's rule. The default method for a difference or a ratio is "
+            "then exact, unless there are strata or scores.",
+        ),
+    ] = False,
     sort: Annotated[
         bool,
         Option("--sort", help="Order the rows by their labels, with numbers in numeric order."),
@@ -221,6 +230,7 @@ def tally(
             within=within,
             against=against,
             all_pairs=all_pairs,
+            simultaneous=simultaneous,
             sort=sort,
             pairs=pairs,
             repeats=repeats,
@@ -247,7 +257,7 @@ def tally(
             progress=progress,
             **options.level_options(level, alpha),
         )
-    if null is not None and against_method is None and not strata:
+    if null is not None and against_method is None and not (strata or simultaneous):
         compared = "paired-difference" if pairs is not None else kind
         _note_the_default_test(compared, "--against-method", method, all_pairs)
     note_the_null_value(kind, null)

@@ -2,9 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
-from heapq import nlargest
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,13 +15,10 @@ from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._pairing import Pairs
+from binomci_generator._tally._shared_units import ByUnit, SharedUnits
 from binomci_generator._tally._trials import Trials
-
-# What each group has in each of its pairs or strata.
-_ByUnit: TypeAlias = Mapping[int, Mapping[Any, Any]]
-# So many of the pairs or strata that are left out are named.
-_NAMED = 5
 
 _log = logging.getLogger("binomci")
 
@@ -42,86 +37,58 @@ class Comparer(ABC):
     units = ""
     """What the two sides are matched in, if anything."""
 
-    def __init__(self, columns: IntervalColumns) -> None:
-        self.columns = columns
-        self._plural = f"{columns.estimate.replace('_', ' ')}s"
-        # From a pair or stratum and the group that has it, to a compared group that lacks it.
-        self._left_out: dict[tuple[Any, int], int] = {}
-        # A group's pair or stratum can be left out of several comparisons.
-        self._times_left_out = 0
+    def __init__(self, columns: IntervalColumns, null: float | None, level: JointLevel) -> None:
+        self.columns, self._null, self._level = columns, null, level
 
     def add(self, trials: Trials, labels: GroupLabels) -> None:  # noqa: B027
         """Keep what `Groups` does not."""
 
     def compare(self, groups: Groups, labels: GroupLabels, pairs: Pairs) -> Compared:
-        """Return the results for each pair, and warn of anything that they leave out."""
-        results, sizes = self._compare(groups, pairs)
-        if self._left_out:
-            self._warn_of_left_out(labels, groups)
+        """Return the results for each pair, and warn of anything that could mislead."""
+        plural, shared = self.columns.plural, SharedUnits(self._by_unit(groups), pairs)
+        if self.units:
+            count = shared.count_comparable()
+        else:
+            _, trials = groups.counts.first(len(labels))
+            count = int((np.minimum(trials[pairs.first], trials[pairs.second]) > 0).sum())
+        rule, level = self._level.divided(count, plural)
+        results, sizes = self._solve(groups, pairs, shared, level)
+        if results.p_values is not None:
+            results = results._replace(p_values=rule.adjusted(results.p_values))
+
+        shared.warn(groups, labels, plural, self.units)
         for method, rows in results.methods:
-            _log.info("The method for %s of the %s is %s.", rows.sum(), self._plural, method.name)
+            _log.info("The method for %s of the %s is %s.", rows.sum(), plural, method.name)
+        nulls = [] if self._null is None else [float(self._null)]
+        self._level.warn_if_unadjusted(results, [*nulls, self.columns.kind.no_effect], plural)
         return Compared(results, sizes)
 
+    def _by_unit(self, groups: Groups) -> ByUnit:
+        """Return what each group has in each of its `units`."""
+        return {}
+
     @abstractmethod
-    def _compare(self, groups: Groups, pairs: Pairs) -> Compared:
-        """Return the results for each pair."""
-
-    def _shared(self, results: _ByUnit, pairs: Pairs) -> Iterator[tuple[Floats, Floats]]:
-        """Yield the results of both groups of each pair, in the units that both have."""
-        for first, second in zip(pairs.first.tolist(), pairs.second.tolist(), strict=True):
-            own, other = results.get(first, {}), results.get(second, {})
-            units = [unit for unit in own if unit in other]
-            if lone := len(own) + len(other) - 2 * len(units):
-                self._times_left_out += lone
-                self._left_out |= {(unit, first): second for unit in own if unit not in other}
-                self._left_out |= {(unit, second): first for unit in other if unit not in own}
-            yield np.array([own[unit] for unit in units]), np.array([other[unit] for unit in units])
-
-    def _warn_of_left_out(self, labels: GroupLabels, groups: Groups) -> None:
-        """Name the pairs or strata that only one side has, with their trials."""
-        # Unless a unit has its own counts, it has one trial.
-        counts = groups.counts_by_cluster()
-
-        def trials(unit: Any, group: int) -> int:
-            return round(counts[group][unit][1]) if counts else 1
-
-        def line(unit: Any, present: int) -> str:
-            absent = self._left_out[unit, present]
-            name = ", ".join(map(repr, unit if isinstance(unit, tuple) else [unit]))
-            has, lacks = labels.name(present), labels.name(absent)
-            return f"{name} has {_in_trials(trials(unit, present))} of {has}, and none of {lacks}"
-
-        largest = nlargest(_NAMED, self._left_out, key=lambda own: trials(*own))
-        lines = [line(*own) for own in largest]
-        if (count := self._times_left_out) > len(lines):
-            lines.append(f"and {count - len(lines):,} more")
-        total = sum(trials(*own) for own in self._left_out)
-        _log.warning(
-            "The %s leave out %s of the %s, which only one side has, with %s in all:\n  %s",
-            *(self._plural, f"{count:,}", self.units, _in_trials(total), "\n  ".join(lines)),
-        )
-
-
-def _in_trials(count: int) -> str:
-    return f"{count:,} trial{'s' * (count != 1)}"
+    def _solve(self, groups: Groups, pairs: Pairs, shared: SharedUnits, level: Level) -> Compared:
+        """Return the results for each pair, with each interval at this level."""
 
 
 class ByCounts(Comparer):
     """Successes and failures, on separate trials."""
 
-    def __init__(self, comparison: Comparison) -> None:
-        super().__init__(comparison.columns)
+    def __init__(self, comparison: Comparison, level: JointLevel) -> None:
+        super().__init__(comparison.columns, comparison.null, level)
         self._comparison = comparison
 
-    def _compare(self, groups: Groups, pairs: Pairs) -> Compared:
-        (first, second), (x, n) = pairs, groups.counts.first(np.max(pairs, initial=0) + 1)
-        results = self._comparison.solve(x[first], n[first], x[second], n[second])
-        if self._comparison.kind is DIFFERENCE:
+    def _solve(self, groups: Groups, pairs: Pairs, shared: SharedUnits, level: Level) -> Compared:
+        comparison, (first, second) = self._comparison.at(level), pairs
+        x, n = groups.counts.first(np.max(pairs, initial=0) + 1)
+        numbers = comparison.solve(x[first], n[first], x[second], n[second])
+        if comparison.kind is DIFFERENCE:
             # To the last bit, this is then the difference of the two proportions beside it.
             proportions = x / np.where(n > 0, n, np.nan)
-            results[0] = proportions[first] - proportions[second]
+            numbers[0] = proportions[first] - proportions[second]
         sizes = np.maximum(n[first], n[second])
-        return Compared(self._comparison.results(results, sizes), sizes)
+        return Compared(comparison.results(numbers, sizes), sizes)
 
 
 class ByStrata(ByCounts):
@@ -129,12 +96,16 @@ class ByStrata(ByCounts):
 
     units = "strata"
 
-    def _compare(self, groups: Groups, pairs: Pairs) -> Compared:
-        results, used = np.full((4, pairs.first.size), np.nan), np.zeros(pairs.first.size)
-        for i, (first, second) in enumerate(self._shared(groups.counts_by_cluster(), pairs)):
+    def _by_unit(self, groups: Groups) -> ByUnit:
+        return groups.counts_by_cluster()
+
+    def _solve(self, groups: Groups, pairs: Pairs, shared: SharedUnits, level: Level) -> Compared:
+        comparison = self._comparison.at(level)
+        numbers, used = np.full((4, pairs.first.size), np.nan), np.zeros(pairs.first.size)
+        for i, (first, second) in enumerate(shared):
             if first.size:
-                results[:, i], used[i] = self._comparison.solve(*first.T, *second.T), len(first)
-        return Compared(self._comparison.results(results, used), used)
+                numbers[:, i], used[i] = comparison.solve(*first.T, *second.T), len(first)
+        return Compared(comparison.results(numbers, used), used)
 
 
 class _Tasks:
@@ -148,10 +119,10 @@ class _Tasks:
         for group, unit, passed in rows:
             if unit in (own := self.results.setdefault(group, {})):
                 raise ValueError(
-                    f"{labels.name(group)} has {unit!r} twice under "
-                    "--pairs; give --repeats to take the mean of each task's runs, or keep one run "
-                    "of each. If the labels start again in each value of another column, they name "
-                    "different tasks: give that column as the first --by"
+                    f"{labels.name(group)} has {unit!r} twice under --pairs; give --repeats to "
+                    "take the mean of each task's runs, or keep one run of each. If the labels "
+                    "start again in each value of another column, they name different tasks: give "
+                    "that column as the first --by"
                 )
             own[unit] = passed
 
@@ -161,21 +132,22 @@ class ByPairs(ByCounts):
 
     units = "pairs"
 
-    def __init__(self, comparison: Comparison) -> None:
-        super().__init__(comparison)
+    def __init__(self, comparison: Comparison, level: JointLevel) -> None:
+        super().__init__(comparison, level)
         self._tasks = _Tasks()
 
     def add(self, trials: Trials, labels: GroupLabels) -> None:
         """Keep the result of each trial."""
         self._tasks.add(trials, labels)
 
-    def _compare(self, groups: Groups, pairs: Pairs) -> Compared:
-        gains = (first - second for first, second in self._shared(self._tasks.results, pairs))
+    def _by_unit(self, groups: Groups) -> ByUnit:
+        return self._tasks.results
+
+    def _solve(self, groups: Groups, pairs: Pairs, shared: SharedUnits, level: Level) -> Compared:
+        comparison, gains = self._comparison.at(level), (first - second for first, second in shared)
         counts = [((gain > 0).sum(), (gain < 0).sum(), gain.size) for gain in gains]
         first_only, second_only, n = np.reshape(counts, (-1, 3)).T * 1.0
-        return Compared(
-            self._comparison.results(self._comparison.solve(first_only, second_only, n), n), n
-        )
+        return Compared(comparison.results(comparison.solve(first_only, second_only, n), n), n)
 
 
 class ByScores(Comparer):
@@ -183,9 +155,9 @@ class ByScores(Comparer):
 
     units = "pairs"
 
-    def __init__(self, repeats: bool, level: Level) -> None:
-        super().__init__(IntervalColumns.of_a_comparison(DIFFERENCE, with_p_value=False))
-        self._level = level
+    def __init__(self, repeats: bool, level: JointLevel) -> None:
+        columns = IntervalColumns.of_a_comparison(DIFFERENCE, with_p_value=False)
+        super().__init__(columns, None, level)
         self._tasks = None if repeats else _Tasks()
 
     def add(self, trials: Trials, labels: GroupLabels) -> None:
@@ -193,13 +165,15 @@ class ByScores(Comparer):
         if self._tasks:
             self._tasks.add(trials, labels)
 
-    def _compare(self, groups: Groups, pairs: Pairs) -> Compared:
-        scores = self._tasks.results if self._tasks else groups.means()
-        results, used = np.full((3, pairs.first.size), np.nan), np.zeros(pairs.first.size)
-        for i, (first, second) in enumerate(self._shared(scores, pairs)):
+    def _by_unit(self, groups: Groups) -> ByUnit:
+        return self._tasks.results if self._tasks else groups.means()
+
+    def _solve(self, groups: Groups, pairs: Pairs, shared: SharedUnits, level: Level) -> Compared:
+        numbers, used = np.full((3, pairs.first.size), np.nan), np.zeros(pairs.first.size)
+        for i, (first, second) in enumerate(shared):
             if first.size:
-                limits = difference_from_scores(first, second, **self._level._asdict())
-                results[:, i], used[i] = ((first - second).mean(), *limits), first.size
-        estimates, low, high = results
+                limits = difference_from_scores(first, second, **level._asdict())
+                numbers[:, i], used[i] = ((first - second).mean(), *limits), first.size
+        estimates, low, high = numbers
         methods = [(find_method("gaffke", "scores"), used > 0)] if used.any() else []
         return Compared(Results(estimates, low, high, methods), used)

@@ -88,20 +88,26 @@ class Groups:
             found.setdefault(group, {})[unit] = value
         return found
 
+    def cluster_counts(self, count: int) -> Floats:
+        """Return the number of clusters in each group. Without clusters, each trial is one."""
+        if self._clusters is None:
+            trials: Floats = self.counts.first(count)[1]
+            return trials
+        return np.bincount(self.clusters()[0], minlength=count) * 1.0
+
     @np.errstate(invalid="ignore")
-    def effective_counts(self, count: int, alpha: float) -> tuple[Floats, Floats, Floats, Floats]:
-        """Korn and Graubard's x and n, the weighted proportion, and the number of clusters.
+    def effective_counts(self, count: int, alpha: float) -> tuple[Floats, Floats, Floats]:
+        """Return Korn and Graubard's x and n for each group, and its weighted proportion.
 
         With fewer than two clusters x and n are 0.
         """
-        clusters = trials = self.counts.first(count)[1]
+        trials, clusters = self.counts.first(count)[1], self.cluster_counts(count)
         if self._clusters is None:
             sums = trial_sums(*self._weights.first(count))
         else:
             groups, s, f = self.clusters()
             sums = cluster_sums(s, f, groups, trials.size)
-            clusters = np.bincount(groups, minlength=trials.size) * 1.0
         x, n = np.zeros((2, trials.size))
         for i in np.flatnonzero(clusters > 1):
             x[i], n[i] = survey_counts(int(trials[i]), int(clusters[i]), sums[:, i], alpha)
-        return x, n, sums[0] / (sums[0] + sums[1]), clusters
+        return x, n, sums[0] / (sums[0] + sums[1])

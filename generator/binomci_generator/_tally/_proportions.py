@@ -6,13 +6,15 @@ from typing import Any
 import numpy as np
 
 from binomci import interval, interval_from_scores
-from binomci._arrays._types import Floats
+from binomci._arrays._types import Floats, Mask
 from binomci._methods._registry import check_n, find_method, resolve_request
 from binomci._methods._surveys import is_gaffke, survey_request
+from binomci._words._messages import Message, message_of
 from binomci_generator._arguments import Level
 from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._options import Columns
 
 # Surveys number the two or three clusters of each stratum from 1.
@@ -27,7 +29,7 @@ class Proportions:
     columns = IntervalColumns.of_a_proportion(with_estimate=True)
 
     def __init__(
-        self, method: str | None, columns: Columns, repeats: bool, level: Level, rng: Any
+        self, method: str | None, columns: Columns, repeats: bool, level: JointLevel, rng: Any
     ) -> None:
         self._level, self._rng = level, rng
         self._has_scores, self._clustered = columns.scores is not None, columns.clusters is not None
@@ -39,9 +41,9 @@ class Proportions:
             # That is Gaffke's bound for single trials, and it is rounded alike.
             method = "clopper-pearson"
         self._request = (
-            survey_request(method, *level)
+            survey_request(method, *level.stated)
             if self._weighed
-            else resolve_request(method or "lco", *level)
+            else resolve_request(method or "lco", *level.stated)
         )
 
     @property
@@ -58,20 +60,32 @@ class Proportions:
         estimates = x / np.where(n > 0, n, np.nan)
         limits: Any
         if self._scored:
-            tasks = groups.scores(len(labels))
+            tasks, level = groups.scores(len(labels)), self._level_of_each(n > 0)
             estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
-            limits = np.transpose(
-                [interval_from_scores(own, **self._level._asdict()) for own in tasks]
-            )
+            limits = np.transpose([interval_from_scores(own, **level._asdict()) for own in tasks])
             self._warn_of_few_clusters(max(map(len, tasks)))
+        elif self._weighed:
+            sizes = groups.cluster_counts(len(labels))
+            level = self._level_of_each(sizes > 1)
+            alpha = resolve_request(method.name, *level).alpha
+            x, n, estimates = groups.effective_counts(len(labels), alpha)
+            _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
+            self._warn_of_few_clusters(int(sizes.max()))
+            limits = interval(x, n, method=method.name, rng=self._rng, **level._asdict())
         else:
-            if self._weighed:
-                x, n, estimates, sizes = groups.effective_counts(len(labels), self._request.alpha)
-                _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
-                self._warn_of_few_clusters(int(sizes.max()))
-            limits = interval(x, n, method=method.name, rng=self._rng, **self._level._asdict())
+            level = self._level_of_each(n > 0)
+            limits = interval(x, n, method=method.name, rng=self._rng, **level._asdict())
         low, high = limits
         return Results(estimates, low, high, [(method, ~np.isnan(low))])
+
+    def _level_of_each(self, has_interval: Mask) -> Level:
+        rule, level = self._level.divided(int(has_interval.sum()), "proportions")
+        try:
+            resolve_request(self._request.method.name, *level)
+        except ValueError as error:  # some methods take only the usual levels
+            division = f"--simultaneous divides alpha among {rule.intervals:,} proportions, but "
+            raise ValueError(Message(division, message_of(error))) from None
+        return level
 
     def _warn_of_few_clusters(self, most: int) -> None:
         if self._clustered and not self._nested and 1 < most <= _FEW_CLUSTERS:

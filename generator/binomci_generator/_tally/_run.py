@@ -26,6 +26,7 @@ from binomci_generator._tally._clashes import (
 )
 from binomci_generator._tally._comparers import ByCounts, ByPairs, ByScores, ByStrata, Comparer
 from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._meanings import Outcomes
 from binomci_generator._tally._options import Codes, Columns, Comparing
 from binomci_generator._tally._pairing import PairCount
@@ -63,6 +64,7 @@ def tally(
     kind: str | None = None,
     null: float | None = None,
     against_method: str | None = None,
+    simultaneous: bool = False,
     confidence_level: float | None = None,
     alpha: float | None = None,
     method: str | None = None,
@@ -148,6 +150,12 @@ def tally(
         that of `binomci.contrast`, for the interval too.
     against_method : str, optional
         The method of the comparisons, such as "exact". Without it, `method` may name one.
+    simultaneous : bool, default False
+        Make all comparisons in the output hold together at the stated level, and separately all
+        proportions. With m of them, each uses alpha / m, and each p-value is multiplied by m, up to
+        1. A row with no result does not count. The default method for a difference or a ratio is
+        then "exact", unless there are strata or scores. Without this option, a warning is logged
+        if one of several comparisons shows an effect.
     confidence_level, alpha, method, side, rng
         As for `binomci.interval_from_outcomes` and `binomci.interval`. With "gaffke" the
         proportion is the mean of the clusters' means.
@@ -156,7 +164,9 @@ def tally(
         "week 10". With `all_pairs`, the label that sorts first is the first of its pair.
     describe : bool, default False
         Add the columns that `annotate` does, and for a comparison its method, as in
-        ``difference_method``, and the number of ``pairs`` or ``strata`` that it rests on.
+        ``difference_method``, and the number of ``pairs`` or ``strata`` that it rests on. With
+        `simultaneous` or `all_pairs`, also add ``adjustment``, which is "bonferroni" or "none",
+        and the numbers of ``proportions`` and ``comparisons`` that have a result.
     prefix : str, optional
         Put before the new names.
     decimals, rounding, percent, no_header, decimal, delimiter, encoding, sheet, progress
@@ -184,11 +194,12 @@ def tally(
     if within is not None and folded(within) in map(folded, columns.by):
         columns = columns._replace(within=None)  # clusters are told apart by their group anyway
 
-    level = Level(confidence_level, alpha, side)
+    level = JointLevel(Level(confidence_level, alpha, side), bool(simultaneous))
     digits = Rounding.checked(decimals, rounding, percent)
     method, comparer = _comparer(columns, comparing, method, level)
     proportions = Proportions(method, columns, comparing.repeats, level, rng)
-    layout = Layout(scores is not None, digits, Description(level, null) if describe else None)
+    description = Description(level.stated, null) if describe else None
+    layout = Layout(scores is not None, digits, description, level.simultaneous)
     table: Table = TableOfGroups(layout, proportions, comparer, against)
     if comparer and all_pairs:
         table = TableOfPairs(layout, comparer)
@@ -243,7 +254,7 @@ def tally(
 
 
 def _comparer(
-    columns: Columns, comparing: Comparing, method: str | None, level: Level
+    columns: Columns, comparing: Comparing, method: str | None, level: JointLevel
 ) -> tuple[str | None, Comparer | None]:
     """Return the method of the proportions, and what compares them if anything does."""
     kind, its_method = compared_kind(columns, comparing), comparing.method
@@ -261,7 +272,10 @@ def _comparer(
             method,
         )
     design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
-    return method, design(Comparison(kind, its_method, comparing.null, level))
+    # A table can keep its level only if each row does. With strata the kind names no such method.
+    default = kind.guaranteed_method if level.simultaneous else ""
+    comparison = Comparison(kind, its_method, comparing.null, level.stated, default)
+    return method, design(comparison, level)
 
 
 def _for_the_comparison(part: object) -> object:

@@ -8,6 +8,7 @@ import numpy as np
 
 from binomci._arrays._types import Integers
 from binomci_generator._columns._description import METHOD, Description, in_rows, method_names
+from binomci_generator._columns._intervals import Results
 from binomci_generator._columns._results import for_a_writer
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._source import NewColumn, column_of
@@ -19,6 +20,11 @@ from binomci_generator._tally._proportions import Proportions
 
 # A writer turns this many rows at a time into Python's objects.
 _BATCH_ROWS = 1 << 16
+
+_ADJUSTMENT = NewColumn("adjustment", arrow_type="string")
+_PROPORTIONS, _COMPARISONS = (
+    NewColumn(name, 0, "int64") for name in ("proportions", "comparisons")
+)
 
 
 class Counted(NamedTuple):
@@ -36,6 +42,7 @@ class Layout(NamedTuple):
     has_scores: bool
     rounding: Rounding
     description: Description | None
+    simultaneous: bool
 
     def count_columns(self, start: str = "") -> list[NewColumn]:
         """Return the columns for a group's counts. `start` goes before their names."""
@@ -105,13 +112,15 @@ class TableOfGroups(Table):
         if layout.description:
             columns += [METHOD, *layout.description.columns]
             columns += _describing_columns(comparer) if comparer else []
+            if layout.simultaneous:
+                columns += [_ADJUSTMENT, _PROPORTIONS] + ([_COMPARISONS] if comparer else [])
         return columns
 
     def rows(self, counted: Counted) -> Rows:
         layout, comparer, (groups, labels, order) = self._layout, self._comparer, counted
         own = self._proportions.results(groups, labels)
         cells = layout.count_cells(counted) + self._proportions.columns.cells(own, layout.rounding)
-        how_compared = []
+        how_compared, counts = [], [_interval_count(own)]
         if comparer:
             pairs = with_baselines(labels, self._against)
             compared = comparer.compare(groups, labels, pairs)
@@ -123,9 +132,12 @@ class TableOfGroups(Table):
 
             cells += map(by_group, comparer.columns.cells(compared.results, layout.rounding))
             how_compared = [*map(by_group, _describing_cells(comparer, compared))]
+            counts.append(by_group(_interval_count(compared.results)))
         if layout.description:
             cells.append(in_rows(METHOD, self._proportions.method_name, own.has_interval))
             cells += layout.description.cells(own) + how_compared
+            if layout.simultaneous:
+                cells += [in_rows(_ADJUSTMENT, "bonferroni", own.has_interval), *counts]
         label_columns = [(place, order) for place in range(len(labels.cells[0]))]
         return Rows(label_columns, self.columns(), [column[order] for column in cells])
 
@@ -144,6 +156,7 @@ class TableOfPairs(Table):
         columns += self._comparer.columns.columns(layout.rounding)
         if layout.description:
             columns += layout.description.columns + _describing_columns(self._comparer)
+            columns += [_ADJUSTMENT, _COMPARISONS]
         return columns
 
     def rows(self, counted: Counted) -> Rows:
@@ -153,8 +166,9 @@ class TableOfPairs(Table):
         cells = [counts[side] for side in pairs for counts in layout.count_cells(counted)]
         cells += comparer.columns.cells(compared.results, layout.rounding)
         if layout.description:
-            cells += layout.description.cells(compared.results)
-            cells += _describing_cells(comparer, compared)
+            results, rule = compared.results, "bonferroni" if layout.simultaneous else "none"
+            cells += layout.description.cells(results) + _describing_cells(comparer, compared)
+            cells += [in_rows(_ADJUSTMENT, rule, results.has_interval), _interval_count(results)]
         *earlier, last = range(len(labels.cells[0]))
         label_columns = [(place, pairs.first) for place in earlier]
         return Rows(label_columns + [(last, side) for side in pairs], self.columns(), cells)
@@ -169,3 +183,8 @@ def _describing_columns(comparer: Comparer) -> list[NewColumn]:
 def _describing_cells(comparer: Comparer, compared: Compared) -> list[Any]:
     methods = method_names(compared.results)
     return [methods, compared.sizes] if comparer.units else [methods]
+
+
+def _interval_count(results: Results) -> Any:
+    """Return the number of intervals, in each row that has one."""
+    return np.where(results.has_interval, results.has_interval.sum(), np.nan)

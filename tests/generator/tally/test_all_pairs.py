@@ -70,7 +70,7 @@ def test_each_row_is_what_against_gives(design):
         expected = table(against=baseline, describe=True, **design)
         expected = expected.filter(pl.col("arm").is_in(rows["arm"].to_list()))
         assert set(expected.columns) - set(rows.columns) == {"proportion", "low", "high", "method"}
-        shared = [name for name in rows.columns if name in expected.columns]
+        shared = [name for name in rows.columns if name not in ("adjustment", "comparisons")]
         assert_frame_equal(rows[shared], expected[shared], check_row_order=False, check_exact=True)
 
 
