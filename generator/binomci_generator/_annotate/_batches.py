@@ -8,9 +8,9 @@ import numpy as np
 
 from binomci._counts._checks import impossible_rows
 from binomci._words._messages import Message, message_of
-from binomci_generator._annotate._forms import CountReader, Rows
 from binomci_generator._annotate._limits import Analysis
 from binomci_generator._columns._intervals import Results
+from binomci_generator._counts._forms import CountReader, Rows
 from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Source
 

@@ -8,10 +8,10 @@ import numpy as np
 from binomci import Method, interval
 from binomci._arrays._types import Floats, Limits
 from binomci._methods._registry import resolve_request
-from binomci_generator._annotate._forms import Rows
 from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._intervals import IntervalColumns, Results
+from binomci_generator._counts._forms import Rows
 
 # A method whose limits fall somewhere as x rises does so within a few counts.
 _ZIGZAG = 8

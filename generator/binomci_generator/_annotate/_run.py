@@ -12,7 +12,6 @@ from binomci._errors._warning import warning_once
 from binomci._methods._hypotheses import two_group_kind
 from binomci._words._messages import Message, Work
 from binomci_generator._annotate._batches import solved_batches
-from binomci_generator._annotate._forms import CountReader, count_columns, count_evidence
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
 from binomci_generator._arguments import NULL_FLAG, Level
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison
@@ -26,6 +25,7 @@ from binomci_generator._columns._results import (
     stages,
 )
 from binomci_generator._columns._rounding import Rounding
+from binomci_generator._counts._forms import CountReader, count_columns, count_evidence
 from binomci_generator._files._opening import (
     File,
     check_output,
