@@ -2,17 +2,21 @@
 
 import logging
 from collections.abc import Iterator
-from functools import partial, reduce
 
-import numpy as np
-
-from binomci._counts._checks import impossible_rows
-from binomci._words._messages import Message, message_of
 from binomci_generator._annotate._limits import Analysis
 from binomci_generator._columns._intervals import Results
-from binomci_generator._counts._forms import CountReader, Rows
-from binomci_generator._files._remarks import Remarks
+from binomci_generator._counts._faults import CountFaults, Remedies
+from binomci_generator._counts._forms import CountReader
 from binomci_generator._files._source import Batch, Source
+
+_FOR_ONE_GROUP = Remedies(
+    "If the successes are proportions, as 0.15 or 15%, give --proportion in place of --successes.",
+    skipping="leave their limits empty",
+    for_single_trials="use `binomci tally`",
+)
+_FOR_TWO_GROUPS = _FOR_ONE_GROUP._replace(
+    for_proportions="Two groups are compared from their numbers of successes, not from proportions."
+)
 
 _log = logging.getLogger("binomci")
 
@@ -21,55 +25,16 @@ def solved_batches(
     source: Source, reader: CountReader, analysis: Analysis, skip_invalid: bool
 ) -> Iterator[tuple[Batch, Results]]:
     """Each batch with its results. After the last, warn or raise of the rows that have none."""
-    skipped, invalid, rounded, counted = Remarks(source.unit), Remarks(source.unit), 0, 0
-    any_fraction = any_too_many = False
+    remedies = _FOR_TWO_GROUPS if reader.has_two_groups else _FOR_ONE_GROUP
+    faults, rounded = CountFaults(reader, source.unit, remedies), 0
     for batch in source.batches():
         rows = reader.read(batch)
-        faults = (impossible_rows(x, n, analysis.method) for x, n in rows.groups)
-        wrong = reduce(np.logical_or, faults)
-        possible = rows.without(wrong)
-        results = analysis.results(possible)
-        refused = sorted({*rows.invalid, *np.flatnonzero(wrong).tolist()})
-        skipped.add(sorted(rows.skipped), batch.places, rows.skipped.__getitem__)
-        invalid.add(refused, batch.places, partial(_fault, analysis, rows))
-        for x, n in rows.groups if wrong.any() else ():
-            any_fraction |= bool((np.floor(x[wrong]) < x[wrong]).any())
-            any_too_many |= bool(((x > n) & (n >= 0)).any())
         rounded += int((rows.counts[0] < rows.most).sum())
-        counted += int(possible.counted.sum())
-        yield batch, results
+        yield batch, analysis.results(faults.possible(rows, batch.places, analysis.solve))
 
-    hint = (
-        "If the successes are proportions, as 0.15 or 15%, give --proportion in place of "
-        "--successes."
-        if len(rows.groups) == 1
-        else "Two groups are compared from their numbers of successes, not from proportions."
-    )
-    # A wrong column makes the rows that are possible wrong too, so those remedies come first.
-    causes = [hint] if reader.seem_proportions or (any_fraction and reader.has_successes) else []
-    if any_too_many and reader.advice_on_too_many:
-        causes.append(reader.advice_on_too_many)
-    if invalid.count and not (skip_invalid and counted):
-        if not counted:
-            causes.append("No row has possible counts, so check the columns and correct the file.")
-        elif not reader.seem_proportions:
-            causes.append(
-                "If only these rows are wrong, correct them, or give --skip-invalid to leave their "
-                "limits empty."
-            )
-        raise ValueError(
-            Message(
-                f"the counts are impossible in {invalid.rows}:",
-                invalid.lines,
-                f"\n{' '.join(causes)}",
-            )
-        )
-    if skipped.count and not counted:
-        raise ValueError(
-            f"no row has counts:{skipped.lines}\n"
-            "Check the columns; for one row per trial use `binomci tally`."
-        )
-    for remarks, lack in ((skipped, "no counts"), (invalid, "impossible counts")):
+    faults.refuse(skip_invalid)
+    lacks = (faults.without_counts, "no counts"), (faults.impossible, "impossible counts")
+    for remarks, lack in lacks:
         if remarks.count:
             _log.warning("The limits are empty in %s with %s:%s", remarks.rows, lack, remarks.lines)
     if rounded:
@@ -77,14 +42,4 @@ def solved_batches(
             "Several counts round to the rate in %s of the rows; there the limits span them all.",
             f"{rounded:,}",
         )
-    if reader.seem_proportions:
-        _log.warning("No row has more than one success. %s", hint)
-    elif causes:
-        _log.warning("%s", " ".join(causes))
-
-
-def _fault(analysis: Analysis, rows: Rows, i: int) -> str:
-    try:
-        return rows.invalid.get(i) or str(analysis.solve(*(column[i] for column in rows.counts)))
-    except ValueError as error:
-        return message_of(error)
+    faults.warn_of_causes()

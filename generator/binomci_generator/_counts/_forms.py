@@ -119,7 +119,7 @@ class CountReader:
         decimal: str | None,
         advance: Callable[[float], object],
     ) -> None:
-        self._source, self._options, self._method = source, options, method
+        self._source, self._options, self.method = source, options, method
         self._names = [
             title or f"@{i + 1}" for title, i in zip(source.titles, source.positions, strict=True)
         ]
@@ -141,7 +141,7 @@ class CountReader:
 
     def _possible(self, *numbers: float) -> bool:
         counts = numbers[1:] if self._rates else numbers
-        if any(count % 1 > 0 for count in counts) and not self._method.fractional:
+        if any(count % 1 > 0 for count in counts) and not self.method.fractional:
             return False
         if self._rates:
             return not numbers[0] > 100
@@ -217,6 +217,11 @@ class CountReader:
     def seem_proportions(self) -> bool:
         """Whether the successes read so far all lie between 0 and 1, and not only at the ends."""
         return self._fractional and self._greatest <= 1
+
+    @property
+    def has_two_groups(self) -> bool:
+        """Whether each row has the counts of a second group too."""
+        return "--successes2" in self._options
 
     @property
     def has_successes(self) -> bool:

@@ -21,7 +21,7 @@ from binomci_generator._files._values import as_list
 from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._meanings import LETTERS, Outcomes, label, spelling
 from binomci_generator._tally._options import Cells, Columns
-from binomci_generator._tally._unit_labels import UnitLabels
+from binomci_generator._tally._unit_labels import Units
 from binomci_generator._tally._where import Where
 
 _log = logging.getLogger("binomci")
@@ -58,9 +58,7 @@ class TrialReader:
             self._counts = Numerals(decimal, lambda count: not count % 1 > 0, source.marks)
         self._faulty, self._asides = Remarks(source.unit), Remarks(source.unit)
         self._left_out = Counter[str]()
-        self._unit_labels = list(
-            map(UnitLabels, columns.units, columns.by_role(source.titles).units)
-        )
+        self._units = Units(columns.units, columns.by_role(source.titles).units)
         self._successes = self._trials = 0
         self._any_blank = self._any_heavy = False
         # Each group and outcome that has had a row, for as long as the weights may be counts.
@@ -118,31 +116,24 @@ class TrialReader:
         no_count = np.isnan(counts)
         wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
         self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
-        kept &= (weights > 0) & (counts > 0)
-        parts = [list(map(label, as_list(own))) for own in column.units]
-        lone = np.zeros(len(cells), bool)
-        for part in (part for part in parts if None in part):
-            lone |= kept & np.array([cell is None for cell in part], bool)
+        kept &= (weights > 0) & (counts > 0) & ~wrong
+        units, lone = self._units.read(column.units, kept)
 
         def fault(i: int) -> str:
             if lone[i]:
-                return self._columns.units[0].if_empty
+                return self._units.if_empty
             if no_count[i]:
                 return f"the count is {as_list(column.counts)[i]!r}, not a number of trials"
             return f"the weight is {as_list(column.weights)[i]!r}"
 
         self._faulty.add(np.flatnonzero(wrong | lone).tolist(), batch.places, fault)
-        kept &= ~wrong & ~lone
+        kept &= ~lone
         self._trials += int(kept.sum())
         self._successes += int((passed[kept] > 0).sum())
-        for labels, part in zip(self._unit_labels, parts, strict=True):
-            labels.note(filter(None, compress(part, kept.tolist())))
         if self._counts:
             self._outcomes.note_counts(compress(cells, kept.tolist()), counts[kept])
         self._watch_weights(groups[kept], compress(cells, kept), weights[kept])
-        units = zip(*parts, strict=True) if len(parts) > 1 else next(iter(parts), [])
-        own_units = [*compress(units, kept.tolist())]
-        return Trials(groups[kept], passed[kept], weights[kept], counts[kept], own_units)
+        return Trials(groups[kept], passed[kept], weights[kept], counts[kept], units)
 
     def _watch_weights(self, groups: Integers, cells: Iterable[Any], weights: Floats) -> None:
         """Weights are probably counts if they are whole, and no outcome has two rows in a group."""
@@ -211,8 +202,7 @@ class TrialReader:
                 "The weights are whole numbers, and each outcome has one row in its group. If they "
                 "are numbers of trials, give --counts in place of --weights."
             )
-        for labels in self._unit_labels:
-            labels.warn()
+        self._units.warn()
         if self._asides.count:
             _log.warning("Left out %s with no outcome:%s", self._asides.rows, self._asides.lines)
 

@@ -1,4 +1,4 @@
-"""Warning of labels of strata, pairs or clusters that would make a tally wrong.
+"""Reading the labels of strata, pairs or clusters, and warning of any that look wrong.
 
 The output has no row for each of these, so the user cannot see such a label there.
 """
@@ -7,8 +7,14 @@ import logging
 import re
 import shlex
 from collections.abc import Iterable
+from itertools import compress
+from typing import Any
 
-from binomci_generator._tally._meanings import Seen
+import numpy as np
+
+from binomci._arrays._types import Mask
+from binomci_generator._files._values import as_list
+from binomci_generator._tally._meanings import Seen, label
 from binomci_generator._tally._options import Unit
 from binomci_generator._tally._where import spellings
 
@@ -30,7 +36,33 @@ _MOST_IN_A_COMMAND = 6
 _log = logging.getLogger("binomci")
 
 
-class UnitLabels:
+class Units:
+    """The columns whose labels, together, name the stratum, pair or cluster of each row."""
+
+    def __init__(self, units: list[Unit], titles: list[str]) -> None:
+        self._columns = list(map(_UnitLabels, units, titles))
+        self.if_empty = units[0].if_empty if units else ""
+        """What an error says that a row has, if it lacks one of the labels."""
+
+    def read(self, cells: list[Any], rows: Mask) -> tuple[list[Any], Mask]:
+        """Return the units of those of some rows that have one, and which of the rows have none."""
+        parts = [list(map(label, as_list(own))) for own in cells]
+        unlabelled = np.zeros(rows.size, bool)
+        for part in (part for part in parts if None in part):
+            unlabelled |= rows & np.array([cell is None for cell in part], bool)
+        kept = (rows & ~unlabelled).tolist() if parts else []
+        for column, part in zip(self._columns, parts, strict=True):
+            column.note(filter(None, compress(part, kept)))
+        units = zip(*parts, strict=True) if len(parts) > 1 else next(iter(parts), [])
+        return [*compress(units, kept)], unlabelled
+
+    def warn(self) -> None:
+        """After the last row, warn of the labels that look wrong."""
+        for column in self._columns:
+            column.warn()
+
+
+class _UnitLabels:
     """The labels that have been met in one column of strata, pairs or clusters."""
 
     def __init__(self, unit: Unit, title: str) -> None:
@@ -41,11 +73,11 @@ class UnitLabels:
 
     def note(self, labels: Iterable[str]) -> None:
         """Take in the labels of some trials."""
-        for label in dict.fromkeys(labels):
-            if _TOTAL.fullmatch(label):
-                self._totals.add(label)
+        for text in dict.fromkeys(labels):
+            if _TOTAL.fullmatch(text):
+                self._totals.add(text)
             elif self._are_strata or len(self._others) <= _MOST_IN_A_COMMAND:
-                self._others[label] = None
+                self._others[text] = None
 
     def warn(self) -> None:
         """After the last trial, warn of a total and of two spellings of one stratum."""
@@ -70,8 +102,8 @@ class UnitLabels:
     def _alike(self) -> dict[str, str]:
         """Return each label that may mean the same as an earlier one, with that earlier one."""
         first, alike = dict[object, str](), dict[str, str]()
-        for label in self._others:
-            for spelling in spellings(label):
-                if first.setdefault(spelling, label) != label:
-                    alike[label] = first[spelling]
+        for text in self._others:
+            for spelling in spellings(text):
+                if first.setdefault(spelling, text) != text:
+                    alike[text] = first[spelling]
         return alike
