@@ -1,6 +1,6 @@
 """The results for some rows, and the columns in which they are written."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,6 +27,20 @@ class Results(NamedTuple):
     def has_interval(self) -> Mask:
         """Which rows have limits."""
         return ~np.isnan(self.low)
+
+    def spread(self, rows: Mask) -> "Results":
+        """Return these results as some of the rows of a longer table, whose others have none."""
+        estimates, low, high = (spread(own, rows, np.nan) for own in self[:3])
+        methods = [(method, spread(own, rows, False)) for method, own in self.methods]
+        p_values = None if self.p_values is None else spread(self.p_values, rows, np.nan)
+        return Results(estimates, low, high, methods, p_values)
+
+
+def spread(values: Any, rows: Mask, missing: object) -> Any:
+    """Return a column that has the values in some rows, and `missing` in the others."""
+    column = np.full(rows.size, missing)
+    column[rows] = values
+    return column
 
 
 class IntervalColumns(NamedTuple):

@@ -130,8 +130,14 @@ def tally(
     file: _File = "-",
     outcome: Annotated[str | None, _column("Such as 0/1, true/false, yes/no or pass/fail.")] = None,
     scores: Annotated[str | None, _column("Or scores from 0 to 1, such as partial credit.")] = None,
+    successes: Annotated[
+        str | None,
+        _column("For rows of counts: the number of successes. Give --trials or --failures too."),
+    ] = None,
+    trials: Annotated[str | None, _column("With --successes: the number of trials.")] = None,
+    failures: Annotated[str | None, _column("With --successes: the number of failures.")] = None,
     success: Annotated[
-        str | None, Option(metavar="VALUE", help="The outcome that is a success.")
+        str | None, Option(metavar="VALUE", help="With --outcome: the value that is a success.")
     ] = None,
     also_success: Annotated[
         list[str] | None, Option(metavar="VALUE", help="Another that is; repeat for more.")
@@ -204,14 +210,22 @@ def tally(
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
     percent: options.Percent = False,
+    skip_invalid: Annotated[
+        bool,
+        Option(
+            "--skip-invalid",
+            help="With --successes: leave out rows whose counts are impossible or suppressed.",
+        ),
+    ] = False,
     no_header: _NoHeader = False,
     decimal: _Decimal = None,
     delimiter: _Delimiter = None,
     encoding: _Encoding = None,
     sheet: _Sheet = None,
 ) -> None:
-    """Count a file with one row per trial, by group.
+    """Count a file's trials by group, give each group's interval, and compare the groups.
 
+    A row is one trial (--outcome), one task (--scores), or counts that are added up (--successes).
     It reads what annotate reads. A COLUMN is a name, or a position such as @3.
     """
     from binomci_generator import tally
@@ -221,6 +235,9 @@ def tally(
             *_ends(file, out),
             outcome=outcome,
             scores=scores,
+            successes=successes,
+            trials=trials,
+            failures=failures,
             success=success,
             also_success=also_success,
             failure=failure,
@@ -249,6 +266,7 @@ def tally(
             decimals=decimals,
             rounding=rounding,
             percent=percent,
+            skip_invalid=skip_invalid,
             no_header=no_header,
             decimal=decimal,
             delimiter=delimiter,

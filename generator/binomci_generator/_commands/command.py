@@ -31,7 +31,7 @@ class Command(TyperCommand):
                     f" For both, chain two runs: binomci annotate ... {name} A --prefix a_ | "
                     f"binomci annotate ... {name} B --prefix b_"
                 )
-                advice = chain if "--successes" in names and name not in _ABOUT_THE_FILES else ""
+                advice = chain if self.name == "annotate" and name not in _ABOUT_THE_FILES else ""
                 _log.warning(
                     "Warning: %s is given more than once, and the last one counts.%s",
                     name,

@@ -109,7 +109,11 @@ def _is_mistyped(cell: Any, beside_a_number: bool) -> bool:
 
 
 class CountReader:
-    """Reads the counts of a source, after a pass that settles how they are written."""
+    """Reads the counts of a source, after a pass that settles how they are written.
+
+    The counts are in the first of the source's wanted columns, one for each of `options`.
+    `reads_rates` says whether the command has --proportion and --fraction, which errors may advise.
+    """
 
     def __init__(
         self,
@@ -118,11 +122,12 @@ class CountReader:
         method: Method,
         decimal: str | None,
         advance: Callable[[float], object],
+        reads_rates: bool = True,
     ) -> None:
         self._source, self._options, self.method = source, options, method
-        self._names = [
-            title or f"@{i + 1}" for title, i in zip(source.titles, source.positions, strict=True)
-        ]
+        self._advises_rates = reads_rates and not self.has_two_groups
+        wanted = zip(source.titles, source.positions, strict=True)
+        self._names = [title or f"@{i + 1}" for title, i in wanted][: len(options)]
         if "--fraction" in options:  # whose one column gives two
             self._names *= 2
         self._failures = [i for i, option in enumerate(options) if option in _FAILURES]
@@ -133,7 +138,7 @@ class CountReader:
         for batch in source.batches():
             self._note(batch)
             advance(batch.share)
-            if all(map(is_arrow_number, batch.cells)) and not self._rates:
+            if all(map(is_arrow_number, batch.cells[: len(options)])) and not self._rates:
                 break
         self.numerals.settle()
         if self._rates:
@@ -155,7 +160,7 @@ class CountReader:
             return [[pair[side] for pair in parts] for side in (0, 1)]
         if self._rates:
             return [list(map(without_sign, rate_cells(batch.cells[0]))), batch.cells[1]]
-        return batch.cells
+        return batch.cells[: len(self._options)]
 
     def _note(self, batch: Batch) -> None:
         columns = self._columns(batch)
@@ -179,7 +184,7 @@ class CountReader:
             for i in (i for i in unread if i not in rows.skipped):
                 what = f"{self._names[side]} is {str(cells[i])[:60]!r}"
                 if _is_mistyped(cells[i], beside_a_number=not np.isnan(beside[i])):
-                    hint = _hint(cells[i]) if len(columns) == 2 else ""
+                    hint = _hint(cells[i]) if self._advises_rates else ""
                     rows.invalid.setdefault(i, f"{what}, which is not a count{hint}")
                 else:
                     rows.skipped[i] = what

@@ -10,6 +10,7 @@ from binomci._words._phrases import as_name
 from binomci_generator._arguments import NULL_FLAG, USE_THE_INTERVAL
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP
 from binomci_generator._tally._options import Codes, Columns, Comparing
+from binomci_generator._tally._result_options import check_the_results
 
 # Comparisons have methods of these names too, but `method` means the proportions' alone.
 _FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
@@ -18,11 +19,7 @@ _FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
 def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
     """Refuse the first clash among the options."""
     has_scores, has_pairs = columns.scores is not None, columns.pairs is not None
-    if (columns.outcome is not None) == has_scores:
-        raise ValueError(
-            "name one column of results: --outcome for successes and failures, or --scores for "
-            "scores from 0 to 1"
-        )
+    check_the_results(columns, codes)
     if comparing.repeats and not has_pairs:
         raise ValueError(
             "--repeats takes the mean of each task's runs; name the column of tasks with --pairs, "
@@ -51,9 +48,10 @@ def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
         )
     if comparing.null is not None and (has_scores or comparing.repeats):
         raise ValueError(Message("a difference of scores has no p-value; ", *USE_THE_INTERVAL))
-    if has_pairs and columns.counts is not None and not comparing.repeats:
+    counts = "--counts" if columns.successes is None else "--successes"
+    if has_pairs and counts in columns.to_read() and not comparing.repeats:
         raise ValueError(
-            "--pairs needs a row for each trial, so it cannot go with --counts; write out those "
+            f"--pairs needs a row for each trial, so it cannot go with {counts}; write out those "
             "rows, or give the numbers of pairs to `binomci paired-difference`. If they are the "
             "runs of each task, give --repeats"
         )

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from binomci import difference_from_scores
-from binomci._arrays._types import Floats
+from binomci._arrays._types import Floats, Mask
 from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import find_method
 from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison
-from binomci_generator._columns._intervals import IntervalColumns, Results
+from binomci_generator._columns._intervals import IntervalColumns, Results, spread
 from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._joint_level import JointLevel
@@ -30,6 +30,10 @@ class Compared(NamedTuple):
     sizes: Floats
     """The pairs or strata that each comparison rests on, if it has such units."""
 
+    def spread(self, rows: Mask) -> "Compared":
+        """Return these as some of the rows of a longer table, whose others have no results."""
+        return Compared(self.results.spread(rows), spread(self.sizes, rows, np.nan))
+
 
 class Comparer(ABC):
     """Compares pairs of groups, in the way that the design of the study asks."""
@@ -45,6 +49,9 @@ class Comparer(ABC):
 
     def compare(self, groups: Groups, labels: GroupLabels, pairs: Pairs) -> Compared:
         """Return the results for each pair, and warn of anything that could mislead."""
+        complete = labels.complete()
+        wanted = complete[pairs.first] & complete[pairs.second]
+        pairs = Pairs(pairs.first[wanted], pairs.second[wanted])
         plural, shared = self.columns.plural, SharedUnits(self._by_unit(groups), pairs)
         if self.units:
             count = shared.count_comparable()
@@ -61,7 +68,7 @@ class Comparer(ABC):
             _log.info("The method for %s of the %s is %s.", rows.sum(), plural, method.name)
         nulls = [] if self._null is None else [float(self._null)]
         self._level.warn_if_unadjusted(results, [*nulls, self.columns.kind.no_effect], plural)
-        return Compared(results, sizes)
+        return Compared(results, sizes).spread(wanted)
 
     def _by_unit(self, groups: Groups) -> ByUnit:
         """Return what each group has in each of its `units`."""

@@ -16,6 +16,8 @@ class GroupLabels:
         """The number of each group, by the text of its label in each of the `by` columns."""
         self.cells: list[list[Any]] = []
         """The cells of each group in those columns, as they were first written."""
+        self.incomplete: set[int] = set()
+        """The groups that get no results, because a count of theirs is suppressed."""
 
     def __len__(self) -> int:
         return len(self.cells)
@@ -23,6 +25,12 @@ class GroupLabels:
     def name(self, group: int) -> str:
         """Return a group's labels as one text, for a message."""
         return ", ".join(map(str, self.cells[group]))
+
+    def complete(self) -> Mask:
+        """Return which groups are not `incomplete`."""
+        is_complete = np.ones(len(self), bool)
+        is_complete[list(self.incomplete)] = False
+        return is_complete
 
     def number_rows(
         self, by: list[list[Any]], has_data: Mask, no_rows: list[int]

@@ -26,8 +26,8 @@ _SPACES = re.compile("[\u00a0\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u2060\ufeff]")
 _SHOWN = 12
 _FOR_COUNTS = (
-    "tally takes one outcome for each row. Add up the successes and the trials of each group, and "
-    "give those two columns to `binomci annotate` as --successes and --trials"
+    "--outcome takes one outcome for each row. Give the column as --successes instead, and the "
+    "column of trials as --trials"
 )
 
 

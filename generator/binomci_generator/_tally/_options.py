@@ -19,6 +19,7 @@ class Cells(NamedTuple):
     """What a file has in each of the `Columns`. Counts and weights with no column are None."""
 
     results: Any
+    """One column of outcomes or scores, or for rows of counts a list of their two columns."""
     by: list[Any]
     counts: Any
     weights: Any
@@ -30,6 +31,9 @@ class Columns(NamedTuple):
 
     outcome: str | None
     scores: str | None
+    successes: str | None
+    trials: str | None
+    failures: str | None
     by: list[str]
     counts: str | None
     weights: str | None
@@ -58,11 +62,20 @@ class Columns(NamedTuple):
             if name is not None
         ]
 
+    def of_results(self) -> dict[str, str]:
+        """Return the columns that hold the results, by their options."""
+        results = {"--outcome": self.outcome, "--scores": self.scores}
+        counts = {
+            "--successes": self.successes,
+            "--trials": self.trials,
+            "--failures": self.failures,
+        }
+        return {option: name for option, name in (results | counts).items() if name is not None}
+
     def to_read(self) -> dict[str, str]:
         """Return the names in the order of `Cells`, under the words by which errors call them."""
-        results = {"--outcome": self.outcome, "--scores": self.scores}
         numbers = {"--counts": self.counts, "--weights": self.weights}
-        columns = {**results, **self._groups(), **numbers, **self._units()}
+        columns = {**self.of_results(), **self._groups(), **numbers, **self._units()}
         return {words: name for words, name in columns.items() if name is not None}
 
     def label_columns(self) -> set[str]:
@@ -73,7 +86,7 @@ class Columns(NamedTuple):
         """Return values that are in the order of `to_read`, under the roles of their columns."""
         rest = iter(values)
         return Cells(
-            results=next(rest),
+            results=next(rest) if self.successes is None else [next(rest), next(rest)],
             by=[next(rest) for _ in self.by],
             counts=None if self.counts is None else next(rest),
             weights=None if self.weights is None else next(rest),
@@ -98,6 +111,8 @@ class Codes(NamedTuple):
     also_success: list[Any]
     failure: list[Any]
     missing: list[Any]
+    skip_invalid: bool
+    """Whether rows with impossible or suppressed counts are left out."""
 
     @property
     def successes(self) -> list[Any]:

@@ -26,7 +26,7 @@ class Pairs(NamedTuple):
 
 
 def with_baselines(labels: GroupLabels, against: object) -> Pairs:
-    """Return each group that has a baseline in its block, with that baseline as the second."""
+    """Return each group that has a baseline in its block, in the order of their numbers."""
     keys, baseline = labels.numbers, label(against)
     if all(key[-1] != baseline for key in keys):
         values = ", ".join(map(repr, [*dict.fromkeys(key[-1] for key in keys)][:12]))

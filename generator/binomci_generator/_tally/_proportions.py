@@ -58,24 +58,25 @@ class Proportions:
         if self._scored or self._weighed:  # otherwise the interval itself refuses so many trials
             check_n(find_method("lco"), n.max(initial=0))
         estimates = x / np.where(n > 0, n, np.nan)
+        complete = labels.complete()
         limits: Any
         if self._scored:
-            tasks, level = groups.scores(len(labels)), self._level_of_each(n > 0)
+            tasks, level = groups.scores(len(labels)), self._level_of_each(complete & (n > 0))
             estimates = np.array([own.mean() if own.size else np.nan for own in tasks])
             limits = np.transpose([interval_from_scores(own, **level._asdict()) for own in tasks])
             self._warn_of_few_clusters(max(map(len, tasks)))
         elif self._weighed:
             sizes = groups.cluster_counts(len(labels))
-            level = self._level_of_each(sizes > 1)
+            level = self._level_of_each(complete & (sizes > 1))
             alpha = resolve_request(method.name, *level).alpha
             x, n, estimates = groups.effective_counts(len(labels), alpha)
             _warn_of_thin_groups(sizes, labels, "cluster" if self._clustered else "trial")
             self._warn_of_few_clusters(int(sizes.max()))
             limits = interval(x, n, method=method.name, rng=self._rng, **level._asdict())
         else:
-            level = self._level_of_each(n > 0)
+            level = self._level_of_each(complete & (n > 0))
             limits = interval(x, n, method=method.name, rng=self._rng, **level._asdict())
-        low, high = limits
+        estimates, low, high = np.where(complete, [estimates, *limits], np.nan)
         return Results(estimates, low, high, [(method, ~np.isnan(low))])
 
     def _level_of_each(self, has_interval: Mask) -> Level:

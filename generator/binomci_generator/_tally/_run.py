@@ -14,6 +14,7 @@ from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._description import Description
 from binomci_generator._columns._results import check_guess, check_names, check_strays, prefixed
 from binomci_generator._columns._rounding import Rounding
+from binomci_generator._counts._forms import count_evidence
 from binomci_generator._files._header import folded, is_position
 from binomci_generator._files._opening import File, check_output, opened, output_suffix, writing
 from binomci_generator._files._source import NewColumn, Reading
@@ -25,6 +26,7 @@ from binomci_generator._tally._clashes import (
     compared_kind,
 )
 from binomci_generator._tally._comparers import ByCounts, ByPairs, ByScores, ByStrata, Comparer
+from binomci_generator._tally._count_rows import CountRowReader
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._meanings import Outcomes
@@ -46,6 +48,9 @@ def tally(
     *,
     outcome: str | None = None,
     scores: str | None = None,
+    successes: str | None = None,
+    trials: str | None = None,
+    failures: str | None = None,
     success: object = None,
     also_success: object = None,
     failure: object = None,
@@ -76,6 +81,7 @@ def tally(
     decimals: int | None = None,
     rounding: str | None = None,
     percent: bool = False,
+    skip_invalid: bool = False,
     no_header: bool = False,
     decimal: str | None = None,
     delimiter: str | None = None,
@@ -92,7 +98,7 @@ def tally(
     Parameters
     ----------
     file : path-like or binary stream
-        Any file that `annotate` reads, with one row per trial.
+        Any file that `annotate` reads, with a row for each trial, or with rows of counts.
     out : path-like or binary stream
         CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
     outcome : str, optional
@@ -103,6 +109,11 @@ def tally(
         In place of `outcome`, a column of scores from 0 to 1, for `binomci.interval_from_scores`.
         ``successes`` is then their sum, and ``proportion`` their mean. A value that is named as a
         success or a failure scores 1 or 0, and says nothing of the others.
+    successes, trials, failures : str, optional
+        In place of `outcome`, columns of counts, which are added up by group. Give `successes`
+        with `trials` or with `failures`. They are read as `annotate` reads them. Impossible counts
+        are an error. A row with an empty count is left out. A group with a suppressed count, such
+        as "<5", gets no results, since its other rows would give a biased proportion.
     success : optional
         The value that is a success, if the results are other words. All others are failures,
         and are listed in a warning, except for marks such as ".", "-" and "#DIV/0!".
@@ -112,7 +123,7 @@ def tally(
         The values that are failures, with "" for an empty cell. Without `success`, all others are
         successes. With it, any other value is an error, unless only "" is named.
     missing : value or iterable, optional
-        Codes for a missing result. With "" among them no mark is taken as missing.
+        Codes for a missing result or count. With "" among them no mark is taken as missing.
     by : str or iterable of str, optional
         The columns that make a group. Without any, the file is one group. Labels that look the
         same, such as 1 and "1", are one group.
@@ -169,17 +180,23 @@ def tally(
         and the numbers of ``proportions`` and ``comparisons`` that have a result.
     prefix : str, optional
         Put before the new names.
+    skip_invalid : bool, default False
+        With `successes`, leave out the rows whose counts are impossible or suppressed, and compute
+        the results from the other rows.
     decimals, rounding, percent, no_header, decimal, delimiter, encoding, sheet, progress
         As for `annotate`.
 
     Raises
     ------
     ValueError
-        For outcomes that are not understood, a bad weight or count, or a missing label.
+        For outcomes that are not understood, a bad weight, impossible counts, or a missing label.
     """
     columns = Columns(
         outcome=outcome,
         scores=scores,
+        successes=successes,
+        trials=trials,
+        failures=failures,
         by=_distinct(by),
         counts=counts,
         weights=weights,
@@ -188,7 +205,7 @@ def tally(
         pairs=pairs,
         strata=_distinct(strata),
     )
-    codes = Codes(success, as_list(also_success), as_list(failure), as_list(missing))
+    codes = Codes(success, as_list(also_success), as_list(failure), as_list(missing), skip_invalid)
     comparing = Comparing(against, bool(all_pairs), bool(repeats), kind, null, against_method)
     check_options(columns, codes, comparing)
     if within is not None and folded(within) in map(folded, columns.by):
@@ -208,27 +225,34 @@ def tally(
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
 
-    outcomes = Outcomes(codes) if scores is None else Scores(codes, decimal)
     wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
     to_read = columns.to_read() | wanted.columns
     reading = Reading(
         to_read,
-        partial(outcomes.evidence, by_position=is_position(to_read[outcomes.option])),
+        lambda cells: count_evidence(cells[:2]),
         not no_header,
         delimiter,
         encoding,
         sheet,
         {*columns.label_columns(), *wanted.columns},
-        outcomes.blank_fails,
         may_share=lambda _, later: later in wanted.columns,
     )
+    outcomes = None
+    if successes is None:
+        outcomes = Outcomes(codes) if scores is None else Scores(codes, decimal)
+        evidence = partial(outcomes.evidence, by_position=is_position(to_read[outcomes.option]))
+        reading = reading._replace(evidence=evidence, blank_is_data=outcomes.blank_fails)
 
     with opened(file, reading) as source:
         by_names = columns.by_role(source.titles).by
         pair_count = PairCount(by_names.pop()) if all_pairs else None
         check_names(by_names, names)
         check_strays(source, kept=False)
-        reader = TrialReader(source, reading, columns, outcomes, decimal)
+        reader = (
+            TrialReader(source, reading, columns, outcomes, decimal)
+            if outcomes
+            else CountRowReader(source, columns, codes, decimal)
+        )
         clustered = clusters is not None or repeats or bool(columns.strata)
         groups, labels = Groups(clustered, scored=scores is not None), reader.labels
         for batch in reader.batches(wanted, progress):

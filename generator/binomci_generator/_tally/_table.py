@@ -123,16 +123,11 @@ class TableOfGroups(Table):
         how_compared, counts = [], [_interval_count(own)]
         if comparer:
             pairs = with_baselines(labels, self._against)
-            compared = comparer.compare(groups, labels, pairs)
-
-            def by_group(values: Any) -> Any:
-                column = np.full(len(labels), None if values.dtype == object else np.nan)
-                column[pairs.first] = values
-                return column
-
-            cells += map(by_group, comparer.columns.cells(compared.results, layout.rounding))
-            how_compared = [*map(by_group, _describing_cells(comparer, compared))]
-            counts.append(by_group(_interval_count(compared.results)))
+            has_baseline = np.isin(np.arange(len(labels)), pairs.first)
+            compared = comparer.compare(groups, labels, pairs).spread(has_baseline)
+            cells += comparer.columns.cells(compared.results, layout.rounding)
+            how_compared = _describing_cells(comparer, compared)
+            counts.append(_interval_count(compared.results))
         if layout.description:
             cells.append(in_rows(METHOD, self._proportions.method_name, own.has_interval))
             cells += layout.description.cells(own) + how_compared

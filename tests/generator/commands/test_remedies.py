@@ -24,9 +24,8 @@ def test_counts_of_successes_given_as_the_outcome():
     said = run(*COUNTING, "--counts", "n", input=EVENTS, fails=True).stderr
     assert "looks like counts of successes" in said
     assert "--failure" not in said
-    command, first, second = re.search(r"`binomci (\w+)` as (\S+) and (\S+)\.", said).groups()
-    sums = "arm,events,n\nnew,5,300\nold,1,300\n"
-    done = run(command, first, "events", second, "n", *EXACT, input=sums)
+    first, second = re.search(r"column as (\S+) instead, .* trials as (\S+)\.", said).groups()
+    done = run("tally", first, "events", second, "n", "--by", "arm", *EXACT, input=EVENTS)
     assert limits(done) == of_scipy((5, 300), (1, 300))
 
 
