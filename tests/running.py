@@ -54,6 +54,11 @@ def node(code, folder):
     return subprocess.check_output([*program, script], encoding="utf-8")
 
 
+def driver():
+    """Playwright, which drives a browser."""
+    return pytest.importorskip("playwright.sync_api", reason="Wine has no browser to drive")
+
+
 def with_path(folder):
     """This environment, with a folder first on Python's path."""
     rest = filter(None, [os.environ.get("PYTHONPATH")])

@@ -1,7 +1,11 @@
+import shutil
+
 import pytest
 
 from binomci_generator import generate
-from running import LARGE, contents, with_path
+from running import LARGE, contents, driver, with_path
+
+QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
 _FAULTY_SOLVER = """
 import os, binomci._routing._live as live
@@ -32,3 +36,14 @@ def with_fault(tmp_path):
         return with_path(tmp_path / "site")
 
     return environment
+
+
+@pytest.fixture(scope="module")
+def window():
+    """A page in headless Chromium. One serves a whole file, since opening it is slow."""
+    with driver().sync_playwright() as playwright:
+        program = shutil.which("chromium") or shutil.which("google-chrome")
+        browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
+        driver().expect.set_options(timeout=30_000)
+        yield browser.new_page()
+        browser.close()

@@ -1,30 +1,21 @@
 """The public function `annotate`."""
 
 from collections.abc import Callable, Iterator
-from functools import reduce
-from itertools import compress
 from typing import Any
-
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from binomci._errors._warning import warning_once
 from binomci._methods._hypotheses import two_group_kind
 from binomci._words._messages import Message, Work
 from binomci_generator._annotate._batches import solved_batches
+from binomci_generator._annotate._conversion import Additions, Conversion
 from binomci_generator._annotate._limits import Analysis, OneGroup, TwoGroups
 from binomci_generator._arguments import NULL_FLAG, Level
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP, Comparison
-from binomci_generator._columns._description import METHOD, Description, method_names
-from binomci_generator._columns._results import (
-    check_guess,
-    check_names,
-    check_strays,
-    for_a_writer,
-    prefixed,
-    stages,
-)
+from binomci_generator._columns._description import Description
+from binomci_generator._columns._intervals import Results
+from binomci_generator._columns._results import check_guess, check_names, check_strays, stages
 from binomci_generator._columns._rounding import Rounding
+from binomci_generator._columns._summary import Summary
 from binomci_generator._counts._forms import CountReader, count_columns, count_evidence
 from binomci_generator._files._opening import (
     File,
@@ -34,8 +25,8 @@ from binomci_generator._files._opening import (
     output_suffix,
     writing,
 )
-from binomci_generator._files._source import Added, Reading, Solved, Source
-from binomci_generator._files._writers import WRITERS
+from binomci_generator._files._reports import REPORTS
+from binomci_generator._files._source import Added, Batch, Reading
 
 
 class _Unnamed(str):
@@ -91,7 +82,9 @@ def annotate(
         Its format is told from its content. Text may be compressed with gzip.
     out : path-like or binary stream
         Gets the same format, unless it ends in another of .csv, .tsv, .jsonl, .json,
-        .xlsx and .parquet. A further .gz compresses text. It may be `file` itself.
+        .xlsx and .parquet. A further .gz compresses text. It may be `file` itself. A name that
+        ends in .md or .html gets a report: a table that is rounded for reading, with a note under
+        it that gives the methods, the level, the side, any null value and the rounding.
     successes, trials, failures, proportion, fraction : str, optional
         Columns, by name in any letter case and spacing, or by position as in "@3". A nested
         field of JSON or Parquet is named as in "scores.passed". Give
@@ -114,7 +107,9 @@ def annotate(
     prefix : str, optional
         Put before the new names.
     decimals : int, optional
-        Round to so many places. A p-value is rounded up, to two more significant digits.
+        Round to so many places. A p-value is rounded up, to two more significant digits. By default
+        nothing is rounded, except in a report. That has 3 decimals, or 2 for a ratio, and more if
+        an interval would otherwise show fewer than two digits of its length.
     rounding : {"outward", "nearest"}, optional
         By default outward for a strict method, which keeps its guarantee, and else nearest.
     percent : bool, default False
@@ -134,7 +129,9 @@ def annotate(
     ValueError
         For impossible rows, with their number and the first few, or a file that is ambiguous.
     """
-    digits = Rounding.checked(decimals, rounding, percent)
+    keeps_format = extension(out) == extension(file)
+    is_report = extension(out) in REPORTS and not keeps_format
+    digits = Rounding.checked(decimals, rounding, percent, is_report)
     columns = count_columns(
         successes=successes,
         trials=trials,
@@ -160,12 +157,10 @@ def annotate(
                 NULL_FOR_ONE_GROUP if kind is None else "",
             )
         )
-    description = Description(level, null)
-    described = [METHOD, *description.columns] if describe else []
-    new = prefixed(prefix, analysis.columns.columns(digits) + described)
-    names = [column.name for column in new]
+    additions = Additions(analysis.columns, Description(level, null) if describe else None, prefix)
+    new = additions.columns(digits)
     check_output(out)
-    suffix = "" if extension(out) == extension(file) else output_suffix(out)
+    suffix = "" if keeps_format else output_suffix(out)
     reading = Reading(
         columns, count_evidence, not no_header, delimiter, encoding, sheet, may_share=_are_trials
     )
@@ -180,26 +175,27 @@ def annotate(
                 "it is a template or a workbook with macros, which Excel will not open as .xlsx; "
                 "give --out the input's own extension, such as .xlsm"
             )
-        check_names(source.names, names)
+        check_names(source.names, [column.name for column in new])
         check_strays(source, kept=suffix == source.suffix)
         reader = CountReader(source, list(columns), analysis.method, decimal, looking)
-        added = Added(new, reader.numerals.mark)
 
-        def solved() -> Solved:
+        def solved() -> Iterator[tuple[Batch, Results]]:
             for batch, results in solved_batches(source, reader, analysis, skip_invalid):
-                cells = analysis.columns.cells(results, digits)
-                if describe:
-                    cells += [method_names(results), *description.cells(results)]
-                yield batch, cells
+                yield batch, results
                 solving(batch.share)
 
         with writing(out, suffix) as stream:
             if suffix == source.suffix:
-                source.rewrite(stream, solved(), added)
+                rows = ((batch, additions.cells(results, digits)) for batch, results in solved())
+                source.rewrite(stream, rows, Added(new, reader.numerals.mark))
+                return
+            check_guess(source)
+            conversion = Conversion(source, reader, additions, suffix)
+            if suffix in REPORTS:
+                summary = Summary(analysis.columns, level, digits, null)
+                conversion.write_report(stream, solved(), summary)
             else:
-                check_guess(source)
-                batches = _as_columns(source, reader, solved(), added, suffix)
-                WRITERS[suffix](stream, [*source.names, *names], batches)
+                conversion.write(stream, solved(), digits)
 
 
 def _two_groups(
@@ -225,25 +221,3 @@ def _for_a_batch(part: object) -> object:
 
 def _are_trials(*options: str) -> bool:
     return options == ("--trials", "--trials2")
-
-
-def _as_columns(
-    source: Source, reader: CountReader, solved: Solved, added: Added, suffix: str
-) -> Iterator[list[Any]]:
-    for batch, results in solved:
-        own = source.columns(batch, suffix)
-        # An empty row of a sheet or a text file is spacing, not a record.
-        filled = reduce(pc.or_, map(_filled, own))
-        columns = [*reader.as_numbers(batch, own), *for_a_writer(added.columns, results, suffix)]
-        if source.suffix != ".parquet" and filled.false_count:
-            columns = [
-                list(compress(c, filled.to_pylist())) if isinstance(c, list) else c.filter(filled)
-                for c in columns
-            ]
-        yield columns
-
-
-def _filled(column: Any) -> Any:
-    if isinstance(column, list):
-        return pa.array([cell is not None for cell in column], pa.bool_())
-    return column.is_valid()

@@ -6,6 +6,7 @@ from typing import Any
 
 from binomci._words._messages import Given, Message
 from binomci_generator._files._header import folded
+from binomci_generator._files._reports import REPORTS
 from binomci_generator._files._source import NewColumn, Source
 
 _STEPS = 1000
@@ -54,7 +55,7 @@ def check_guess(source: Source) -> None:
 
 def for_a_writer(columns: Iterable[NewColumn], results: Iterable[Any], suffix: str) -> list[Any]:
     """The cells of the new columns. Text shows all the decimals that were asked for."""
-    is_text = suffix in (".csv", ".tsv")
+    is_text = suffix in (".csv", ".tsv", *REPORTS)
     return [
         column.texts(cells) if is_text and column.decimals is not None else column.array(cells)
         for column, cells in zip(columns, results, strict=True)

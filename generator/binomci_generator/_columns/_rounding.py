@@ -29,13 +29,21 @@ class Rounding(NamedTuple):
     decimals: int | None = None
     direction: str | None = None
     percent: bool = False
+    for_reading: bool = False
+    """Whether the decimals are chosen from the results, as a report's are by default."""
 
     @classmethod
     def checked(
-        cls, decimals: int | None, direction: str | None, percent: bool = False
+        cls,
+        decimals: int | None,
+        direction: str | None,
+        percent: bool = False,
+        is_report: bool = False,
     ) -> "Rounding":
         """The rounding that these options ask for."""
         check_rounding(direction)
+        if decimals is None and is_report:
+            return cls(None, direction, percent, for_reading=True)
         if decimals is None:
             if direction:
                 raise ValueError(
@@ -57,7 +65,7 @@ class Rounding(NamedTuple):
     @property
     def digits_of_p_values(self) -> int | None:
         """The significant digits to which p-values are rounded up, if they are rounded."""
-        return None if self.decimals is None else self.decimals + 2
+        return 3 if self.for_reading else None if self.decimals is None else self.decimals + 2
 
     def is_outward(self, method: Method) -> bool:
         """Return whether a method's limits are rounded away from each other."""

@@ -13,7 +13,14 @@ from binomci_generator._commands.sentences import (
 from binomci_generator._commands.terminal import progress_bar
 
 _File = Annotated[str, Argument(metavar="[FILE]", help="Standard input if absent or -.")]
-_Out = Annotated[str, Option(metavar="FILE", help="Standard output if absent or -.")]
+_Out = Annotated[
+    str,
+    Option(
+        metavar="FILE",
+        help="The file to write; standard output if absent or -. Its extension chooses the format. "
+        "With .md or .html it is a report: a rounded table, with a note on the methods.",
+    ),
+]
 _Kind = Annotated[
     str | None, Option(metavar="K", help="Compare by difference (default), ratio or odds-ratio.")
 ]

@@ -18,6 +18,7 @@ from binomci._words._messages import Given, Message, message_of
 from binomci_generator._files._byte_order import marked_encoding
 from binomci_generator._files._json import JsonArraySource, JsonLinesSource
 from binomci_generator._files._parquet import ParquetSource
+from binomci_generator._files._reports import REPORTS
 from binomci_generator._files._source import Reading, Source
 from binomci_generator._files._writers import WRITERS
 from binomci_generator._system._atomic import gzipped, replacing
@@ -160,8 +161,9 @@ def check_output(out: File) -> None:
 
 def output_suffix(out: File) -> str:
     """The extension of an output, checked."""
-    if (suffix := extension(out)) not in (*WRITERS, ".txt", ""):
-        raise ValueError(f"{out} has no known extension; use one of {', '.join(WRITERS)}, .csv.gz")
+    if (suffix := extension(out)) not in (*WRITERS, *REPORTS, ".txt", ""):
+        known = ", ".join([*WRITERS, ".csv.gz", *REPORTS])
+        raise ValueError(f"{out} has no known extension; use one of {known}")
     return suffix
 
 

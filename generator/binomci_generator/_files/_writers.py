@@ -34,7 +34,7 @@ def _rows(
         yield from zip(*map(cells, columns), strict=True)
 
 
-def _flat(column: Any) -> list[Any]:
+def flat_cells(column: Any) -> list[Any]:
     """The cells of a column, with text for those that a text file or a sheet has no type for."""
     cells = as_list(column)
     if set(map(type, cells)).isdisjoint((list, dict, bytes)):
@@ -54,7 +54,7 @@ def write_text(
     text = io.TextIOWrapper(stream, encoding="utf-8", newline="")
     writer, warned = csv.writer(text, delimiter=delimiter, lineterminator=end), False
     try:
-        for row in _rows(names, batches, _flat):
+        for row in _rows(names, batches, flat_cells):
             writer.writerow(row)
             if not warned and any(type(cell) is str and _FORMULA.match(cell) for cell in row):
                 warned = True
@@ -166,7 +166,7 @@ def _write_excel(stream: IO[bytes], names: list[str], batches: Iterable[list[Any
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet()
     try:
-        for number, row in enumerate(_rows(names, batches, _flat), 1):
+        for number, row in enumerate(_rows(names, batches, flat_cells), 1):
             check_row_count(number - 1, ".xlsx")
             sheet.append([_excel_cell(sheet, value) for value in row])
     except BaseException:

@@ -52,6 +52,16 @@ class Proportions:
         name = self._request.method.name
         return "gaffke" if self._scored else f"korn-graubard/{name}" if self._weighed else name
 
+    @property
+    def survey_method(self) -> str:
+        """Korn and Graubard's method in the words of a report's note; empty if it is not used."""
+        if self._scored or not self._weighed:
+            return ""
+        return (
+            f"{self._request.method.name} at Korn and Graubard's effective sample size, whose "
+            "level is approximate"
+        )
+
     def results(self, groups: Groups, labels: GroupLabels) -> Results:
         """Return the proportion of each group, and its limits."""
         method, (x, n) = self._request.method, groups.counts.first(len(labels))
@@ -77,7 +87,8 @@ class Proportions:
             level = self._level_of_each(complete & (n > 0))
             limits = interval(x, n, method=method.name, rng=self._rng, **level._asdict())
         estimates, low, high = np.where(complete, [estimates, *limits], np.nan)
-        return Results(estimates, low, high, [(method, ~np.isnan(low))])
+        used = find_method("gaffke", "scores") if self._scored else method
+        return Results(estimates, low, high, [(used, ~np.isnan(low))])
 
     def _level_of_each(self, has_interval: Mask) -> Level:
         rule, level = self._level.divided(int(has_interval.sum()), "proportions")

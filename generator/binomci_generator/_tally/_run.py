@@ -11,12 +11,19 @@ from binomci._errors._warning import warning_once
 from binomci._words._messages import Remedy
 from binomci_generator._arguments import Level, as_list
 from binomci_generator._columns._comparison import Comparison
-from binomci_generator._columns._description import Description
 from binomci_generator._columns._results import check_guess, check_names, check_strays, prefixed
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._counts._forms import count_evidence
 from binomci_generator._files._header import folded, is_position
-from binomci_generator._files._opening import File, check_output, opened, output_suffix, writing
+from binomci_generator._files._opening import (
+    File,
+    check_output,
+    extension,
+    opened,
+    output_suffix,
+    writing,
+)
+from binomci_generator._files._reports import REPORTS, Report, write_report
 from binomci_generator._files._source import NewColumn, Reading
 from binomci_generator._files._writers import WRITERS, check_row_count, write_text
 from binomci_generator._tally._clashes import (
@@ -30,6 +37,7 @@ from binomci_generator._tally._count_rows import CountRowReader
 from binomci_generator._tally._groups import Groups
 from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._meanings import Outcomes
+from binomci_generator._tally._note import Note
 from binomci_generator._tally._options import Codes, Columns, Comparing
 from binomci_generator._tally._pairing import PairCount
 from binomci_generator._tally._proportions import Proportions
@@ -101,6 +109,8 @@ def tally(
         Any file that `annotate` reads, with a row for each trial, or with rows of counts.
     out : path-like or binary stream
         CSV, unless it ends in .tsv, .jsonl, .json, .xlsx or .parquet. A further .gz compresses it.
+        A name that ends in .md or .html gets a report, as for `annotate`. Its note also gives any
+        adjustment.
     outcome : str, optional
         The column of results: 0/1, true/false, yes/no, y/n, pass/fail or positive/negative, in any
         letter case. A column is a name, a nested field such as "scores.passed", or a position such
@@ -212,11 +222,10 @@ def tally(
         columns = columns._replace(within=None)  # clusters are told apart by their group anyway
 
     level = JointLevel(Level(confidence_level, alpha, side), bool(simultaneous))
-    digits = Rounding.checked(decimals, rounding, percent)
+    digits = Rounding.checked(decimals, rounding, percent, is_report=extension(out) in REPORTS)
     method, comparer = _comparer(columns, comparing, method, level)
     proportions = Proportions(method, columns, comparing.repeats, level, rng)
-    description = Description(level.stated, null) if describe else None
-    layout = Layout(scores is not None, digits, description, level.simultaneous)
+    layout = Layout(scores is not None, level, null, digits, describe)
     table: Table = TableOfGroups(layout, proportions, comparer, against)
     if comparer and all_pairs:
         table = TableOfPairs(layout, comparer)
@@ -225,7 +234,8 @@ def tally(
     check_output(out)
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
 
-    wanted = Where({name: _one_or_more(values) for name, values in (where or {}).items()})
+    selection = {name: _one_or_more(values) for name, values in (where or {}).items()}
+    wanted = Where(selection)
     to_read = columns.to_read() | wanted.columns
     reading = Reading(
         to_read,
@@ -269,12 +279,16 @@ def tally(
     order = sorted_groups(labels, decimal, source.marks) if sort else np.arange(len(labels))
     with warning_once(_for_the_comparison):
         rows = table.rows(Counted(groups, labels, order))
-    batches = rows.batches(labels, source.suffix, suffix)
+    batches, names = rows.batches(labels, source.suffix, suffix), by_names + names
     with writing(out, suffix) as stream:
-        if suffix in (".csv", ".tsv"):
-            write_text(stream, by_names + names, batches, "," if suffix == ".csv" else "\t", "\n")
+        if suffix in REPORTS:
+            note = Note(columns, comparing, selection, prefix, proportions.survey_method)
+            paragraphs = note.paragraphs(table, source, labels)
+            write_report(stream, suffix, Report(names, rows.are_numbers, batches, paragraphs))
+        elif suffix in (".csv", ".tsv"):
+            write_text(stream, names, batches, "," if suffix == ".csv" else "\t", end="\n")
         else:
-            WRITERS[suffix](stream, by_names + names, batches)
+            WRITERS[suffix](stream, names, batches)
 
 
 def _comparer(

@@ -8,13 +8,15 @@ import numpy as np
 
 from binomci._arrays._types import Integers
 from binomci_generator._columns._description import METHOD, Description, in_rows, method_names
-from binomci_generator._columns._intervals import Results
+from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._columns._results import for_a_writer
 from binomci_generator._columns._rounding import Rounding
+from binomci_generator._columns._summary import Summary
 from binomci_generator._files._source import NewColumn, column_of
 from binomci_generator._tally._comparers import Compared, Comparer
 from binomci_generator._tally._group_labels import GroupLabels
 from binomci_generator._tally._groups import Groups
+from binomci_generator._tally._joint_level import JointLevel
 from binomci_generator._tally._pairing import all_pairs, with_baselines
 from binomci_generator._tally._proportions import Proportions
 
@@ -40,9 +42,15 @@ class Layout(NamedTuple):
     """The options that decide which columns are written, and how."""
 
     has_scores: bool
+    level: JointLevel
+    null: float | None
     rounding: Rounding
-    description: Description | None
-    simultaneous: bool
+    describe: bool
+
+    @property
+    def description(self) -> Description:
+        """The columns that all rows share, if they are described."""
+        return Description(self.level.stated, self.null)
 
     def count_columns(self, start: str = "") -> list[NewColumn]:
         """Return the columns for a group's counts. `start` goes before their names."""
@@ -57,7 +65,8 @@ class Layout(NamedTuple):
         if self.has_scores:
             # Scores add up with rounding noise, which would pass for digits.
             decimals, percent = self.rounding.decimals, self.rounding.percent
-            successes = successes.round(9 if decimals is None else decimals + 2 * percent)
+            by_default = 3 if self.rounding.for_reading else 9
+            successes = successes.round(by_default if decimals is None else decimals + 2 * percent)
         return [successes, trials]
 
 
@@ -68,6 +77,12 @@ class Rows(NamedTuple):
     """For each column of labels: the `by` column that it shows, and the group in each row."""
     columns: list[NewColumn]
     cells: list[Any]
+
+    @property
+    def are_numbers(self) -> list[bool]:
+        """Which of all columns hold numbers that are no labels."""
+        results = [column.arrow_type != "string" for column in self.columns]
+        return [False] * len(self.label_columns) + results
 
     def batches(self, labels: GroupLabels, origin: str, suffix: str) -> Iterator[list[Any]]:
         """Yield the rows for the writer of the format `suffix`. `origin` is the input's format."""
@@ -86,6 +101,11 @@ class Table(ABC):
     new_labels: tuple[str, ...] = ()
     """The names of the columns of labels that take the place of the last `by` column, if any do."""
 
+    def __init__(self, layout: Layout) -> None:
+        self._layout = layout
+        self.summaries: dict[IntervalColumns, Summary] = {}
+        """For the proportions and for the comparisons, what a report needs to know of them."""
+
     @abstractmethod
     def columns(self) -> list[NewColumn]:
         """Return the columns that follow the labels."""
@@ -94,6 +114,17 @@ class Table(ABC):
     def rows(self, counted: Counted) -> Rows:
         """Compute the results, and return the table's content."""
 
+    def _interval_columns(self, names: IntervalColumns) -> list[NewColumn]:
+        summary = self.summaries.get(names)
+        return names.columns(summary.rounding if summary else self._layout.rounding)
+
+    def _interval_cells(self, names: IntervalColumns, results: Results) -> list[Any]:
+        layout = self._layout
+        null, (level, simultaneous) = layout.null if names.p_value else None, layout.level
+        self.summaries[names] = summary = Summary(names, level, layout.rounding, null, simultaneous)
+        summary.add(results)
+        return names.cells(results, summary.rounding)
+
 
 class TableOfGroups(Table):
     """A row for each group, with its proportion and any comparison with its baseline."""
@@ -101,37 +132,37 @@ class TableOfGroups(Table):
     def __init__(
         self, layout: Layout, proportions: Proportions, comparer: Comparer | None, against: object
     ) -> None:
-        self._layout, self._proportions = layout, proportions
-        self._comparer, self._against = comparer, against
+        super().__init__(layout)
+        self._proportions, self._comparer, self._against = proportions, comparer, against
 
     def columns(self) -> list[NewColumn]:
         layout, comparer = self._layout, self._comparer
-        columns = layout.count_columns() + self._proportions.columns.columns(layout.rounding)
+        columns = layout.count_columns() + self._interval_columns(self._proportions.columns)
         if comparer:
-            columns += comparer.columns.columns(layout.rounding)
-        if layout.description:
+            columns += self._interval_columns(comparer.columns)
+        if layout.describe:
             columns += [METHOD, *layout.description.columns]
             columns += _describing_columns(comparer) if comparer else []
-            if layout.simultaneous:
+            if layout.level.simultaneous:
                 columns += [_ADJUSTMENT, _PROPORTIONS] + ([_COMPARISONS] if comparer else [])
         return columns
 
     def rows(self, counted: Counted) -> Rows:
         layout, comparer, (groups, labels, order) = self._layout, self._comparer, counted
         own = self._proportions.results(groups, labels)
-        cells = layout.count_cells(counted) + self._proportions.columns.cells(own, layout.rounding)
+        cells = layout.count_cells(counted) + self._interval_cells(self._proportions.columns, own)
         how_compared, counts = [], [_interval_count(own)]
         if comparer:
             pairs = with_baselines(labels, self._against)
             has_baseline = np.isin(np.arange(len(labels)), pairs.first)
             compared = comparer.compare(groups, labels, pairs).spread(has_baseline)
-            cells += comparer.columns.cells(compared.results, layout.rounding)
+            cells += self._interval_cells(comparer.columns, compared.results)
             how_compared = _describing_cells(comparer, compared)
             counts.append(_interval_count(compared.results))
-        if layout.description:
+        if layout.describe:
             cells.append(in_rows(METHOD, self._proportions.method_name, own.has_interval))
             cells += layout.description.cells(own) + how_compared
-            if layout.simultaneous:
+            if layout.level.simultaneous:
                 cells += [in_rows(_ADJUSTMENT, "bonferroni", own.has_interval), *counts]
         label_columns = [(place, order) for place in range(len(labels.cells[0]))]
         return Rows(label_columns, self.columns(), [column[order] for column in cells])
@@ -143,13 +174,14 @@ class TableOfPairs(Table):
     new_labels = "first", "second"
 
     def __init__(self, layout: Layout, comparer: Comparer) -> None:
-        self._layout, self._comparer = layout, comparer
+        super().__init__(layout)
+        self._comparer = comparer
 
     def columns(self) -> list[NewColumn]:
         layout = self._layout
         columns = layout.count_columns("first_") + layout.count_columns("second_")
-        columns += self._comparer.columns.columns(layout.rounding)
-        if layout.description:
+        columns += self._interval_columns(self._comparer.columns)
+        if layout.describe:
             columns += layout.description.columns + _describing_columns(self._comparer)
             columns += [_ADJUSTMENT, _COMPARISONS]
         return columns
@@ -159,9 +191,9 @@ class TableOfPairs(Table):
         pairs = all_pairs(labels, order)
         compared = comparer.compare(groups, labels, pairs)
         cells = [counts[side] for side in pairs for counts in layout.count_cells(counted)]
-        cells += comparer.columns.cells(compared.results, layout.rounding)
-        if layout.description:
-            results, rule = compared.results, "bonferroni" if layout.simultaneous else "none"
+        cells += self._interval_cells(comparer.columns, compared.results)
+        if layout.describe:
+            results, rule = compared.results, "bonferroni" if layout.level.simultaneous else "none"
             cells += layout.description.cells(results) + _describing_cells(comparer, compared)
             cells += [in_rows(_ADJUSTMENT, rule, results.has_interval), _interval_count(results)]
         *earlier, last = range(len(labels.cells[0]))

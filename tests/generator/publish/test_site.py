@@ -18,13 +18,9 @@ import binomci
 import slow
 from binomci_generator import generate, publish
 from running import binomci as run
+from running import driver
 
 TITLE = '<img src=x onerror="document.title=1"> $x & </title></script> “tables”'
-QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
-
-
-def driver():
-    return pytest.importorskip("playwright.sync_api", reason="Wine has no browser to drive")
 
 
 def expect(locator):
@@ -52,17 +48,6 @@ def address(site):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/some/path/"
         server.shutdown()
-
-
-@pytest.fixture(scope="module")
-def window():
-    """One for all tests, since opening it costs more than most of them do."""
-    with driver().sync_playwright() as playwright:
-        program = shutil.which("chromium") or shutil.which("google-chrome")
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
-        driver().expect.set_options(timeout=30_000)
-        yield browser.new_page()
-        browser.close()
 
 
 @pytest.fixture
