@@ -293,7 +293,7 @@ def _note_the_default_test(
 ) -> None:
     """Say so if a p-value changed the comparison's default. `tally_method` may name another."""
     from binomci._kinds._catalogue import find_kind
-    from binomci_generator._tally._clashes import both_methods
+    from binomci_generator._tally._solving._choosing import both_methods
 
     compared = find_kind(kind or "difference")
     is_named = tally_method and both_methods(tally_method, compared, all_pairs)[1]

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 from binomci._words._phrases import listed
 from binomci_generator._columns._summary import Wording, signature
 from binomci_generator._files._source import Source
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._meanings import label
-from binomci_generator._tally._options import Columns, Comparing
+from binomci_generator._tally._options._records import Columns, Comparing
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._meanings import label
 from binomci_generator._tally._table import Table
 
 

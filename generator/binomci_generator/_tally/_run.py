@@ -1,6 +1,5 @@
 """The public function `tally`."""
 
-import logging
 from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
@@ -10,7 +9,6 @@ import numpy as np
 from binomci._errors._warning import warning_once
 from binomci._words._messages import Remedy
 from binomci_generator._arguments import Level, as_list
-from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._results import check_guess, check_names, check_strays, prefixed
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._counts._forms import count_evidence
@@ -26,28 +24,21 @@ from binomci_generator._files._opening import (
 from binomci_generator._files._reports import REPORTS, Report, write_report
 from binomci_generator._files._source import NewColumn, Reading
 from binomci_generator._files._writers import WRITERS, check_row_count, write_text
-from binomci_generator._tally._clashes import (
-    both_methods,
-    check_options,
-    check_scored_methods,
-    compared_kind,
-)
-from binomci_generator._tally._comparers import ByCounts, ByPairs, ByScores, ByStrata, Comparer
-from binomci_generator._tally._count_rows import CountRowReader
-from binomci_generator._tally._groups import Groups
-from binomci_generator._tally._joint_level import JointLevel
-from binomci_generator._tally._meanings import Outcomes
 from binomci_generator._tally._note import Note
-from binomci_generator._tally._options import Codes, Columns, Comparing
-from binomci_generator._tally._pairing import PairCount
-from binomci_generator._tally._proportions import Proportions
-from binomci_generator._tally._scores import Scores
+from binomci_generator._tally._options._clashes import check_options
+from binomci_generator._tally._options._records import Codes, Columns, Comparing
+from binomci_generator._tally._reading._count_rows import CountRowReader
+from binomci_generator._tally._reading._groups import Groups
+from binomci_generator._tally._reading._meanings import Outcomes
+from binomci_generator._tally._reading._scores import Scores
+from binomci_generator._tally._reading._trials import TrialReader
+from binomci_generator._tally._reading._where import Where
+from binomci_generator._tally._solving._choosing import choose_comparer
+from binomci_generator._tally._solving._joint_level import JointLevel
+from binomci_generator._tally._solving._pairing import PairCount
+from binomci_generator._tally._solving._proportions import Proportions
 from binomci_generator._tally._sorting import sorted_groups
 from binomci_generator._tally._table import Counted, Layout, Table, TableOfGroups, TableOfPairs
-from binomci_generator._tally._trials import TrialReader
-from binomci_generator._tally._where import Where
-
-_log = logging.getLogger("binomci")
 
 
 def tally(
@@ -223,7 +214,7 @@ def tally(
 
     level = JointLevel(Level(confidence_level, alpha, side), bool(simultaneous))
     digits = Rounding.checked(decimals, rounding, percent, is_report=extension(out) in REPORTS)
-    method, comparer = _comparer(columns, comparing, method, level)
+    method, comparer = choose_comparer(columns, comparing, method, level)
     proportions = Proportions(method, columns, comparing.repeats, level, rng)
     layout = Layout(scores is not None, level, null, digits, describe)
     table: Table = TableOfGroups(layout, proportions, comparer, against)
@@ -289,31 +280,6 @@ def tally(
             write_text(stream, names, batches, "," if suffix == ".csv" else "\t", end="\n")
         else:
             WRITERS[suffix](stream, names, batches)
-
-
-def _comparer(
-    columns: Columns, comparing: Comparing, method: str | None, level: JointLevel
-) -> tuple[str | None, Comparer | None]:
-    """Return the method of the proportions, and what compares them if anything does."""
-    kind, its_method = compared_kind(columns, comparing), comparing.method
-    if columns.scores is not None or comparing.repeats:
-        check_scored_methods(method, its_method)
-        return "gaffke", ByScores(comparing.repeats, level) if comparing.option else None
-    if not comparing.option:
-        return method, None
-    if its_method is None and method is not None:
-        method, its_method = both_methods(method, kind, comparing.all_pairs)
-    if comparing.all_pairs and method not in (None, its_method):
-        _log.warning(
-            "--method %s has no effect, since a table of all pairs has no interval for each group. "
-            "The method of its comparisons is named by --against-method.",
-            method,
-        )
-    design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
-    # A table can keep its level only if each row does. With strata the kind names no such method.
-    default = kind.guaranteed_method if level.simultaneous else ""
-    comparison = Comparison(kind, its_method, comparing.null, level.stated, default)
-    return method, design(comparison, level)
 
 
 def _for_the_comparison(part: object) -> object:

@@ -11,7 +11,7 @@ import numpy as np
 
 from binomci._arrays._types import Integers
 from binomci_generator._files._numerals import evident_marks, meanings
-from binomci_generator._tally._group_labels import GroupLabels
+from binomci_generator._tally._reading._group_labels import GroupLabels
 
 # A label is cut into numbers and words. A number sorts before a word, and an empty label last.
 _NUMBER, _WORD, _EMPTY = range(3)

@@ -13,12 +13,12 @@ from binomci_generator._columns._results import for_a_writer
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._columns._summary import Summary
 from binomci_generator._files._source import NewColumn, column_of
-from binomci_generator._tally._comparers import Compared, Comparer
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._groups import Groups
-from binomci_generator._tally._joint_level import JointLevel
-from binomci_generator._tally._pairing import all_pairs, with_baselines
-from binomci_generator._tally._proportions import Proportions
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._groups import Groups
+from binomci_generator._tally._solving._comparers import Compared, Comparer
+from binomci_generator._tally._solving._joint_level import JointLevel
+from binomci_generator._tally._solving._pairing import all_pairs, with_baselines
+from binomci_generator._tally._solving._proportions import Proportions
 
 # A writer turns this many rows at a time into Python's objects.
 _BATCH_ROWS = 1 << 16

@@ -12,7 +12,7 @@ from polars.testing import assert_frame_equal
 from statsmodels.stats.proportion import confint_proportions_2indep
 
 from binomci_generator import tally
-from binomci_generator._tally import _comparers
+from binomci_generator._tally._solving import _comparers
 from running import binomci as run
 
 _RNG = np.random.default_rng(3)

@@ -12,7 +12,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats
 from binomci_generator._files._numerals import MISSING, meanings
-from binomci_generator._tally._options import Codes
+from binomci_generator._tally._options._records import Codes
 
 UNDERSTOOD = "0/1, true/false, yes/no, y/n, pass/fail and positive/negative"
 # These are also common names of columns.

@@ -6,7 +6,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci.solvers._one_group._survey import cluster_sums, survey_counts, trial_sums
-from binomci_generator._tally._trials import Trials
+from binomci_generator._tally._reading._trials import Trials
 
 
 class Sums:

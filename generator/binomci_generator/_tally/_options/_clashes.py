@@ -1,19 +1,10 @@
 """The options of `tally` that need each other, or that cannot go together."""
 
-from binomci._kinds._catalogue import DIFFERENCE, KINDS, PAIRED_DIFFERENCE, STRATIFIED
-from binomci._kinds._record import Kind
-from binomci._methods._hypotheses import two_group_kind
-from binomci._methods._registry import has_method, methods
-from binomci._methods._surveys import is_gaffke
 from binomci._words._messages import Message
-from binomci._words._phrases import as_name
 from binomci_generator._arguments import NULL_FLAG, USE_THE_INTERVAL
 from binomci_generator._columns._comparison import NULL_FOR_ONE_GROUP
-from binomci_generator._tally._options import Codes, Columns, Comparing
-from binomci_generator._tally._result_options import check_the_results
-
-# Comparisons have methods of these names too, but `method` means the proportions' alone.
-_FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
+from binomci_generator._tally._options._records import Codes, Columns, Comparing
+from binomci_generator._tally._options._result_options import check_the_results
 
 
 def check_options(columns: Columns, codes: Codes, comparing: Comparing) -> None:
@@ -114,51 +105,3 @@ def _check_scores(columns: Columns, comparing: Comparing) -> None:
             "--scores takes each row as one task, so it cannot go with --counts; write a row for "
             "each task, or if the counts are of runs, name the column of tasks with --clusters"
         )
-
-
-def check_scored_methods(method: str | None, against_method: str | None) -> None:
-    """Refuse a method that cannot take scores."""
-    for option, name in (("--method", method), ("--against-method", against_method)):
-        if name is not None and not is_gaffke(name, weighted=False):
-            raise ValueError(
-                f"{option} {name} needs counts, and --scores and --repeats give a score for each "
-                f"task; leave out {option}, for gaffke"
-            )
-
-
-def compared_kind(columns: Columns, comparing: Comparing) -> Kind:
-    """Return the kind of the comparison, which follows from --kind, --pairs and --strata."""
-    name = DIFFERENCE.name if comparing.kind is None else comparing.kind
-    if columns.pairs is not None and as_name(str(name)) == PAIRED_DIFFERENCE.name:
-        return PAIRED_DIFFERENCE
-    kind = two_group_kind(name, for_pairs="name the column that matches the trials with --pairs")
-    if columns.pairs is None:
-        return STRATIFIED[kind.name] if columns.strata else kind
-    if kind is not DIFFERENCE:
-        scored = columns.scores is not None or comparing.repeats
-        remedy = "" if scored else ", or give that column as --strata in place of --pairs"
-        raise ValueError(f"--pairs gives a difference only; leave out --kind {kind.name}{remedy}")
-    return PAIRED_DIFFERENCE
-
-
-def both_methods(method: str, kind: Kind, all_pairs: bool) -> tuple[str | None, str | None]:
-    """Return the method of the proportions and that of their comparison, from one name.
-
-    Either is None, for its default, if it has no method of that name. A table of all pairs has no
-    proportions, so there a name such as "exact" can only be meant for the comparison.
-    """
-    if as_name(method) in _FOR_PROPORTIONS_ALONE:
-        return (None, method) if all_pairs else (method, None)
-    of_proportions = method if has_method(method, "proportion") else None
-    if has_method(method, kind.name):
-        return of_proportions, method
-    owners = [
-        name for name, own in KINDS.items() if own.default_with_p_value and has_method(method, name)
-    ]
-    if owners and not of_proportions:
-        raise ValueError(
-            f"{method} is a method of kind {owners[0]}, and with these options "
-            f"{'--all-pairs' if all_pairs else '--against'} gives one of kind {kind.name}; "
-            f"give --against-method one of {', '.join(methods(kind.name))}"
-        )
-    return method, None

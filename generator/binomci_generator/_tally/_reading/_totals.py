@@ -10,7 +10,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci_generator._files._remarks import Remarks
-from binomci_generator._tally._groups import Sums
+from binomci_generator._tally._reading._groups import Sums
 
 # With fewer trials, a row is too often the sum of the others by chance.
 _LEAST_TRIALS = 20

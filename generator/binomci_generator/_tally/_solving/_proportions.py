@@ -12,10 +12,10 @@ from binomci._methods._surveys import is_gaffke, survey_request
 from binomci._words._messages import Message, message_of
 from binomci_generator._arguments import Level
 from binomci_generator._columns._intervals import IntervalColumns, Results
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._groups import Groups
-from binomci_generator._tally._joint_level import JointLevel
-from binomci_generator._tally._options import Columns
+from binomci_generator._tally._options._records import Columns
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._groups import Groups
+from binomci_generator._tally._solving._joint_level import JointLevel
 
 # Surveys number the two or three clusters of each stratum from 1.
 _FEW_CLUSTERS = 4

@@ -12,8 +12,8 @@ import numpy as np
 
 from binomci._arrays._types import Integers
 from binomci._methods._many import check_pair_count
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._meanings import label
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._meanings import label
 
 _log = logging.getLogger("binomci")
 

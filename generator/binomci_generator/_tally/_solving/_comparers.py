@@ -13,12 +13,12 @@ from binomci._methods._registry import find_method
 from binomci_generator._arguments import Level
 from binomci_generator._columns._comparison import Comparison
 from binomci_generator._columns._intervals import IntervalColumns, Results, spread
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._groups import Groups
-from binomci_generator._tally._joint_level import JointLevel
-from binomci_generator._tally._pairing import Pairs
-from binomci_generator._tally._shared_units import ByUnit, SharedUnits
-from binomci_generator._tally._trials import Trials
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._groups import Groups
+from binomci_generator._tally._reading._trials import Trials
+from binomci_generator._tally._solving._joint_level import JointLevel
+from binomci_generator._tally._solving._pairing import Pairs
+from binomci_generator._tally._solving._shared_units import ByUnit, SharedUnits
 
 _log = logging.getLogger("binomci")
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from binomci._arrays._types import Integers, Mask
-from binomci_generator._tally._meanings import label
+from binomci_generator._tally._reading._meanings import label
 
 
 class GroupLabels:

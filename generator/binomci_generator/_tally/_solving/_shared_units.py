@@ -8,9 +8,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci._arrays._types import Floats
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._groups import Groups
-from binomci_generator._tally._pairing import Pairs
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._groups import Groups
+from binomci_generator._tally._solving._pairing import Pairs
 
 # What each group has in each of its units, which are its tasks or its strata.
 ByUnit: TypeAlias = Mapping[int, Mapping[Any, Any]]

@@ -4,7 +4,7 @@ A file has outcomes, scores, or counts. The options for counts, --successes and 
 one letter from an option for outcomes, so the errors here say which of the two is which.
 """
 
-from binomci_generator._tally._options import Codes, Columns
+from binomci_generator._tally._options._records import Codes, Columns
 
 
 def check_the_results(columns: Columns, codes: Codes) -> None:

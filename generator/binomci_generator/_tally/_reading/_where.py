@@ -12,7 +12,7 @@ from binomci._arrays._types import Mask
 from binomci_generator._files._numerals import meanings
 from binomci_generator._files._source import Batch, Source
 from binomci_generator._files._values import as_list
-from binomci_generator._tally._meanings import Seen, label, spelling
+from binomci_generator._tally._reading._meanings import Seen, label, spelling
 
 _log = logging.getLogger("binomci")
 

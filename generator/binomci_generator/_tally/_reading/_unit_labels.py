@@ -14,9 +14,9 @@ import numpy as np
 
 from binomci._arrays._types import Mask
 from binomci_generator._files._values import as_list
-from binomci_generator._tally._meanings import Seen, label
-from binomci_generator._tally._options import Unit
-from binomci_generator._tally._where import spellings
+from binomci_generator._tally._options._records import Unit
+from binomci_generator._tally._reading._meanings import Seen, label
+from binomci_generator._tally._reading._where import spellings
 
 # What reports and pivot tables call a row that sums up other rows.
 _TOTAL = re.compile(

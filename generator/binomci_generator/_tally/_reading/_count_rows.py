@@ -17,13 +17,13 @@ from binomci_generator._files._numerals import meanings
 from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Source
 from binomci_generator._files._values import as_list
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._meanings import Seen, spelling
-from binomci_generator._tally._options import Codes, Columns
-from binomci_generator._tally._totals import TotalRows
-from binomci_generator._tally._trials import Trials
-from binomci_generator._tally._unit_labels import Units
-from binomci_generator._tally._where import Where
+from binomci_generator._tally._options._records import Codes, Columns
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._meanings import Seen, spelling
+from binomci_generator._tally._reading._totals import TotalRows
+from binomci_generator._tally._reading._trials import Trials
+from binomci_generator._tally._reading._unit_labels import Units
+from binomci_generator._tally._reading._where import Where
 
 _REMEDIES = Remedies(
     "Proportions and weighted counts cannot be added up as trials. If the successes are "

@@ -18,11 +18,11 @@ from binomci_generator._files._numerals import Numerals, is_plain
 from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Reading, Source
 from binomci_generator._files._values import as_list
-from binomci_generator._tally._group_labels import GroupLabels
-from binomci_generator._tally._meanings import LETTERS, Outcomes, label, spelling
-from binomci_generator._tally._options import Cells, Columns
-from binomci_generator._tally._unit_labels import Units
-from binomci_generator._tally._where import Where
+from binomci_generator._tally._options._records import Cells, Columns
+from binomci_generator._tally._reading._group_labels import GroupLabels
+from binomci_generator._tally._reading._meanings import LETTERS, Outcomes, label, spelling
+from binomci_generator._tally._reading._unit_labels import Units
+from binomci_generator._tally._reading._where import Where
 
 _log = logging.getLogger("binomci")
 

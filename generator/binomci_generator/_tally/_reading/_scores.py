@@ -6,8 +6,8 @@ from typing import Any
 
 from binomci_generator._files._numerals import check_mark, meanings
 from binomci_generator._files._rates import without_sign
-from binomci_generator._tally._meanings import Outcomes, spelling
-from binomci_generator._tally._options import Codes
+from binomci_generator._tally._options._records import Codes
+from binomci_generator._tally._reading._meanings import Outcomes, spelling
 
 
 class Scores(Outcomes):

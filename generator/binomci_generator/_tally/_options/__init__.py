@@ -1,0 +1,1 @@
+"""The options of `tally`, and the checks of how they go together."""

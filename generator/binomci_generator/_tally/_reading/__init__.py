@@ -1,0 +1,1 @@
+"""Reading the rows of a file, and adding them up by group."""

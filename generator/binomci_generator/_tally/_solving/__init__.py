@@ -1,0 +1,1 @@
+"""From the counts of the groups to their proportions and comparisons."""
