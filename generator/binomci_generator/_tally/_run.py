@@ -1,7 +1,6 @@
 """The public function `tally`."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,7 @@ from binomci._words._messages import Remedy
 from binomci_generator._arguments import Level, as_list
 from binomci_generator._columns._results import check_guess, check_names, check_strays, prefixed
 from binomci_generator._columns._rounding import Rounding
-from binomci_generator._counts._forms import count_evidence
-from binomci_generator._files._header import folded, is_position
+from binomci_generator._files._header import folded
 from binomci_generator._files._opening import (
     File,
     check_output,
@@ -22,16 +20,13 @@ from binomci_generator._files._opening import (
     writing,
 )
 from binomci_generator._files._reports import REPORTS, Report, write_report
-from binomci_generator._files._source import NewColumn, Reading
+from binomci_generator._files._source import NewColumn
 from binomci_generator._files._writers import WRITERS, check_row_count, write_text
 from binomci_generator._tally._note import Note
 from binomci_generator._tally._options._clashes import check_options
 from binomci_generator._tally._options._records import Codes, Columns, Comparing
-from binomci_generator._tally._reading._count_rows import CountRowReader
 from binomci_generator._tally._reading._groups import Groups
-from binomci_generator._tally._reading._meanings import Outcomes
-from binomci_generator._tally._reading._scores import Scores
-from binomci_generator._tally._reading._trials import TrialReader
+from binomci_generator._tally._reading._input import Dialect, Input
 from binomci_generator._tally._reading._where import Where
 from binomci_generator._tally._solving._choosing import choose_comparer
 from binomci_generator._tally._solving._joint_level import JointLevel
@@ -226,37 +221,17 @@ def tally(
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
 
     selection = {name: _one_or_more(values) for name, values in (where or {}).items()}
-    wanted = Where(selection)
-    to_read = columns.to_read() | wanted.columns
-    reading = Reading(
-        to_read,
-        lambda cells: count_evidence(cells[:2]),
-        not no_header,
-        delimiter,
-        encoding,
-        sheet,
-        {*columns.label_columns(), *wanted.columns},
-        may_share=lambda _, later: later in wanted.columns,
-    )
-    outcomes = None
-    if successes is None:
-        outcomes = Outcomes(codes) if scores is None else Scores(codes, decimal)
-        evidence = partial(outcomes.evidence, by_position=is_position(to_read[outcomes.option]))
-        reading = reading._replace(evidence=evidence, blank_is_data=outcomes.blank_fails)
-
-    with opened(file, reading) as source:
+    dialect = Dialect(no_header, decimal, delimiter, encoding, sheet)
+    given = Input(columns, codes, Where(selection), dialect)
+    with opened(file, given.reading) as source:
         by_names = columns.by_role(source.titles).by
         pair_count = PairCount(by_names.pop()) if all_pairs else None
         check_names(by_names, names)
         check_strays(source, kept=False)
-        reader = (
-            TrialReader(source, reading, columns, outcomes, decimal)
-            if outcomes
-            else CountRowReader(source, columns, codes, decimal)
-        )
         clustered = clusters is not None or repeats or bool(columns.strata)
-        groups, labels = Groups(clustered, scored=scores is not None), reader.labels
-        for batch in reader.batches(wanted, progress):
+        groups = Groups(clustered, scored=scores is not None)
+        trial_batches, labels = given.read(source, progress)
+        for batch in trial_batches:
             groups.add(batch)
             if comparer:
                 comparer.add(batch, labels)
