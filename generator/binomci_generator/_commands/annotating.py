@@ -24,7 +24,9 @@ _Out = Annotated[
 _Kind = Annotated[
     str | None, Option(metavar="K", help="Compare by difference (default), ratio or odds-ratio.")
 ]
-_Describe = Annotated[bool, Option("--describe", help="Add each row's method and level.")]
+_Describe = Annotated[
+    bool, Option("--describe", help="Add each row's method and level, and any adjustment.")
+]
 _Prefix = Annotated[str, Option(help="Put before the names of the new columns.")]
 _NoHeader = Annotated[bool, Option("--no-header", help="The first row is data; use @1, @2.")]
 _Decimal = Annotated[str | None, Option(metavar="MARK", help="The decimal mark: . or ,")]
@@ -154,7 +156,8 @@ def tally(
         Option(metavar="VALUE", help="An outcome that is a failure, or '' for a blank; repeat."),
     ] = None,
     missing: Annotated[
-        list[str] | None, Option(metavar="VALUE", help="A code for no result; repeat for more.")
+        list[str] | None,
+        Option(metavar="VALUE", help="A code for a missing result or count; repeat for more."),
     ] = None,
     by: Annotated[list[str] | None, _column("Group by it; repeat for more.")] = None,
     where: Annotated[
@@ -206,7 +209,12 @@ def tally(
     out: _Out = "-",
     method: Annotated[
         str | None,
-        Option(metavar="NAME", help="Or gaffke.  [default: lco; clopper-pearson for surveys]"),
+        Option(
+            metavar="NAME",
+            help="The method for the proportions: any name from `binomci methods`, or gaffke for "
+            "clustered runs. With --all-pairs it names the method of the comparisons.  "
+            "[default: lco; clopper-pearson for surveys]",
+        ),
     ] = None,
     level: options.Level = None,
     alpha: options.Alpha = None,
