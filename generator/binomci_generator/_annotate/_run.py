@@ -109,7 +109,7 @@ def annotate(
     decimals : int, optional
         Round to so many places. A p-value is rounded up, to two more significant digits. By default
         nothing is rounded, except in a report. That has 3 decimals, or 2 for a ratio, and more if
-        an interval would otherwise show fewer than two digits of its length.
+        the limits of some interval would otherwise differ by less than ten in the last digits.
     rounding : {"outward", "nearest"}, optional
         By default outward for a strict method, which keeps its guarantee, and else nearest.
     percent : bool, default False

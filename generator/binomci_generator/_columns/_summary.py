@@ -7,7 +7,7 @@ import numpy as np
 
 import binomci
 from binomci import Method
-from binomci._kinds._catalogue import ODDS_RATIO
+from binomci._kinds._catalogue import ODDS_RATIO, PAIRED_DIFFERENCE
 from binomci._methods._hypotheses import is_least_p_value
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import keeps_level
@@ -111,9 +111,13 @@ class Summary:
             return f"The method is {wording.method}."
         if len(used) == 1:
             return f"The method is {_in_words(*used)}."
-        return " ".join(
-            f"In {rows:,} of the rows, the method is {_in_words(method)}."
-            for method, rows in used.items()
+        # Only a default has two methods. Of those, the one for small samples keeps its level.
+        kind, (large, small) = self._names.kind, sorted(used, key=keeps_level)
+        assert kind.auto
+        trials = "pairs" if kind is PAIRED_DIFFERENCE else "trials in each group"
+        return (
+            f"For up to {kind.auto.small_up_to} {trials}, the method is {_in_words(small)}. For "
+            f"more, it is {_in_words(large)}."
         )
 
     def _test(self, wording: Wording) -> str:
@@ -127,7 +131,9 @@ class Summary:
         words = f"The column {column} tests the null value {null}, and is {tails}."
         least, multiplier = self._least_p_value, self._rows.total() if self._simultaneous else 1
         if any(is_least_p_value(least, m.name, self._side, multiplier) for m in +self._rows):
-            words += f" The method gives none below {least:.3g}, which means at most that."
+            words += (
+                f' The method stops at {least:.3g}, so that p-value means "at most {least:.3g}".'
+            )
         return words
 
     def _adjustment(self) -> str:
@@ -158,13 +164,13 @@ class Summary:
         else:
             limits = f"outward for {listed(outward)}, and otherwise to the nearest"
         unit = "percentage points" if names.kind.parameter else "percentages"
-        words = f"The numbers are {unit} with" if rounding.percent else "The numbers have"
+        words = "The estimates and limits" if names.estimate else "The limits"
+        words += f" are {unit} with" if rounding.percent else " have"
         words += f" {rounding.decimals} decimal{'s' * (rounding.decimals != 1)}."
         if names.estimate and outward:
             words += f" Estimates are rounded to the nearest, and limits {limits}."
         else:
-            subject = "Estimates and limits" if names.estimate else "Limits"
-            words += f" {subject} are rounded {limits}."
+            words += f" They are rounded {limits}."
         if self._null is not None:
             digits = rounding.digits_of_p_values
             words += f" The p-values are rounded up to {digits} significant digits."

@@ -146,7 +146,7 @@ Null = Annotated[
             "for a ratio. It is not a significance threshold. The method named exact gives a "
             "p-value and an interval with a proved guarantee. The default test is Fisher's, or for "
             "pairs the exact McNemar test. With strata it is Cochran-Mantel-Haenszel's, or for an "
-            "odds ratio the exact conditional test."
+            "odds ratio the exact conditional test. For two sides, these double the smaller tail."
         ),
     ),
 ]

@@ -96,6 +96,11 @@ class JsonLinesSource:
             blanks = [i for i, line in enumerate(lines) if "{" not in line]
             yield Batch(places, cells, (lines, objects), share, blanks=blanks)
 
+    def texts(self, batch: Batch, index: int) -> list[str]:
+        """Return the strings among an object's own values."""
+        _, objects = batch.rows
+        return [value for value in objects[index].values() if isinstance(value, str)]
+
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write each object with the new keys."""
         fields = ", ".join(json.dumps(name).replace("%", "%%") + ": %s" for name in added.names)

@@ -27,6 +27,7 @@ from binomci_generator._files._source import (
 _BATCH_BYTES, _BATCH_ROWS = 8 << 20, 32_768
 # pyarrow gives the types of leaves alone, but prints those of groups.
 _VARIANT = re.compile(r"group field_id=\S+ (.*) \(Variant\(\d*\)\) \{$", re.M)
+_TEXT_TYPE = re.compile(r"(dictionary<values=)?(large_)?string")
 
 _log = logging.getLogger("binomci")
 
@@ -143,6 +144,11 @@ class ParquetSource:
                 places, first = range(first, first + len(table)), first + len(table)
                 cells = [self._wanted(table, i) for i in self.positions]
                 yield Batch(places, cells, table, first / (facts.num_rows + 1))
+
+    def texts(self, batch: Batch, index: int) -> list[str]:
+        """Return a row's cells in the columns of strings, which may be stored as dictionaries."""
+        columns = (own for own in batch.rows.columns if _TEXT_TYPE.match(str(own.type)))
+        return [text for own in columns if (text := own[index].as_py())]
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the same columns and the new ones."""

@@ -52,6 +52,8 @@ class Batch(NamedTuple):
     """The text of each row that has the shape of a note or a header, by its index."""
     blanks: Sequence[int] = ()
     """The indices of the empty lines."""
+    kept: Sequence[int] | None = None
+    """If some rows have been dropped from the batch, the index in `rows` of each that is left."""
 
 
 class NewColumn(NamedTuple):
@@ -114,6 +116,9 @@ class Source(Protocol):
 
     def batches(self) -> Iterator[Batch]:
         """The rows below the header; one empty batch if there are none."""
+
+    def texts(self, batch: Batch, index: int) -> list[str]:
+        """Return the cells that hold text, from all columns of the row at an index of `rows`."""
 
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the file as it is, with the new columns."""

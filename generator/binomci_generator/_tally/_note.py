@@ -21,7 +21,9 @@ class Note(NamedTuple):
     prefix: str
     survey_method: str
 
-    def paragraphs(self, table: Table, source: Source, labels: GroupLabels) -> list[str]:
+    def paragraphs(
+        self, table: Table, source: Source, labels: GroupLabels, left_out: Mapping[str, int]
+    ) -> list[str]:
         """Return a paragraph for the proportions, one for the comparisons, and one on the data."""
         paragraphs = [
             summary.paragraph(
@@ -29,7 +31,7 @@ class Note(NamedTuple):
             )
             for names, summary in table.summaries.items()
         ]
-        closing = self._selection(source), _suppression(labels), signature()
+        closing = self._selection(source), _omissions(left_out), _suppression(labels), signature()
         return [*paragraphs, " ".join(filter(None, closing))]
 
     @property
@@ -66,6 +68,15 @@ class Note(NamedTuple):
             for title, values in zip(titles, self.where.values(), strict=True)
         )
         return f"Only the rows in which {listed(conditions)} are counted."
+
+
+def _omissions(left_out: Mapping[str, int]) -> str:
+    rows = [
+        f"{count:,} row{'s' * (count > 1)} with {cause}"
+        for cause, count in left_out.items()
+        if count
+    ]
+    return f"The table leaves out {listed(rows)}, which can bias its results." if rows else ""
 
 
 def _suppression(labels: GroupLabels) -> str:

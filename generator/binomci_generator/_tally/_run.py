@@ -221,17 +221,17 @@ def tally(
     suffix = output_suffix(out).replace(".txt", ".tsv") or ".csv"
 
     selection = {name: _one_or_more(values) for name, values in (where or {}).items()}
-    dialect = Dialect(no_header, decimal, delimiter, encoding, sheet)
-    given = Input(columns, codes, Where(selection), dialect)
+    wanted = Where(selection)
+    given = Input(columns, codes, wanted, Dialect(no_header, decimal, delimiter, encoding, sheet))
     with opened(file, given.reading) as source:
         by_names = columns.by_role(source.titles).by
         pair_count = PairCount(by_names.pop()) if all_pairs else None
         check_names(by_names, names)
         check_strays(source, kept=False)
         clustered = clusters is not None or repeats or bool(columns.strata)
-        groups = Groups(clustered, scored=scores is not None)
-        trial_batches, labels = given.read(source, progress)
-        for batch in trial_batches:
+        reader = given.reader(source)
+        groups, labels = Groups(clustered, scored=scores is not None), reader.labels
+        for batch in reader.batches(wanted, progress):
             groups.add(batch)
             if comparer:
                 comparer.add(batch, labels)
@@ -249,7 +249,7 @@ def tally(
     with writing(out, suffix) as stream:
         if suffix in REPORTS:
             note = Note(columns, comparing, selection, prefix, proportions.survey_method)
-            paragraphs = note.paragraphs(table, source, labels)
+            paragraphs = note.paragraphs(table, source, labels, reader.left_out)
             write_report(stream, suffix, Report(names, rows.are_numbers, batches, paragraphs))
         elif suffix in (".csv", ".tsv"):
             write_text(stream, names, batches, "," if suffix == ".csv" else "\t", end="\n")

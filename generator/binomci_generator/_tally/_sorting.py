@@ -16,8 +16,8 @@ from binomci_generator._tally._reading._group_labels import GroupLabels
 # A label is cut into numbers and words. A number sorts before a word, and an empty label last.
 _NUMBER, _WORD, _EMPTY = range(3)
 _Piece: TypeAlias = tuple[int, Decimal | str]
-# A dash is a sign only at the start or after a space, unlike that in "5-9" or "model-2".
-_DIGITS = re.compile(r"((?:(?<!\S)-)?\d+(?:[.,]\d+)*)")
+# A dash is a sign only at the start, or after a space or =, unlike that in "5-9" or "model-2".
+_DIGITS = re.compile(r"((?:(?<![^\s=])-)?\d+(?:[.,]\d+)*(?:e[+-]\d+)?)")
 
 
 def sorted_groups(labels: GroupLabels, decimal: str | None, hints: set[str]) -> Integers:
@@ -55,7 +55,7 @@ def _pieces(label: str, mark: str) -> list[_Piece]:
         elif (number := _number(piece, mark)) is not None:
             pieces.append((_NUMBER, number))
         else:  # a version such as 1.2.10, in which each run of digits is a number
-            pieces += [(_NUMBER, Decimal(run)) for run in re.split("[.,]", piece)]
+            pieces += [(_NUMBER, Decimal(run)) for run in re.findall(r"\d+", piece)]
     return pieces
 
 

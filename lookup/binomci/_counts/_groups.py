@@ -33,7 +33,7 @@ def read_groups(x: Any, n: Any, method: Method, group: Group) -> LabelledCounts:
             "give the columns themselves, or with their labels as dict(zip(labels, counts))"
         )
     x, n, keys = _dask.computed(x), _dask.computed(n), None
-    if isinstance(x, Mapping) or isinstance(n, Mapping):
+    if isinstance(x, Mapping) or isinstance(n, Mapping) or _have_other_labels(x, n):
         keys, x, n = _paired_by_key(x, n)
     try:
         counts = read_counts({"x": x, "n": n}, method, groups=[group])
@@ -43,6 +43,8 @@ def read_groups(x: Any, n: Any, method: Method, group: Group) -> LabelledCounts:
         raise ValueError(
             f"the counts have shape {counts.shape}; give one number of successes for each of at "
             "least two groups, as in x=[14, 7, 9] and n=20"
+            + ". From a data frame, select one column, as in frame['successes']"
+            * (len(counts.shape) > 1)
         )
     successes, trials = (counts.restore(own * 1.0, "") for own in counts.columns)
     if keys is None:
@@ -54,6 +56,17 @@ def read_groups(x: Any, n: Any, method: Method, group: Group) -> LabelledCounts:
 
 def _is_series(counts: Any) -> bool:
     return is_a(counts, "pandas", "Series")
+
+
+def _have_other_labels(x: Any, n: Any) -> bool:
+    """Return whether two Series must be paired by key.
+
+    The usual error for a label on one side only advises aligning them, which would here drop a
+    group that has no successes.
+    """
+    if not (_is_series(x) and _is_series(n)):
+        return False
+    return x.index.nlevels == n.index.nlevels and not x.index.equals(n.index)
 
 
 def _unique_index(series: Any) -> list[Any]:
@@ -68,7 +81,7 @@ def _unique_index(series: Any) -> list[Any]:
 
 
 def _paired_by_key(x: Any, n: Any) -> tuple[list[Any], Any, Any]:
-    """Return the keys, and x and n in their order. One of x and n, at least, is a mapping."""
+    """Return the keys, and x and n in their order. At least one of x and n has labels."""
     x, n = (
         dict(zip(_unique_index(own), own.tolist(), strict=True)) if _is_series(own) else own
         for own in (x, n)
@@ -78,7 +91,8 @@ def _paired_by_key(x: Any, n: Any) -> tuple[list[Any], Any, Any]:
         for name, own, other in (("x", x, n), ("n", n, x)):
             if lone := [key for key in own if key not in other]:
                 raise ValueError(
-                    f"the group {lone[0]!r} is in {name} only; give x and n the same labels"
+                    f"the group {lone[0]!r} is in {name} only; give x and n the same labels. A group "
+                    "with no successes needs a 0 in x, which value_counts() leaves out"
                 )
     x, n = ([own[key] for key in keys] if isinstance(own, Mapping) else own for own in (x, n))
     return keys, x, n

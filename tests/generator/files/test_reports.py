@@ -162,7 +162,7 @@ def test_limits_are_rounded_outward_to_decimals_that_show_them(
         low, high = stats.binomtest(x, trials, alternative=alternative).proportion_ci()
         units = np.floor(low * scale), np.ceil(high * scale)
         assert row[-2:] == [f"{own / 10**decimals:.{decimals}f}" for own in units]
-    assert re.search(rf" {decimals} decimals?\. .*imits( are rounded)? outward\.", note[0])
+    assert re.search(rf" {decimals} decimals?\. .*(limits|rounded) outward\.", note[0])
 
 
 def test_a_report_has_the_columns_and_the_numbers_of_the_csv(report):
@@ -208,7 +208,7 @@ def test_a_report_has_the_columns_and_the_numbers_of_the_csv(report):
             {"by": ["site", "arm"], "all_pairs": True},
             [
                 'within each value of "site"',
-                "In 3 of the rows, the method is short-exact",
+                "For up to 50 trials in each group, the method is short-exact",
                 "miettinen-nurminen (Miettinen and Nurminen 1985), whose level is approximate",
                 "limits outward for short-exact, and otherwise to the nearest",
                 "The 6 intervals are not adjusted",
@@ -237,9 +237,16 @@ def test_the_note_of_a_tally(options, phrases, note):
 def test_the_note_says_what_the_cells_cannot(note):
     frame = pl.DataFrame({"arm": [*"abcc"], "x": ["900", "0", "<5", "9"], "n": 1000})
     said = note(tally, frame, **BY_ARM, all_pairs=True, simultaneous=True, kind="ratio", null=1)
-    for phrase in ("none below 1e-12", "Infinity is written as inf", "a suppressed count"):
+    for phrase in ('means "at most 1e-12"', "Infinity is written as inf", "a suppressed count"):
         assert phrase in said
-    assert "No row has a result" in note(tally, frame[2:], **BY_ARM)
+    frame = frame.vstack(pl.DataFrame({"arm": "a", "x": ["-99", None, ""], "n": 1000}))
+    assert (
+        "leaves out 1 row with impossible counts, 2 rows with a missing count and 1 row with a "
+        "suppressed count, which can bias"
+    ) in note(tally, frame, **BY_ARM, skip_invalid=True)
+    trials = pl.DataFrame({"arm": "a", "y": [1, 0, None]})
+    assert "leaves out 1 row with an empty outcome" in note(tally, trials, outcome="y")
+    assert "No row has a result" in note(tally, frame[2:4], **BY_ARM)
 
 
 def test_the_note_of_two_groups_in_each_row(note):

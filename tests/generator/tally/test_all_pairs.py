@@ -80,8 +80,21 @@ def test_exact_can_only_mean_the_comparison(caplog):
     assert "has no effect" not in caplog.text
     table(all_pairs=True, method="wilson")
     assert "--method wilson has no effect" in caplog.text
+    assert_frame_equal(
+        table(all_pairs=True, method="melded", against_method="exact"), found[:, :10]
+    )
+    assert "--method melded has no effect" in caplog.text
     arguments = ["--outcome", "y", "--by", "arm", "--all-pairs", "--method", "exact", "--null", "0"]
     assert "melded" not in run("tally", *arguments, input=RUNS.write_csv()).stderr
+
+
+@pytest.mark.parametrize("shape", [{"all_pairs": True}, {"against": "new"}])
+def test_a_total_is_not_compared_with_its_parts_in_silence(shape, caplog):
+    table(pl.concat([RUNS, RUNS.with_columns(arm=pl.lit("Total"))]), **shape, method="score")
+    assert "Among the groups that are compared is 'Total'" in caplog.text
+    caplog.clear()
+    table(RUNS.with_columns(segment=pl.lit("All")), **shape, method="score")
+    assert "Among the groups" not in caplog.text
 
 
 def test_groups_with_no_trials_or_no_partner(caplog):
@@ -91,7 +104,7 @@ def test_groups_with_no_trials_or_no_partner(caplog):
         ("x", "z", None),
         ("y", "z", None),
     ]
-    assert "for 1 of the groups, such as b, x, so they have no row" in caplog.text
+    assert "for lack of another to compare with. The first is 'b, x'." in caplog.text
 
 
 @pytest.mark.parametrize("suffix", [".parquet", ".xlsx", ".jsonl"])

@@ -167,20 +167,44 @@ def test_a_line_of_units_does_not_empty_a_file_of_one_group(caplog):
     assert "Left out 1 row with no counts:\n  line 2" in caplog.text
 
 
-def test_a_row_of_totals_is_noticed_by_its_counts_or_its_label(caplog):
-    text = "site,arm,x,n\nA,a,3,20\nA,b,9,20\nB,b,9,20\nB,a,5,30\nTotal,a,8,50\n"
-    summed(text)
-    assert "In 1 row, the counts are the sum of the group's other rows:\n  line 6" in caplog.text
-    summed(text, against="b", strata="site")
-    assert "site has 'Total'" in caplog.text
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ("A,3,20 B,5,30 ,8,50", "line 4: 8 of 50 is the sum of its group's other rows"),
+        ("A,3,20 B,<5,30 Total,5,50", "line 4: 5 of 50 has the label 'Total'"),
+        ("All,44,450 A,,100 B,30,200", "line 2: 44 of 450 has the label 'All'"),
+        ("A,1,9 B,2,9 Subtotal,3,18 C,4,9 Subtotal,4,9", "line 4: 3 of 18 has the label"),
+        ("A,9,20 B,9,20", None),
+        ("A,1,2 B,0,1 C,1,1", None),
+        ("All,3,20 All,5,30", None),
+    ],
+)
+def test_a_total_is_noticed_by_its_counts_or_its_label(rows, words, caplog):
+    summed("\n".join(["site,x,n", *rows.split()]), by=None, skip_invalid=True)
+    assert words in caplog.text if words else "total" not in caplog.text
+
+
+@pytest.mark.parametrize("writer", ["write_csv", "write_parquet", "write_excel", "write_ndjson"])
+def test_a_totals_label_is_found_in_any_format_and_its_advice_works(writer, tmp_path, caplog):
+    sites = pl.Series(["A", "A", "Total", "B"], dtype=pl.Categorical)
+    frame = pl.DataFrame({"site": sites, "year": [1, 2, 2, 2], "x": 3, "n": [900, 20, 60, 30]})
+    getattr(frame, writer)(file := tmp_path / "in.xlsx")
+    tally(file, tmp_path / "out", successes="x", trials="n", where={"year": 2})
+    assert "3 of 60 has the label 'Total'" in caplog.text
     caplog.clear()
-    assert summed(text, where={"site": ["A", "B"]}).row(0)[:3] == ("a", 8, 50)
+    tally(file, tmp_path / "out", successes="x", trials="n", where={"year": 2, "site": [*"AB"]})
     assert "WARNING" not in caplog.text
+
+
+def test_a_total_among_strata_gets_one_warning(caplog):
+    text = "site,arm,x,n\nA,a,3,20\nA,b,9,20\nB,b,9,20\nB,a,5,30\nTotal,a,8,50\nTotal,b,18,40\n"
+    summed(text, against="b", strata="site")
+    assert ["site has 'Total'" in line for line in caplog.messages if "twice" in line] == [True]
 
 
 def test_a_total_is_noticed_across_batches(caplog):
     summed("arm,x,n\nb,90000,180000\n" + "a,1,3\nb,1,2\n" * 90_000 + "a,90000,270000\n")
-    assert "line 2: 90000 of 180000\n  line 180003: 90000 of 270000" in caplog.text
+    assert re.search("line 2: 90000 of 180000 .*\n  line 180003: 90000 of 270000", caplog.text)
 
 
 @pytest.mark.parametrize(

@@ -222,6 +222,8 @@ def test_printing_says_what_is_unusual():
         (X, N | {"d": 8}, {}, "x=9 for the group 'd' is more than n=8"),
         (X, N | {"e": 8}, {}, "'e' is in n only"),
         (X | {"e": 8}, pd.Series(N), {}, "'e' is in x only"),
+        (pd.Series(X)[:3], pd.Series(N), {}, "A group with no successes needs a 0 in x"),
+        (pd.DataFrame({"k": X}), 100, {}, "select one column"),
         (pd.Series([1, 2, 3], [*"aba"]), 9, {}, "'a' stands for more than one group"),
         ({"a": 1}, [4, 5], {}, "give a key for each"),
         ([3], 9, {}, "at least two groups"),

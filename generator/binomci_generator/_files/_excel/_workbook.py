@@ -155,6 +155,10 @@ class ExcelSource:
         cells = [[row.get(i) for row in rows] for i in self._wanted]
         yield Batch(list(self._rows), cells, rows, 1.0, asides)
 
+    def texts(self, batch: Batch, index: int) -> list[str]:
+        """Return the cells of a row that hold text."""
+        return [cell for cell in batch.rows[index].values() if isinstance(cell, str)]
+
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Copy the workbook, with the new cells in the rows that have an interval."""
         cells: dict[int, Sequence[Any]] = (

@@ -155,6 +155,11 @@ class TextSource:
             )
         return body.removesuffix(extra) + end, cells[:width]
 
+    def texts(self, batch: Batch, index: int) -> list[str]:
+        """Return all cells of a row."""
+        _, rows = batch.rows
+        return list(rows[index])
+
     def rewrite(self, stream: IO[bytes], solved: Solved, added: Added) -> None:
         """Write the lines in their own dialect and encoding, with the new cells."""
         delimiter, encoder = (

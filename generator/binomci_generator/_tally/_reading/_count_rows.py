@@ -1,6 +1,7 @@
 """Reading a file whose rows hold counts of successes and trials, which are added up by group."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -43,13 +44,14 @@ class CountRowReader:
         self._source, self._columns, self._decimal = source, columns, decimal
         self._codes, self._skip_invalid = set(map(spelling, codes.missing)), codes.skip_invalid
         self._units = Units(columns.units, columns.by_role(source.titles).units)
-        # The label of a stratum or a task tells a total better than its counts do.
-        self._totals = None if columns.units else TotalRows(source.unit)
+        self._totals = TotalRows(source)
         self._suppressed, self._empty, self._notes, self._unlabelled = (
             Remarks(source.unit) for _ in range(4)
         )
         self._any_trials = False
         self.labels = GroupLabels()
+        self.left_out = Counter[str]()
+        """After the last batch, the number of rows of data that are left out, by what they have."""
 
     def batches(
         self, where: Where, progress: Callable[[int, int], object] | None
@@ -67,6 +69,10 @@ class CountRowReader:
         self._refuse()
         self._warn(faults.impossible)
         faults.warn_of_causes()
+        self.left_out["impossible counts"] = faults.impossible.count
+        self.left_out["a missing count"] = self._empty.count
+        if self._skip_invalid:
+            self.left_out["a suppressed count"] = self._suppressed.count
 
     def _without_codes(self, batch: Batch) -> Batch:
         """Return the batch with an empty cell in place of each code for a missing count."""
@@ -99,8 +105,7 @@ class CountRowReader:
         self._unlabelled.add(places, batch.places, lambda _: self._units.if_empty)
         kept &= ~unlabelled
         self._any_trials = self._any_trials or bool(kept.any())
-        if self._totals:
-            self._totals.add(groups[kept], x[kept], n[kept], np.asarray(batch.places)[kept])
+        self._totals.add(batch, np.flatnonzero(kept), groups[kept], x[kept], n[kept])
         return _as_trials(groups[kept], x[kept], n[kept], units)
 
     def _note_rows_without_counts(
@@ -141,8 +146,8 @@ class CountRowReader:
             _log.warning(
                 "A count is suppressed or is no number in %s:%s\nSuppressed counts are usually "
                 "the small ones, so the other rows would give a biased result. The results for %s "
-                "are left empty, and the counts there are those of the other rows. To use those "
-                "rows all the same, give --skip-invalid.",
+                "are left empty, and the counts there are those of the other rows. To compute "
+                "from the other rows alone, give --skip-invalid.",
                 *(self._suppressed.rows, self._suppressed.lines, names),
             )
         left_out = (
@@ -160,7 +165,7 @@ class CountRowReader:
                 *(self._suppressed.rows, self._suppressed.lines),
             )
         self._units.warn()
-        if self._totals:
+        if not self._units.has_total:
             self._totals.warn()
 
 

@@ -24,7 +24,7 @@ class GroupLabels:
 
     def name(self, group: int) -> str:
         """Return a group's labels as one text, for a message."""
-        return ", ".join(map(str, self.cells[group]))
+        return ", ".join("(empty)" if cell is None else str(cell) for cell in self.cells[group])
 
     def complete(self) -> Mask:
         """Return which groups are not `incomplete`."""

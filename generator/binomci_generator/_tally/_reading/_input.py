@@ -1,6 +1,6 @@
 """Finding the columns that `tally` wants in a file, and choosing the reader for its rows."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -9,10 +9,9 @@ from binomci_generator._files._header import is_position
 from binomci_generator._files._source import Reading, Source
 from binomci_generator._tally._options._records import Codes, Columns
 from binomci_generator._tally._reading._count_rows import CountRowReader
-from binomci_generator._tally._reading._group_labels import GroupLabels
 from binomci_generator._tally._reading._meanings import Outcomes
 from binomci_generator._tally._reading._scores import Scores
-from binomci_generator._tally._reading._trials import TrialReader, Trials
+from binomci_generator._tally._reading._trials import TrialReader
 from binomci_generator._tally._reading._where import Where
 
 
@@ -30,7 +29,7 @@ class Input:
     """A file of outcomes, of scores, or of counts."""
 
     def __init__(self, columns: Columns, codes: Codes, where: Where, dialect: Dialect) -> None:
-        self._columns, self._codes, self._where = columns, codes, where
+        self._columns, self._codes = columns, codes
         self._decimal, self._outcomes = dialect.decimal, None
         to_read = columns.to_read() | where.columns
         evidence: Callable[[Sequence[str]], int] = _evidence_of_counts
@@ -51,16 +50,11 @@ class Input:
         )
         """What to open the file with."""
 
-    def read(
-        self, source: Source, progress: Callable[[int, int], object] | None
-    ) -> tuple[Iterator[Trials], GroupLabels]:
-        """Return the trials in batches, and the labels of their groups, which grow with them."""
-        reader = (
-            CountRowReader(source, self._columns, self._codes, self._decimal)
-            if self._outcomes is None
-            else TrialReader(source, self.reading, self._columns, self._outcomes, self._decimal)
-        )
-        return reader.batches(self._where, progress), reader.labels
+    def reader(self, source: Source) -> CountRowReader | TrialReader:
+        """Return the reader for the rows of the opened file."""
+        if self._outcomes is None:
+            return CountRowReader(source, self._columns, self._codes, self._decimal)
+        return TrialReader(source, self.reading, self._columns, self._outcomes, self._decimal)
 
 
 def _evidence_of_counts(cells: Sequence[str]) -> int:

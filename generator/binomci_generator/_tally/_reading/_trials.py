@@ -57,7 +57,8 @@ class TrialReader:
         if columns.counts is not None:
             self._counts = Numerals(decimal, lambda count: not count % 1 > 0, source.marks)
         self._faulty, self._asides = Remarks(source.unit), Remarks(source.unit)
-        self._left_out = Counter[str]()
+        self.left_out = Counter[str]()
+        """The number of rows of data that are left out, by what they have."""
         self._units = Units(columns.units, columns.by_role(source.titles).units)
         self._successes = self._trials = 0
         self._any_blank = self._any_heavy = False
@@ -103,19 +104,19 @@ class TrialReader:
         kept = ~np.isnan(passed)
         groups, real = self.labels.number_rows(list(map(as_list, column.by)), kept, no_rows)
         for cell, rows in Counter(compress(cells, (real & ~kept).tolist())).items():
-            self._left_out[self._outcomes.why_missing(cell)] += rows
+            self.left_out[self._outcomes.why_missing(cell)] += rows
             self._any_blank = self._any_blank or label(cell) is None
         # A record with no group either, such as that of a run which crashed, is left out too.
         without_group = ~real
         without_group[[*batch.asides, *batch.blanks]] = False
         for cell, rows in Counter(compress(cells, without_group.tolist())).items():
-            self._left_out[self._outcomes.why_missing(cell)] += rows
+            self.left_out[self._outcomes.why_missing(cell)] += rows
 
         weights = _numbers(self._weights, column.weights, len(cells))
         counts = _as_counts(_numbers(self._counts, column.counts, len(cells)))
         no_count = np.isnan(counts)
         wrong = kept & (no_count | ~((weights >= 0) & (weights < np.inf)))
-        self._left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
+        self.left_out["a weight of 0"] += int((kept & (weights == 0)).sum())
         kept &= (weights > 0) & (counts > 0) & ~wrong
         units, lone = self._units.read(column.units, kept)
 
@@ -193,7 +194,7 @@ class TrialReader:
                 outcomes.marks,
                 outcomes.for_failed_marks,
             )
-        for cause, count in (+self._left_out).items():
+        for cause, count in (+self.left_out).items():
             _log.warning("Left out %s row%s with %s.", f"{count:,}", "s" * (count > 1), cause)
         if self._any_blank and self._successes == self._trials:
             _log.warning("No outcome is a failure. If a blank means no, give --failure ''.")

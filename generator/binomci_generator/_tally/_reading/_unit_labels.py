@@ -4,7 +4,6 @@ The output has no row for each of these, so the user cannot see such a label the
 """
 
 import logging
-import re
 import shlex
 from collections.abc import Iterable
 from itertools import compress
@@ -16,20 +15,9 @@ from binomci._arrays._types import Mask
 from binomci_generator._files._values import as_list
 from binomci_generator._tally._options._records import Unit
 from binomci_generator._tally._reading._meanings import Seen, label
+from binomci_generator._tally._reading._totals import looks_like_a_total
 from binomci_generator._tally._reading._where import spellings
 
-# What reports and pivot tables call a row that sums up other rows.
-_TOTAL = re.compile(
-    r"""
-    [\W_]* (
-        (.*\s)? (grand|sub)? [ _-]? totals? (\s.*)?
-        | all (\s[a-z]+s)?
-        | overall | pooled | combined | sum | mean | average
-        | totale | totaal | gesamt | insgesamt | summe
-    ) [\W_]*
-    """,
-    re.IGNORECASE | re.VERBOSE,
-)
 # So many labels fit into a command that the warning shows in full.
 _MOST_IN_A_COMMAND = 6
 
@@ -56,6 +44,11 @@ class Units:
         units = zip(*parts, strict=True) if len(parts) > 1 else next(iter(parts), [])
         return [*compress(units, kept)], unlabelled
 
+    @property
+    def has_total(self) -> bool:
+        """Whether one of the labels looks like that of a total."""
+        return any(column.totals.cells for column in self._columns)
+
     def warn(self) -> None:
         """After the last row, warn of the labels that look wrong."""
         for column in self._columns:
@@ -67,25 +60,25 @@ class _UnitLabels:
 
     def __init__(self, unit: Unit, title: str) -> None:
         self._option, self._title = unit.option, title
-        self._totals, self._others = Seen(), dict[str, None]()
+        self.totals, self._others = Seen(), dict[str, None]()
         # Tasks and clusters may be many, and their identifiers may differ in letter case alone.
         self._are_strata = unit.holds_strata
 
     def note(self, labels: Iterable[str]) -> None:
         """Take in the labels of some trials."""
         for text in dict.fromkeys(labels):
-            if _TOTAL.fullmatch(text):
-                self._totals.add(text)
+            if looks_like_a_total(text):
+                self.totals.add(text)
             elif self._are_strata or len(self._others) <= _MOST_IN_A_COMMAND:
                 self._others[text] = None
 
     def warn(self) -> None:
         """After the last trial, warn of a total and of two spellings of one stratum."""
-        if self._totals.cells and self._others:
+        if self.totals.cells and self._others:
             _log.warning(
                 "%s has %s, which %s counts like any other label. If such rows sum up the others, "
                 "their trials are counted twice; delete them, or keep only the others with %s.",
-                *(self._title, self._totals, self._option, self._conditions()),
+                *(self._title, self.totals, self._option, self._conditions()),
             )
         if self._are_strata and (alike := self._alike()):
             _log.warning(

@@ -117,7 +117,8 @@ def _only(batch: Batch, rows: Mask) -> Batch:
             [*compress(own, keep)] if isinstance(own, list) else own.filter(rows)
             for own in batch.cells
         ],
-        None,
+        batch.rows,
         batch.share,
         {index[i]: text for i, text in batch.asides.items()},
+        kept=np.flatnonzero(rows).tolist(),
     )

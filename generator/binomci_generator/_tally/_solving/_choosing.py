@@ -86,12 +86,15 @@ def choose_comparer(
         return method, None
     if its_method is None and method is not None:
         method, its_method = both_methods(method, kind, comparing.all_pairs)
-    if comparing.all_pairs and method not in (None, its_method):
-        _log.warning(
-            "--method %s has no effect, since a table of all pairs has no interval for each group. "
-            "The method of its comparisons is named by --against-method.",
-            method,
-        )
+    # A name that is no method at all is left for the proportions to refuse.
+    if comparing.all_pairs and method and (its_method or has_method(method, "proportion")):
+        if method != its_method:
+            _log.warning(
+                "--method %s has no effect, since a table of all pairs has no interval for each "
+                "group. The method of its comparisons is named by --against-method.",
+                method,
+            )
+        method = None
     design = ByPairs if columns.pairs is not None else ByStrata if columns.strata else ByCounts
     # A table can keep its level only if each row does. With strata the kind names no such method.
     default = kind.guaranteed_method if level.simultaneous else ""

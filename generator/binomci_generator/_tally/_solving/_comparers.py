@@ -17,7 +17,7 @@ from binomci_generator._tally._reading._group_labels import GroupLabels
 from binomci_generator._tally._reading._groups import Groups
 from binomci_generator._tally._reading._trials import Trials
 from binomci_generator._tally._solving._joint_level import JointLevel
-from binomci_generator._tally._solving._pairing import Pairs
+from binomci_generator._tally._solving._pairing import Pairs, warn_of_totals
 from binomci_generator._tally._solving._shared_units import ByUnit, SharedUnits
 
 _log = logging.getLogger("binomci")
@@ -63,6 +63,7 @@ class Comparer(ABC):
         if results.p_values is not None:
             results = results._replace(p_values=rule.adjusted(results.p_values))
 
+        warn_of_totals(labels)
         shared.warn(groups, labels, plural, self.units)
         for method, rows in results.methods:
             _log.info("The method for %s of the %s is %s.", rows.sum(), plural, method.name)

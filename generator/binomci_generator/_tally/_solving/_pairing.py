@@ -13,7 +13,8 @@ import numpy as np
 from binomci._arrays._types import Integers
 from binomci._methods._many import check_pair_count
 from binomci_generator._tally._reading._group_labels import GroupLabels
-from binomci_generator._tally._reading._meanings import label
+from binomci_generator._tally._reading._meanings import Seen, label
+from binomci_generator._tally._reading._totals import looks_like_a_total
 
 _log = logging.getLogger("binomci")
 
@@ -40,6 +41,18 @@ def with_baselines(labels: GroupLabels, against: object) -> Pairs:
         _log.warning("There is no baseline for %s of the groups, such as %s.", len(lone), example)
     found = [pair for pair in others.items() if pair[1] is not None]
     return Pairs(*np.array(found, int).reshape(-1, 2).T)
+
+
+def warn_of_totals(labels: GroupLabels) -> None:
+    """Warn if one of the values that are compared may be a total of the others."""
+    values = dict.fromkeys(key[-1] for key in labels.numbers)
+    totals = Seen(value for value in values if value and looks_like_a_total(value))
+    if 0 < len(totals.cells) < len(values):
+        _log.warning(
+            "Among the groups that are compared is %s. If it includes the others, it shares their "
+            "trials, and a comparison with it is not valid; select the others with --where.",
+            totals,
+        )
 
 
 class PairCount:
@@ -84,8 +97,8 @@ def all_pairs(labels: GroupLabels, order: Integers) -> Pairs:
         )
     if lone:
         _log.warning(
-            "There is no other group to compare with for %s of the groups, such as %s, so they "
-            "have no row.",
+            "The table leaves out %s of the groups, for lack of another to compare with. The first "
+            "is %r.",
             *(len(lone), labels.name(lone[0])),
         )
     pairs: list[Any] = []

@@ -72,6 +72,8 @@ class SharedUnits:
         if (count := self._times_left_out) > len(lines):
             lines.append(f"and {count - len(lines):,} more")
         total = sum(trials(*own) for own in self._left_out)
+        if count > len(self._left_out):
+            lines.append("Each is counted once for every comparison that leaves it out.")
         _log.warning(
             "The %s leave out %s of the %s, which only one side has, with %s in all:\n  %s",
             *(comparisons, f"{count:,}", units, _in_trials(total), "\n  ".join(lines)),
