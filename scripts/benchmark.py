@@ -243,7 +243,8 @@ def scale() -> Rows:
             cells += [duration(float(python(timed))), cost("verify", tables)]
             cells += [cost("export", "--tables", tables, "--out", out)]
             shutil.rmtree(tables)
-            cells += [cost("annotate", file, "--successes", "x", "--trials", "n", "--out", out)]
+            of_counts = file, "--successes", "x", "--trials", "n", "--out", out
+            cells += [cost("annotate", *of_counts), cost("tally", *of_counts)]
         columns.append(cells)
     labels = (
         "An array of 1 and 10 million hits",
@@ -252,6 +253,7 @@ def scale() -> Rows:
         "`verify` of that folder",
         "`export` of that folder to CSV",
         "`annotate`, 1 and 10 million CSV rows",
+        "`tally --successes` of the same rows",
     )
     yield from zip(labels, *columns, strict=True)
 

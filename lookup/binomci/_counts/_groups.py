@@ -22,7 +22,7 @@ class LabelledCounts(NamedTuple):
     labels: list[Any]
     x: Floats
     n: Floats
-    """Like `x`, it is NaN for a group that has no trials or lacks a count."""
+    """Both counts are NaN for a group that has no trials or lacks a count."""
 
 
 def read_groups(x: Any, n: Any, method: Method, group: Group) -> LabelledCounts:
@@ -40,11 +40,10 @@ def read_groups(x: Any, n: Any, method: Method, group: Group) -> LabelledCounts:
     except (ValueError, TypeError) as error:
         raise type(error)(_with_keys(message_of(error), keys)) from None
     if len(counts.shape) != 1 or counts.shape[0] < 2:
+        of_a_frame = ". From a data frame, select one column" if len(counts.shape) > 1 else ""
         raise ValueError(
             f"the counts have shape {counts.shape}; give one number of successes for each of at "
-            "least two groups, as in x=[14, 7, 9] and n=20"
-            + ". From a data frame, select one column, as in frame['successes']"
-            * (len(counts.shape) > 1)
+            f"least two groups, as in x=[14, 7, 9] and n=20{of_a_frame}"
         )
     successes, trials = (counts.restore(own * 1.0, "") for own in counts.columns)
     if keys is None:
@@ -91,8 +90,8 @@ def _paired_by_key(x: Any, n: Any) -> tuple[list[Any], Any, Any]:
         for name, own, other in (("x", x, n), ("n", n, x)):
             if lone := [key for key in own if key not in other]:
                 raise ValueError(
-                    f"the group {lone[0]!r} is in {name} only; give x and n the same labels. A group "
-                    "with no successes needs a 0 in x, which value_counts() leaves out"
+                    f"the group {lone[0]!r} is in {name} only; give x and n the same labels. A "
+                    "group with no successes needs a 0 in x, which value_counts() leaves out"
                 )
     x, n = ([own[key] for key in keys] if isinstance(own, Mapping) else own for own in (x, n))
     return keys, x, n

@@ -56,10 +56,12 @@ class CountRowReader:
     def batches(
         self, where: Where, progress: Callable[[int, int], object] | None
     ) -> Iterator[Trials]:
-        """All trials that are wanted. After the last, raise or warn of the rows that have none."""
+        """Yield the wanted trials. After the last, raise or warn of the rows that give none."""
         looking, adding = stages(progress, 0.4)
         options, method = list(self._columns.of_results()), find_method("lco")
-        reader = CountReader(self._source, options, method, self._decimal, looking, False)
+        reader = CountReader(
+            self._source, options, method, self._decimal, looking, reads_rates=False
+        )
         faults = CountFaults(reader, self._source.unit, _REMEDIES)
         for batch in where.batches(self._source):
             rows = reader.read(self._without_codes(batch))
