@@ -69,7 +69,11 @@ class IntervalColumns(NamedTuple):
     @property
     def plural(self) -> str:
         """What several of these estimates are called in a sentence, such as "odds ratios"."""
-        return f"{(self.estimate or self.kind.name).replace('_', ' ')}s"
+        return f"{self.estimate.replace('_', ' ')}s"
+
+    def own_rounding(self, rounding: Rounding) -> Rounding:
+        """Return the rounding as it applies to these columns. A ratio is never a percentage."""
+        return rounding._replace(percent=False) if self.kind.is_ratio else rounding
 
     def columns(self, rounding: Rounding) -> list[NewColumn]:
         """Return the columns that are written."""
@@ -79,8 +83,7 @@ class IntervalColumns(NamedTuple):
 
     def cells(self, results: Results, rounding: Rounding) -> list[Floats]:
         """Return the cells of `columns`. Each row's limits are rounded as its method asks."""
-        if self.kind.is_ratio:
-            rounding = rounding._replace(percent=False)
+        rounding = self.own_rounding(rounding)
         low, high = np.full((2, results.low.size), np.nan)
         for method, rows in results.methods:
             low[rows], high[rows] = rounding.numbers(method, results.low[rows], results.high[rows])

@@ -12,7 +12,7 @@ from binomci._methods._hypotheses import is_least_p_value
 from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import keeps_level
 from binomci._words._decimals import decimals_for_reading
-from binomci._words._phrases import listed, percent
+from binomci._words._phrases import counted, listed, percent
 from binomci_generator._arguments import Level
 from binomci_generator._columns._intervals import IntervalColumns, Results
 from binomci_generator._columns._rounding import Rounding
@@ -51,7 +51,7 @@ class Summary:
         self._alpha = resolve_alpha(level.confidence_level, level.alpha)
         self._simultaneous, self._rows = simultaneous, Counter[Method]()
         self._least_p_value, self._any_infinite = 1.0, False
-        self.rounding = rounding._replace(percent=rounding.percent and not names.kind.is_ratio)
+        self.rounding = names.own_rounding(rounding)
         """The rounding for the rows that have been added."""
 
     def add(self, results: Results) -> None:
@@ -166,7 +166,7 @@ class Summary:
         unit = "percentage points" if names.kind.parameter else "percentages"
         words = "The estimates and limits" if names.estimate else "The limits"
         words += f" are {unit} with" if rounding.percent else " have"
-        words += f" {rounding.decimals} decimal{'s' * (rounding.decimals != 1)}."
+        words += f" {counted(rounding.decimals or 0, 'decimal')}."
         if names.estimate and outward:
             words += f" Estimates are rounded to the nearest, and limits {limits}."
         else:

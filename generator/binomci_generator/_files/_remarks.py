@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from binomci._words._messages import Message
+from binomci._words._phrases import counted
 
 _SHOWN = 5
 
@@ -24,7 +25,7 @@ class Remarks:
     @property
     def rows(self) -> str:
         """Their number, as in "3 rows"."""
-        return f"{self.count:,} row{'s' * (self.count != 1)}"
+        return counted(self.count, "row")
 
     @property
     def lines(self) -> Message:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from binomci._words._phrases import listed
+from binomci._words._phrases import counted, listed
 from binomci_generator._columns._summary import Wording, signature
 from binomci_generator._files._source import Source
 from binomci_generator._tally._options._records import Columns, Comparing
@@ -71,11 +71,7 @@ class Note(NamedTuple):
 
 
 def _omissions(left_out: Mapping[str, int]) -> str:
-    rows = [
-        f"{count:,} row{'s' * (count > 1)} with {cause}"
-        for cause, count in left_out.items()
-        if count
-    ]
+    rows = [f"{counted(count, 'row')} with {cause}" for cause, count in left_out.items() if count]
     return f"The table leaves out {listed(rows)}, which can bias its results." if rows else ""
 
 

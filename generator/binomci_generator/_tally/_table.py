@@ -190,7 +190,8 @@ class TableOfPairs(Table):
         layout, comparer, (groups, labels, order) = self._layout, self._comparer, counted
         pairs = all_pairs(labels, order)
         compared = comparer.compare(groups, labels, pairs)
-        cells = [counts[side] for side in pairs for counts in layout.count_cells(counted)]
+        successes, trials = layout.count_cells(counted)
+        cells = [counts[side] for side in pairs for counts in (successes, trials)]
         cells += self._interval_cells(comparer.columns, compared.results)
         if layout.describe:
             results, rule = compared.results, "bonferroni" if layout.level.simultaneous else "none"
@@ -214,4 +215,5 @@ def _describing_cells(comparer: Comparer, compared: Compared) -> list[Any]:
 
 def _interval_count(results: Results) -> Any:
     """Return the number of intervals, in each row that has one."""
-    return np.where(results.has_interval, results.has_interval.sum(), np.nan)
+    has_interval = results.has_interval
+    return np.where(has_interval, has_interval.sum(), np.nan)

@@ -105,10 +105,10 @@ def methods_for_large_n_with_p_value(kind: Kind) -> tuple[str, ...]:
     return *guaranteed, kind.default_with_p_value, *kind.methods_for_large_n
 
 
-def is_least_p_value(p_value: Any, method: str, side: str, multiplied_by: int = 1) -> Any:
+def is_least_p_value(p_value: float, method: str, side: str, multiplied_by: int = 1) -> bool:
     """Return whether a p-value is the least that `exact` gives, and so is only an upper bound."""
     least = LEAST_EXACT_P_VALUE * (2 if side == "two-sided" else 1) * multiplied_by
-    return (method == "exact") & (p_value <= least * (1 + 1e-15))
+    return method == "exact" and p_value <= least * (1 + 1e-15)
 
 
 def p_value_in_words(p_value: float, method: str, side: str, digits: int) -> str:

@@ -17,6 +17,11 @@ def listed(names: Iterable[str]) -> str:
     return f"{', '.join(most)} and {last}" if most else last
 
 
+def counted(count: int, noun: str) -> str:
+    """Return a number with its noun, as in "1 row" and "2,000 rows"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def percent(alpha: float) -> str:
     """The confidence level as text, such as ``95%``."""
     return f"{100 * (1 - alpha):.13g}%"

@@ -12,6 +12,7 @@ import numpy as np
 
 from binomci._arrays._types import Floats, Integers
 from binomci._methods._whole import MAX_NOISE, rounding_noise
+from binomci._words._phrases import counted
 from binomci_generator._columns._results import stages
 from binomci_generator._files._header import is_position
 from binomci_generator._files._numerals import Numerals, is_plain
@@ -195,7 +196,7 @@ class TrialReader:
                 outcomes.for_failed_marks,
             )
         for cause, count in (+self.left_out).items():
-            _log.warning("Left out %s row%s with %s.", f"{count:,}", "s" * (count > 1), cause)
+            _log.warning("Left out %s with %s.", counted(count, "row"), cause)
         if self._any_blank and self._successes == self._trials:
             _log.warning("No outcome is a failure. If a blank means no, give --failure ''.")
         if self._lone_rows and self._any_heavy:

@@ -22,6 +22,8 @@ from binomci_generator._tally._solving._joint_level import JointLevel
 # Comparisons have methods of these names too, but `method` means the proportions' alone.
 _FOR_PROPORTIONS_ALONE = "exact", "wald-cc", "waldcc"
 
+_log = logging.getLogger("binomci")
+
 
 def check_scored_methods(method: str | None, against_method: str | None) -> None:
     """Refuse a method that cannot take scores."""
@@ -69,9 +71,6 @@ def both_methods(method: str, kind: Kind, all_pairs: bool) -> tuple[str | None, 
             f"give --against-method one of {', '.join(methods(kind.name))}"
         )
     return method, None
-
-
-_log = logging.getLogger("binomci")
 
 
 def choose_comparer(

@@ -32,11 +32,11 @@ class Proportions:
         self, method: str | None, columns: Columns, repeats: bool, level: JointLevel, rng: Any
     ) -> None:
         self._level, self._rng = level, rng
-        self._has_scores, self._clustered = columns.scores is not None, columns.clusters is not None
+        self._clustered = columns.clusters is not None
         self._weighed = columns.is_survey
         self._nested = columns.within is not None
         gaffke = is_gaffke(method, weighted=columns.weights is not None)
-        self._scored = gaffke and (self._weighed or self._has_scores or repeats)
+        self._scored = gaffke and (self._weighed or columns.scores is not None or repeats)
         if gaffke:
             # That is Gaffke's bound for single trials, and it is rounded alike.
             method = "clopper-pearson"

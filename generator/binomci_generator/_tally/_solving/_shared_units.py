@@ -8,6 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from binomci._arrays._types import Floats
+from binomci._words._phrases import counted
 from binomci_generator._tally._reading._group_labels import GroupLabels
 from binomci_generator._tally._reading._groups import Groups
 from binomci_generator._tally._solving._pairing import Pairs
@@ -65,7 +66,8 @@ class SharedUnits:
             absent = self._left_out[unit, present]
             name = ", ".join(map(repr, unit if isinstance(unit, tuple) else [unit]))
             has, lacks = labels.name(present), labels.name(absent)
-            return f"{name} has {_in_trials(trials(unit, present))} of {has}, and none of {lacks}"
+            its_trials = counted(trials(unit, present), "trial")
+            return f"{name} has {its_trials} of {has}, and none of {lacks}"
 
         largest = nlargest(_NAMED, self._left_out, key=lambda own: trials(*own))
         lines = [line(*own) for own in largest]
@@ -76,9 +78,5 @@ class SharedUnits:
             lines.append("Each is counted once for every comparison that leaves it out.")
         _log.warning(
             "The %s leave out %s of the %s, which only one side has, with %s in all:\n  %s",
-            *(comparisons, f"{count:,}", units, _in_trials(total), "\n  ".join(lines)),
+            *(comparisons, f"{count:,}", units, counted(total, "trial"), "\n  ".join(lines)),
         )
-
-
-def _in_trials(count: int) -> str:
-    return f"{count:,} trial{'s' * (count != 1)}"
