@@ -19,7 +19,8 @@ from binomci._results._pairwise import PairwiseContrasts
 
 _FOR_PAIRS = (
     "for results on the same subjects, call paired_contrast for each two groups, with alpha "
-    "divided by the number of calls, or use `binomci tally --all-pairs --pairs --simultaneous`"
+    "divided by the number of calls, or give a file of their results to `binomci tally` with "
+    "--all-pairs, --simultaneous, and the column of subjects as --pairs"
 )
 _LISTED_LABELS = 12
 

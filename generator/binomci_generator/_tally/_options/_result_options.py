@@ -74,7 +74,8 @@ def _check_counts(columns: Columns, codes: Codes) -> None:
             )
     if columns.counts is not None:
         raise ValueError(
-            "--counts goes with --outcome; with --successes, give the column of trials as --trials"
+            "--counts goes with --outcome. With --successes, leave out --counts, and give the "
+            "column of trials as --trials"
         )
     if columns.trials is None and columns.failures is None:
         raise ValueError(
