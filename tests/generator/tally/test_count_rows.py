@@ -202,6 +202,22 @@ def test_a_total_among_strata_gets_one_warning(caplog):
     assert ["site has 'Total'" in line for line in caplog.messages if "twice" in line] == [True]
 
 
+def test_a_long_text_marks_a_total_only_as_the_label_of_a_stratum(caplog):
+    text = f"site,arm,x,n\nA,a,7,20\nA,b,9,20\nTotal{' of all sites' * 9},a,8,50\n"
+    summed(text)
+    assert "twice" not in caplog.text
+    summed(text, against="b", strata="site")
+    assert "site has 'Total of all sites" in caplog.text
+
+
+@pytest.mark.parametrize(("word", "is_total"), [("total", True), ("totally", False)])
+def test_a_very_long_label_of_a_stratum_is_examined(caplog, word, is_total):
+    # A pattern that tries every way to split this label would not finish.
+    site = "- " * 9000 + f"{word} " * 9000 + "- " * 9000 + "\nx"
+    summed(f'site,arm,x,n\nA,a,7,20\nA,b,9,20\n"{site}",a,8,50\n', against="b", strata="site")
+    assert ("counted twice" in caplog.text) == is_total
+
+
 def test_a_total_is_noticed_across_batches(caplog):
     summed("arm,x,n\nb,90000,180000\n" + "a,1,3\nb,1,2\n" * 90_000 + "a,90000,270000\n")
     assert re.search("line 2: 90000 of 180000 .*\n  line 180003: 90000 of 270000", caplog.text)

@@ -16,27 +16,33 @@ from binomci_generator._files._remarks import Remarks
 from binomci_generator._files._source import Batch, Source
 from binomci_generator._tally._reading._sums import Sums
 
-# What reports and pivot tables call a row that sums up other rows.
+# A label from its first letter or digit to its last, without marks such as those in "** Total:".
+_WORDS = re.compile(r"[^\W_](.*[^\W_])?", re.DOTALL)
+# What reports and pivot tables call a row that sums up other rows. This is searched for, with no
+# ".*" around it, so that the time grows only in step with the length of the label.
 _TOTAL = re.compile(
     r"""
-    [\W_]* (
-        (.*\s)? (grand|sub)? [ _-]? totals? (\s.*)?
-        | all (\s[a-z]+s)?
+    (^|\s) (grand|sub)? [ _-]? totals? (\s|$)
+    | ^ (
+        all (\s[a-z]+s)?
         | overall | pooled | combined | sum | mean | average
         | totale | totaal | gesamt | insgesamt | summe
-    ) [\W_]*
+    ) $
     """,
     re.IGNORECASE | re.VERBOSE,
 )
 # With fewer trials, a row is too often the sum of the others by chance.
 _LEAST_TRIALS = 20
+# In a column that is not read, a longer text is a remark and no label.
+_LONGEST_LABEL = 100
 
 _log = logging.getLogger("binomci")
 
 
 def looks_like_a_total(label: str) -> bool:
     """Return whether a label is one such as "Total", "All sites" or "Subtotal"."""
-    return len(label) <= 100 and bool(_TOTAL.fullmatch(label))
+    words = _WORDS.search(label)
+    return bool(words and _TOTAL.search(words[0]))
 
 
 class _Extremes:
@@ -58,7 +64,9 @@ class _Extremes:
         indices: Sequence[int] = range(len(batch.places)) if batch.kept is None else batch.kept
         for group, row in zip(groups[records].tolist(), rows[records].tolist(), strict=True):
             self.totals.pop(group, None)
-            if found := [*filter(looks_like_a_total, self._source.texts(batch, indices[row]))]:
+            texts = self._source.texts(batch, indices[row])
+            labels = (text for text in texts if len(text) <= _LONGEST_LABEL)
+            if found := [*filter(looks_like_a_total, labels)]:
                 self.totals[group] = found
         return records
 
