@@ -22,6 +22,25 @@ def export(
         int, Option(parser=whole, metavar="N", help="The smallest number of trials.")
     ] = 1,
     max_n: options.MaxN = None,
+    n: Annotated[
+        list[int] | None,
+        Option(
+            "--n",
+            parser=whole,
+            metavar="N",
+            help="Write only this number of trials, or this size of the first group. Repeat it for "
+            "more sizes.",
+        ),
+    ] = None,
+    n2: Annotated[
+        list[int] | None,
+        Option(
+            parser=whole,
+            metavar="N",
+            help="A size of the second group, which goes with every --n. Repeat it for more sizes."
+            "  [default: the sizes of --n]",
+        ),
+    ] = None,
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
 ) -> None:
@@ -41,6 +60,8 @@ def export(
             side=side,
             min_n=min_n,
             max_n=max_n,
+            n=n,
+            n2=n2,
             decimals=decimals,
             rounding=rounding,
             progress=progress,

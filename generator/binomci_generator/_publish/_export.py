@@ -8,14 +8,14 @@ from typing import IO, Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from binomci._methods._whole import whole_number
 from binomci._storage._urls import path_to_write
-from binomci._words._messages import Given, Message, Parameter
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN
-from binomci_generator._publish._rows import Block, Rows
-from binomci_generator._publish._selection import Selection
+from binomci_generator._publish._limits import Block
+from binomci_generator._publish._rows import Rows
+from binomci_generator._publish._selection import Choices, Selection
+from binomci_generator._publish._sizes import Numbers
 from binomci_generator._system._atomic import gzipped, replacing
 from binomci_generator._system._room import check_room
 
@@ -41,6 +41,8 @@ def export(
     side: str = "two-sided",
     min_n: int = 1,
     max_n: int | None = None,
+    n: Numbers = None,
+    n2: Numbers = None,
     decimals: int | None = None,
     rounding: str | None = None,
     progress: Callable[[int, int], object] | None = None,
@@ -65,6 +67,12 @@ def export(
     min_n : int, default 1
     max_n : int, optional
         By default as far as each table reaches, or as far as `generate` goes if there is none.
+    n : int or iterable of int, optional
+        Single sizes to write, in place of the range from `min_n` to `max_n`. For two groups, these
+        are sizes of the first group.
+    n2 : int or iterable of int, optional
+        Sizes of the second group, each of which goes with every size in `n`. By default they are
+        the same as `n`.
     decimals : int, optional
         From 1 to 15. By default the text reads back to the same doubles.
     rounding : {"outward", "nearest"}, optional
@@ -82,28 +90,17 @@ def export(
     if write is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
     digits = Rounding.checked(decimals, rounding)
-    selection = Selection(tables, methods, alphas, max_n, kind=kind, side=side)
-    min_n, reach = whole_number("min_n", min_n, least=1), min(selection.extents.values())
-    if min_n > reach:
-        raise ValueError(
-            Message(
-                Given("min_n", str(min_n)),
-                " is above ",
-                Given("max_n", str(reach)),
-                "; give a larger ",
-                Parameter("max_n"),
-            )
-        )
+    selection = Selection(Choices(tables, kind, methods, alphas, side, min_n, max_n, n, n2))
     rows, ending = Rows(selection.kind.name, digits, side), path.name.lower().rpartition(".")[2]
-    total = sum(rows.between(min_n, last) for last in selection.extents.values())
-    check_room(path, rows.expected_bytes(selection.extents, ending, min_n))
+    total = selection.row_count
+    check_room(path, rows.expected_bytes(selection.tables, ending))
 
     def blocks() -> Iterator[Block]:
         done = 0
-        for method, alpha in selection.extents:
-            for block in selection.blocks(method, alpha, min_n):
+        for method, alpha in selection.tables:
+            for block in selection.blocks(method, alpha):
                 yield block
-                done += rows.between(block.n_min, block.n_max)
+                done += block.low.size
                 if progress:
                     progress(done, total)
 

@@ -1,32 +1,22 @@
 """From blocks of limits to the rows of a file for other programs."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.csv
 
-from binomci._arrays._types import Floats
-from binomci._kinds._catalogue import KINDS, LAYOUTS
+from binomci._kinds._catalogue import LAYOUTS
 from binomci._methods._registry import find_method
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._files._arrow import array, repeated
-from binomci_generator._generate._request import Extents
-
-
-class Block(NamedTuple):
-    """The limits for every outcome of a range of n."""
-
-    method: str
-    alpha: float
-    n_min: int
-    n_max: int
-    low: Floats
-    high: Floats
+from binomci_generator._publish._limits import Block
+from binomci_generator._publish._sizes import Sizes
 
 
 class Rows(NamedTuple):
-    """The form of those rows. Unequal groups come in both orders, so that a join needs no swap."""
+    """The columns of a published file, and the way in which its limits are rounded."""
 
     kind: str = "proportion"
     rounding: Rounding = Rounding()
@@ -38,37 +28,21 @@ class Rows(NamedTuple):
         side = {} if self.side == "two-sided" else {"side": "string"}
         return LAYOUTS[self.kind].columns | side
 
-    def between(self, n_min: int, n_max: int) -> int:
-        """The number of rows of a range of n."""
-        rows = LAYOUTS[self.kind].row_count(n_min, n_max)
-        if not LAYOUTS[self.kind].larger_first:
-            return rows
-        return 2 * rows - sum((n + 1) ** 2 for n in range(n_min, n_max + 1))
-
-    def expected_bytes(self, extents: Extents, ending: str, min_n: int = 1) -> float:
-        """The size of a file, by the last part of its extension."""
+    def expected_bytes(self, tables: Mapping[tuple[str, float], Sizes], ending: str) -> float:
+        """Return about how large a file will be, given the last part of its extension."""
         size = 0.0
-        for (method, alpha), last in extents.items():
+        for (method, alpha), sizes in tables.items():
             digits = self.rounding.decimals or (4 if method == "short-exact" else 16)
+            last = sizes.largest
             keys = len(f"{last},{last // 2},") * len(LAYOUTS[self.kind].keys) // 2
             line = len(f"{method},{alpha},0.,0.\n") + keys + 2 * digits
-            sizes = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}
-            size += sizes.get(ending, line) * self.between(min_n, last)
+            per_row = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}
+            size += per_row.get(ending, line) * sizes.row_count
         return size
 
     def table(self, block: Block, as_text: bool = False) -> Any:
         """The rows of a block as an Arrow table, with the numbers as they are printed if asked."""
-        kind, layout, low, high = KINDS[self.kind], LAYOUTS[self.kind], block.low, block.high
-        keys = layout.key_columns(block.n_min, block.n_max)
-        if layout.larger_first:
-            unequal, design = keys["n2"] < keys["n1"], kind.design
-            swapped = design.named(design.swap(*(keys[name][unequal] for name in design.counts)))
-            keys = {name: np.append(column, swapped[name]) for name, column in keys.items()}
-            low = np.append(block.low, kind.reflect(block.high[unequal]))
-            high = np.append(block.high, kind.reflect(block.low[unequal]))
-        if self.side != "two-sided":
-            low, high = low.copy(), high.copy()
-            kind.keep_one_side(self.side, low, high)
+        keys, low, high = block.keys, block.low, block.high
         method = find_method(block.method, self.kind)
         if as_text:
             alpha = repeated(repr(block.alpha), low.size)

@@ -19,8 +19,9 @@ from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
 from binomci_generator._publish._descriptions import Download, data_package, page
 from binomci_generator._publish._export import copying_to_csv, write_parquet
-from binomci_generator._publish._rows import Block, Rows
-from binomci_generator._publish._selection import Selection
+from binomci_generator._publish._limits import Block
+from binomci_generator._publish._rows import Rows
+from binomci_generator._publish._selection import Choices, Selection
 from binomci_generator._system._atomic import replacing, write_file
 from binomci_generator._system._room import check_room
 
@@ -72,14 +73,16 @@ def publish(
     check_rounding(rounding)
     if kind:
         _require_one_proportion(find_tabled_kind(kind))
-    selection = Selection(source, methods, alphas, max_n, only_held=not methods)
+    selection = Selection(Choices(tables, kind, methods, alphas, max_n=max_n), for_site=True)
     _require_one_proportion(selection.kind)
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{out} is inside the folder of tables; choose an --out beside it")
-    keys = sorted(selection.extents, key=lambda key: (key[0] != "lco", key[0], -key[1]))
-    extents = {key: selection.extents[key] for key in keys}
+    keys = sorted(selection.tables, key=lambda key: (key[0] != "lco", key[0], -key[1]))
+    extents = {key: selection.tables[key].largest for key in keys}
     total = sum(LAYOUTS["proportion"].rows_to(last) for last in extents.values())
-    size = 16 * total + sum(Rows().expected_bytes(extents, suffix) for suffix in ("csv", "parquet"))
+    size = 16 * total + sum(
+        Rows().expected_bytes(selection.tables, suffix) for suffix in ("csv", "parquet")
+    )
     replaced = (file for part in ("data", "downloads") for file in (folder / part).rglob("*.*"))
     check_room(folder, size, freed=sum(file.stat().st_size for file in replaced))
     starts = [start for start, _ in ranges(1, 1, max(extents.values()), _CHUNK_ROWS)]
@@ -161,7 +164,7 @@ def _saving_chunks(
     boundaries, start, pending = {*starts, max_n + 1}, 1, []
     for block in blocks:
         limits = np.column_stack((block.low, block.high)).astype("<f8")
-        for (n,), rows in LAYOUTS["proportion"].procedures(block.n_min, block.n_max):
+        for (n,), rows in LAYOUTS["proportion"].procedures(*block.keys["n"][[0, -1]].tolist()):
             pending.append(limits[rows].tobytes())
             if n + 1 in boundaries:
                 write_file(folder / _chunk(block.method, block.alpha, start), b"".join(pending))
