@@ -110,14 +110,14 @@ class Summary:
         if wording.method:
             return f"The method is {wording.method}."
         if len(used) == 1:
-            return f"The method is {_in_words(*used)}."
+            return f"The method is {method_in_words(*used)}."
         # Only a default has two methods. Of those, the one for small samples keeps its level.
         kind, (large, small) = self._names.kind, sorted(used, key=keeps_level)
         assert kind.auto
         trials = "pairs" if kind is PAIRED_DIFFERENCE else "trials in each group"
         return (
-            f"For up to {kind.auto.small_up_to} {trials}, the method is {_in_words(small)}. For "
-            f"more, it is {_in_words(large)}."
+            f"For up to {kind.auto.small_up_to} {trials}, the method is {method_in_words(small)}."
+            f" For more, it is {method_in_words(large)}."
         )
 
     def _test(self, wording: Wording) -> str:
@@ -177,7 +177,7 @@ class Summary:
         return words + " Infinity is written as inf." * self._any_infinite
 
 
-def _in_words(method: Method) -> str:
+def method_in_words(method: Method) -> str:
     """Return a method with its source, and how far its level can be trusted."""
     source = method.citation.replace("(", "").replace(")", "")
     if method.strict:

@@ -43,6 +43,14 @@ def export(
     ] = None,
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
+    describe: Annotated[
+        bool,
+        Option(
+            "--describe",
+            help="Beside a CSV file, write FILE.datapackage.json, which says what the file holds "
+            "and how it was made.",
+        ),
+    ] = False,
 ) -> None:
     """Write intervals to one file.
 
@@ -64,6 +72,7 @@ def export(
             n2=n2,
             decimals=decimals,
             rounding=rounding,
+            describe=describe,
             progress=progress,
         )
     note(f"Wrote {rows:,} rows to {out}.")

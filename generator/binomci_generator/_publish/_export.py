@@ -1,23 +1,37 @@
 """Writing a selection of intervals as one file for other programs and for print."""
 
+import logging
 import os
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from pathlib import Path
 from typing import IO, Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from binomci._storage._urls import path_to_write
+from binomci._words._messages import Message, Parameter
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._generate._request import Alphas, Methods
 from binomci_generator._generate._writer import PLAIN
+from binomci_generator._publish._command_line import command_line
+from binomci_generator._publish._data_package import (
+    Download,
+    data_package,
+    description_path,
+    resource,
+    sha256_of,
+)
 from binomci_generator._publish._limits import Block
+from binomci_generator._publish._provenance import Provenance
 from binomci_generator._publish._rows import Rows
 from binomci_generator._publish._selection import Choices, Selection
 from binomci_generator._publish._sizes import Numbers
-from binomci_generator._system._atomic import gzipped, replacing
+from binomci_generator._system._atomic import gzipped, replacing, write_file
 from binomci_generator._system._room import check_room
+
+_log = logging.getLogger("binomci")
 
 _LATEX_HEAD = r"""%% Needs \usepackage{longtable}
 \begin{longtable}{l%s}
@@ -45,6 +59,7 @@ def export(
     n2: Numbers = None,
     decimals: int | None = None,
     rounding: str | None = None,
+    describe: bool = False,
     progress: Callable[[int, int], object] | None = None,
 ) -> int:
     """Write intervals to one file, computing those that no table holds.
@@ -77,6 +92,9 @@ def export(
         From 1 to 15. By default the text reads back to the same doubles.
     rounding : {"outward", "nearest"}, optional
         By default outward for strict methods, which keeps their guarantee, and else nearest.
+    describe : bool, default False
+        Beside a CSV file such as ``lco.csv``, write ``lco.csv.datapackage.json``. It says what the
+        file holds and how it was made, which every other format says in the file itself.
     progress : callable, optional
         Called with the number of rows written so far and their total.
 
@@ -86,14 +104,23 @@ def export(
         The number of rows.
     """
     path = path_to_write(out)
-    write = next((w for end, w in _WRITERS.items() if path.name.lower().endswith(end)), None)
-    if write is None:
+    ending = next((end for end in _WRITERS if path.name.lower().endswith(end)), None)
+    if ending is None:
         raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
+    if describe and not ending.startswith(".csv"):
+        raise ValueError(
+            Message(
+                Parameter("describe"),
+                f" is for CSV, and a {ending} file holds its own description; leave it out",
+            )
+        )
     digits = Rounding.checked(decimals, rounding)
     selection = Selection(Choices(tables, kind, methods, alphas, side, min_n, max_n, n, n2))
-    rows, ending = Rows(selection.kind.name, digits, side), path.name.lower().rpartition(".")[2]
-    total = selection.row_count
-    check_room(path, rows.expected_bytes(selection.tables, ending))
+    rows, total = Rows(selection.kind.name, digits, side), selection.row_count
+    check_room(path, rows.expected_bytes(selection.tables, ending.rpartition(".")[2]))
+    options = {"decimals": digits.decimals, "rounding": rounding, "describe": bool(describe)}
+    command = command_line("export", f"table{ending}", selection, **options)
+    provenance = Provenance.of(selection, digits, command)
 
     def blocks() -> Iterator[Block]:
         done = 0
@@ -105,8 +132,30 @@ def export(
                     progress(done, total)
 
     with replacing(path) as stream:
-        write(stream, blocks(), rows)
+        _WRITERS[ending](stream, blocks(), rows, provenance)
+    if describe:
+        _describe(path, provenance)
+    else:
+        _warn_of_a_stale_description(path)
     return total
+
+
+def _describe(file: Path, provenance: Provenance) -> None:
+    title, download = provenance.title(), Download.at(file.parent, file.name, provenance)
+    write_file(description_path(file), data_package(title, [resource(download, "table", title)]))
+
+
+def _warn_of_a_stale_description(file: Path) -> None:
+    try:
+        description = description_path(file).read_bytes()
+    except OSError:
+        return
+    if sha256_of(file).encode() not in description:
+        _log.warning(
+            "Warning: %s describes the file that was replaced. %s",
+            description_path(file),
+            Message("Delete it, or export again with ", Parameter("describe"), "."),
+        )
 
 
 def copying_to_csv(stream: IO[bytes], blocks: Iterable[Block], rows: Rows) -> Iterator[Block]:
@@ -117,19 +166,23 @@ def copying_to_csv(stream: IO[bytes], blocks: Iterable[Block], rows: Rows) -> It
         yield block
 
 
-def _write_csv(stream: IO[bytes], blocks: Iterable[Block], rows: Rows) -> None:
-    for _ in copying_to_csv(stream, blocks, rows):
+def _write_csv(stream: IO[bytes], blocks: Iterable[Block], rows: Rows, _: Provenance) -> None:
+    for _block in copying_to_csv(stream, blocks, rows):
         pass
 
 
-def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rows: Rows) -> None:
+def _write_gzip(stream: IO[bytes], blocks: Iterable[Block], rows: Rows, _: Provenance) -> None:
     with gzipped(stream) as zipped:
-        _write_csv(zipped, blocks, rows)
+        _write_csv(zipped, blocks, rows, _)
 
 
-def write_parquet(stream: IO[bytes], blocks: Iterable[Block], rows: Rows) -> None:
-    """Plain Parquet with both limits."""
-    with pq.ParquetWriter(stream, pa.schema(rows.columns.items()), **PLAIN) as writer:
+def write_parquet(
+    stream: IO[bytes], blocks: Iterable[Block], rows: Rows, provenance: Provenance
+) -> None:
+    """Write Parquet that every reader knows, with the provenance in its metadata."""
+    schema = pa.schema(rows.columns.items(), provenance.as_metadata())
+    # pyarrow writes the metadata only together with its own schema.
+    with pq.ParquetWriter(stream, schema, **PLAIN | {"store_schema": True}) as writer:
         for block in blocks:
             writer.write_table(rows.table(block))
 
@@ -150,6 +203,7 @@ def _write_markup(
     stream: IO[bytes],
     blocks: Iterable[Block],
     rows: Rows,
+    provenance: Provenance,
 ) -> None:
     (start, between, end), (head, foot) = line, frame(list(rows.columns))
     stream.write(head.encode())
@@ -160,7 +214,7 @@ def _write_markup(
     stream.write(foot.encode())
 
 
-_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rows], None]] = {
+_WRITERS: dict[str, Callable[[Any, Iterable[Block], Rows, Provenance], None]] = {
     ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,

@@ -43,6 +43,18 @@ class LimitSource:
         """Return the largest n that any of the folders holds of a table."""
         return self._folders.n_max.get((method, two_sided_alpha))
 
+    def revisions(self, method: str, alpha: float, sizes: Sizes) -> tuple[int, ...]:
+        """Return the revisions of the solver that the rows of one table come from."""
+        request, found = self._two_sided(method, alpha), set()
+        current = request.method.revision
+        for n in sizes.n if isinstance(sizes.n, range) else set(map(max, sizes.procedures())):
+            source = self._folders.find(method, request.alpha, n)
+            # A damaged file is passed over, and only reading it shows that it is damaged.
+            while source and source.entry.revision != current and self._read(source) is None:
+                source = self._folders.find(method, request.alpha, n)
+            found.add(source.entry.revision if source else current)
+        return tuple(sorted(found))
+
     def blocks(self, method: str, alpha: float, sizes: Sizes) -> Iterator[Block]:
         """Yield all rows of one table. A block has about as many as one file of a folder."""
         if not isinstance(sizes.n, range):

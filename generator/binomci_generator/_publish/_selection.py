@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from binomci._kinds._catalogue import KINDS, LAYOUTS, find_tabled_kind
+from binomci._methods._levels import resolve_alpha
 from binomci._methods._registry import find_method, resolve_request
 from binomci._methods._whole import whole_number
 from binomci._storage._manifest import MANIFEST, Entry, read_manifest, shipped_folders
@@ -43,6 +44,12 @@ class Selection:
     tables : dict
         The sizes of each method and alpha. For one side, these are the method that gives the bound
         and the bound's own alpha.
+    choices : Choices
+        The options, with canonical names and with lists in place of other iterables.
+    folder : Path or None
+        The folder whose tables are the defaults.
+    entries : list of Entry
+        The files of that folder.
     """
 
     def __init__(self, choices: Choices, for_site: bool = False) -> None:
@@ -62,7 +69,9 @@ class Selection:
         kind = kind or "proportion"
         self.kind, self.side = KINDS[kind], choices.side
         self.limits = LimitSource(kind, self.side, self.folder)
-        methods, alphas = as_list(choices.methods), as_list(choices.alphas)
+        methods = [find_method(name, kind).name for name in as_list(choices.methods)]
+        alphas = [resolve_alpha(alpha=alpha) for alpha in as_list(choices.alphas)]
+        self.choices = choices._replace(methods=methods, alphas=alphas)
         only_held = for_site and bool(self.folder) and not methods
         if single := single_sizes(kind, choices.n, choices.n2):
             _refuse_a_range(choices)
@@ -71,10 +80,13 @@ class Selection:
             except ValueError as error:
                 raise ValueError(_about_single_sizes(message_of(error), single)) from None
             self.tables = dict.fromkeys(extents, single)
+            self.choices = self.choices._replace(**single.as_arguments())
         else:
             extents = self._extents(methods, alphas, choices.max_n, only_held)
             min_n = _checked_min_n(choices.min_n, min(extents.values()))
             self.tables = {key: Sizes(kind, range(min_n, n + 1)) for key, n in extents.items()}
+            max_n = choices.max_n and whole_number("max_n", choices.max_n, least=1)
+            self.choices = self.choices._replace(min_n=min_n, max_n=max_n)
 
     @property
     def row_count(self) -> int:

@@ -1,25 +1,29 @@
 """Writing the files of the site."""
 
-import hashlib
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator
 from importlib import resources
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from binomci._kinds._catalogue import LAYOUTS, PROPORTION, find_tabled_kind
 from binomci._kinds._record import Kind
-from binomci._methods._registry import find_method
 from binomci._storage._manifest import shipped_folder
 from binomci._storage._urls import path_to_read, path_to_write
 from binomci._words._decimals import check_rounding
+from binomci._words._phrases import percent
+from binomci_generator._columns._rounding import Rounding
 from binomci_generator._generate._plan import ranges
 from binomci_generator._generate._request import Alphas, Extents, Methods
-from binomci_generator._publish._descriptions import Download, data_package, page
+from binomci_generator._publish._command_line import command_line
+from binomci_generator._publish._data_package import Download, data_package, resource
 from binomci_generator._publish._export import copying_to_csv, write_parquet
 from binomci_generator._publish._limits import Block
+from binomci_generator._publish._page import page
+from binomci_generator._publish._provenance import Provenance
 from binomci_generator._publish._rows import Rows
 from binomci_generator._publish._selection import Choices, Selection
 from binomci_generator._system._atomic import replacing, write_file
@@ -91,12 +95,17 @@ def publish(
 
     downloads, done = [], 0
     for (method, alpha), last in extents.items():
+        own = Selection(Choices(tables, selection.kind.name, method, alpha, max_n=last))
+        origin = {
+            suffix: Provenance.of(own, Rounding(), command_line("export", f"table.{suffix}", own))
+            for suffix in ("csv", "parquet")
+        }
         parquet, csv = (folder / _download(method, alpha, suffix) for suffix in ("parquet", "csv"))
-        blocks = _saving_chunks(selection.blocks(method, alpha), folder, starts, last)
+        blocks = _saving_chunks(own.blocks(method, alpha), folder, starts, last)
         # One pass feeds all three, because a block may have to be solved.
         with replacing(parquet) as binary, replacing(csv) as text:
-            write_parquet(binary, copying_to_csv(text, blocks, Rows()), Rows())
-        downloads += [_described(folder, path, method, alpha, last) for path in (csv, parquet)]
+            write_parquet(binary, copying_to_csv(text, blocks, Rows()), Rows(), origin["parquet"])
+        downloads += [Download.at(folder, _download(method, alpha, s), origin[s]) for s in origin]
         done += LAYOUTS["proportion"].rows_to(last)
         if progress:
             progress(done, total)
@@ -105,7 +114,7 @@ def publish(
         write_file(folder / name, resources.files(__package__).joinpath("page", asset).read_bytes())
     sums = "".join(f"{download.sha256}  {download.path}\n" for download in downloads)
     write_file(folder / "SHA256SUMS", sums.encode())
-    write_file(folder / "datapackage.json", data_package(title, downloads).encode())
+    write_file(folder / "datapackage.json", data_package(title, [*map(_resource, downloads)]))
     html = page(title, downloads, starts, rounding)
     write_file(folder / "index.html", html.encode(errors="replace"))
     for path in earlier - paths:
@@ -172,8 +181,7 @@ def _saving_chunks(
         yield block
 
 
-def _described(folder: Path, file: Path, method: str, alpha: float, max_n: int) -> Download:
-    with file.open("rb") as stream:
-        digest = hashlib.file_digest(stream, "sha256").hexdigest()
-    path = file.relative_to(folder).as_posix()
-    return Download(path, find_method(method), alpha, max_n, file.stat().st_size, digest)
+def _resource(download: Download) -> dict[str, Any]:
+    table = download.table
+    title = f"{table.method.name} at {percent(table.alpha)}, for n up to {table.sizes.largest}"
+    return resource(download, download.name, title)

@@ -84,3 +84,13 @@ def single_sizes(kind: str, n: Numbers, n2: Numbers) -> Sizes | None:
             Message(Parameter("n2"), " needs the size of the first group; add ", Parameter("n"))
         )
     return Sizes(kind, first, (second or first) if has_two_groups else ()) if first else None
+
+
+def sizes_from_arguments(kind: str, arguments: dict[str, Any]) -> Sizes:
+    """Return the sizes for which `Sizes.as_arguments` gave these arguments."""
+    if not (sizes := single_sizes(kind, arguments.get("n"), arguments.get("n2"))):
+        min_n = whole_number("min_n", arguments["min_n"], least=1)
+        sizes = Sizes(kind, range(min_n, whole_number("max_n", arguments["max_n"], min_n) + 1))
+    if sizes.largest > LAYOUTS[kind].max_n:
+        raise ValueError(f"the size {sizes.largest} is above the limit for a table")
+    return sizes

@@ -1,27 +1,16 @@
-"""The site's descriptions of its tables: the page for people, the data package for programs."""
+"""The HTML of the site's page."""
 
 import json
 from html import escape
 from importlib import resources
 from itertools import groupby
-from pathlib import PurePosixPath
 from string import Template
-from typing import NamedTuple
 
 from binomci import Method, methods
-from binomci._kinds._catalogue import LAYOUTS
 from binomci._words._decimals import is_outward
 from binomci._words._phrases import percent
+from binomci_generator._publish._data_package import Download, column_meanings
 
-_COLUMNS = LAYOUTS["proportion"].columns
-_MEANINGS = {
-    "method": "The name of the method.",
-    "alpha": "One minus the two-sided confidence level.",
-    "n": "The number of trials.",
-    "x": "The number of successes, from 0 to n.",
-    "low": "The lower limit of the closed interval.",
-    "high": "The upper limit of the closed interval.",
-}
 # The name in full of each method that ships, and what it is for.
 _INTRODUCTIONS = {
     "lco": (
@@ -47,57 +36,6 @@ _INTRODUCTIONS = {
     "rmse-unsmoothed": ("RMSE-minimizing, unsmoothed", "For the coverage nearest to the level"),
     "wilson": ("Wilson (score)", "The common formula, to compare with; it has no guarantee"),
 }
-_FIELD_TYPES = {"string": "string", "double": "number", "int64": "integer"}
-_MEDIA_TYPES = {"csv": "text/csv", "parquet": "application/vnd.apache.parquet"}
-
-
-class Download(NamedTuple):
-    """One method at one level, as one file."""
-
-    path: str
-    method: Method
-    alpha: float
-    max_n: int
-    size: int
-    sha256: str
-
-    @property
-    def name(self) -> str:
-        """The file's name."""
-        return PurePosixPath(self.path).name
-
-    @property
-    def suffix(self) -> str:
-        """The file's extension, without the dot."""
-        return self.path.rpartition(".")[2]
-
-
-def data_package(title: str, downloads: list[Download]) -> str:
-    """Return a Data Package that is valid under versions 1 and 2 of that specification."""
-    fields = [
-        {"name": name, "type": _FIELD_TYPES[arrow_type], "description": _MEANINGS[name]}
-        for name, arrow_type in _COLUMNS.items()
-    ]
-    files = [
-        {
-            "name": d.name,
-            "path": d.path,
-            "title": f"{d.method.name} at {percent(d.alpha)}, for n up to {d.max_n}",
-            "description": d.method.summary,
-            "sources": [{"title": d.method.citation}],
-            "format": d.suffix,
-            "mediatype": _MEDIA_TYPES[d.suffix],
-            # The size is optional. Frictionless's validator rejects a Parquet table that has one,
-            # because it does not count the bytes of that format.
-            **({} if d.suffix == "parquet" else {"bytes": d.size}),
-            "hash": f"sha256:{d.sha256}",
-            "schema": {"fields": fields, "primaryKey": ["n", "x"]},
-        }
-        for d in downloads
-    ]
-    return (
-        json.dumps({"name": "binomci-tables", "title": title, "resources": files}, indent=1) + "\n"
-    )
 
 
 def _size(count: int) -> str:
@@ -110,8 +48,9 @@ def _introduction(method: Method) -> tuple[str, str]:
 
 def _section(method: Method, downloads: list[Download]) -> str:
     rows = "\n".join(
-        f'<tr><td>{percent(d.alpha)}</td><td>{d.max_n:,}</td><td><a href="{d.path}" download '
-        f'aria-label="{d.name}">{"CSV" if d.suffix == "csv" else "Parquet"}</a></td>'
+        f"<tr><td>{percent(d.table.alpha)}</td><td>{d.table.sizes.largest:,}</td>"
+        f'<td><a href="{d.path}" download aria-label="{d.name}">'
+        f"{'CSV' if d.format == 'csv' else 'Parquet'}</a></td>"
         f'<td>{_size(d.size)}</td><td class="hash">{d.sha256}</td></tr>'
         for d in downloads
     )
@@ -128,10 +67,15 @@ def page(
     title: str, downloads: list[Download], chunk_starts: list[int], rounding: str | None
 ) -> str:
     """The HTML of the one page. All of it but the lookup works without JavaScript."""
-    by_method = {method: list(files) for method, files in groupby(downloads, lambda d: d.method)}
-    reaches = {method: {d.alpha: d.max_n for d in files} for method, files in by_method.items()}
+    by_method = {
+        method: list(files) for method, files in groupby(downloads, lambda d: d.table.method)
+    }
+    reaches = {
+        method: {d.table.alpha: d.table.sizes.largest for d in files}
+        for method, files in by_method.items()
+    }
     # The page computes Wilson's formula itself, at every level of the site.
-    levels = dict.fromkeys(sorted({d.alpha for d in downloads}, reverse=True), 0)
+    levels = dict.fromkeys(sorted({d.table.alpha for d in downloads}, reverse=True), 0)
     wilson = methods()["wilson"]
     reaches[wilson] = levels | reaches.get(wilson, {})
     offered = [
@@ -144,7 +88,7 @@ def page(
         for method, own in reaches.items()
     ]
     catalogue = json.dumps({"methods": offered, "chunkStarts": chunk_starts}, separators=(",", ":"))
-    examples = sorted(downloads, key=lambda d: d.alpha != 0.05)
+    examples = sorted(downloads, key=lambda d: d.table.alpha != 0.05)
     template = (
         resources.files(__package__).joinpath("page", "index.html").read_text(encoding="utf-8")
     )
@@ -152,6 +96,9 @@ def page(
         title=escape(title),
         catalogue=catalogue.replace("<", r"\u003c"),
         downloads="\n".join(_section(method, files) for method, files in by_method.items()),
-        columns="\n".join(f"<dt>{name}</dt><dd>{_MEANINGS[name]}</dd>" for name in _COLUMNS),
-        **{d.suffix: d.name for d in examples[:2]},
+        columns="\n".join(
+            f"<dt>{name}</dt><dd>{meaning}</dd>"
+            for name, meaning in column_meanings("proportion", "two-sided").items()
+        ),
+        **{d.format: d.name for d in examples[:2]},
     )
