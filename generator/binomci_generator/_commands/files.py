@@ -11,7 +11,12 @@ from binomci_generator._commands.terminal import note, progress_bar
 
 
 def export(
-    out: Annotated[Path, Option(metavar="FILE", help=".csv, .csv.gz, .parquet, .md or .tex.")],
+    out: Annotated[
+        Path,
+        Option(
+            metavar="FILE", help="The file to write: .csv, .csv.gz, .parquet, .md, .tex or .html."
+        ),
+    ],
     tables: options.Folder = None,
     kind: options.Kind = None,
     method: options.Methods = None,
@@ -43,6 +48,14 @@ def export(
     ] = None,
     decimals: options.Decimals = None,
     rounding: options.Rounding = None,
+    grid: Annotated[
+        bool,
+        Option(
+            "--grid",
+            help="Lay a .tex, .md or .html file out as compact tables for print, with 3 decimals "
+            "by default, or more above n = 100.",
+        ),
+    ] = False,
     describe: Annotated[
         bool,
         Option(
@@ -72,6 +85,7 @@ def export(
             n2=n2,
             decimals=decimals,
             rounding=rounding,
+            grid=grid,
             describe=describe,
             progress=progress,
         )

@@ -25,16 +25,7 @@ _PLAIN_NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)?")
 _RULE, _PADDING = "1px solid", "padding:2px 8px"
 # This tells Excel that a cell is text, so that it neither runs "=1+1" nor makes a date of "5-9".
 _AS_TEXT = "mso-number-format:'\\@'"
-_HTML_START = f"""<!DOCTYPE html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Confidence intervals</title>
-</head>
-<body style="font-family:sans-serif">
-<table style="border-collapse:collapse;border-top:{_RULE};border-bottom:{_RULE}">
-"""
+_TABLE_STYLE = f"border-collapse:collapse;border-top:{_RULE};border-bottom:{_RULE}"
 
 
 class Report(NamedTuple):
@@ -63,7 +54,8 @@ def _without_controls(text: str) -> str:
     return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
-def _in_markdown(text: str) -> str:
+def in_markdown(text: str) -> str:
+    """Return Markdown that shows a text as it is, on one line."""
     if _PLAIN_NUMBER.fullmatch(text):
         return text
     one_line = _LINE_END.sub(" ", _without_controls(text))
@@ -73,16 +65,30 @@ def _in_markdown(text: str) -> str:
 
 def _markdown(report: Report) -> Iterator[str]:
     def line(cells: Iterable[str]) -> str:
-        return f"| {' | '.join(map(_in_markdown, cells))} |\n"
+        return f"| {' | '.join(map(in_markdown, cells))} |\n"
 
     yield line(report.names)
     yield f"|{'|'.join('--:' if right else ':--' for right in report.are_numbers)}|\n"
     yield from map(line, report.rows())
-    yield from (f"\n{_in_markdown(paragraph)}\n" for paragraph in report.note)
+    yield from (f"\n{in_markdown(paragraph)}\n" for paragraph in report.note)
 
 
-def _in_html(text: str) -> str:
+def in_html(text: str) -> str:
+    """Return HTML that shows a text as it is."""
     return _LINE_END.sub("<br>", html.escape(_without_controls(text), quote=False))
+
+
+def html_start(title: str, style_sheet: str = "") -> str:
+    """Return the start of a page, up to and including the tag that opens its body."""
+    return f"""<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>{in_html(title)}</title>
+{style_sheet}</head>
+<body style="font-family:sans-serif">
+"""
 
 
 def _html(report: Report) -> Iterator[str]:
@@ -93,18 +99,19 @@ def _html(report: Report) -> Iterator[str]:
     def cell(text: str, style: str, in_numbers: bool) -> str:
         if not text or (in_numbers and _PLAIN_NUMBER.fullmatch(text)):
             return f'<td style="{style};white-space:nowrap">{text}</td>'
-        return f'<td style="{style};{_AS_TEXT}">{_in_html(text)}</td>'
+        return f'<td style="{style};{_AS_TEXT}">{in_html(text)}</td>'
 
-    yield f"{_HTML_START}<thead>\n<tr>"
+    yield html_start("Confidence intervals")
+    yield f'<table style="{_TABLE_STYLE}">\n<thead>\n<tr>'
     for name, style in zip(report.names, styles, strict=True):
         style += f";border-bottom:{_RULE};{_AS_TEXT}"
-        yield f'<th scope="col" style="{style}">{_in_html(name)}</th>'
+        yield f'<th scope="col" style="{style}">{in_html(name)}</th>'
     yield "</tr>\n</thead>\n<tbody>\n"
     for row in report.rows():
         yield f"<tr>{''.join(map(cell, row, styles, report.are_numbers))}</tr>\n"
     yield "</tbody>\n</table>\n"
     for paragraph in report.note:
-        yield f'<p style="font-size:smaller;max-width:60em">{_in_html(paragraph)}</p>\n'
+        yield f'<p style="font-size:smaller;max-width:60em">{in_html(paragraph)}</p>\n'
     yield "</body>\n</html>\n"
 
 

@@ -24,6 +24,9 @@ from binomci_generator._publish._data_package import (
     sha256_of,
 )
 from binomci_generator._publish._limits import Block
+from binomci_generator._publish._print._grids import default_decimals
+from binomci_generator._publish._print._markup import MARKUPS
+from binomci_generator._publish._print._writers import write_for_print
 from binomci_generator._publish._provenance import Provenance
 from binomci_generator._publish._rows import Rows
 from binomci_generator._publish._selection import Choices, Selection
@@ -32,17 +35,6 @@ from binomci_generator._system._atomic import gzipped, replacing, write_file
 from binomci_generator._system._room import check_room
 
 _log = logging.getLogger("binomci")
-
-_LATEX_HEAD = r"""%% Needs \usepackage{longtable}
-\begin{longtable}{l%s}
-\hline
-%s \\
-\hline
-\endhead
-"""
-_LATEX_FOOT = "\\hline\n\\end{longtable}\n"
-_LATEX_NAMES = {"method": "method", "alpha": r"$\alpha$", "n": "$n$", "x": "$x$"}
-_LATEX_NAMES |= {f"{letter}{i}": f"${letter}_{i}$" for letter in "nx" for i in "12"}
 
 
 def export(
@@ -59,6 +51,7 @@ def export(
     n2: Numbers = None,
     decimals: int | None = None,
     rounding: str | None = None,
+    grid: bool = False,
     describe: bool = False,
     progress: Callable[[int, int], object] | None = None,
 ) -> int:
@@ -67,7 +60,7 @@ def export(
     Parameters
     ----------
     out : path-like
-        Its extension chooses the format: .csv, .csv.gz, .parquet, .md or .tex.
+        Its extension chooses the format: .csv, .csv.gz, .parquet, .md, .tex or .html.
     tables : path-like, optional
         A folder written by `generate`, which is read before the shipped tables.
     kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}, optional
@@ -92,6 +85,11 @@ def export(
         From 1 to 15. By default the text reads back to the same doubles.
     rounding : {"outward", "nearest"}, optional
         By default outward for strict methods, which keeps their guarantee, and else nearest.
+    grid : bool, default False
+        Lay a .md, .tex or .html file out for print, in place of one interval in each row. One
+        proportion is set in several columns side by side. A comparison gets a grid of its two
+        counts for each pair of sizes. By default a grid has 3 decimals for sizes up to 100, 4 for
+        sizes up to 1,000, and so on.
     describe : bool, default False
         Beside a CSV file such as ``lco.csv``, write ``lco.csv.datapackage.json``. It says what the
         file holds and how it was made, which every other format says in the file itself.
@@ -104,9 +102,51 @@ def export(
         The number of rows.
     """
     path = path_to_write(out)
-    ending = next((end for end in _WRITERS if path.name.lower().endswith(end)), None)
+    ending = _checked_ending(path, grid, describe)
+    selection = Selection(Choices(tables, kind, methods, alphas, side, min_n, max_n, n, n2))
+    if grid and decimals is None:
+        decimals = default_decimals(max(sizes.largest for sizes in selection.tables.values()))
+    digits = Rounding.checked(decimals, rounding)
+    rows, total = Rows(selection.kind.name, digits, side), selection.row_count
+    check_room(path, rows.expected_bytes(selection.tables, ending.rpartition(".")[2]))
+    options = {"decimals": digits.decimals, "rounding": rounding}
+    options |= {"grid": bool(grid), "describe": bool(describe)}
+    command = command_line("export", f"table{ending}", selection, **options)
+    provenance = Provenance.of(selection, digits, command)
+
+    def blocks() -> Iterator[Block]:
+        done = 0
+        for method, alpha in selection.tables:
+            for block in (selection.procedures if grid else selection.blocks)(method, alpha):
+                yield block
+                done += block.low.size
+                if progress:
+                    progress(done, total)
+
+    with replacing(path) as stream:
+        write = _WRITERS.get(ending) or partial(write_for_print, MARKUPS[ending], grid)
+        write(stream, blocks(), rows, provenance)
+    if describe:
+        _describe(path, provenance)
+    else:
+        _warn_of_a_stale_description(path)
+    return total
+
+
+def _checked_ending(path: Path, grid: bool, describe: bool) -> str:
+    """Return the extension of the output, if it is known and suits the options."""
+    known = [*_WRITERS, *MARKUPS]
+    ending = next(filter(path.name.lower().endswith, known), None)
     if ending is None:
-        raise ValueError(f"{path} has no known extension; use one of {', '.join(_WRITERS)}")
+        raise ValueError(f"{path} has no known extension; use one of {', '.join(known)}")
+    if grid and ending not in MARKUPS:
+        raise ValueError(
+            Message(
+                Parameter("grid"),
+                f" is a layout for print, which a {ending} file cannot have; leave it out, or "
+                "write a .tex, .md or .html file",
+            )
+        )
     if describe and not ending.startswith(".csv"):
         raise ValueError(
             Message(
@@ -114,30 +154,7 @@ def export(
                 f" is for CSV, and a {ending} file holds its own description; leave it out",
             )
         )
-    digits = Rounding.checked(decimals, rounding)
-    selection = Selection(Choices(tables, kind, methods, alphas, side, min_n, max_n, n, n2))
-    rows, total = Rows(selection.kind.name, digits, side), selection.row_count
-    check_room(path, rows.expected_bytes(selection.tables, ending.rpartition(".")[2]))
-    options = {"decimals": digits.decimals, "rounding": rounding, "describe": bool(describe)}
-    command = command_line("export", f"table{ending}", selection, **options)
-    provenance = Provenance.of(selection, digits, command)
-
-    def blocks() -> Iterator[Block]:
-        done = 0
-        for method, alpha in selection.tables:
-            for block in selection.blocks(method, alpha):
-                yield block
-                done += block.low.size
-                if progress:
-                    progress(done, total)
-
-    with replacing(path) as stream:
-        _WRITERS[ending](stream, blocks(), rows, provenance)
-    if describe:
-        _describe(path, provenance)
-    else:
-        _warn_of_a_stale_description(path)
-    return total
+    return ending
 
 
 def _describe(file: Path, provenance: Provenance) -> None:
@@ -187,37 +204,8 @@ def write_parquet(
             writer.write_table(rows.table(block))
 
 
-def _markdown_frame(names: list[str]) -> tuple[str, str]:
-    return f"| {' | '.join(names)} |\n|:--|{'--:|' * (len(names) - 1)}\n", ""
-
-
-def _latex_frame(names: list[str]) -> tuple[str, str]:
-    heads = " & ".join(_LATEX_NAMES.get(name, name.replace("_", " ")) for name in names)
-    return _LATEX_HEAD % ("r" * (len(names) - 1), heads), _LATEX_FOOT
-
-
-def _write_markup(
-    frame: Callable[[list[str]], tuple[str, str]],
-    line: tuple[bytes, bytes, bytes],
-    infinity: bytes,
-    stream: IO[bytes],
-    blocks: Iterable[Block],
-    rows: Rows,
-    provenance: Provenance,
-) -> None:
-    (start, between, end), (head, foot) = line, frame(list(rows.columns))
-    stream.write(head.encode())
-    for block in blocks:
-        text = rows.csv(block).replace(b",inf", b"," + infinity)
-        text = text.removesuffix(b"\n").replace(b",", between)
-        stream.write(start + text.replace(b"\n", end + start) + end)
-    stream.write(foot.encode())
-
-
 _WRITERS: dict[str, Callable[[Any, Iterable[Block], Rows, Provenance], None]] = {
     ".csv": _write_csv,
     ".csv.gz": _write_gzip,
     ".parquet": write_parquet,
-    ".md": partial(_write_markup, _markdown_frame, (b"| ", b" | ", b" |\n"), b"inf"),
-    ".tex": partial(_write_markup, _latex_frame, (b"", b" & ", b" \\\\\n"), rb"$\infty$"),
 }

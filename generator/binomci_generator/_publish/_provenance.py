@@ -5,6 +5,7 @@ None of it is a time, a host or a local path, so the same request always gives t
 
 import json
 from collections.abc import Iterable
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 import binomci
@@ -123,10 +124,11 @@ class Provenance(NamedTuple):
         by_method: dict[Method, list[Table]] = {}
         for table in tables or self.tables:
             by_method.setdefault(table.method, []).append(table)
-        opening = "The method is" if len(by_method) == 1 else "One method is"
+        openings = chain(["One" if len(by_method) > 1 else "The"], repeat("Another"))
         return [
-            f"{opening} {method_in_words(method)}. {_on_revisions(own)} {self._on_rounding(own[0])}"
-            for method, own in by_method.items()
+            f"{opening} method is {method_in_words(method)}. {_on_revisions(own)} "
+            f"{self._on_rounding(own[0])}"
+            for opening, (method, own) in zip(openings, by_method.items(), strict=False)
         ]
 
     def signature(self, product: str = "file") -> str:

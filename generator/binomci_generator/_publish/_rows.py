@@ -37,6 +37,7 @@ class Rows(NamedTuple):
             keys = len(f"{last},{last // 2},") * len(LAYOUTS[self.kind].keys) // 2
             line = len(f"{method},{alpha},0.,0.\n") + keys + 2 * digits
             per_row = {"parquet": digits, "gz": 2 + digits, "md": line + 14, "tex": line + 13}
+            per_row["html"] = line + 8 * len(self.columns) + 9
             size += per_row.get(ending, line) * sizes.row_count
         return size
 

@@ -97,6 +97,11 @@ class Selection:
         """Yield the rows of one of the tables."""
         return self.limits.blocks(method, alpha, self.tables[method, alpha])
 
+    def procedures(self, method: str, alpha: float) -> Iterator[Block]:
+        """Yield the rows of one of the tables, with a block for each n or each pair (n1, n2)."""
+        for sizes in self.tables[method, alpha].procedures():
+            yield self.limits.procedure(method, alpha, sizes)
+
     def _extents(
         self, methods: list[str], alphas: list[float], max_n: int | None, only_held: bool
     ) -> Extents:

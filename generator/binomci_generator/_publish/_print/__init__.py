@@ -1,0 +1,1 @@
+"""Tables for print, as LaTeX, Markdown or HTML."""
