@@ -95,7 +95,7 @@ def export(
 def publish(
     out: Annotated[Path, Option(metavar="DIR", help="The folder for the site.")],
     tables: options.Folder = None,
-    kind: Annotated[str | None, Option(metavar="K", help="Only proportion.")] = None,
+    kind: options.Kind = None,
     method: options.Methods = None,
     alpha: options.Alphas = None,
     level: options.Levels = None,
@@ -105,7 +105,8 @@ def publish(
 ) -> None:
     """Write a static site with a lookup page and downloads.
 
-    By default: all that --tables holds, or else all shipped tables.
+    By default it holds all that --tables holds, or else all shipped tables of the --kind. Only a
+    site for one proportion has the lookup. Every site says how it was made and how to cite it.
     """
     from binomci_generator import publish
 

@@ -7,9 +7,11 @@ from itertools import groupby
 from string import Template
 
 from binomci import Method, methods
+from binomci._kinds._catalogue import LAYOUTS, PROPORTION
 from binomci._words._decimals import is_outward
 from binomci._words._phrases import percent
 from binomci_generator._publish._data_package import Download, column_meanings
+from binomci_generator._publish._provenance import Provenance, Table, parameter_in_words
 
 # The name in full of each method that ships, and what it is for.
 _INTRODUCTIONS = {
@@ -36,6 +38,8 @@ _INTRODUCTIONS = {
     "rmse-unsmoothed": ("RMSE-minimizing, unsmoothed", "For the coverage nearest to the level"),
     "wilson": ("Wilson (score)", "The common formula, to compare with; it has no guarantee"),
 }
+_MODULE = """<p>For JavaScript, <a href="binomci.mjs" download>binomci.mjs</a> computes LCO
+for any n: <code>interval(3, 20, { confidenceLevel: 0.95 })</code> gives <code>{ low, high }</code>.</p>"""
 
 
 def _size(count: int) -> str:
@@ -43,10 +47,17 @@ def _size(count: int) -> str:
 
 
 def _introduction(method: Method) -> tuple[str, str]:
-    return _INTRODUCTIONS.get(method.name, (method.name.capitalize(), method.summary))
+    """Return the name of a method for a heading, and what it is for."""
+    known = _INTRODUCTIONS if method.kind == PROPORTION.name else {}
+    return known.get(method.name, (method.name.capitalize(), method.summary))
 
 
-def _section(method: Method, downloads: list[Download]) -> str:
+def _filled(template: str, **parts: object) -> str:
+    text = resources.files(__package__).joinpath("page", template).read_text(encoding="utf-8")
+    return Template(text).substitute(parts)
+
+
+def _section(method: Method, downloads: list[Download], provenance: Provenance) -> str:
     rows = "\n".join(
         f"<tr><td>{percent(d.table.alpha)}</td><td>{d.table.sizes.largest:,}</td>"
         f'<td><a href="{d.path}" download aria-label="{d.name}">'
@@ -55,27 +66,25 @@ def _section(method: Method, downloads: list[Download]) -> str:
         for d in downloads
     )
     head = "".join(f"<th>{name}</th>" for name in ("Level", "n up to", "File", "Size", "SHA-256"))
+    (note,) = provenance.notes(d.table for d in downloads)
+    # With no lookup, the files are all that the page has to show.
+    state = "" if method.kind == PROPORTION.name else " open"
     return (
-        f"<details><summary>{escape(_introduction(method)[0])}</summary>\n"
+        f"<details{state}><summary>{escape(_introduction(method)[0])}</summary>\n"
         f"<p>{escape(method.summary)}. Source: {escape(method.citation)}.</p>\n"
+        f'<p class="small">{escape(note)}</p>\n'
         f'<table class="files"><thead><tr>{head}</tr></thead><tbody>\n{rows}\n</tbody></table>'
         "</details>"
     )
 
 
-def page(
-    title: str, downloads: list[Download], chunk_starts: list[int], rounding: str | None
-) -> str:
-    """The HTML of the one page. All of it but the lookup works without JavaScript."""
-    by_method = {
-        method: list(files) for method, files in groupby(downloads, lambda d: d.table.method)
-    }
-    reaches = {
-        method: {d.table.alpha: d.table.sizes.largest for d in files}
-        for method, files in by_method.items()
-    }
+def _lookup(tables: list[Table], chunk_starts: list[int], rounding: str | None) -> str:
+    """Return the form of the lookup, with the catalogue of methods that its scripts read."""
+    reaches: dict[Method, dict[float, int]] = {}
+    for table in tables:
+        reaches.setdefault(table.method, {})[table.alpha] = table.sizes.largest
     # The page computes Wilson's formula itself, at every level of the site.
-    levels = dict.fromkeys(sorted({d.table.alpha for d in downloads}, reverse=True), 0)
+    levels = dict.fromkeys(sorted({table.alpha for table in tables}, reverse=True), 0)
     wilson = methods()["wilson"]
     reaches[wilson] = levels | reaches.get(wilson, {})
     offered = [
@@ -88,17 +97,40 @@ def page(
         for method, own in reaches.items()
     ]
     catalogue = json.dumps({"methods": offered, "chunkStarts": chunk_starts}, separators=(",", ":"))
-    examples = sorted(downloads, key=lambda d: d.table.alpha != 0.05)
-    template = (
-        resources.files(__package__).joinpath("page", "index.html").read_text(encoding="utf-8")
-    )
-    return Template(template).substitute(
+    return _filled("lookup.html", catalogue=catalogue.replace("<", r"\u003c"))
+
+
+def page(
+    title: str,
+    provenance: Provenance,
+    downloads: list[Download],
+    chunk_starts: list[int],
+    rounding: str | None,
+) -> str:
+    """Return the HTML of the one page. All of it but the lookup works without JavaScript."""
+    kind, tables = provenance.kind, [download.table for download in downloads]
+    has_lookup = kind == PROPORTION.name
+    examples = sorted(downloads, key=lambda download: download.table.alpha != 0.05)[:2]
+    example, meanings = examples[0].table, column_meanings(kind, provenance.side)
+    contents = f"The intervals are two-sided, for {parameter_in_words(kind)}."
+    if LAYOUTS[kind].larger_first:
+        contents += " A file has every pair of group sizes up to its n, in both orders."
+    by_method = groupby(downloads, lambda download: download.table.method)
+    return _filled(
+        "index.html",
         title=escape(title),
-        catalogue=catalogue.replace("<", r"\u003c"),
-        downloads="\n".join(_section(method, files) for method, files in by_method.items()),
-        columns="\n".join(
-            f"<dt>{name}</dt><dd>{meaning}</dd>"
-            for name, meaning in column_meanings("proportion", "two-sided").items()
+        lookup=_lookup(tables, chunk_starts, rounding) if has_lookup else "",
+        contents=contents,
+        downloads="\n".join(_section(method, list(own), provenance) for method, own in by_method),
+        columns="\n".join(f"<dt>{name}</dt><dd>{words}</dd>" for name, words in meanings.items()),
+        **{download.format: download.name for download in examples},
+        size=LAYOUTS[kind].keys[0],
+        example_n=min(20, example.sizes.largest),
+        module=_MODULE * has_lookup,
+        citation=escape(
+            f"{provenance.title([example])}. Source of the method: {example.method.citation}. "
+            f"Computed with binomci {provenance.version} (The binomci developers)."
         ),
-        **{d.format: d.name for d in examples[:2]},
+        signature=escape(provenance.signature("site")),
+        command=escape(provenance.command),
     )

@@ -108,16 +108,14 @@ class Provenance(NamedTuple):
         """Return what some of the tables hold, or all of them, with no full stop at the end."""
         tables = list(tables or self.tables)
         alphas = sorted({table.alpha for table in tables}, reverse=True)
-        levels, kind = listed(map(percent, alphas)), KINDS[self.kind]
+        levels = listed(map(percent, alphas))
         if self.side == "two-sided":
             limits = f"Two-sided {levels} confidence intervals"
         else:
             limits = f"One-sided {levels} {self.side} confidence bounds"
-        parameter = f"the {kind.parameter}" if kind.parameter else "a binomial proportion"
-        parameter += " in matched pairs" * (kind is PAIRED_DIFFERENCE)
         names = list(dict.fromkeys(table.method.name for table in tables))
         methods = f"the method{'s' * (len(names) > 1)} {listed(names)}"
-        return f"{limits} for {parameter.removesuffix(',')}, by {methods}"
+        return f"{limits} for {parameter_in_words(self.kind)}, by {methods}"
 
     def notes(self, tables: Iterable[Table] | None = None) -> list[str]:
         """Return a paragraph on each method of some of the tables, or of all of them."""
@@ -148,6 +146,14 @@ class Provenance(NamedTuple):
             how, effect = "to the nearest", "can lose"
         guarantee = f", which {effect} the guarantee" * keeps_level(table.method)
         return f"The limits have {counted(self.decimals, 'decimal')}, rounded {how}{guarantee}."
+
+
+def parameter_in_words(kind: str) -> str:
+    """Return what the intervals of a kind are for, such as "a binomial proportion"."""
+    if not (parameter := KINDS[kind].parameter):
+        return "a binomial proportion"
+    in_pairs = kind == PAIRED_DIFFERENCE.name
+    return f"the {parameter} in matched pairs" if in_pairs else f"the {parameter.removesuffix(',')}"
 
 
 def _on_revisions(tables: list[Table]) -> str:

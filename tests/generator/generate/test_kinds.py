@@ -16,7 +16,7 @@ from binomci._kinds import _catalogue
 from binomci._kinds._catalogue import LAYOUTS
 from binomci._methods._registry import Request
 from binomci._routing._live import solve_rows
-from binomci_generator import export, generate, publish, verify
+from binomci_generator import export, generate, verify
 from expected import ROOT
 from running import binomci as run
 from running import contents, python, start, table_files, wait_until
@@ -94,9 +94,6 @@ def test_a_folder_holds_one_kind(tmp_path):
     before = contents(tmp_path)
     with pytest.raises(ValueError, match="a folder has one kind"):
         generate(tmp_path, kind="proportion", methods="wald")
-    for asked in ({"tables": tmp_path}, {"kind": "difference"}):
-        with pytest.raises(ValueError, match="the web page is for one proportion"):
-            publish(tmp_path.parent / "site", **asked)
     with pytest.raises(ValueError, match="always computed live"):
         generate(tmp_path, kind="population")
     assert generate(tmp_path, methods="wald", alphas=0.05, max_n=3).solved == {}
