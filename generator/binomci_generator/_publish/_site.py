@@ -41,8 +41,10 @@ from binomci_generator._system._room import check_room
 # The files that are copied to a site, and their sources. Some servers give .mjs a type that browsers
 # refuse, so the module is there under both endings.
 _STYLE = {"style.css": "style.css"}
-_SCRIPTS = {name: name for name in ("lookup.js", "coverage.js", "wilson.js")}
-_SCRIPTS |= dict.fromkeys(("binomci.mjs", "binomci.js"), "binomci.mjs")
+_OWN_NAMES = ("lookup.js", "question.js", "limits.js", "coverage.js", "wilson.js")
+_SCRIPTS = {name: name for name in _OWN_NAMES} | dict.fromkeys(
+    ("binomci.mjs", "binomci.js"), "binomci.mjs"
+)
 # The page fetches one chunk for a lookup: about 64 kB, or a single n.
 _CHUNK_ROWS = 4096
 
