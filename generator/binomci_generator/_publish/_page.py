@@ -39,7 +39,8 @@ _INTRODUCTIONS = {
     "wilson": ("Wilson (score)", "The common formula, to compare with; it has no guarantee"),
 }
 _MODULE = """<p>For JavaScript, <a href="binomci.mjs" download>binomci.mjs</a> computes LCO
-for any n: <code>interval(3, 20, { confidenceLevel: 0.95 })</code> gives <code>{ low, high }</code>.</p>"""
+for any n: <code>interval(3, 20, { confidenceLevel: 0.95 })</code> gives
+<code>{ low, high }</code>.</p>"""
 
 
 def _size(count: int) -> str:

@@ -38,10 +38,10 @@ from binomci_generator._publish._site_files import (
 from binomci_generator._system._atomic import replacing, write_file
 from binomci_generator._system._room import check_room
 
-# The files that are copied to a site, and their sources. Some servers give .mjs a type that browsers
-# refuse, so the module is there under both endings.
+# The files that are copied to a site, and their sources. Some servers give .mjs a type that
+# browsers refuse, so the module is there under both endings.
 _STYLE = {"style.css": "style.css"}
-_OWN_NAMES = ("lookup.js", "question.js", "limits.js", "coverage.js", "wilson.js")
+_OWN_NAMES = ("lookup.js", "address.js", "question.js", "limits.js", "coverage.js", "wilson.js")
 _SCRIPTS = {name: name for name in _OWN_NAMES} | dict.fromkeys(
     ("binomci.mjs", "binomci.js"), "binomci.mjs"
 )

@@ -88,7 +88,7 @@ def test_a_server_that_does_not_know_mjs_and_one_that_fails(page, address):
     assert shown_digits(page, 3, 151) == pytest.approx(binomci.interval(3, 151), rel=1e-13)
     page.route("**/binomci.js", lambda route: route.abort())
     page.reload()
-    expect(page.locator("#message")).to_contain_text("binomci.mjs could not be loaded")
+    expect(page.locator("#message")).to_contain_text("could not be loaded")
     expect(page.locator("#interval")).to_be_hidden()
 
 
@@ -124,7 +124,7 @@ def test_only_the_data_needed_is_fetched(page, address):
         ("x=0&n=1000000000000001", "n from 1 to 10^15"),
         ("x=<b>1</b>&n=5", "<b>1</b>"),
         ("method=constructor", "no method “constructor”"),
-        ("alpha=0.5", "at alpha “0.5”"),
+        ("alpha=0.5", "has no table here at the level 50%"),
     ],
 )
 def test_wrong_input_gets_a_plain_message(page, address, query, words):
@@ -178,6 +178,7 @@ def test_counts_may_be_written_as_for_the_command(page, address):
     shown_digits(page, 1234, 1_000_000)
     for text in ("2,5", "0,123", "1,23,456", "1.000", "1.25e1"):
         page.fill("#x", text)
+        page.keyboard.press("Enter")
         expect(page.locator("#message")).to_contain_text(f"“{text}” is not")
 
 

@@ -1,6 +1,6 @@
 // binomci: the LCO confidence interval for a binomial proportion (Schilling and Doi, 2014).
 // One file, with no dependencies, for browsers and for Node. MIT licence.
-// The solver follows binomci/solvers/_scalar of the Python package, which has the reasons.
+// The solver follows _lco_floats.py of the Python package, which has the reasons.
 
 const MAX_N = 1e15;
 const [MIN_ALPHA, MAX_ALPHA] = [1e-12, 0.5];

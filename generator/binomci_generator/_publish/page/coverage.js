@@ -39,15 +39,18 @@ function gridStep(miss, alpha) {
   return power * [1, 2, 5, 10].find((factor) => 8 * factor * power >= miss);
 }
 
-// Fills an <svg> of 480 by 300, and returns the least coverage.
-function drawCoverage(svg, low, high, alpha) {
-  const points = coveragePoints(low, high);
-  const least = points.reduce((lowest, [, c]) => Math.min(lowest, c), 1);
+const leastCoverage = (points) => points.reduce((lowest, [, c]) => Math.min(lowest, c), 1);
+
+// Fills an <svg> at the width that it has on the screen, so that its labels keep their size.
+function drawCoverage(svg, points, alpha) {
+  const width = Math.round(svg.getBoundingClientRect().width);
+  svg.setAttribute("viewBox", `0 0 ${width} 300`);
+  const least = leastCoverage(points);
   const unit = gridStep(1 - least, alpha);
   const steps = Math.min(Math.max(Math.ceil((1 - least) / unit + 0.01), 3), Math.ceil(1 / unit));
   const depth = Math.min(steps * unit, 1);
   const decimals = Math.max(Math.ceil(-Math.log10(unit)) - 1, 1);
-  const [left, right, top, bottom] = [54 + 9 * decimals, 470, 10, 256];
+  const [left, right, top, bottom] = [54 + 9 * decimals, width - 10, 10, 256];
   const across = (p) => (left + (right - left) * p).toFixed(1);
   const down = (c) => (top + (bottom - top) * ((1 - c) / depth)).toFixed(1);
   const add = (tag, attributes, text = "") => {
@@ -70,5 +73,4 @@ function drawCoverage(svg, low, high, alpha) {
   add("text", { x: across(0.5), y: bottom + 39, "text-anchor": "middle" }, "true proportion p");
   add("path", { class: "curve", d: `M${points.map(([p, c]) => `${across(p)} ${down(c)}`).join("L")}` });
   add("path", { class: "level", d: `M${left} ${down(1 - alpha)}H${right}` });
-  return least;
 }

@@ -8,9 +8,17 @@ const SOLVERS = new Map([
 ]);
 
 const chunks = new Map();
-let lco; // the module, once it has been asked for
+let lco; // the module, once it has been loaded
+let failedImports = 0;
 
-class Unloaded extends Mistake {}
+// A part of the site that did not arrive. The page then offers to try again.
+class Unloaded extends Mistake {
+  constructor(part) {
+    const onDisk = "The lookup works only when this page is on a web server, and not in a folder on your computer.";
+    super(`${part} could not be loaded. ${location.protocol === "file:" ? onDisk : "Check your connection, and try again."}`);
+  }
+}
+
 
 const rowCount = (first, last) => ((last - first + 1) * (first + last + 2)) / 2;
 
@@ -24,7 +32,7 @@ async function fetchProcedure(method, level, n, options) {
     const response = await fetch(path, options).catch(() => null);
     const content = response?.ok ? await response.arrayBuffer().catch(() => null) : null;
     if (content?.byteLength !== 16 * rowCount(first, Math.min(next - 1, level.maxN))) {
-      throw new Unloaded(`${path} could not be loaded. Check the connection, and try again. The page needs a web server.`);
+      throw new Unloaded("The table");
     }
     chunks.set(path, content);
   }
@@ -34,13 +42,19 @@ async function fetchProcedure(method, level, n, options) {
 
 // Some servers give .mjs a type that browsers refuse, so the site has it under both endings.
 async function lcoIntervals(n, alpha) {
-  say({ waiting: "Loading the solver…" });
-  lco ??= import("./binomci.mjs").catch(() => import("./binomci.js"));
-  const { interval } = await lco.catch(() => {
-    throw new Mistake("binomci.mjs could not be loaded. Check the connection, and reload the page. The page needs a web server.");
-  });
+  if (!lco) {
+    say({ waiting: "Loading the calculator…", retry: true });
+    // A browser remembers an import that has failed, so each further attempt needs a new address.
+    const attempt = failedImports ? `?attempt=${failedImports}` : "";
+    try {
+      lco = await import(`./binomci.mjs${attempt}`).catch(() => import(`./binomci.js${attempt}`));
+    } catch {
+      failedImports++;
+      throw new Unloaded("The calculator for this many trials");
+    }
+  }
   return (x) => {
-    const { low, high } = interval(x, n, { alpha });
+    const { low, high } = lco.interval(x, n, { alpha });
     return [low, high];
   };
 }

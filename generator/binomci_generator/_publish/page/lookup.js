@@ -1,13 +1,17 @@
-// The lookup form: its state lives in the address, and each answer needs one small file.
+// Showing the answer to the form, whenever the form or the address changes.
 "use strict";
 
 const DECIMALS = 6;
 const TABLE_REACH = 1000; // rows shown on either side of x
 const LIVE_REACH = 20; // and where each must be computed
 const MAX_PLOTTED_N = 10000;
+const TYPING_PAUSE = 2000; // milliseconds after the last key, before a mistake is pointed out
 
 let latest = new AbortController(); // of the lookup that is under way
 let editing = false; // whether the present entry of the history is still being typed
+let heldMistake; // the timer of a message that waits until the typing stops
+let remarks = []; // on the parts of the address that were ignored
+let curve = {}; // the last coverage curve, which is the same for every x
 
 // Rounded outward (direction -1 or 1), the printed interval of a strict method is strict too.
 function rounded(limit, direction, decimals) {
@@ -16,6 +20,13 @@ function rounded(limit, direction, decimals) {
   if (direction * (limit - units / scale) > 0) units += direction;
   const percent = element("percent").checked;
   return percent ? `${((100 * units) / scale).toFixed(decimals - 2)}%` : (units / scale).toFixed(decimals);
+}
+
+// Where long numbers do not fit side by side, the upper limit goes under the lower one.
+function fitTable() {
+  const box = element("scroller");
+  box.classList.remove("stacked");
+  box.classList.toggle("stacked", box.scrollWidth > box.clientWidth);
 }
 
 function showTable(x, n, texts, reach) {
@@ -29,15 +40,40 @@ function showTable(x, n, texts, reach) {
   });
   rows[x - first].setAttribute("aria-current", "true");
   element("rows").replaceChildren(...rows);
+  fitTable();
   element("scroller").scrollTop = rows[x - first].offsetTop - element("scroller").clientHeight / 2;
   const scrolls = element("scroller").scrollHeight > element("scroller").clientHeight;
   element("more").textContent = scrolls ? `↕ Scroll the table for all ${rows.length} rows.` : "";
 }
 
+// Draws the curve, unless it is on the screen already at the present width.
+function fitCurve() {
+  const width = element("plot").getBoundingClientRect().width;
+  if (width > 0 && curve.points && width !== curve.width) {
+    drawCoverage(element("plot"), curve.points, curve.alpha);
+    curve.width = width;
+  }
+}
+
+function showCoverage(method, alpha, n, limits) {
+  if (curve.method !== method || curve.alpha !== alpha || curve.n !== n) {
+    const rows = Array.from({ length: n + 1 }, (_, i) => limits(i));
+    const [low, high] = [0, 1].map((side) => Float64Array.from(rows, (row) => row[side]));
+    curve = { method, alpha, n, points: coveragePoints(low, high) };
+  }
+  fitCurve();
+  const decimals = Math.max(Math.ceil(-Math.log10(alpha)), 2);
+  element("caption").textContent =
+    "The chance that the interval holds the true proportion. The dashed line is the level, " +
+    `and the minimum is ${(100 * leastCoverage(curve.points)).toFixed(decimals)}%.`;
+}
+
 // `limits` gives [low, high] for an outcome.
 function show(method, level, x, n, limits) {
   const [outward, live] = [Number(method.outward), n > level.maxN];
-  const places = Math.min(Math.max(DECIMALS, live * (String(n).length + 2)), 15);
+  const chosen = element("decimals").value;
+  const automatic = Math.min(Math.max(DECIMALS, live * (String(n).length + 2)), 15);
+  const places = chosen === "" ? automatic : Number(chosen) + 2 * element("percent").checked;
   const texts = (i) => limits(i).map((limit, side) => rounded(limit, outward * (2 * side - 1), places));
   const reason = level.maxN ? `, because the table ends at n = ${level.maxN}` : "";
   const origin = live ? `Computed in your browser${reason}. ` : "";
@@ -53,32 +89,28 @@ function show(method, level, x, n, limits) {
   element("procedure").classList.toggle("unplotted", n > most);
   element("plot").toggleAttribute("hidden", n > most);
   showTable(x, n, texts, live && method.name === "lco" ? LIVE_REACH : TABLE_REACH);
-  if (n > most) {
-    element("caption").textContent = `Coverage is drawn for n up to ${most}.`;
-    return;
-  }
-  const rows = Array.from({ length: n + 1 }, (_, i) => limits(i));
-  const [low, high] = [0, 1].map((side) => Float64Array.from(rows, (row) => row[side]));
-  const least = drawCoverage(element("plot"), low, high, Number(level.alpha));
-  const decimals = Math.max(Math.ceil(-Math.log10(Number(level.alpha))), 2);
-  element("caption").textContent =
-    "The chance that the interval holds the true proportion. The dashed line is the level, " +
-    `and the minimum is ${(100 * least).toFixed(decimals)}%.`;
+  if (n > most) element("caption").textContent = `Coverage is drawn for n up to ${most}.`;
+  else showCoverage(method, Number(level.alpha), n, limits);
 }
 
 // Replaces all that the box says, since an earlier answer must not stand under a new question.
 function say(parts) {
+  const texts = { ...parts, message: [...remarks, parts.message ?? ""].join(" ").trim() };
   for (const id of ["waiting", "message", "interval", "estimate", "details"]) {
-    element(id).textContent = parts[id] ?? "";
+    element(id).textContent = texts[id] ?? "";
   }
+  for (const id of ["method", "alpha", "x", "n"]) element(id).setAttribute("aria-invalid", id === parts.field);
   element("retry").hidden = !parts.retry;
   element("procedure").hidden = true;
 }
 
-async function update(cache = "default") {
+// While the visitor is `typing`, a wrong count may only be unfinished, as 1,2 is on the way to 1,234.
+async function update({ cache = "default", typing = false } = {}) {
   latest.abort();
   latest = new AbortController();
   const { signal } = latest;
+  clearTimeout(heldMistake);
+  heldMistake = undefined;
   try {
     const [method, level, x, n] = question();
     const limits =
@@ -88,30 +120,21 @@ async function update(cache = "default") {
     if (!signal.aborted) show(method, level, x, n, limits);
   } catch (error) {
     if (!(error instanceof Mistake)) throw error;
-    if (!signal.aborted) say({ message: error.message, retry: error instanceof Unloaded });
-  }
-}
-
-function writeAddress(change, hash = "") {
-  try {
-    history[change](null, "", `?${new URLSearchParams(new FormData(element("query")))}${hash}`);
-  } catch {
-    // Safari limits how often the address may change; the answer does not depend on it.
+    if (signal.aborted) return;
+    if (typing && ["x", "n"].includes(error.field)) {
+      say({});
+      heldMistake = setTimeout(update, TYPING_PAUSE);
+    } else {
+      say({ message: error.message, field: error.field, retry: error instanceof Unloaded });
+    }
   }
 }
 
 function followAddress() {
-  const query = new URLSearchParams(location.search);
-  const name = query.get("method") ?? methods[0].name;
-  const method = methodNamed(name) ?? methods[0];
-  offerChoices(name, query.get("alpha") ?? (levelAt(method, 0.05) ?? method.levels[0]).alpha);
-  const n = Math.min(20, ...method.levels.map((level) => level.maxN || 20));
-  element("x").value = query.get("x") ?? Math.min(3, n);
-  element("n").value = query.get("n") ?? n;
-  element("percent").checked = query.has("percent");
+  remarks = readAddress();
   editing = false;
   writeAddress("replaceState", location.hash);
-  update();
+  return update();
 }
 
 // Each lookup gets one entry in the history, however many keys it takes.
@@ -119,12 +142,28 @@ function followForm(event) {
   if (event.target.tagName === "SELECT") offerChoices(element("method").value, element("alpha").value);
   writeAddress(editing ? "replaceState" : "pushState");
   editing = true;
-  update();
+  remarks = [];
+  update({ typing: event.target.type === "text" });
+}
+
+// The first answer pushes the rest of the page down, after the browser has scrolled to a section.
+async function start() {
+  let hasMoved = performance.getEntriesByType("navigation")[0]?.type === "back_forward";
+  for (const type of ["wheel", "pointerdown", "keydown"]) {
+    window.addEventListener(type, () => (hasMoved = true), { once: true, passive: true });
+  }
+  await followAddress();
+  if (!hasMoved && location.hash) element(location.hash.slice(1))?.scrollIntoView();
 }
 
 element("query").addEventListener("input", followForm);
 element("query").addEventListener("change", () => (editing = false));
+element("query").addEventListener("focusout", () => heldMistake && update());
 element("query").addEventListener("keydown", (event) => event.key === "Enter" && update());
-element("retry").addEventListener("click", () => update("reload"));
+element("retry").addEventListener("click", () => update({ cache: "reload" }));
 window.addEventListener("popstate", followAddress);
-followAddress();
+window.addEventListener("resize", () => {
+  fitTable();
+  fitCurve();
+});
+start();

@@ -6,7 +6,13 @@ const MAX_LIVE_N = 1e15;
 const element = (id) => document.getElementById(id);
 const { methods, chunkStarts } = JSON.parse(element("catalogue").textContent);
 
-class Mistake extends Error {}
+// An error for the visitor to read. `field` is the id of the field that is wrong, if one is.
+class Mistake extends Error {
+  constructor(message, field) {
+    super(message);
+    this.field = field;
+  }
+}
 
 const methodNamed = (name) => methods.find((method) => method.name === name);
 const levelAt = (method, alpha) => method.levels.find((level) => Number(level.alpha) === Number(alpha));
@@ -22,7 +28,6 @@ function offer(id, options, wanted, label) {
   const missing = options.every((option) => option.value !== wanted);
   element(id).replaceChildren(...options, ...(missing ? [new Option(label, wanted)] : []));
   element(id).value = wanted;
-  element(id).setAttribute("aria-invalid", missing);
 }
 
 function offerChoices(name, alpha) {
@@ -32,13 +37,14 @@ function offerChoices(name, alpha) {
   offer("alpha", options, levelAt(method, alpha)?.alpha ?? alpha, levelLabel(alpha));
 }
 
-// As the command reads it: 1234, 1,234 or 1e6. Any other comma may be a decimal mark.
+// Reads 1234, 1,234, 1234.0 or 1e6. Any other comma may be a decimal mark, and 1.000 may be a thousand.
 function count(id, name) {
   const text = element(id).value.trim();
-  if (text === "") throw new Mistake(`Type the number of ${name}.`);
+  if (text === "") throw new Mistake(`Type the number of ${name}.`, id);
   const number = Number(text.replaceAll(",", ""));
-  if (!/^(\d+|[1-9]\d{0,2}(,\d{3})+|\d+(\.\d+)?e\+?\d+)$/i.test(text) || number % 1 > 0) {
-    throw new Mistake(`The number of ${name} must be a whole number, such as 20 or 1,234; “${text}” is not.`);
+  const isWritten = /^((\d+|[1-9]\d{0,2}(,\d{3})+)(\.0+)?|\d+(\.\d+)?e\+?\d+)$/i.test(text);
+  if (!isWritten || /^[1-9]\d{0,2}\.000$/.test(text) || number % 1 > 0) {
+    throw new Mistake(`The number of ${name} must be a whole number, such as 20 or 1,234; “${text}” is not.`, id);
   }
   return number;
 }
@@ -61,16 +67,16 @@ function question() {
   const [name, alpha] = [element("method").value, element("alpha").value];
   const method = methodNamed(name);
   element("purpose").textContent = method ? `${method.purpose}.` : "";
-  if (!method) throw new Mistake(`This site has no method “${name}”. Choose one from the list.`);
+  if (!method) throw new Mistake(`This site has no method “${name}”. Choose one from the list.`, "method");
   const [x, n, level] = [count("x", "successes"), count("n", "trials"), levelAt(method, alpha)];
   if (!level) {
-    const lack = `${method.title} has no table here at alpha “${alpha}”, the level ${levelLabel(alpha)}.`;
-    throw new Mistake(lack + wayForward(method, alpha, n));
+    const lack = `${method.title} has no table here at the level ${levelLabel(alpha)}.`;
+    throw new Mistake(lack + wayForward(method, alpha, n), "alpha");
   }
   if (n < 1 || n > reachOf(method, level)) {
     const range = SOLVERS.has(name) ? "This method takes n from 1 to 10^15" : `This table has n from 1 to ${level.maxN}`;
-    throw new Mistake(`${range}, so n = ${n} is out of range.${wayForward(method, alpha, n)}`);
+    throw new Mistake(`${range}, so n = ${n} is out of range.${wayForward(method, alpha, n)}`, "n");
   }
-  if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`);
+  if (x > n) throw new Mistake(`There cannot be more successes (${x}) than trials (${n}).`, "x");
   return [method, level, x, n];
 }
