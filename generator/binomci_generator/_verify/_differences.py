@@ -8,7 +8,13 @@ import numpy as np
 from binomci import Method
 from binomci._arrays._types import Floats, Mask
 from binomci._kinds._catalogue import LAYOUTS
-from binomci_generator._verify._level import SIDES, Chance, binomial, too_many_misses
+from binomci_generator._verify._level import (
+    SIDES,
+    Chance,
+    binomial,
+    polynomial_model,
+    too_many_misses,
+)
 
 
 def complaints(
@@ -43,9 +49,9 @@ def shortfall(
     chance, (i, j) = chances(*sizes), LAYOUTS[method.kind].counts(*sizes)
     lows, highs = np.full((2, sizes[0] + 1, sizes[-1] + 1), np.nan)
     lows[i, j], highs[i, j] = low, high
-    if not (found := too_many_misses(chance, sum(sizes), alpha, lows, highs)):
+    if not (found := too_many_misses(polynomial_model(chance, sum(sizes)), alpha, lows, highs)):
         return None
-    miss, at, place = found
+    miss, at, place, _ = found
     where = f"next to the difference {at:.12g} (at {place:.6g} of its line)"
     row = int(np.abs(np.append(low, high) - at).argmin()) % low.size
     return row, f"coverage {where} is {1 - miss:.12g}, below the level"
