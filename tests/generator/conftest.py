@@ -1,3 +1,4 @@
+import os
 import shutil
 
 import pytest
@@ -40,10 +41,16 @@ def with_fault(tmp_path):
 
 @pytest.fixture(scope="module")
 def window():
-    """A page in headless Chromium. One serves a whole file, since opening it is slow."""
+    """A page in a headless browser. One serves a whole file, since opening it is slow.
+
+    The browser is Chromium, unless BINOMCI_TEST_FIREFOX is the path of a Firefox.
+    """
     with driver().sync_playwright() as playwright:
-        program = shutil.which("chromium") or shutil.which("google-chrome")
-        browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
+        if firefox := os.environ.get("BINOMCI_TEST_FIREFOX"):
+            browser = playwright.firefox.launch(channel="moz-firefox", executable_path=firefox)
+        else:
+            program = shutil.which("chromium") or shutil.which("google-chrome")
+            browser = playwright.chromium.launch(executable_path=program, args=QUIET.split())
         driver().expect.set_options(timeout=30_000)
         yield browser.new_page()
         browser.close()

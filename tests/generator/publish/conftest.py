@@ -39,7 +39,8 @@ def address(site):
 def page(window, address):
     faults, size = [], window.viewport_size
     listeners = {
-        "pageerror": lambda error: faults.append(error),
+        # Firefox reports a module that it refuses, even though the page then loads the copy.
+        "pageerror": lambda error: "MIME type" in error.message or faults.append(error),
         "request": lambda request: request.url.startswith(address) or faults.append(request),
     }
     for event, listener in listeners.items():

@@ -99,6 +99,8 @@ def test_trying_again_works_after_being_offline(page, address, n):
 
 
 def test_a_page_on_a_disk_says_what_it_needs(window, site):
+    if window.context.browser.browser_type.name != "chromium":
+        pytest.skip("Firefox, as Playwright starts it, lets such a page read its files")
     window.goto((site / "index.html").as_uri() + "?n=500")
     expect(window.locator("#message")).to_contain_text("only when this page is on a web server")
 
