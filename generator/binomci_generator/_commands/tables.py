@@ -1,4 +1,4 @@
-"""The commands that make and check folders of tables."""
+"""The commands that make and check tables."""
 
 import logging
 import re
@@ -108,27 +108,59 @@ def generate(
 
 def verify(
     folder: Annotated[
-        Path | None, Argument(metavar="[DIR]", help="The shipped tables by default.")
+        Path | None,
+        Argument(
+            metavar="[PATH]",
+            help="A CSV or Parquet file, a site, or a folder from `binomci generate`. By default "
+            "the shipped tables.",
+        ),
     ] = None,
+    level: Annotated[
+        str | None,
+        Option(
+            metavar="L",
+            help="The level that a file must keep, such as 95%. Another program's table needs it.",
+        ),
+    ] = None,
+    alpha: options.Alpha = None,
+    kind: options.Kind = None,
     jobs: options.Jobs = None,
     quick: Annotated[
-        bool, Option("--quick", help="Solve only a sample of each file again.")
+        bool, Option("--quick", help="Make the expensive checks on a sample of the rows only.")
     ] = False,
 ) -> None:
-    """Check every row against its method's definition, and by solving it again."""
-    from binomci_generator._verify._run import rows_by_check, verify
+    """Check that tables are complete, agree with their method, and keep their level.
 
-    with progress_bar("Checking") as progress:
-        verdict = verify(folder, jobs=jobs, quick=quick, progress=progress)
-    if verdict.problems:
-        print(*verdict.problems, sep="\n")
-        if not verdict.files:
-            sys.exit("Error: the tables could not be checked.")
+    For a file or a site, the level is proved for the limits as they are printed, and the lowest
+    coverage is reported. A table from another program needs the columns low and high, and the
+    counts: n and x; or n1, n2, x1 and x2; or for pairs n, first_only and second_only.
+    """
+    from binomci._words._phrases import counted
+    from binomci_generator._verify._folder import rows_by_check
+    from binomci_generator._verify._run import is_published, verify
+
+    report = list[str]()
+    is_site = bool(folder and folder.is_dir() and is_published(folder))
+    with progress_bar("Checking", unit="bytes" if is_site else "rows") as progress:
+        asked = {**options.level_options(level, alpha), "kind": kind, "jobs": jobs, "quick": quick}
+        verdict = verify(folder, **asked, progress=progress, report=report.append)
+    sys.stdout.writelines(f"{line}\n" for line in (*report, *verdict.problems))
+    sys.stdout.flush()
+    if folder and is_published(folder):
+        if verdict.problems:
+            advice = " Copy it again, or run `binomci publish` again." * (
+                is_site and not (level or alpha)
+            )
+            sys.exit(f"Error: {folder} failed the check.{advice}")
+        print(f"OK: {counted(verdict.rows, 'row')} in {counted(verdict.files, 'file')}.")
+    elif not verdict.problems:
+        ways = sorted(rows_by_check(folder, quick).items())
+        counts = ", ".join(f"{rows:,} {way}" for way, rows in ways)
+        print(f"OK: {verdict.rows:,} rows in {verdict.files:,} files. Of these, {counts}.")
+    elif verdict.files:
         sys.exit(
             "Error: the tables failed the check. Delete the Parquet files that are named, and run "
             "`binomci generate` on the folder as before; reinstall binomci if it ships them."
         )
-    ways = ", ".join(
-        f"{rows:,} {way}" for way, rows in sorted(rows_by_check(folder, quick).items())
-    )
-    print(f"OK: {verdict.rows:,} rows in {verdict.files:,} files. Of these, {ways}.")
+    else:
+        sys.exit("Error: the tables could not be checked.")

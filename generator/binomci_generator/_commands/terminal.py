@@ -23,7 +23,9 @@ def in_words(error: BaseException) -> str:
 
 
 @contextmanager
-def progress_bar(label: str, terminal_only: bool = False) -> Iterator[Callable[[int, int], None]]:
+def progress_bar(
+    label: str, terminal_only: bool = False, unit: str = "rows"
+) -> Iterator[Callable[[int, int], None]]:
     """A callback for (done, total) rows. A log file gets a line for each tenth instead of a bar."""
     with ExitStack() as stack:
         bar: Any = None
@@ -40,7 +42,7 @@ def progress_bar(label: str, terminal_only: bool = False) -> Iterator[Callable[[
                     stack.close()  # what is printed next starts its own line
             elif not terminal_only and (tenths := 10 * done // total) > shown:
                 shown = tenths
-                note(f"{label} [{'#' * tenths:-<10}] {100 * done // total:3}% of {total:,} rows")
+                note(f"{label} [{'#' * tenths:-<10}] {100 * done // total:3}% of {total:,} {unit}")
 
         yield advance
 

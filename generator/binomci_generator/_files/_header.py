@@ -32,9 +32,11 @@ def folded(name: str) -> str:
     return " ".join(name.casefold().replace("_", " ").split())
 
 
-def _matches(wanted: str, names: Sequence[str]) -> list[int]:
+def _matches(wanted: str, names: Sequence[str], reading: Reading) -> list[int]:
     found, key = [i for i, name in enumerate(names) if name == wanted], folded(wanted)
     found = found or [i for i, name in enumerate(names) if folded(name) == key]
+    if not found and (others := reading.synonyms.get(wanted)):
+        found = [i for i, name in enumerate(names) if folded(name) in others]
     if not found and is_position(wanted) and int(wanted[1:]) <= len(names):
         return [int(wanted[1:]) - 1]
     return found
@@ -51,13 +53,13 @@ def locate(names: Sequence[str], reading: Reading, remedy: str = f"; {_BY_POSITI
     options: dict[int, str] = {}
     positions = []
     for option, wanted in reading.columns.items():
-        if not (found := _matches(wanted, names)):
+        if not (found := _matches(wanted, names, reading)):
             raise no_header([names], reading, "", remedy)
         if len(found) > 1:
             both = " and ".join(f"{i + 1} ({names[i]!r})" for i in found[:5])
-            raise ValueError(
-                f"{wanted!r} matches the columns {both}; give its position, such as @{found[0] + 1}"
-            )
+            advice = f"give its position, such as @{found[0] + 1}"
+            advice = "keep one of them" if reading.fixed_columns else advice
+            raise ValueError(f"{wanted!r} matches the columns {both}; {advice}")
         other = options.setdefault(found[0], option)
         if other != option and not reading.may_share(other, option):
             raise ValueError(
@@ -81,11 +83,13 @@ def find_header(rows: Sequence[Sequence[str]], reading: Reading) -> Header | Non
             f"--no-header leaves no column named {named[0]!r}; give positions such as @1"
         )
     fitting = [
-        i for i, row in enumerate(rows[:HEADER_REACH]) if all(_matches(w, row) for w in wanted)
+        i
+        for i, row in enumerate(rows[:HEADER_REACH])
+        if all(_matches(w, row, reading) for w in wanted)
     ]
     if not fitting:
         return None
-    guess = [_matches(name, rows[fitting[0]])[0] for name in wanted]
+    guess = [_matches(name, rows[fitting[0]], reading)[0] for name in wanted]
     data = [i for i, row in enumerate(rows) if evidence(row, guess, reading)]
     # A title or a comment can name the columns too, and then the header comes after it.
     stop = next((i for i in data if i > fitting[0] or not named), len(rows))
@@ -132,13 +136,14 @@ def no_header(
     """The error for missing columns. It shows the row that looks most like a header."""
 
     def missing(row: Sequence[str]) -> dict[str, str]:
-        return {o: name for o, name in reading.columns.items() if not _matches(name, row)}
+        return {o: name for o, name in reading.columns.items() if not _matches(name, row, reading)}
 
     best = max(rows, key=lambda row: (-len(missing(row)), sum(map(bool, row))), default=[])
     if not any(best):
         return ValueError("there is no header; the first rows must name the columns")
     shown = ", ".join(repr(name[:40]) for name in best[:30])
-    return ValueError(
-        f"no column is named {' or '.join(map(repr, missing(best).values()))}; "
-        f"choose {' and '.join(missing(best))} from {shown}{remedy}{last_resort}"
-    )
+    lack = f"no column is named {' or '.join(map(repr, missing(best).values()))}"
+    if reading.fixed_columns:
+        return ValueError(f"{lack}, among {shown}; {reading.fixed_columns}")
+    choice = f"choose {' and '.join(missing(best))} from {shown}"
+    return ValueError(f"{lack}; {choice}{remedy}{last_resort}")

@@ -125,7 +125,8 @@ def _source(path: Path, reading: Reading, to_close: Callable[[Any], None]) -> So
     for pattern, source in ((_JSON_LINES, JsonLinesSource), (_JSON_ARRAY, JsonArraySource)):
         if re.match(pattern, start.decode(encoding, "replace")):
             return source(opener, reading, marked_encoding(start) or reading.encoding or encoding)
-    require("files", "reading CSV and Excel files")
+    if workbook or not (reading.delimiter and reading.encoding):  # the extra guesses these two
+        require("files", "reading CSV and Excel files")
     if workbook:
         from binomci_generator._files._excel._workbook import ExcelSource
 

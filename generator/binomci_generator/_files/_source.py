@@ -35,6 +35,10 @@ class Reading(NamedTuple):
     """Whether a row whose wanted cells are empty counts, and must be told from an empty line."""
     may_share: Callable[[str, str], bool] = lambda first, second: False
     """Whether two options may name the same column."""
+    synonyms: Mapping[str, Container[str]] = {}
+    """Other headers that stand for a wanted name, in lowercase and with spaces for underscores."""
+    fixed_columns: str = ""
+    """If the command has no options that name columns or describe the file: what the file needs."""
 
 
 class Batch(NamedTuple):

@@ -1,1 +1,1 @@
-"""Checking a folder of tables."""
+"""Checking folders of tables, exported files and sites."""

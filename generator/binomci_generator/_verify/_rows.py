@@ -1,7 +1,7 @@
 """Which checks the rows of one file get, and comparing them with the solver's."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -61,11 +61,15 @@ def row_problems(
         counts = [column[chosen] for column in KINDS[entry.kind].outcomes(entry.n_min, entry.n_max)]
         both = solve_rows(Request(method, entry.alpha), counts)
     solved, stored = np.column_stack(both), limits[rows]
-    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
-    allowance = CHECKERS[entry.kind].allowance(method, tolerance, solved)
     apart = np.abs(np.subtract(solved, stored, out=np.zeros_like(solved), where=solved != stored))
-    for i in np.flatnonzero((apart > allowance).any(axis=1)):
+    for i in np.flatnonzero((apart > allowance(method, solved)).any(axis=1)):
         yield int(rows[i]), f"the table has {stored[i].tolist()}, the solver {solved[i].tolist()}"
+
+
+def allowance(method: Method, solved: Floats) -> Any:
+    """Return how far stored limits may be from some solved (low, high) rows."""
+    tolerance = _TOLERANCES.get(method.name, _TOLERANCE)
+    return CHECKERS[method.kind].allowance(method, tolerance, solved)
 
 
 def _unsound(

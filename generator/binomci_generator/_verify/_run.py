@@ -1,23 +1,19 @@
-"""Checking a folder of tables without trusting what wrote it."""
+"""The function `verify`, which tells what it was given and has that checked."""
 
 import os
-from collections import Counter
-from collections.abc import Callable, Iterator
-from itertools import groupby, islice
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from joblib import delayed
-
-from binomci import DamagedTableError, FormatVersionError, methods
 from binomci._compatibility._public_names import name_publicly
-from binomci._kinds._catalogue import LAYOUTS
-from binomci._storage._manifest import MANIFEST, Entry, in_order, read_manifest, shipped_folder
-from binomci._storage._reader import read_limits
+from binomci._kinds._catalogue import find_tabled_kind
+from binomci._methods._levels import resolve_alpha
+from binomci._storage._manifest import MANIFEST
 from binomci._storage._urls import path_to_read
-from binomci_generator._system._processes import local_results, worker_count
-
-_PROBLEMS_PER_FILE = 5
+from binomci._words._messages import Message, Parameter
+from binomci_generator._publish._site_files import LISTING, PACKAGE, PAGE, SUMS
+from binomci_generator._system._processes import worker_count
+from binomci_generator._verify._folder import check_folder
 
 
 class Verdict(NamedTuple):
@@ -28,7 +24,8 @@ class Verdict(NamedTuple):
     problems : list of str
         Empty if the tables are right. Each names its file, and its row where it has one.
     files, rows : int
-        How much the manifest lists.
+        How much was to be checked. For a site these are its downloads, and the intervals that they
+        hold in each format.
     """
 
     problems: list[str]
@@ -42,123 +39,118 @@ name_publicly("binomci_generator", Verdict)
 def verify(
     folder: str | os.PathLike[str] | None = None,
     *,
+    confidence_level: float | None = None,
+    alpha: float | None = None,
+    kind: str | None = None,
     jobs: int | None = None,
     quick: bool = False,
     progress: Callable[[int, int], object] | None = None,
+    report: Callable[[str], object] | None = None,
 ) -> Verdict:
-    """Check tables against their manifest and against the definitions of their methods.
-
-    Hashes, completeness, order, range and symmetry are checked for all. With no use of a solver,
-    so are the minimum coverage of strict methods, the limits of LCO, Clopper-Pearson, Jeffreys
-    and mid-p, and the mean coverage of ``lco-adjusted``. Every row is also solved again, except
-    that the two RMSE optimisers must be smooth and must not be bettered by a descent.
-
-    For two proportions, every procedure of a strict method is proved to keep its level at all
-    values of both, with no use of a solver. Of short-exact only a sample is solved again.
-
-    A row that is solved again must agree to 1e-12, or near 0 and 1 to 1e-10 of its distance from
-    them, and a ratio to 1e-12 of itself. LCO, which its definition has already pinned, may differ
-    by a thousand times that, and ``chan-zhang`` and ``agresti-min`` by 1e-8.
+    """Check a folder of tables, an exported file, a published site, or another program's table.
 
     Parameters
     ----------
     folder : path-like, optional
-        The shipped tables by default. Subfolders that are named after a kind, such as "ratio", are
+        A folder from `generate`, a CSV or Parquet file, or a folder from `publish`. By default the
+        shipped tables. Subfolders of tables that are named after a kind, such as "ratio", are
         checked too.
+    confidence_level, alpha : float, optional
+        The level that every table of a file or a site must keep, whatever its method. Give one of
+        the two for a table that does not state its level.
+    kind : {"proportion", "difference", "ratio", "odds-ratio", "paired-difference"}, optional
+        What the limits of a file are for. Only another program's table of ratios or of odds ratios
+        needs it.
     jobs : int, optional
         Processes; one for each core by default.
     quick : bool, default False
-        Solve again, or descend from, only a sample of each file: 256 rows, or one n of a method
-        that solves whole procedures. For two proportions, prove the level of about 4,000 rows.
+        Make the expensive checks on a sample only. These are solving the rows again, and proving
+        the level for two proportions. Of a folder, 256 rows of each file are solved again, or one n
+        of a method that solves whole procedures. Every other sample has about 4,000 rows.
     progress : callable, optional
-        Called with the number of rows checked so far and their total.
+        Called with the amount that is checked so far and the total. These are rows, or for a site
+        the bytes of its downloads.
+    report : callable, optional
+        Called with each line of a report on a file or a site, which gives the lowest coverage of
+        each table and where it occurs. Give ``print`` to see the report.
 
     Returns
     -------
     Verdict
+
+    Notes
+    -----
+    **A file** must have every outcome of each of its sizes exactly once. If it is an export, the
+    limits must be those of its method, to the digits that are printed. The level of the printed
+    limits is proved with no use of a solver, unless the method guarantees none and none is given.
+
+    **A site** must match its checksums. Each download is checked as a file, and the numbers that
+    the page looks up must be those of the downloads.
+
+    **A folder** is checked for its hashes, completeness, order, range and symmetry. With no use of
+    a solver, so are the minimum coverage of strict methods, the limits of LCO, Clopper-Pearson,
+    Jeffreys and mid-p, and the mean coverage of ``lco-adjusted``. For two proportions, every
+    procedure of a strict method is proved to keep its level at all values of both. Every row is
+    also solved again, but of short-exact only a sample. The two RMSE optimisers must instead be
+    smooth, and must not be bettered by a descent.
+
+    A row that is solved again must agree to 1e-12, or near 0 and 1 to 1e-10 of its distance from
+    them, and a ratio to 1e-12 of itself. LCO, which its definition or its level has already pinned,
+    may differ by a thousand times that, and ``chan-zhang`` and ``agresti-min`` by 1e-8.
     """
-    path, jobs = shipped_folder() if folder is None else path_to_read(folder), worker_count(jobs)
-    if folder is not None and not path.is_dir():
-        raise FileNotFoundError(f"{path} is not a folder; give the --out of `binomci generate`")
-    problems, files = list[str](), list[tuple[Path, Entry]]()
-    for own in (folders := _folders(path, shipped=folder is None)):
-        try:
-            entries = in_order(read_manifest(own))
-        except (DamagedTableError, FormatVersionError) as error:
-            return Verdict([str(error)], 0, 0)
-        problems += _listing_problems(own, entries, folders[1:] if own == path else [])
-        files += [(own, entry) for entry in entries]
-    entries = [entry for _, entry in files]
-    total, done = sum(entry.rows for entry in entries), 0
-    tasks = [delayed(_file_problems)(own, entry, quick) for own, entry in files]
-    with local_results(max(min(jobs, len(tasks)), 1), tasks, ordered=True) as results:
-        for found, entry in zip(results, entries, strict=True):
-            problems += found
-            done += entry.rows
-            if progress:
-                progress(done, total)
-    return Verdict(problems, len(entries), total)
+    path, jobs = None if folder is None else path_to_read(folder), worker_count(jobs)
+    progress = progress or (lambda done, total: None)
+    if path and not (path.is_dir() or path.is_file()):
+        raise FileNotFoundError(
+            f"{path} is not a folder or a file; give the --out of `binomci generate`, `binomci "
+            "export` or `binomci publish`"
+        )
+    if not (path and is_published(path)):
+        _refuse_for_a_folder(confidence_level=confidence_level, alpha=alpha, kind=kind)
+        return Verdict(*check_folder(path, jobs, quick, progress))
+
+    from binomci_generator._verify._published._file import Options, check_file
+    from binomci_generator._verify._published._site import check_site
+
+    has_level = confidence_level is not None or alpha is not None
+    options = Options(
+        resolve_alpha(confidence_level, alpha) if has_level else None,
+        None if kind is None else find_tabled_kind(kind).name,
+        *(jobs, quick, report or (lambda line: None), progress),
+    )
+    if path.is_dir():
+        return Verdict(*check_site(path, options))
+    _refuse_what_is_no_table(path)
+    problems, rows = check_file(path, options)
+    return Verdict(problems, 1, rows)
 
 
-def _folders(path: Path, shipped: bool) -> list[Path]:
-    """A folder, and those within it that are named after a kind, as the shipped ones are."""
-    inner = []
-    for kind, layout in LAYOUTS.items():
-        if layout.version > 1 and (layout.ships if shipped else (path / kind / MANIFEST).is_file()):
-            inner.append(path / kind)
-    return [path, *inner]
+def is_published(path: Path) -> bool:
+    """Return whether a path is a file or a site, and so not a folder from `generate`."""
+    is_site = any((path / name).is_file() for name in (LISTING, SUMS))
+    return path.is_file() or (is_site and not (path / MANIFEST).is_file())
 
 
-def rows_by_check(folder: Path | None, quick: bool) -> Counter[str]:
-    """How many rows of sound tables `verify` checks in each way."""
-    from binomci_generator._verify._rows import checks
-
-    rows = Counter[str]()
-    for own in _folders(folder or shipped_folder(), shipped=folder is None):
-        for entry in read_manifest(own):
-            rows.update(checks(entry, quick))
-    return +rows
-
-
-def _listing_problems(folder: Path, entries: list[Entry], inner: list[Path]) -> Iterator[str]:
-    if not entries:
-        yield f"{folder / MANIFEST} lists no file"
-    for (method, alpha), table in groupby(entries, key=lambda entry: (entry.method, entry.alpha)):
-        expected = 1
-        for entry in table:
-            if entry.n_min > expected:
-                missing = f"n={expected} to {entry.n_min - 1} of {method} at alpha={alpha}"
-                yield f"{folder / MANIFEST} lists no file for {missing}"
-            elif entry.n_min < expected:
-                yield f"{folder / entry.path} repeats n={entry.n_min}"
-            expected = max(expected, entry.n_max + 1)
-    listed = {folder / entry.path for entry in entries}
-    # macOS puts a ._ file beside each one that it copies to a foreign disk or into an archive.
-    for file in sorted({f for f in folder.rglob("*.parquet") if f.name[:2] != "._"} - listed):
-        if not any(map(file.is_relative_to, inner)):
-            yield f"{file} is not listed in {MANIFEST}"
+def _refuse_for_a_folder(**options: object) -> None:
+    for name in (name for name, value in options.items() if value is not None):
+        raise ValueError(
+            Message(
+                Parameter(name),
+                " is for a file or a site. A folder of tables is checked against its own levels "
+                "and kind, so leave it out",
+            )
+        )
 
 
-def _file_problems(folder: Path, entry: Entry, quick: bool) -> list[str]:
-    from binomci_generator._verify._rows import row_problems
-
-    try:
-        limits = read_limits(folder, entry, every_key=True)
-    except DamagedTableError as error:
-        return [str(error)]
-    file, method = folder / entry.path, methods(entry.kind).get(entry.method)
-    if method is None or method.randomized:
-        return [f"{file} holds {entry.method!r}, which this binomci does not table"]
-    if entry.n_max > method.max_n or not method.min_alpha <= entry.alpha <= method.max_alpha:
-        return [f"{file} is beyond the range of n or alpha of {method.name}"]
-    found = islice(row_problems(method, entry, limits, quick), _PROBLEMS_PER_FILE)
-    problems = [f"{file}: {_named(entry, row)}: {complaint}" for row, complaint in found]
-    if entry.revision != method.revision:
-        revisions = f"solver revision {entry.revision}, and this binomci has {method.revision}"
-        problems.append(f"{file} is from {revisions}")
-    return problems
-
-
-def _named(entry: Entry, row: int) -> str:
-    keys = LAYOUTS[entry.kind].key_columns(entry.n_min, entry.n_max)
-    return ", ".join(f"{name}={column[row]}" for name, column in keys.items())
+def _refuse_what_is_no_table(file: Path) -> None:
+    if file.name in (MANIFEST, LISTING, PACKAGE, PAGE, SUMS):
+        raise ValueError(f"{file} is one part of a folder; give that folder, {file.parent}")
+    if file.name.endswith(f".{PACKAGE}"):
+        raise ValueError(
+            f"{file} only describes a table; give {str(file).removesuffix(f'.{PACKAGE}')}"
+        )
+    if file.suffix.lower() in (".md", ".tex", ".html"):
+        raise ValueError(
+            f"{file} is laid out for print, and cannot be checked. Export the same table to a .csv "
+            "file, with the same decimals and with no --grid, and check that"
+        )

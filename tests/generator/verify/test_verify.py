@@ -5,7 +5,7 @@ import pytest
 
 import binomci
 from binomci_generator import export, generate, verify
-from binomci_generator._verify import _run
+from binomci_generator._verify import _folder
 from binomci_generator._verify._proportions import complaints
 from running import binomci as run
 from running import edit_manifest, forge, lengthy, python, table_files
@@ -133,7 +133,7 @@ def test_a_forgery_is_found_in_any_row(method, tmp_path, monkeypatch):
     for changes in ({}, moved(12, 5, -1e-3) | moved(11, 8, 1e-3) | swapped):
         forge(tmp_path / "sound", changes)
         with monkeypatch.context() as patch:
-            patch.setattr(_run, "_PROBLEMS_PER_FILE", 1000)
+            patch.setattr(_folder, "_PROBLEMS_PER_FILE", 1000)
             problems = verify(tmp_path / "sound", jobs=1).problems
         assert {int(re.search(r"n=(\d+)", p)[1]) for p in problems} == {n for _, n, _ in changes}
 

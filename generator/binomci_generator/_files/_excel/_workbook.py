@@ -76,7 +76,8 @@ def _find_sheet(
     if not found:
         raise no_header((row for rows in tops.values() for row in rows), reading)
     if len(found) > 1:
-        raise ValueError(f"the sheets {list(found)} all have these columns; pick one with --sheet")
+        advice = "save one as CSV" if reading.fixed_columns else "pick one with --sheet"
+        raise ValueError(f"the sheets {list(found)} all have these columns; {advice}")
     name, header = found.popitem()
     return name, header, merged[name]
 

@@ -19,6 +19,7 @@ from binomci_generator._files._records import line_batches, split, strict_rows
 from binomci_generator._files._source import Opener, Reading, check_width
 from binomci_generator._files._text._aligned import aligned_rows, has_a_run, looks_spaced
 from binomci_generator._files._text._encodings import possible_encodings
+from binomci_generator._system._extras import require
 
 _SAMPLE_LINES, _SAMPLE_SIZE = 500, 1 << 21
 _DELIMITERS = ",;\t|"
@@ -190,6 +191,7 @@ def _dialects(lines: Sequence[str], delimiter: str | None) -> Iterator[dict[str,
         if spaced and candidate != " ":
             yield {"delimiter": candidate, "skipinitialspace": True}
 
+    require("files", "reading CSV and Excel files")
     from clevercsv import Detector
     from clevercsv.exceptions import Error
 

@@ -1,0 +1,1 @@
+"""Checking what a reader gets: an exported file, a site, or a table from another program."""

@@ -1,0 +1,325 @@
+"""verify on exported files, sound and damaged."""
+
+import gzip
+import json
+import re
+import sys
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+
+import slow
+from binomci_generator import export, generate, verify
+from running import binomci as run
+from running import edit_manifest, peak_megabytes
+
+TABLES = [
+    ("proportion", "lco"),
+    ("proportion", "rmse"),
+    ("proportion", "wald"),
+    ("difference", "short-exact"),
+    ("difference", "exact"),
+    ("difference", "miettinen-nurminen"),
+    ("ratio", "exact"),
+    ("ratio", "miettinen-nurminen"),
+    ("odds-ratio", "conditional"),
+    ("odds-ratio", "miettinen-nurminen"),
+    ("paired-difference", "short-exact"),
+]
+
+
+def checked(file, **options):
+    report = []
+    return verify(file, jobs=1, report=report.append, **options).problems, "\n".join(report)
+
+
+def edit_lines(file, change):
+    lines = file.read_text().splitlines()
+    change(lines)
+    file.write_text("".join(f"{line}\n" for line in lines))
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("t.csv", {}),
+        ("t.csv.gz", {"decimals": 3}),
+        ("t.csv", {"decimals": 15, "describe": True}),
+        ("t.csv", {"decimals": 1, "side": "lower"}),
+        ("t.parquet", {"decimals": 2, "side": "upper"}),
+    ],
+    ids=str,
+)
+@pytest.mark.parametrize(("kind", "method"), TABLES)
+def test_every_kind_of_export_passes_with_no_option(kind, method, name, options, tmp_path):
+    method = "mid-p" if method == "rmse" and "side" in options else method
+    rows = export(tmp_path / name, kind=kind, methods=method, alphas=0.1, max_n=3, **options)
+    report = []
+    assert verify(tmp_path / name, jobs=1, report=report.append) == ([], 1, rows)
+    assert kind == "proportion" or f"of the kind {kind}," in report[0]
+    assert "The limits are the method's" in report[1]
+    is_strict = method in ("lco", "short-exact", "exact", "conditional")
+    assert ("The level of 90% is proved" in report[-1]) == is_strict
+
+
+@pytest.mark.parametrize("name", ["t.csv", "t.parquet"])
+def test_lco_rounded_to_the_nearest_fails_and_the_advice_mends_it(name, tmp_path):
+    exporting = "export", "--out", tmp_path / name, "--n", 20, "--level", 95, "--decimals", 3
+    run(*exporting, "--rounding", "nearest")
+    said = run("verify", tmp_path / name, fails=True).stdout
+    table = getattr(pd, f"read_{name[2:]}")(tmp_path / name)
+    assert f"is 94.2% ({slow.least_coverage(table.low, table.high):.5f})" in said
+    assert "Rounding is the cause" in said
+    run(*exporting, "--rounding", "outward")
+    assert "OK: 21 rows in 1 file." in run("verify", tmp_path / name).stdout
+
+
+def test_the_level_is_proved_without_a_solver(tmp_path, monkeypatch):
+    export(tmp_path / "t.csv", kind="odds-ratio", max_n=3, alphas=0.05, decimals=3)
+    pd.read_csv(tmp_path / "t.csv").drop(columns="method").to_csv(tmp_path / "t.csv")
+    monkeypatch.setattr("binomci._routing._live.solver_of", None)
+    problems, report = checked(tmp_path / "t.csv", kind="odds-ratio")
+    assert (problems, "The level of 95% is proved" in report) == ([], True)
+
+
+@pytest.mark.parametrize("decimals", [3, None])
+@pytest.mark.parametrize(("kind", "method"), TABLES)
+def test_any_change_of_the_last_digit_is_found_at_its_line(kind, method, decimals, tmp_path):
+    file, rng = tmp_path / "t.csv", np.random.default_rng(0)
+    export(file, kind=kind, methods=method, alphas=0.05, n=3, decimals=decimals)
+    sound = [line.split(",") for line in file.read_text().splitlines()]
+    cells = [(i, j) for i in range(1, len(sound)) for j in (-2, -1) if sound[i][j] != "inf"]
+    for i, j in rng.permutation(cells)[:3]:
+        lines = [list(line) for line in sound]
+        moved = float(lines[i][j]) + (1e-3 if decimals else 1e-7) * (1 if j == -1 else -1)
+        lines[i][j] = f"{moved:.3f}" if decimals else repr(moved)
+        file.write_text("\n".join(map(",".join, lines)))
+        (problem,), _ = checked(file)
+        assert re.match(rf".*t\.csv: line {i + 1} \(n.*\): the file has .* gives", problem)
+
+
+def test_a_limit_moved_inward_is_not_blamed_on_rounding(tmp_path):
+    export(file := tmp_path / "t.csv", n=20, alphas=0.05, decimals=3)
+    file.write_text(file.read_text().replace("20,3,0.042", "20,3,0.0525"))
+    (differs, too_low), report = checked(file)
+    assert "line 5 (n=20, x=3): the file has 0.0525 to 0.373" in differs
+    assert "rounded outward to 3 decimals, gives 0.042 to 0.373" in differs
+    assert too_low.endswith("just below p = 0.0525, which is below the level of 95%")
+    assert "line 5 (n=20, x=3)" in too_low
+    assert "differ from the method's in 1 row" in report
+
+
+def test_a_description_fixes_the_rounding(tmp_path):
+    options = {"methods": "wilson", "n": 9, "alphas": 0.05, "decimals": 3}
+    export(file := tmp_path / "t.csv", describe=True, rounding="outward", **options)
+    export(file, **options)
+    *rows, checksum = checked(file)[0]
+    assert ["rounded outward to 3 decimals, gives" in problem for problem in rows] == [True] * 5
+    assert "move the description away" in checksum
+    (tmp_path / "t.csv.datapackage.json").unlink()
+    assert checked(file)[0] == []
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (
+            lambda lines: lines.pop(7),
+            "the row n=3, x=1 of lco at 95% is missing; it belongs after line 7",
+        ),
+        (
+            lambda lines: lines.pop(6),
+            "the row n=3, x=0 of lco at 95% is missing; it belongs before line 7",
+        ),
+        (lambda lines: lines.pop(), "the row n=4, x=4 of lco at 95% is missing"),
+        (
+            lambda lines: lines.append(lines[3]),
+            "line 16 repeats n=2, x=0 of lco at 95%, which line 4 has",
+        ),
+        (lambda lines: lines.append("lc"), "line 16 is not a whole row: 'lc'"),
+        (
+            lambda lines: lines.append("lco,0.05,5,0,0.000"),
+            "line 16 has high='': that is not a limit",
+        ),
+        (
+            lambda lines: lines.insert(2, "lco,0.05,5,6,0.1,0.2"),
+            "line 3 has x=6, n=5: that outcome is impossible",
+        ),
+        (
+            lambda lines: lines.insert(2, "lco,0.05,5,1.5,0.1,0.2"),
+            "line 3 has x='1.5': that is not a count",
+        ),
+        (
+            lambda lines: lines.insert(2, "lco,0.05,1e9,1,0.1,0.2"),
+            "line 3 has n=1000000000: a table of this",
+        ),
+        (lambda lines: lines.insert(2, "lco,0.05,5,1,nan,0.2"), "line 3 has low='nan'"),
+        (
+            lambda lines: lines.insert(2, "lco,0.05,5,1,0.3,0.2"),
+            "line 3 has low=0.3, high=0.2: low is above",
+        ),
+        (
+            lambda lines: lines.insert(2, "lco,0.95,5,1,0.1,0.2"),
+            "line 3 has alpha='0.95', which is not from",
+        ),
+        (lambda lines: lines.insert(2, "lco,0.05,5,1,0.1,0.2,7"), "line 3 has 7 cells"),
+        (lambda lines: lines.__delitem__(slice(1, None)), "it has no rows"),
+    ],
+)
+def test_damage_is_named_by_its_row(change, words, tmp_path):
+    export(file := tmp_path / "t.csv", max_n=4, alphas=0.05, decimals=3)
+    edit_lines(file, change)
+    assert f"t.csv: {words}" in run("verify", file, fails=True).stdout
+
+
+def test_a_csv_file_that_is_cut_anywhere_within_a_size_fails(tmp_path):
+    export(file := tmp_path / "t.csv", max_n=2, alphas=0.05, decimals=3)
+    whole = file.read_bytes()
+    for length in range(whole.index(b"lco,0.05,2,0") + 1, whole.rindex(b"1.000") + 1):
+        file.write_bytes(whole[:length])
+        assert re.search(r"line \d", checked(file)[0][0]), whole[:length]
+
+
+def test_a_whole_size_that_is_missing(tmp_path):
+    options = {"max_n": 6, "alphas": [0.05, 0.1]}
+    export(parquet := tmp_path / "t.parquet", **options)
+    table = pq.read_table(parquet)
+    for kept, words in (
+        (table["n"].to_numpy() != 6, "the row n=6, x=0 of lco at 95% is missing"),
+        (table["alpha"].to_numpy() != 0.1, "description says that it also has n = 1 to 6"),
+    ):
+        pq.write_table(table.filter(kept), parquet)
+        assert words in checked(parquet)[0][0]
+    export(csv := tmp_path / "t.csv", describe=True, **options)
+    csv.write_text(re.sub("lco,0.05,4,.*\n", "", csv.read_text()))
+    assert "the row n=4, x=0 of lco at 95% is missing" in checked(csv)[0][0]
+    # With no description, the file may have been exported with --n.
+    (tmp_path / "t.csv.datapackage.json").unlink()
+    said = run("verify", csv)
+    assert "lco at 95% lacks 1 size within its range, the first of them n = 4" in said.stderr
+    assert "for n = 1 to 3 and 5 to 6" in said.stdout
+    export(csv, n=[10, 20])
+    assert "Warning" not in run("verify", csv).stderr
+
+
+def test_rows_that_the_description_does_not_list(tmp_path):
+    export(file := tmp_path / "t.csv", max_n=2, alphas=0.05, describe=True)
+    export(file, max_n=3, alphas=[0.05, 0.1])
+    size, table, _ = checked(file)[0]
+    assert "line 7 has n = 3, which the file's description does not list" in size
+    assert "line 11 starts lco at 90%, which" in table
+
+
+def test_compressed_files_that_are_damaged(tmp_path):
+    for name in ("t.csv.gz", "t.parquet"):
+        export(file := tmp_path / name, max_n=600, alphas=0.05, decimals=3)
+        content = file.read_bytes()
+        place = len(content) * 9 // 10
+        file.write_bytes(
+            content[:place] + bytes(40) + content[place + 40 :]
+            if "parquet" in name
+            else content[:place]
+        )
+        assert re.search(r"could be read as far as (line|row) \d{5}", checked(file)[0][0])
+    file.write_bytes(content[:-9])
+    assert "it is not sound Parquet" in checked(file)[0][0]
+    (tmp_path / "t.csv.gz").write_bytes(
+        gzip.compress(b"method,alpha,n,x,low,high\nlco,0.05,1,0,\xff,1\n")
+    )
+    assert "line 2 has low=" in checked(tmp_path / "t.csv.gz")[0][0]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"tables": 3}, {"kind": "other"}, {"decimals": "many"}, {"tables": [{"method": "lco"}]}],
+    ids=str,
+)
+def test_a_damaged_description(change, tmp_path):
+    export(file := tmp_path / "t.parquet", max_n=2)
+    table = pq.read_table(file)
+    record = json.loads(table.schema.metadata[b"binomci"]) | change
+    pq.write_table(table.replace_schema_metadata({"binomci": json.dumps(record)}), file)
+    assert "its description cannot be read" in checked(file)[0][0]
+
+
+@pytest.mark.parametrize("decimals", [None, 2, 7])
+@pytest.mark.parametrize("kind", ["proportion", "difference", "ratio"])
+def test_an_export_that_pandas_has_shuffled_and_saved_again(kind, decimals, tmp_path):
+    """That drops the metadata, and the zeros at the ends of numbers."""
+    export(tmp_path / "t.parquet", kind=kind, max_n=3, decimals=decimals)
+    table = pq.read_table(tmp_path / "t.parquet").to_pandas().sample(frac=1, random_state=0)
+    table.to_parquet(tmp_path / "again.parquet")
+    table.to_csv(tmp_path / "again.csv")
+    for name in ("again.parquet", "again.csv"):
+        problems, report = checked(tmp_path / name)
+        assert (problems, report.count("The limits are the method's")) == ([], 3)
+
+
+def test_a_level_is_asked_of_any_method(tmp_path):
+    export(file := tmp_path / "t.csv", methods="wilson", n=20, alphas=0.05)
+    assert "The method guarantees no level" in run("verify", file).stdout
+    (problem,), _ = checked(file, confidence_level=0.95)
+    assert problem.endswith("The method does not guarantee 95%")
+    assert checked(file, alpha=0.2)[0] == []
+
+
+def test_an_earlier_revision_is_reported(tmp_path):
+    generate(
+        tmp_path / "t", kind="paired-difference", methods="tango", alphas=0.05, max_n=2, jobs=1
+    )
+    edit_manifest(tmp_path / "t", lambda manifest: manifest["files"][0].update(revision=1))
+    export(tmp_path / "t.parquet", tables=tmp_path / "t")
+    (problem,), _ = checked(tmp_path / "t.parquet")
+    assert "tango at 95% is from solver revision 1, and this binomci has revision 2" in problem
+
+
+def test_processes_and_a_quick_check_agree(tmp_path):
+    export(
+        file := tmp_path / "t.csv",
+        kind="difference",
+        max_n=11,
+        alphas=0.05,
+        decimals=2,
+        rounding="nearest",
+    )
+    problems, report = checked(file)
+    assert len(problems) == 5
+    assert verify(file, jobs=2).problems == problems
+    assert "in a sample" not in report
+    problems, report = checked(file, quick=True)
+    assert "Rounding is the cause" in problems[0]
+    assert report.count("in a sample of the sizes") == 2
+
+
+def test_an_export_is_read_without_the_extra_for_files(tmp_path, monkeypatch):
+    export(tmp_path / "t.csv.gz", max_n=2, side="lower")
+    for module in ("clevercsv", "charset_normalizer", "openpyxl"):
+        monkeypatch.setitem(sys.modules, module, None)
+    assert checked(tmp_path / "t.csv.gz")[0] == []
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("t.csv --kind ratio", "--kind 'ratio' does not fit t.csv, which has the columns n and x"),
+        ("t.csv --level 5", "--level 5 is outside"),
+        ("t.csv.datapackage.json", "only describes a table; give t.csv"),
+        ("t.tex", "Export the same table to a .csv file"),
+        ("--level 95", "--level is for a file or a site"),
+    ],
+)
+def test_refusals(arguments, words, tmp_path):
+    export(tmp_path / "t.csv", max_n=2, describe=True)
+    export(tmp_path / "t.tex", max_n=2)
+    assert words in run("verify", *arguments.split(), cwd=tmp_path, fails=True).stderr
+
+
+@pytest.mark.lengthy
+def test_memory_does_not_grow_with_the_file(tmp_path):
+    peaks = []
+    for max_n in (1000, 3200):
+        export(tmp_path / "t.csv", max_n=max_n, alphas=0.05)
+        peaks.append(peak_megabytes("verify", tmp_path / "t.csv"))
+    assert peaks[1] < peaks[0] + 30
