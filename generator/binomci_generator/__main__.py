@@ -22,8 +22,11 @@ def main() -> None:
         log.setLevel(logging.INFO)
         # Nothing here needs BLAS's threads, and starting them takes time on every core.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
-            sys.stdout.reconfigure(errors="backslashreplace")  # a code page may lack a letter
+        # A code page may lack a letter, and so may the ASCII of the C locale.
+        if isinstance(sys.stdout, io.TextIOWrapper) and (
+            sys.stdout.errors == "strict" or sys.stdout.encoding == "ascii"
+        ):
+            sys.stdout.reconfigure(errors="backslashreplace")
         try:
             app(prog_name="binomci")
         except (ValueError, OSError, ModuleNotFoundError) as error:

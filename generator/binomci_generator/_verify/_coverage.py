@@ -69,8 +69,9 @@ def _of_one_proportion(
     # If those outcomes are a run, its chance rises and then falls, and so is least at an edge.
     # Otherwise this counts too few misses, and the search below corrects it.
     at_edges = np.array([miss(first, last, n, p) for p in (left, right)])
-    side, cell = np.unravel_index(at_edges.argmax(), at_edges.shape)
-    worst = WorstCase(float(at_edges[side, cell]), float(edges[cell + side]), not side)
+    # Symmetric limits have two worst places, and rounding errors must not choose between them.
+    cell, side = np.argwhere(at_edges.max() * (1 - SLACK) <= at_edges.T)[0]
+    worst = WorstCase(float(at_edges.max()), float(edges[cell + side]), not side)
     logs = log_choose(n)
     for cell in np.flatnonzero(started - ended < last - first + 1):
         if still_of_interest(worst.miss, alpha) >= 1:

@@ -33,6 +33,7 @@ _SYNONYMS = {
 # The columns that tell one table of a file from another.
 _LABELS = "method", "alpha", "level", "side"
 _KEYS = sorted({layout.keys for layout in LAYOUTS.values()}, key=len)
+_START = 1 << 16  # the bytes by which an export is recognised
 _NEEDED = (
     "a table needs the columns low and high, and the counts "
     f"{'; or '.join(listed(keys) for keys in _KEYS)}. Rename its columns"
@@ -46,7 +47,7 @@ class OpenTable(NamedTuple):
     keys: tuple[str, ...]
     labels: tuple[str, ...]
     is_export: bool
-    """Whether it has the columns that `export` writes, under their exact names."""
+    """Whether it has the columns that `export` writes, and not under other programs' names."""
 
 
 @contextmanager
@@ -64,7 +65,9 @@ def opened_table(file: Path) -> Iterator[OpenTable]:
     labels = tuple(label for label in _LABELS if label in present)
     columns = {name: name for name in (*keys, "low", "high", *labels)}
     with opened(file, reading._replace(columns=columns)) as source:
-        is_export = set(names) >= {"method", "alpha", *keys, "low", "high"}
+        is_export = set(map(folded, names)) >= set(
+            map(folded, ("method", "alpha", *keys, "low", "high"))
+        )
         yield OpenTable(source, keys, labels, is_export)
 
 
@@ -86,12 +89,13 @@ def _reading(file: Path) -> Reading:
 
 def _starts_as_an_export(file: Path) -> bool:
     with file.open("rb") as stream:
-        start = stream.read(1000)
+        start = stream.read(_START)
     if start.startswith(b"\x1f\x8b"):
         with suppress(zlib.error):
-            start = zlib.decompressobj(wbits=31).decompress(start, 1000)
+            start = zlib.decompressobj(wbits=31).decompress(start, _START)
     headers = {",".join(layout.columns).encode() for layout in LAYOUTS.values()}
-    return start.partition(b"\n")[0].removesuffix(b"\r").removesuffix(b",side") in headers
+    first_line = start.partition(b"\n")[0].removesuffix(b"\r")
+    return start.isascii() and first_line.removesuffix(b",side") in headers
 
 
 def _count_numbers(cells: Sequence[str]) -> int:

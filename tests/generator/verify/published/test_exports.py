@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import os
 import re
 import sys
 
@@ -323,3 +324,17 @@ def test_memory_does_not_grow_with_the_file(tmp_path):
         export(tmp_path / "t.csv", max_n=max_n, alphas=0.05)
         peaks.append(peak_megabytes("verify", tmp_path / "t.csv"))
     assert peaks[1] < peaks[0] + 30
+
+
+def test_an_export_whose_header_was_retyped_is_still_compared(tmp_path):
+    export(file := tmp_path / "t.csv", max_n=2, alphas=0.05)
+    edit_lines(file, lambda lines: lines.__setitem__(0, "Method, Alpha, N, X, Low, High"))
+    assert "The limits are the method's" in checked(file)[1]
+
+
+def test_the_name_of_another_method_is_shown_in_any_locale(tmp_path):
+    export(file := tmp_path / "t.csv", max_n=2, alphas=0.05)
+    file.write_text(file.read_text().replace("lco", "Zieliński"), "utf-8")
+    assert checked(file)[1].startswith("Zieliński at 95%")
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert run("verify", file, env=os.environ | ascii_only).stdout.startswith("Zieli")
