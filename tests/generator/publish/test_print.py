@@ -161,3 +161,8 @@ def test_latex_compiles_and_nothing_runs_off_a_page(preamble, tmp_path):
         # No page ends with a caption, and none starts with rows that have no headings.
         assert "Table" not in re.split(r"\d\.\d{3}", page)[-1]
         assert not re.search(r"\d\.\d{3}", page.partition("Table")[0])
+
+
+def test_no_panel_is_left_with_a_few_rows(tmp_path):
+    export(tmp_path / "t.md", grid=True, n=[5, 120], alphas=0.05)
+    assert [len(lines) - 1 for _, lines in panels(tmp_path / "t.md")] == [22, 21]

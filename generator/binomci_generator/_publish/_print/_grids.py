@@ -103,7 +103,9 @@ def _flowing_panels(
         for block in blocks
         for x, texts in enumerate(printed(block))
     )
-    while page := list(islice(lines, int(fitting) * _PAGE_ROWS)):
+    # Panels of equal length leave no page with only a few rows.
+    for part in _even_parts(ceil(table.sizes.row_count / fitting), _PAGE_ROWS):
+        page = list(islice(lines, int(fitting) * len(part)))
         height = max(ceil(len(page) / fitting), min(len(page), _LEAST_ROWS))
         for i, line in enumerate(page):
             # An n is printed where it starts, and again at the top of each section.
