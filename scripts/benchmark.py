@@ -241,7 +241,7 @@ def scale() -> Rows:
             call = f"binomci.Tables({str(tables)!r}, live=False).interval(77, {max_n - 50})"
             timed = f"{IMPORTS}; print(timeit.timeit(lambda: {call}, number=1))"
             cells += [duration(float(python(timed))), cost("verify", tables)]
-            cells += [cost("export", "--tables", tables, "--out", out)]
+            cells += [cost("export", "--tables", tables, "--out", out), cost("verify", out)]
             shutil.rmtree(tables)
             of_counts = file, "--successes", "x", "--trials", "n", "--out", out
             cells += [cost("annotate", *of_counts), cost("tally", *of_counts)]
@@ -252,6 +252,7 @@ def scale() -> Rows:
         "The first lookup in that folder",
         "`verify` of that folder",
         "`export` of that folder to CSV",
+        "`verify` of that CSV file",
         "`annotate`, 1 and 10 million CSV rows",
         "`tally --successes` of the same rows",
     )

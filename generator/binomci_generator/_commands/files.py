@@ -67,7 +67,8 @@ def export(
 ) -> None:
     """Write intervals to one file.
 
-    By default: all that --tables holds, or else what `binomci generate` makes.
+    By default it writes all that --tables holds. Without that folder, it writes the usual method of
+    the --kind at 90, 95 and 99%: for one proportion, LCO for n up to 1,000.
     """
     from binomci_generator import export
 

@@ -126,7 +126,7 @@ def verify(
     kind: options.Kind = None,
     jobs: options.Jobs = None,
     quick: Annotated[
-        bool, Option("--quick", help="Make the expensive checks on a sample of the rows only.")
+        bool, Option("--quick", help="Make the expensive checks on a sample only.")
     ] = False,
 ) -> None:
     """Check that tables are complete, agree with their method, and keep their level.
@@ -152,7 +152,8 @@ def verify(
                 is_site and not (level or alpha)
             )
             sys.exit(f"Error: {folder} failed the check.{advice}")
-        print(f"OK: {counted(verdict.rows, 'row')} in {counted(verdict.files, 'file')}.")
+        caveat = " With --quick, a large table is checked in a sample of its sizes only." * quick
+        print(f"OK: {counted(verdict.rows, 'row')} in {counted(verdict.files, 'file')}.{caveat}")
     elif not verdict.problems:
         ways = sorted(rows_by_check(folder, quick).items())
         counts = ", ".join(f"{rows:,} {way}" for way, rows in ways)
@@ -163,4 +164,7 @@ def verify(
             "`binomci generate` on the folder as before; reinstall binomci if it ships them."
         )
     else:
-        sys.exit("Error: the tables could not be checked.")
+        sys.exit(
+            "Error: the tables could not be checked. A folder must be the whole --out of `binomci "
+            "generate` or of `binomci publish`. To check an exported table, give its file."
+        )

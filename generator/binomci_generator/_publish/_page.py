@@ -92,6 +92,7 @@ def _lookup(tables: list[Table], chunk_starts: list[int], rounding: str | None) 
         {
             "name": method.name,
             **dict(zip(("title", "purpose"), _introduction(method), strict=True)),
+            "strict": method.strict,
             "outward": is_outward(rounding, method.strict),
             "levels": [{"alpha": repr(a), "label": percent(a), "maxN": n} for a, n in own.items()],
         }

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import expit, xlog1py, xlogy
+from scipy.special import expit, gammaln, xlog1py, xlogy
 
 from binomci._arrays._types import Floats, Integers
 from binomci._kinds._catalogue import (
@@ -55,6 +55,29 @@ def worst_case(
     low, high = (np.clip(own, KINDS[kind].least, KINDS[kind].greatest) for own in (low, high))
     with np.errstate(all="ignore"):
         return max(_SEARCHES[kind](sizes, alpha, low, high))
+
+
+def likeliest_miss(
+    kind: str, sizes: Sequence[int], worst: WorstCase, low: Floats, high: Floats
+) -> int:
+    """Return the row that adds most to the chance of a miss at the worst place."""
+    counts, n = LAYOUTS[kind].counts(*sizes), sizes[0]
+    if kind == PAIRED_DIFFERENCE.name:
+        cells, chances = (
+            [*counts, n - sum(counts)],
+            [*worst.proportions, 1 - sum(worst.proportions)],
+        )
+    else:
+        proportions = worst.proportions or (worst.parameter,)
+        cells = [*counts, *(size - x for size, x in zip(sizes, counts, strict=True))]
+        chances = [*proportions, *(1 - p for p in proportions)]
+    logs = sum(
+        xlogy(k, max(p, 1e-300)) - gammaln(k + 1) for k, p in zip(cells, chances, strict=True)
+    )
+    # The step is larger than the rounding error that the search leaves in a ratio.
+    value = min(worst.parameter, 1e300)
+    value += (1e-14 * abs(value) + 1e-300) * (1 if worst.is_above else -1)
+    return int(np.where((low > value) | (high < value), logs, -np.inf).argmax())
 
 
 def _of_one_proportion(

@@ -63,6 +63,7 @@ def test_the_page_rounds_as_it_was_asked_to(window, site, address, rounding, met
     window.goto(f"{address}../{rounding}/?method={method}&x=3&n=20")
     expect(window.locator("#interval")).to_have_text(shown)
     assert ("rounded outward" in window.inner_text("#details")) == (rounding == "outward")
+    assert ("can lose the guarantee" in window.inner_text("#details")) == (rounding == "nearest")
 
 
 def test_the_module_can_be_imported_in_a_browser(page, address):

@@ -64,7 +64,7 @@ function showCoverage(method, alpha, n, limits) {
   fitCurve();
   const decimals = Math.max(Math.ceil(-Math.log10(alpha)), 2);
   element("caption").textContent =
-    "The chance that the interval holds the true proportion. The dashed line is the level, " +
+    "The chance that the interval, with all its digits, holds the true proportion. The dashed line is the level, " +
     `and the minimum is ${(100 * leastCoverage(curve.points)).toFixed(decimals)}%.`;
 }
 
@@ -78,11 +78,13 @@ function show(method, level, x, n, limits) {
   const reason = level.maxN ? `, because the table ends at n = ${level.maxN}` : "";
   const origin = live ? `Computed in your browser${reason}. ` : "";
   const most = live ? MAX_PLOTTED_N / 5 : MAX_PLOTTED_N;
+  const loss = method.strict ? ", rounded to the nearest, which can lose the guarantee" : "";
+  const rounding = method.outward ? ", rounded outward" : loss;
   say({
     interval: texts(x).join(" to "),
     estimate: `Estimate: ${rounded(x / n, 0, places)}`,
     details:
-      `${x} of ${n} at ${level.label} by ${method.title}${method.outward ? ", rounded outward" : ""}. ` +
+      `${x} of ${n} at ${level.label} by ${method.title}${rounding}. ` +
       `${origin}All digits: ${limits(x).join(" to ")}`,
   });
   element("procedure").hidden = false;

@@ -10,19 +10,21 @@ from binomci._kinds._catalogue import KINDS
 from binomci._methods._registry import keeps_level
 from binomci._words._phrases import counted
 from binomci_generator._columns._rounding import MAX_DECIMALS, Rounding
+from binomci_generator._verify._published._store import FiledTable
 from binomci_generator._verify._rows import allowance
 
 
-def possible_roundings(method: Method, decimals: Counter[int]) -> list[Rounding]:
+def possible_roundings(method: Method, table: FiledTable) -> list[Rounding]:
     """Return the ways in which a table with no description may be rounded, the likeliest first.
 
-    `decimals` counts the limits that are written with each number of decimals. The greatest number
-    is right if zeros were dropped from the ends, and the commonest is right if a cell is damaged.
+    The greatest number of decimals that a limit is written with is right if zeros were dropped from
+    the ends of numbers. The commonest number is right if a cell is damaged.
     """
-    places = [max(decimals), decimals.most_common(1)[0][0]] if decimals else []
+    decimals = table.decimals or Counter([table.decimals_of_an_end])
+    places = dict.fromkeys([max(decimals), decimals.most_common(1)[0][0]])
     directions = ["outward", "nearest"] if keeps_level(method) else ["nearest", "outward"]
-    allowed = (d for d in dict.fromkeys(places) if 1 <= d <= MAX_DECIMALS)
-    return [Rounding(), *(Rounding(d, direction) for d in allowed for direction in directions)]
+    rounded = [Rounding(d, way) for d in places if 1 <= d <= MAX_DECIMALS for way in directions]
+    return [*rounded, Rounding()] if len(decimals) == 1 else [Rounding(), *rounded]
 
 
 def differing_rows(method: Method, rounding: Rounding, printed: Floats, solved: Floats) -> Mask:

@@ -62,9 +62,9 @@ def check_file(file: Path, options: Options) -> tuple[list[str], int]:
         provenance, problems = _described(file)
         with read_table(file, provenance) as contents:
             found = structure_problems(contents, options.kind) or limit_problems(contents, options)
-            return found + problems, contents.row_count
+            return problems + found, contents.row_count
     except DamagedFileError as error:
-        return [str(error), *problems], 0
+        return [*problems, str(error)], 0
 
 
 def _described(file: Path) -> tuple[Provenance | None, list[str]]:
@@ -118,7 +118,7 @@ def limit_problems(contents: Contents, options: Options) -> list[str]:
                 f"{stated.method.revision}. Make the table again with the later of the two"
             )
         outcome = Outcome(contents, table, checks, found)
-        for line in outcome.report(sampled=len(sample) < len(table.procedures)):
+        for line in outcome.report(len(sample)):
             options.report(line)
         complaints += outcome.problems()
     return [f"{contents.file}: {complaint}" for complaint in complaints]

@@ -46,7 +46,7 @@ def the_kind(contents: Contents, kinds: list[str]) -> str:
     table = contents.tables[0]
     if fitting := [kind for kind in kinds if _own_method(contents, table, kind)]:
         return min(fitting, key=lambda kind: _distance(contents, table, kind))
-    if contents.has_negative_limits:
+    if contents.looks_like_a_difference:
         return DIFFERENCE.name
     choices = joined(" or ", (Remedy("kind", kind) for kind in kinds))
     raise ValueError(
@@ -105,7 +105,7 @@ def checks_for(contents: Contents, table: FiledTable, kind: str, alpha: float | 
         return Checks(kind, label, None, [], alpha or label.alpha)
     alpha = alpha or (label.alpha if keeps_level(method) else None)
     if not (contents.provenance and (stated := stated_table(contents, table))):
-        return Checks(kind, label, method, possible_roundings(method, table.decimals), alpha)
+        return Checks(kind, label, method, possible_roundings(method, table), alpha)
     if stated.revisions != (method.revision,):
         return Checks(kind, label, None, [], alpha)
     return Checks(

@@ -1,5 +1,6 @@
 """The checks of some procedures of one table, which one process makes."""
 
+import sys
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +12,7 @@ from binomci import Method
 from binomci._kinds._catalogue import KINDS
 from binomci_generator._columns._rounding import Rounding
 from binomci_generator._publish._limits import LimitSource
-from binomci_generator._verify._coverage import WorstCase, worst_case
+from binomci_generator._verify._coverage import WorstCase, likeliest_miss, worst_case
 from binomci_generator._verify._published._agreement import differing_rows
 from binomci_generator._verify._published._cells import Label
 from binomci_generator._verify._published._store import Procedure
@@ -45,7 +46,7 @@ class Difference(NamedTuple):
 
 
 class Lowest(NamedTuple):
-    """The worst case of one procedure, and the row whose limit is nearest to it."""
+    """The worst case of one procedure, and the likeliest row whose interval misses there."""
 
     worst: WorstCase
     sizes: tuple[int, ...]
@@ -67,6 +68,10 @@ class Findings:
     """How many procedures do not keep the level."""
     has_inexact_ends: bool = False
     """Whether a limit was taken for the end of the range, which it missed by a rounding error."""
+    beyond_the_range: int = 0
+    """How many rows have a limit that the parameter cannot have."""
+    first_beyond_the_range: int = sys.maxsize
+    """The place of the first such row."""
 
     def add(self, other: "Findings") -> None:
         """Take in the findings of further procedures."""
@@ -78,6 +83,8 @@ class Findings:
         self.lowest = sorted(self.lowest + other.lowest, key=lambda own: -own.worst.miss)[:EXAMPLES]
         self.below_the_level += other.below_the_level
         self.has_inexact_ends |= other.has_inexact_ends
+        self.beyond_the_range += other.beyond_the_range
+        self.first_beyond_the_range = min(self.first_beyond_the_range, other.first_beyond_the_range)
 
 
 def check_procedures(
@@ -94,11 +101,9 @@ def check_procedures(
         if checks.alpha is None or _is_swapped(kind, sizes, rows, *sound):
             continue
         if not checks.method:
-            findings.has_inexact_ends |= _mend_the_ends(kind, rows)
+            findings.add(_of_the_range(kind, rows))
         worst = worst_case(kind, sizes, checks.alpha, rows["low"], rows["high"])
-        # The interval that misses starts just above the place, or ends just below it.
-        limits = rows["high" if worst.is_above else "low"]
-        row = rows[np.abs(np.arctan(limits) - np.arctan(worst.parameter)).argmin()]
+        row = rows[likeliest_miss(kind, sizes, worst, rows["low"], rows["high"])]
         lowest = Lowest(worst, sizes, int(row["outcome"]), int(row["place"]))
         findings.add(Findings(lowest=[lowest], below_the_level=not worst.keeps(checks.alpha)))
         if worst.keeps(checks.alpha):
@@ -124,6 +129,17 @@ def _compared(checks: Checks, source: LimitSource, sizes: tuple[int, ...], rows:
             for i, e in zip(first, expected, strict=True)
         ]
     return findings
+
+
+def _of_the_range(kind: str, rows: Any) -> Findings:
+    """Mend the ends of another program's limits, and note the limits that lie beyond those ends."""
+    least, greatest = KINDS[kind].least - ROUNDING_ERROR, KINDS[kind].greatest + ROUNDING_ERROR
+    places = rows["place"][(rows["low"] < least) | (rows["high"] > greatest)]
+    return Findings(
+        has_inexact_ends=_mend_the_ends(kind, rows),
+        beyond_the_range=places.size,
+        first_beyond_the_range=int(places.min(initial=sys.maxsize)),
+    )
 
 
 def _mend_the_ends(kind: str, rows: Any) -> bool:

@@ -40,7 +40,8 @@ class Contents(NamedTuple):
     """The temporary file that holds the rows."""
     row_count: int
     is_read_whole: bool
-    has_negative_limits: bool
+    looks_like_a_difference: bool
+    """Whether some limit is negative, and none is as large as that of a ratio can be."""
     first_large_limit: str
     """The first place with a limit that only a ratio or a percentage can have, if there is one."""
 
@@ -55,7 +56,8 @@ def read_table(file: Path, provenance: Provenance | None) -> Iterator[Contents]:
     if (size := file.stat().st_size) > _LARGE_FILE:
         _log.info("Reading %s, which has %s.", file, in_units(size))
     with tempfile.TemporaryDirectory(prefix="binomci-") as folder:
-        path, negative, large, last = Path(folder) / "rows", False, "", ""
+        path, large, last = Path(folder) / "rows", "", ""
+        least, greatest = 0.0, 0.0
         try:
             with opened_table(file) as table, path.open("wb") as stream:
                 store, unit = Store(stream, table.keys), table.source.unit
@@ -63,7 +65,7 @@ def read_table(file: Path, provenance: Provenance | None) -> Iterator[Contents]:
                     provenance = provenance or _provenance_of_parquet(file)
                 for batch in CellReader(table):
                     store.add(batch)
-                    negative |= bool((batch.low < 0).any())
+                    least, greatest = min(least, batch.low.min()), max(greatest, batch.high.max())
                     large = large or _first_large_limit(batch, unit)
                     last = f"{unit} {batch.places[-1]}"
                     if store.has_spare_rows:
@@ -87,7 +89,7 @@ def read_table(file: Path, provenance: Provenance | None) -> Iterator[Contents]:
             path,
             store.row_count,
             not last,
-            negative,
+            bool(least < 0 and greatest <= _PERCENTAGE),
             large,
         )
 

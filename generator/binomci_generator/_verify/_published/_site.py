@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from binomci import methods
+from binomci._words._phrases import listed
 from binomci_generator._publish._data_package import sha256_of
 from binomci_generator._publish._provenance import KEY, Provenance
 from binomci_generator._publish._site_files import (
@@ -49,12 +51,14 @@ class _Lookup(NamedTuple):
 
     reaches: dict[tuple[str, float], int]
     chunk_starts: list[int]
+    rounded_to_nearest: set[str]
+    """The methods whose limits the page does not round outward."""
 
 
 def check_site(folder: Path, options: Options) -> tuple[list[str], int, int]:
     """Return the problems of a site, the number of its downloads, and the number of intervals."""
     try:
-        listed, checksums = _listed_files(folder)
+        files, checksums = _listed_files(folder)
         downloads = _downloads(folder)
         page = (folder / PAGE).read_text("utf-8", "replace")
         lookup, sums = _lookup(folder, page), (folder / SUMS).read_text("utf-8", "replace")
@@ -62,7 +66,7 @@ def check_site(folder: Path, options: Options) -> tuple[list[str], int, int]:
         return [str(error)], 0, 0
     except FileNotFoundError as error:
         return [f"{error.filename} is missing"], 0, 0
-    paths = sorted(listed | downloads.keys())
+    paths = sorted(files | downloads.keys())
     problems = [f"{folder / path} is missing" for path in paths if not (folder / path).is_file()]
     found = {path: sha256_of(folder / path) for path in paths if (folder / path).is_file()}
 
@@ -75,8 +79,13 @@ def check_site(folder: Path, options: Options) -> tuple[list[str], int, int]:
             done = sum(size for path, size in sizes.items() if path.rpartition(".")[0] <= stem)
             options.progress(done, sum(sizes.values()) or 1)
 
+    if inward := [n for n, m in methods().items() if m.strict and n in lookup.rounded_to_nearest]:
+        options.report(
+            f"The page shows {listed(inward)} rounded to the nearest, which can lose the level. "
+            "What is proved above is for the downloads, which have all digits."
+        )
     offered = {download_path(*key, suffix) for key in lookup.reaches for suffix in FORMATS}
-    offered |= {path for path in listed if path.startswith("downloads/")}
+    offered |= {path for path in files if path.startswith("downloads/")}
     offered |= {f"{stem}.{suffix}" for stem in stems for suffix in FORMATS}
     problems += [
         f"{folder / PACKAGE} does not describe {p}" for p in sorted(offered - downloads.keys())
@@ -116,7 +125,7 @@ def _downloads(folder: Path) -> dict[str, _Described]:
 
 def _lookup(folder: Path, page: str) -> _Lookup:
     if not (match := _CATALOGUE.search(page)):
-        return _Lookup({}, [])
+        return _Lookup({}, [], set())
     try:
         catalogue = json.loads(match[1])
         reaches = {
@@ -125,7 +134,8 @@ def _lookup(folder: Path, page: str) -> _Lookup:
             for level in method["levels"]
             if level["maxN"]
         }
-        return _Lookup(reaches, list(map(int, catalogue["chunkStarts"])))
+        nearest = {str(method["name"]) for method in catalogue["methods"] if not method["outward"]}
+        return _Lookup(reaches, list(map(int, catalogue["chunkStarts"])), nearest)
     except (ValueError, KeyError, TypeError):
         raise DamagedFileError(f"{folder / PAGE} has a damaged list of methods") from None
 

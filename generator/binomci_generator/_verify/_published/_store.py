@@ -7,8 +7,6 @@ memory small however large the file is.
 
 from array import array
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
@@ -25,8 +23,8 @@ from binomci_generator._verify._published._cells import Label, Numbers
 _ROW = np.dtype([("outcome", "i4"), ("place", "i8"), ("low", "f8"), ("high", "f8")])
 _ROWS_IN_MEMORY = 1 << 17
 _MAX_TABLES = 10_000
-# The decimals of a table are judged from about this many of its rows.
-_SAMPLED_ROWS = 1000
+# The decimals of a table are judged from about this many of its limits.
+_SAMPLED_LIMITS = 1000
 
 
 class Procedure(NamedTuple):
@@ -58,7 +56,8 @@ class FiledTable:
     """How many rows each procedure has."""
     decimals: Counter[int] = field(default_factory=Counter)
     """How many of the first limits are written with each number of decimals."""
-    sampled_rows: int = 0
+    decimals_of_an_end: int = 1
+    """The decimals of a 0 or a 1, which must serve if the table has no other limit."""
 
 
 class Store:
@@ -81,9 +80,8 @@ class Store:
             own = np.flatnonzero(batch.label_of_row == i)
             table_of_row[own] = number = self._number_of(label, int(batch.places[own[0]]))
             table = self.tables[number]
-            if table.sampled_rows < _SAMPLED_ROWS:
-                table.sampled_rows += own.size
-                table.decimals.update(_decimals(batch, own[:_SAMPLED_ROWS]))
+            if table.decimals.total() < _SAMPLED_LIMITS:
+                _note_decimals(table, batch, own)
         sizes, counts = batch.keys[: self._size_count], batch.keys[self._size_count :]
         rows = np.empty(batch.places.size, _ROW)
         rows["outcome"], rows["place"] = outcome_numbers(sizes, counts), batch.places
@@ -136,11 +134,22 @@ def outcome_in_words(kind: str, sizes: tuple[int, ...], outcome: int) -> str:
     return ", ".join(f"{key}={value}" for key, value in zip(keys, (*sizes, *counts), strict=True))
 
 
-def _decimals(batch: Numbers, rows: Integers) -> Iterator[int]:
-    """Yield the decimals of some limits. The ends of a range are often written without any."""
+def _note_decimals(table: FiledTable, batch: Numbers, rows: Integers) -> None:
+    """Count the decimals of some limits. The ends of a range are often written with fewer."""
     for cells, numbers in zip(batch.limits_as_written, (batch.low, batch.high), strict=True):
-        first = as_list(cells[rows[0] : rows[-1] + 1])
-        for row in rows[~np.isin(np.abs(numbers[rows]), (0, 1, np.inf))]:
-            with suppress(InvalidOperation):
-                written = Decimal(str(first[row - rows[0]]).strip().replace(",", "."))
-                yield -int(written.as_tuple().exponent)
+        sizes = np.abs(numbers[rows])
+        is_end = np.isin(sizes, (0, 1))
+        inner = rows[~is_end & (sizes < np.inf)][:_SAMPLED_LIMITS]
+        table.decimals.update(_decimals(cells, row) for row in inner.tolist())
+        for row in rows[is_end][:1].tolist():
+            table.decimals_of_an_end = max(_decimals(cells, row), 1)
+
+
+def _decimals(cells: Any, row: int) -> int:
+    (cell,) = as_list(cells[row : row + 1])
+    try:
+        return -int(
+            Decimal(str(cell).strip().replace(",", ".").replace("\u2212", "-")).as_tuple().exponent
+        )
+    except InvalidOperation:
+        return 0

@@ -42,13 +42,14 @@ class Outcome:
         )
         self._differing = findings.differing[self._rounding]
 
-    def report(self, sampled: bool) -> Iterator[str]:
+    def report(self, sampled_sizes: int) -> Iterator[str]:
         """Yield the lines that say what was checked, and what was found."""
         table, checks, name = self._table, self._checks, table_in_words(self._table.label)
         kind = "" if checks.kind == PROPORTION.name else f" of the kind {checks.kind}"
         rows = counted(table.rows.total(), "row")
         yield f"{name}: {rows}{kind}, for {sizes_in_words(table.procedures)}."
-        sample = " in a sample of the sizes" * sampled
+        is_sampled = sampled_sizes < len(table.procedures)
+        sample = f" in a sample of {counted(sampled_sizes, 'size')}" * is_sampled
         if not checks.method:
             yield "  The limits were not compared with a method of binomci."
         elif self._differing:
@@ -63,6 +64,12 @@ class Outcome:
             yield (
                 f"  An outermost limit within {ROUNDING_ERROR:g} of the end of the range was taken "
                 "for that end."
+            )
+        if beyond := self._findings.beyond_the_range:
+            yield (
+                f"  In {counted(beyond, 'row')} a limit is beyond the possible range, and was "
+                f"taken for its end. The first is {self._contents.unit} "
+                f"{self._findings.first_beyond_the_range}."
             )
         lowest, sample = self._findings.lowest[0], sample * (checks.kind != PROPORTION.name)
         yield (

@@ -116,7 +116,7 @@ def test_a_description_fixes_the_rounding(tmp_path):
     options = {"methods": "wilson", "n": 9, "alphas": 0.05, "decimals": 3}
     export(file := tmp_path / "t.csv", describe=True, rounding="outward", **options)
     export(file, **options)
-    *rows, checksum = checked(file)[0]
+    checksum, *rows = checked(file)[0]
     assert ["rounded outward to 3 decimals, gives" in problem for problem in rows] == [True] * 5
     assert "move the description away" in checksum
     (tmp_path / "t.csv.datapackage.json").unlink()
@@ -195,7 +195,7 @@ def test_a_whole_size_that_is_missing(tmp_path):
         assert words in checked(parquet)[0][0]
     export(csv := tmp_path / "t.csv", describe=True, **options)
     csv.write_text(re.sub("lco,0.05,4,.*\n", "", csv.read_text()))
-    assert "the row n=4, x=0 of lco at 95% is missing" in checked(csv)[0][0]
+    assert "the row n=4, x=0 of lco at 95% is missing" in checked(csv)[0][1]
     # With no description, the file may have been exported with --n.
     (tmp_path / "t.csv.datapackage.json").unlink()
     said = run("verify", csv)
@@ -208,7 +208,7 @@ def test_a_whole_size_that_is_missing(tmp_path):
 def test_rows_that_the_description_does_not_list(tmp_path):
     export(file := tmp_path / "t.csv", max_n=2, alphas=0.05, describe=True)
     export(file, max_n=3, alphas=[0.05, 0.1])
-    size, table, _ = checked(file)[0]
+    _, size, table = checked(file)[0]
     assert "line 7 has n = 3, which the file's description does not list" in size
     assert "line 11 starts lco at 90%, which" in table
 
@@ -291,7 +291,7 @@ def test_processes_and_a_quick_check_agree(tmp_path):
     assert "in a sample" not in report
     problems, report = checked(file, quick=True)
     assert "Rounding is the cause" in problems[0]
-    assert report.count("in a sample of the sizes") == 2
+    assert report.count("in a sample of") == 2
 
 
 def test_an_export_is_read_without_the_extra_for_files(tmp_path, monkeypatch):
@@ -338,3 +338,22 @@ def test_the_name_of_another_method_is_shown_in_any_locale(tmp_path):
     assert checked(file)[1].startswith("Zieliński at 95%")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     assert run("verify", file, env=os.environ | ascii_only).stdout.startswith("Zieli")
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"alphas": 0.01, "n": 1, "decimals": 2}, "outward to 2 decimals"),
+        ({"alphas": 1e-12, "max_n": 50, "decimals": 2}, "outward to 2 decimals"),
+        ({"kind": "difference", "alphas": 0.001, "n": 1, "decimals": 1}, "outward to 1 decimal"),
+        ({"kind": "odds-ratio", "alphas": 0.01, "n": 1, "decimals": 1, "side": "lower"}, "outward"),
+        ({"alphas": 0.05, "n": 30, "decimals": 12}, "outward to 12 decimals"),
+    ],
+    ids=str,
+)
+def test_the_decimals_are_found_even_if_every_limit_is_an_end(options, words, tmp_path):
+    export(tmp_path / "t.csv", **options)
+    problems, report = checked(tmp_path / "t.csv")
+    assert (problems, words in report) == ([], True)
+    pd.read_csv(tmp_path / "t.csv").to_parquet(tmp_path / "t.parquet")
+    assert checked(tmp_path / "t.parquet")[0] == []

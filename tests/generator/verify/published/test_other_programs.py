@@ -27,6 +27,10 @@ def two_groups(limits, n1=3, n2=5):
     return pd.DataFrame({"x1": x1, "n1": n1, "x2": x2, "n2": n2, "low": low, "high": high})
 
 
+def conditional_limits(x1, n1, x2, n2):
+    return odds_ratio([[x1, n1 - x1], [x2, n2 - x2]]).confidence_interval()
+
+
 def lowest(said):
     return float(re.search(r"The lowest coverage is [\d.]+% \(([\d.]+)\)", said)[1])
 
@@ -125,7 +129,24 @@ def test_limits_beyond_the_range_count_as_its_ends(tmp_path):
     table.assign(
         low=table.low.where(table.x > 0, -0.3), high=table.high.where(table.x < table.n, np.inf)
     ).to_csv(tmp_path / "t.csv")
-    assert verify(tmp_path / "t.csv", alpha=0.05).problems == []
+    said = run("verify", tmp_path / "t.csv", "--level", 95).stdout
+    assert "In 10 rows a limit is beyond the possible range" in said
+    assert "The first is line 2." in said
+
+
+@pytest.mark.parametrize("kind", ["proportion", "difference", "odds-ratio"])
+def test_a_misprint_is_blamed_on_its_own_row(kind, tmp_path):
+    if kind == "proportion":
+        table, row = one_proportion("beta", 20).query("n == 20").reset_index(drop=True), 10
+    elif kind == "difference":
+        table, row = two_groups(lambda a, m, b, n: (-1.0, 1.0)), 14
+    else:
+        table, row = two_groups(conditional_limits), 14
+    table.loc[row, "high"] = table.low[row] + 0.05
+    table.to_csv(tmp_path / "t.csv")
+    assert (
+        f"t.csv: line {row + 2} (" in verify(tmp_path / "t.csv", alpha=0.05, kind=kind).problems[0]
+    )
 
 
 def test_a_difference_is_told_by_its_negative_limits(tmp_path):
@@ -138,9 +159,8 @@ def test_a_difference_is_told_by_its_negative_limits(tmp_path):
 
 
 def test_an_odds_ratio_needs_its_kind(tmp_path):
-    table = two_groups(
-        lambda a, m, b, n: odds_ratio([[a, m - a], [b, n - b]]).confidence_interval()
-    )
+    table = two_groups(conditional_limits)
+    table.loc[0, "low"] = -0.1
     (tmp_path / "t.csv").write_text(table.to_csv().replace("inf", "Inf"))
     options = "verify", tmp_path / "t.csv", "--level", 95
     assert "--kind ratio or --kind odds-ratio" in run(*options, fails=True).stderr

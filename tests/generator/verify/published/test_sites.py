@@ -120,3 +120,9 @@ def test_a_path_outside_the_site_is_not_read(site):
     listing["sha256"]["../outside"] = digest
     (site / "site.json").write_text(json.dumps(listing))
     assert "no list of the site's files" in verify(site).problems[0]
+
+
+def test_a_page_that_rounds_to_the_nearest_is_pointed_out(site, tmp_path):
+    assert "rounded to the nearest" not in run("verify", site).stdout
+    publish(tmp_path / "nearest", methods="lco", alphas=0.05, max_n=3, rounding="nearest")
+    assert "The page shows lco rounded to the nearest" in run("verify", tmp_path / "nearest").stdout
