@@ -145,10 +145,12 @@ class Outcome:
         if method and stated and not self._differing:
             if not (keeps_level(method) and stated <= checks.alpha):
                 return f". The method does not guarantee {percent(checks.alpha)}"
-            if self._rounding.direction == "nearest":
+            # At many decimals both directions can fit, within the differences between machines.
+            fitting = (own for own in checks.roundings if not self._findings.differing[own])
+            if nearest := next((own for own in fitting if own.direction == "nearest"), None):
                 return (
                     f". Rounding is the cause: {method.name} keeps its level, but these limits are "
-                    f"{rounding_in_words(self._rounding)}. Export the table again with outward "
+                    f"{rounding_in_words(nearest)}. Export the table again with outward "
                     "rounding, which is the default"
                 )
         if method:

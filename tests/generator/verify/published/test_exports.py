@@ -357,3 +357,8 @@ def test_the_decimals_are_found_even_if_every_limit_is_an_end(options, words, tm
     assert (problems, words in report) == ([], True)
     pd.read_csv(tmp_path / "t.csv").to_parquet(tmp_path / "t.parquet")
     assert checked(tmp_path / "t.parquet")[0] == []
+
+
+def test_rounding_is_blamed_where_both_directions_fit_the_digits(tmp_path):
+    export(tmp_path / "t.csv", alphas=1e-12, max_n=4, decimals=14, rounding="nearest")
+    assert "Rounding is the cause" in checked(tmp_path / "t.csv")[0][0]
