@@ -61,7 +61,8 @@ def read_table(file: Path, provenance: Provenance | None) -> Iterator[Contents]:
         try:
             with opened_table(file) as table, path.open("wb") as stream:
                 store, unit = Store(stream, table.keys), table.source.unit
-                if table.source.suffix == ".parquet":
+                # pyarrow keeps the metadata of a table from which columns are dropped.
+                if table.source.suffix == ".parquet" and table.is_export:
                     provenance = provenance or _provenance_of_parquet(file)
                 for batch in CellReader(table):
                     store.add(batch)

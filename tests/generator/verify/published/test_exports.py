@@ -362,3 +362,10 @@ def test_the_decimals_are_found_even_if_every_limit_is_an_end(options, words, tm
 def test_rounding_is_blamed_where_both_directions_fit_the_digits(tmp_path):
     export(tmp_path / "t.csv", alphas=1e-12, max_n=4, decimals=14, rounding="nearest")
     assert "Rounding is the cause" in checked(tmp_path / "t.csv")[0][0]
+
+
+def test_an_export_cut_down_to_counts_and_limits_is_any_programs_table(tmp_path):
+    export(file := tmp_path / "t.parquet", max_n=5, alphas=0.05)
+    pq.write_table(pq.read_table(file).select(["n", "x", "low", "high"]), file)
+    problems, report = checked(file, alpha=0.05)
+    assert (problems, "The level of 95% is proved" in report) == ([], True)
