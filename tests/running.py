@@ -128,7 +128,7 @@ def peak_megabytes(*arguments):
     """The largest resident size of a command. A small process starts it, as a fork inherits it."""
     pytest.importorskip("resource", reason="it needs POSIX's getrusage")
     command = [*COMMAND, *map(str, arguments)]
-    code = f"import resource as r, subprocess as s; s.check_call({command}); "
+    code = f"import resource as r, subprocess as s; s.check_output({command}); "
     return int(python(f"{code}print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)")) / (
         1e6 if sys.platform == "darwin" else 1e3
     )
