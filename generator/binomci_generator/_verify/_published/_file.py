@@ -10,9 +10,8 @@ import numpy as np
 from joblib import delayed
 
 from binomci._kinds._catalogue import KINDS, PROPORTION
-from binomci._words._phrases import listed
 from binomci_generator._publish._data_package import description_path, sha256_of
-from binomci_generator._publish._provenance import KEY, Provenance
+from binomci_generator._publish._provenance import KEY, Provenance, Table
 from binomci_generator._system._processes import local_results
 from binomci_generator._verify._published._completeness import (
     completeness_problems,
@@ -112,16 +111,27 @@ def limit_problems(contents: Contents, options: Options) -> list[str]:
         if not (stated := stated_table(contents, table)):
             warn_of_gaps(contents, kind, table)
         elif stated.revisions != (stated.method.revision,):
-            complaints.append(
-                f"{table_in_words(table.label)} is from solver revision "
-                f"{listed(map(str, stated.revisions))}, and this binomci has revision "
-                f"{stated.method.revision}. Make the table again with the later of the two"
-            )
+            complaints.append(_of_another_revision(table_in_words(table.label), stated))
         outcome = Outcome(contents, table, checks, found)
         for line in outcome.report(len(sample)):
             options.report(line)
         complaints += outcome.problems()
     return [f"{contents.file}: {complaint}" for complaint in complaints]
+
+
+def _of_another_revision(name: str, stated: Table) -> str:
+    """Return the complaint about a table that this binomci's solver did not make."""
+    current = stated.method.revision
+    advice = (
+        "Upgrade binomci to check it"
+        if max(stated.revisions, default=0) > current
+        else "Export it again; if it came from --tables, first run `binomci generate` there again"
+    )
+    revisions = ", ".join(map(str, stated.revisions))
+    return (
+        f"{name} is from solver revision {revisions}, and this binomci has revision {current}. "
+        f"{advice}"
+    )
 
 
 def _findings(

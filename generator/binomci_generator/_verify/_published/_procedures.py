@@ -98,10 +98,10 @@ def check_procedures(
         rows, sizes = procedure.load(store), procedure.sizes
         if source and sizes in compared:
             findings.add(_compared(checks, source, sizes, rows))
-        if checks.alpha is None or _is_swapped(kind, sizes, rows, *sound):
-            continue
         if not checks.method:
             findings.add(_of_the_range(kind, rows))
+        if checks.alpha is None or _is_swapped(kind, sizes, rows, *sound):
+            continue
         worst = worst_case(kind, sizes, checks.alpha, rows["low"], rows["high"])
         row = rows[likeliest_miss(kind, sizes, worst, rows["low"], rows["high"])]
         lowest = Lowest(worst, sizes, int(row["outcome"]), int(row["place"]))

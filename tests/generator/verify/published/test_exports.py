@@ -274,6 +274,7 @@ def test_an_earlier_revision_is_reported(tmp_path):
     export(tmp_path / "t.parquet", tables=tmp_path / "t")
     (problem,), _ = checked(tmp_path / "t.parquet")
     assert "tango at 95% is from solver revision 1, and this binomci has revision 2" in problem
+    assert "first run `binomci generate` there again" in problem
 
 
 def test_processes_and_a_quick_check_agree(tmp_path):

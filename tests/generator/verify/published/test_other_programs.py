@@ -209,3 +209,9 @@ def test_the_level_must_be_given(tmp_path):
     assert "as in --level 0.95" in run("verify", tmp_path / "t.csv", fails=True).stderr
     with pytest.raises(ValueError, match=r"as in confidence_level=0\.95"):
         verify(tmp_path / "t.csv")
+
+
+def test_impossible_limits_are_counted_in_both_orders_of_the_groups(tmp_path):
+    parts = [two_groups(lambda *counts: (-1.5, 1.5), *sizes) for sizes in ((1, 2), (2, 1))]
+    pd.concat(parts).to_csv(tmp_path / "t.csv")
+    assert "In 12 rows a limit is beyond" in run("verify", tmp_path / "t.csv", "--level", 95).stdout
