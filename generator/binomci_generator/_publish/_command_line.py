@@ -11,6 +11,7 @@ from itertools import groupby, product
 from typing import Any
 
 from binomci._methods._registry import resolve_request
+from binomci._storage._paths import Piece
 from binomci_generator._generate._request import Extents
 from binomci_generator._publish._selection import Selection
 
@@ -37,7 +38,8 @@ def command_line(command: str, out: str, selection: Selection, **options: Any) -
         chosen |= {name: getattr(choices, name) for name in ("min_n", "max_n", "n", "n2")}
     place = {"out": out, "tables": _FOLDER if held else None, "kind": kind}
     last = _line(command, {**place, **chosen, "side": choices.side, **options})
-    compact = any(".compact" in entry.path for entry in selection.entries)
+    pieces = filter(None, (Piece.at(entry.path) for entry in selection.entries))
+    compact = any(piece.compact for piece in pieces)
     return " && ".join([*_generating(held, kind, compact), last])
 
 

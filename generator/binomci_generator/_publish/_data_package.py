@@ -32,7 +32,7 @@ class Download(NamedTuple):
     """A CSV or Parquet file that has been written."""
 
     path: str
-    """Its path from the folder that holds the description."""
+    """The path of the file, relative to the folder that holds its data package."""
     provenance: Provenance
     size: int
     sha256: str

@@ -19,7 +19,7 @@ _Procedures: TypeAlias = list[tuple[tuple[int, ...], slice]]
 
 _SAMPLED_ROWS = 256
 # Of a comparison, whole procedures are sampled until they have this many rows.
-_SAMPLED_PROCEDURE_ROWS = 4000
+SAMPLED_PROCEDURE_ROWS = 4000
 # An LCO root on a flat curve is fixed only to this, and the proof pins it by its coverage.
 # The two exact searches stop at 1e-9.
 _TOLERANCE, _TOLERANCES = 1e-12, {"lco": 1e-9, "chan-zhang": 1e-8, "agresti-min": 1e-8}
@@ -87,22 +87,28 @@ def _unsound(
 def _sampled_procedures(entry: Entry, rows: int) -> _Procedures:
     """Enough procedures to have so many rows. The hash seeds it, so a verdict can be repeated."""
     procedures = list(LAYOUTS[entry.kind].procedures(entry.n_min, entry.n_max))
-    order = np.random.default_rng(int(entry.sha256, 16)).permutation(len(procedures))
-    sizes = np.cumsum([procedures[i][1].stop - procedures[i][1].start for i in order])
-    return [procedures[i] for i in sorted(order[: 1 + np.searchsorted(sizes, rows)])]
+    lengths = [own.stop - own.start for _, own in procedures]
+    return [procedures[i] for i in sampled_indices(lengths, int(entry.sha256, 16), rows)]
+
+
+def sampled_indices(lengths: list[int], seed: int, rows: int = SAMPLED_PROCEDURE_ROWS) -> list[int]:
+    """Return the indices of enough random procedures to have so many rows, given their lengths."""
+    order = np.random.default_rng(seed).permutation(len(lengths))
+    enough = 1 + np.searchsorted(np.cumsum(np.take(lengths, order)), rows)
+    return sorted(order[:enough].tolist())
 
 
 def _proved(method: Method, entry: Entry, quick: bool) -> _Procedures:
     """The procedures of a comparison whose level is established."""
     if not (CHECKERS[entry.kind].shortfall and keeps_level(method)):
         return []
-    return _sampled_procedures(entry, _SAMPLED_PROCEDURE_ROWS if quick else entry.rows)
+    return _sampled_procedures(entry, SAMPLED_PROCEDURE_ROWS if quick else entry.rows)
 
 
 def _solved_again(method: Method, entry: Entry, quick: bool) -> Integers | None:
     """Some rows, or whole procedures; None for all."""
     if solver_of(method).whole and (quick or CHECKERS[entry.kind].shortfall):
-        procedures = _sampled_procedures(entry, 1 if quick else _SAMPLED_PROCEDURE_ROWS)
+        procedures = _sampled_procedures(entry, 1 if quick else SAMPLED_PROCEDURE_ROWS)
         return np.concatenate([np.arange(rows.start, rows.stop) for _, rows in procedures])
     if not quick:
         return None

@@ -15,7 +15,7 @@ from binomci._words._phrases import shown
 from binomci_generator._files._numerals import is_arrow_number, is_plain, meanings
 from binomci_generator._files._source import Batch
 from binomci_generator._files._values import as_list
-from binomci_generator._verify._published._columns import OpenTable
+from binomci_generator._verify._published._columns import OpenTable, kinds_with
 
 _INFINITY = re.compile(r"([+\-\u2212]?)(inf|infinity|\u221e)", re.IGNORECASE)
 
@@ -48,7 +48,7 @@ class CellReader:
 
     def __init__(self, table: OpenTable) -> None:
         self._table, self._unit = table, table.source.unit
-        self._kind = next(KINDS[k] for k, layout in LAYOUTS.items() if layout.keys == table.keys)
+        self._kind = KINDS[kinds_with(table.keys)[0]]
         self._mark = ""
         self._places: Integers = np.zeros(0, np.int64)
 

@@ -50,6 +50,11 @@ class OpenTable(NamedTuple):
     """Whether it has the columns that `export` writes, and not under other programs' names."""
 
 
+def kinds_with(keys: tuple[str, ...]) -> list[str]:
+    """Return the kinds whose tables have these columns of counts. They have the same outcomes."""
+    return [kind for kind, layout in LAYOUTS.items() if layout.keys == keys]
+
+
 @contextmanager
 def opened_table(file: Path) -> Iterator[OpenTable]:
     """Open a table in any format that binomci reads. A ValueError gets the name of the file."""

@@ -6,7 +6,6 @@ from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
 from joblib import delayed
 
 from binomci._kinds._catalogue import KINDS, PROPORTION
@@ -38,8 +37,9 @@ from binomci_generator._verify._published._reading import (
 )
 from binomci_generator._verify._published._store import FiledTable, Procedure
 from binomci_generator._verify._published._wording import Outcome
+from binomci_generator._verify._rows import sampled_indices
 
-# One process is given about so many rows at a time. A quick check samples the second number.
+# One process is given about so many rows at a time.
 _ROWS_OF_ONE_PROPORTION, _ROWS_OF_A_COMPARISON = 1 << 17, 4000
 
 
@@ -162,9 +162,7 @@ def _sample(table: FiledTable, quick: bool) -> set[tuple[int, ...]]:
     sizes = sorted(table.procedures)
     if not quick:
         return set(sizes)
-    shuffled = [sizes[i] for i in np.random.default_rng(0).permutation(len(sizes))]
-    rows = np.cumsum([table.rows[own] for own in shuffled])
-    return set(shuffled[: 1 + np.searchsorted(rows, _ROWS_OF_A_COMPARISON)])
+    return {sizes[i] for i in sampled_indices([table.rows[own] for own in sizes], seed=0)}
 
 
 def _shares(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from binomci import Method, methods
-from binomci._kinds._catalogue import DIFFERENCE, LAYOUTS
+from binomci._kinds._catalogue import DIFFERENCE
 from binomci._methods._registry import keeps_level, resolve_request
 from binomci._words._messages import Given, Message, Remedy, joined
 from binomci._words._phrases import listed
@@ -11,6 +11,7 @@ from binomci_generator._columns._rounding import Rounding
 from binomci_generator._publish._limits import LimitSource
 from binomci_generator._publish._provenance import Table
 from binomci_generator._verify._published._agreement import possible_roundings
+from binomci_generator._verify._published._columns import kinds_with
 from binomci_generator._verify._published._procedures import Checks
 from binomci_generator._verify._published._reading import Contents
 from binomci_generator._verify._published._store import FiledTable
@@ -21,7 +22,7 @@ _TELLING_ROWS = 100
 
 def possible_kinds(contents: Contents, given: str | None) -> list[str]:
     """Return the kinds that fit a file's columns, its description and the caller's `kind`."""
-    kinds = [kind for kind, layout in LAYOUTS.items() if layout.keys == contents.keys]
+    kinds = kinds_with(contents.keys)
     if contents.provenance and contents.provenance.kind in kinds:
         kinds = [contents.provenance.kind]
     if given and given not in kinds:
@@ -44,7 +45,10 @@ def the_kind(contents: Contents, kinds: list[str]) -> str:
     if len(kinds) == 1:
         return kinds[0]
     table = contents.tables[0]
-    if fitting := [kind for kind in kinds if _own_method(contents, table, kind)]:
+    fitting = [kind for kind in kinds if _own_method(contents, table, kind)]
+    if len(fitting) == 1:
+        return fitting[0]
+    if fitting:
         return min(fitting, key=lambda kind: _distance(contents, table, kind))
     if contents.looks_like_a_difference:
         return DIFFERENCE.name

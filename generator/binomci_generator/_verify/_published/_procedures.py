@@ -15,7 +15,7 @@ from binomci_generator._publish._limits import LimitSource
 from binomci_generator._verify._coverage import WorstCase, likeliest_miss, worst_case
 from binomci_generator._verify._published._agreement import differing_rows
 from binomci_generator._verify._published._cells import Label
-from binomci_generator._verify._published._store import Procedure
+from binomci_generator._verify._published._store import Procedure, limits_of
 
 # So many examples of each kind of fault are reported for one table.
 EXAMPLES = 5
@@ -116,7 +116,7 @@ def _compared(checks: Checks, source: LimitSource, sizes: tuple[int, ...], rows:
     assert method
     assert alpha
     own = source.procedure(method.name, alpha, sizes)
-    printed, solved = np.column_stack((rows["low"], rows["high"])), np.column_stack(own[-2:])
+    printed, solved = limits_of(rows), np.column_stack((own.low, own.high))
     for rounding in checks.roundings:
         differing = np.flatnonzero(differing_rows(method, rounding, printed, solved))
         first = differing[np.argsort(rows["place"][differing])[:EXAMPLES]]

@@ -5,9 +5,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from binomci import methods
 from binomci._words._phrases import listed
@@ -24,8 +22,8 @@ from binomci_generator._publish._site_files import (
     is_inside,
     read_listing,
 )
+from binomci_generator._verify._published._columns import kinds_with
 from binomci_generator._verify._published._file import Options, limit_problems, structure_problems
-from binomci_generator._verify._published._plan import possible_kinds
 from binomci_generator._verify._published._procedures import EXAMPLES
 from binomci_generator._verify._published._reading import (
     Contents,
@@ -33,7 +31,7 @@ from binomci_generator._verify._published._reading import (
     parsed_provenance,
     read_table,
 )
-from binomci_generator._verify._published._store import FiledTable, outcome_in_words
+from binomci_generator._verify._published._store import limits_of, outcome_in_words
 
 _CATALOGUE = re.compile(r'<script id="catalogue"[^>]*>([^<]*)</script>')
 
@@ -90,14 +88,27 @@ def check_site(folder: Path, options: Options) -> tuple[list[str], int, int]:
     problems += [
         f"{folder / PACKAGE} does not describe {p}" for p in sorted(offered - downloads.keys())
     ]
+    problems += _checksum_problems(folder, found, checksums, downloads, sums, page)
+    return list(dict.fromkeys(problems)), len(downloads), rows
+
+
+def _checksum_problems(
+    folder: Path,
+    found: dict[str, str],
+    in_listing: dict[str, str],
+    downloads: dict[str, _Described],
+    sums: str,
+    page: str,
+) -> Iterator[str]:
+    """Yield a complaint about each file whose checksum is not the one that the site states."""
+    lines = set(sums.splitlines())
     for path, checksum in found.items():
-        agrees = {LISTING: checksums.get(path, checksum) == checksum}
+        agrees = {LISTING: in_listing.get(path, checksum) == checksum}
         if path in downloads:
             agrees[PACKAGE] = downloads[path].sha256 == checksum
-            agrees |= {SUMS: f"{checksum}  {path}" in sums.splitlines(), PAGE: checksum in page}
+            agrees |= {SUMS: f"{checksum}  {path}" in lines, PAGE: checksum in page}
         if others := [name for name, is_same in agrees.items() if not is_same]:
-            problems.append(f"{folder / path}: its SHA-256 is not the one in {', '.join(others)}")
-    return list(dict.fromkeys(problems)), len(downloads), rows
+            yield f"{folder / path}: its SHA-256 is not the one in {', '.join(others)}"
 
 
 def _listed_files(folder: Path) -> tuple[set[str], dict[str, str]]:
@@ -166,20 +177,15 @@ def _check_table(
         return [str(error)], 0
 
 
-def _limits(contents: Contents, table: FiledTable, sizes: tuple[int, ...]) -> Any:
-    rows = table.procedures[sizes].load(contents.store)
-    return np.column_stack((rows["low"], rows["high"]))
-
-
 def _differences(text: Contents, binary: Contents) -> Iterator[str]:
     (table,), (other,) = text.tables, binary.tables
     if table.procedures.keys() != other.procedures.keys():
         yield f"{text.file} does not have the sizes that {binary.file.name} has"
         return
-    kind = possible_kinds(text, None)[0]
+    kind = kinds_with(text.keys)[0]
     for sizes, procedure in table.procedures.items():
-        differs = (_limits(text, table, sizes) != _limits(binary, other, sizes)).any(axis=1)
-        for row in procedure.load(text.store)[differs]:
+        rows, expected = procedure.load(text.store), other.procedures[sizes].load(binary.store)
+        for row in rows[(limits_of(rows) != limits_of(expected)).any(axis=1)]:
             keys = outcome_in_words(kind, sizes, int(row["outcome"]))
             yield f"{text.file}: line {row['place']} ({keys}) differs from {binary.file.name}"
 
@@ -200,7 +206,8 @@ def _chunk_problems(folder: Path, lookup: _Lookup, download: Contents) -> Iterat
             continue
         with file.open("rb") as stream:
             for n in range(start, stop):
-                expected = _limits(download, table, (n,)).astype("<f8").tobytes()
+                limits = limits_of(table.procedures[(n,)].load(download.store))
+                expected = limits.astype("<f8").tobytes()
                 if (found := stream.read(len(expected))) != expected:
                     rows = (slice(16 * x, 16 * x + 16) for x in range(n + 1))
                     x = next(x for x, row in enumerate(rows) if found[row] != expected[row])

@@ -14,11 +14,12 @@ from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from binomci._arrays._types import Integers
+from binomci._arrays._types import Floats, Integers
 from binomci._kinds._catalogue import LAYOUTS
 from binomci_generator._files._values import as_list
 from binomci_generator._publish._sizes import outcome_count
 from binomci_generator._verify._published._cells import Label, Numbers
+from binomci_generator._verify._published._columns import kinds_with
 
 _ROW = np.dtype([("outcome", "i4"), ("place", "i8"), ("low", "f8"), ("high", "f8")])
 _ROWS_IN_MEMORY = 1 << 17
@@ -65,7 +66,7 @@ class Store:
 
     def __init__(self, stream: IO[bytes], keys: tuple[str, ...]) -> None:
         self._stream, self._size_count = stream, 2 if "n2" in keys else 1
-        self._kind = next(kind for kind, layout in LAYOUTS.items() if layout.keys == keys)
+        self._kind = kinds_with(keys)[0]
         self._pending: list[tuple[Integers, Any]] = []
         self._numbers: dict[Label, int] = {}
         self.tables: list[FiledTable] = []
@@ -120,6 +121,11 @@ class Store:
             self._numbers[label] = len(self.tables)
             self.tables.append(FiledTable(label, place))
         return self._numbers[label]
+
+
+def limits_of(rows: Any) -> Floats:
+    """Return the (low, high) pairs of the rows that `Procedure.load` gives."""
+    return np.column_stack((rows["low"], rows["high"]))
 
 
 def outcome_numbers(sizes: Any, counts: Any) -> Any:
